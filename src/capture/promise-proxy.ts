@@ -1,0 +1,29 @@
+import { patch, undoAll, type Undo } from './patch';
+
+export type Settle = (value?: unknown) => void;
+export type Executor = (resolve: Settle, reject: Settle) => void;
+
+/** Gets the caller's executor, and a function that constructs the promise with that or another one. */
+export type Construct = (executor: Executor, construct: (executor: Executor) => object) => object;
+
+export type AroundCall = (call: () => object, argument: unknown) => object;
+
+/**
+ * Puts a Proxy over the global `Promise` that still constructs native promises. A subclass would break
+ * `instanceof` and add ticks to `await`. `aroundResolve` runs each call of `Promise.resolve`.
+ */
+export function proxyPromise(around: Construct, aroundResolve: AroundCall = (call) => call()): Undo {
+  const native = Promise;
+  const proxy: PromiseConstructor = new Proxy(native, {
+    construct: (target, [executor], newTarget) =>
+      typeof executor === 'function'
+        ? around(executor, (chosen) => Reflect.construct(target, [chosen], newTarget === proxy ? target : newTarget))
+        : Reflect.construct(target, [executor], newTarget),
+  });
+  // Promise.resolve(p) returns p only when p.constructor is its receiver, and that stays the native one.
+  const resolve = new Proxy(native.resolve, {
+    apply: (target, receiver, args) => aroundResolve(() => Reflect.apply(target, receiver === proxy ? native : receiver, args), args[0]),
+  });
+  const undo = patch(native, 'resolve', { value: resolve });
+  return undoAll([undo, undo && patch(globalThis, 'Promise', { value: proxy })]);
+}

@@ -1,0 +1,28 @@
+import type { Swallowed } from '../capture/swallowed';
+import { framesOf, isSamePosition, isWritten, placesOf, type Host, type Place } from '../locate/place';
+import { stackOf, type RawFrame } from '../locate/stack';
+import type { Report } from '../report';
+import { assemble } from './explain';
+import { verdictAt } from './site';
+
+/** Nothing when the application had no part in it: packages and the runtime settle twice on purpose. */
+export function explainSwallowed(swallowed: Swallowed<RawFrame[]>, host: Host): Report | undefined {
+  const { action, value: reason, promise } = swallowed;
+  const made = placesOf(swallowed.created, host);
+  // The engine or an emitter may call `reject` itself. Whoever is further out made no mistake.
+  const callerIn = (stack: RawFrame[]): Place | undefined => placesOf(stack, host).slice(0, 1).find((place) => isWritten(place) && !place.raw.isAsync);
+  const maker = made.find(({ raw }) => raw.file);
+  const caller = action === 'throw' ? throwerOf(reason, maker, host) : callerIn(swallowed.ignored);
+  const place = caller ?? maker;
+  if (!place || !isWritten(place)) return;
+  const advice = `This promise had already settled, so ${action === 'throw' ? 'what its executor threw' : `a later ${action}()`} was ignored. Settle it once, and report later errors another way.`;
+  const verdict = { ...verdictAt(place, made, host), inferred: !caller, advice };
+  return { ...assemble('swallowed', { reason, promise }, verdict, framesOf(made), host), settledAt: callerIn(swallowed.settled)?.frame };
+}
+
+/** The executor's frame in the error's stack: the one above `new Promise`. */
+function throwerOf(error: unknown, maker: Place | undefined, host: Host): Place | undefined {
+  const places = placesOf(stackOf(error, host.parseLine), host).filter(({ raw }) => raw.file);
+  const index = places.findIndex(({ frame }) => isSamePosition(frame, maker?.frame));
+  return places[index - 1];
+}

@@ -1,0 +1,106 @@
+// What one function does with a promise that a call has just given it.
+import { functionAround } from './functions';
+import { ASSIGNMENT, calleeOf, chainEnd, chainStart, expressionEnd, holderOf, isBlock, isCondition, isSuffix, startsStatement } from './syntax';
+import { descendants, is, isDot, rootOf, type Token } from './tokens';
+
+export interface Fate {
+  /** `late`: stored and handled further on. `passed`: given to a function that we cannot see into. */
+  outcome: 'discarded' | 'returned' | 'handled' | 'late' | 'stored' | 'passed';
+  /** Where it is handled, or the name that it is stored under or passed to. */
+  at?: Token;
+  /** It is inside an array or an object. */
+  boxed?: boolean;
+  /** For `returned`: what became of it here, should the caller turn out not to have dropped it. */
+  otherwise?: Fate;
+}
+
+export const CHAINING = /^(then|catch|finally)$/;
+const DISCARDED: Fate = { outcome: 'discarded' };
+/** Variables followed from one to the next. */
+const MOST_HOPS = 3;
+
+/** `end` is the last token of an expression that yields the promise, or a box with it inside. */
+export function fateOf(end: Token, boxed = false, hops = 0): Fate {
+  const last = chainEnd(end);
+  if (last !== end) {
+    const member = end.following?.following;
+    if (isDot(end.following) && CHAINING.test(member?.text ?? '')) return { outcome: 'handled', at: member };
+    if (!boxed || /^(length|size|has|delete|push|add|set)$/.test(member?.text ?? '')) return DISCARDED;
+  }
+  const first = chainStart(last);
+  const { previous } = first;
+  if (is(previous, /^(await|yield)$/)) return boxed && last === end ? DISCARDED : { outcome: 'handled', at: previous };
+  const next = last.following;
+  const isTested = next && !is(next, /^([,;:]|\|\||\?\?)$/) && !startsStatement(next);
+  if (isTested || is(previous, /^(void|typeof|[!+<>-]|[!=]==?)$/)) return DISCARDED;
+  return fateOfValue(first, last, boxed, hops);
+}
+
+function fateOfValue(first: Token, last: Token, boxed: boolean, hops: number): Fate {
+  let holder = holderOf(first);
+  const group = first.outer as Token;
+  if (is(holder, ASSIGNMENT) && holder.previous) {
+    // An assignment is an expression too: `return cache[key] = load()`.
+    const onward = fateOfValue(chainStart(holder.previous), last, boxed, hops);
+    return onward === DISCARDED || onward.outcome === 'passed' ? fateOfStored(holder.previous, boxed, hops) : onward;
+  }
+  if (holder?.op === 'of') return { outcome: 'late', at: holder };
+  if (holder?.op === '=>') return returned(holder.following as Token, boxed);
+
+  const isList = is(group, /^[[{]$/) ? !isBlock(group) : isSuffix(group);
+  if (!isList) {
+    // Only the last expression in a sequence has a value.
+    if (expressionEnd(last).following?.op === ',') return DISCARDED;
+    for (let at = holder; at; at = holderOf(at)) if (is(at, /^(return|throw)$/)) holder = at;
+    if (holder?.op === 'return') return returned(holder, boxed);
+    return group.op === '(' && !isCondition(group) ? fateOf(group, boxed, hops) : DISCARDED;
+  }
+  if (group.op === '(') return fateOfArgument(group, boxed, hops);
+  // TypeScript's ES5 output spells `await x` as `return [4, x]`.
+  if (group.firstInside?.text === '4' && group.previous?.op === 'return') return { outcome: 'handled', at: first };
+  const fate = isSuffix(group) ? DISCARDED : fateOf(group, true, hops);
+  return fate.outcome === 'returned' ? { otherwise: { outcome: 'stored' }, ...fate } : fate;
+}
+
+function returned(at: Token, boxed: boolean): Fate {
+  // An async function adopts a promise that it returns.
+  return functionAround(at)?.suspends ? { outcome: boxed ? 'stored' : 'handled', at: boxed ? undefined : at } : { outcome: 'returned', at, boxed };
+}
+
+function fateOfArgument(call: Token, boxed: boolean, hops: number): Fate {
+  const callee = calleeOf(call);
+  const name = callee?.text ?? '';
+  const object = isDot(callee?.previous) ? callee?.previous?.previous : undefined;
+  if (/^(all|allSettled|any|race)$/.test(name) || (name === 'resolve' && !object)) return { outcome: 'handled', at: callee };
+  if (object && /^(resolve|assign|freeze)$/.test(name)) return fateOf(call, boxed, hops);
+  if (object && /^(push|unshift|add|set)$/.test(name)) return fateOfStored(object, true, hops);
+  const passed: Fate = { outcome: 'passed', at: callee };
+  const onward = fateOf(call, boxed, hops);
+  return onward.outcome === 'returned' ? { ...onward, otherwise: passed } : passed;
+}
+
+function fateOfStored(target: Token, boxed: boolean, hops: number): Fate {
+  const isIndex = isSuffix(target);
+  const name = isIndex ? (target.previous as Token) : target;
+  const base = chainStart(target);
+  const names = name.op ? descendants(name).filter((token) => !token.op).map((token) => token.text) : [name.text];
+  const stored: Fate = { outcome: 'stored', at: name.op ? undefined : name };
+  if (hops >= MOST_HOPS) return stored;
+
+  const home = functionAround(target);
+  const isLocal = is(base.previous, /^(const|let|var|,)$/) && base === target;
+  const scope = base.previous?.op === 'var' && home ? (home.head.following as Token) : isLocal ? (target.outer as Token) : rootOf(target);
+  const after = expressionEnd(target).start;
+  let late: Fate | undefined;
+  for (const use of descendants(scope)) {
+    // `deferred.promise = …` also travels with `deferred`.
+    const isBase = use.text === base.text && base !== name && base.text !== 'this';
+    if ((!isBase && !names.includes(use.text)) || (isLocal && isDot(use.previous))) continue;
+    const isHome = functionAround(use)?.first === home?.first;
+    if (isHome ? use.start <= after : isBase) continue;
+    const fate = fateOf(use, (boxed && !name.op) || isIndex || isBase, hops + 1);
+    if (fate.outcome === 'returned' && isHome && !(isBase && isDot(use.following))) return { ...fate, otherwise: fate.otherwise?.outcome === 'passed' ? fate.otherwise : stored };
+    if (/^(handled|late)$/.test(fate.outcome)) late ??= { outcome: 'late', at: fate.at };
+  }
+  return late ?? stored;
+}

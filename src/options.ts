@@ -1,0 +1,123 @@
+import type { Logger, Frame, Report } from './report';
+
+export type IgnoreRule = string | RegExp | ((report: Report) => boolean);
+export type Policy = 'native' | 'warn' | 'deferred';
+
+export interface Options {
+  /** Frames kept per promise. */
+  depth?: number;
+  /** Reports that match are dropped. The runtime still does what it would. */
+  ignore?: IgnoreRule | readonly IgnoreRule[];
+  /** Node: append each report to this file as one JSON line. */
+  json?: string;
+  /** What an unhandled rejection does to the program. */
+  policy?: Policy;
+  /** Node: at exit, report promises that were waited for and never settled. */
+  pending?: boolean;
+  /** Report a `resolve`, `reject` or throw that came after the promise had settled. */
+  swallowed?: boolean;
+  /** Capture nothing until the first unhandled rejection, then trace for a while. */
+  standby?: boolean;
+}
+
+/** What every adapter offers. */
+export interface Api {
+  register(options?: Options): void;
+  unregister(): void;
+  setLogger(logger?: Logger): void;
+  originOf(promise: unknown): Frame[] | undefined;
+}
+
+export type OptionName = keyof Options;
+export type Settings = Options & { depth: number };
+
+interface Declaration {
+  allowed: string;
+  accepts(value: unknown): boolean;
+  /** Reads a flag, variable or attribute. Text that it cannot read is left for `accepts` to refuse. */
+  fromText?(text: string): unknown;
+}
+
+export const DEFAULTS: Settings = { depth: 12 };
+
+/** How long `standby` goes on tracing after the last rejection. */
+export const QUIET_MS = 60_000;
+
+export const SWITCH: Declaration = {
+  allowed: 'true, false, 1 or 0',
+  accepts: (value) => typeof value === 'boolean',
+  fromText: (text) => (/^(1|true)$/i.test(text) ? true : /^(0|false)$/i.test(text) ? false : text),
+};
+
+export const DECLARATIONS: Record<OptionName, Declaration> = {
+  depth: {
+    allowed: 'a whole number from 1 to 1000',
+    accepts: (value) => Number.isInteger(value) && (value as number) > 0 && (value as number) <= 1000,
+    fromText: (text) => (/^\d+$/.test(text) ? +text : text),
+  },
+  ignore: {
+    allowed: 'a string, a RegExp, a function or an array of them',
+    accepts: (value) => [value].flat().every((rule) => rule && (/^(string|function)$/.test(typeof rule) || isRegExp(rule))),
+    fromText: (text) => (/^\[\s*"/.test(text) ? (JSON.parse(text) as string[]) : [text]).map(ruleFromText),
+  },
+  json: { allowed: 'a file path', accepts: (value) => typeof value === 'string' && !!value },
+  policy: {
+    allowed: 'native, warn or deferred',
+    accepts: (value) => ['native', 'warn', 'deferred'].includes(value as string),
+  },
+  pending: SWITCH,
+  swallowed: SWITCH,
+  standby: SWITCH,
+};
+
+/** Checks options given in code. */
+export function checkOptions(options: Options = {}): Options {
+  if (!options || typeof options !== 'object') refuse('options must be an object');
+  for (const [name, value] of Object.entries(options)) {
+    const { accepts, allowed } = declarationOf(name, name);
+    if (value !== undefined && !accepts(value)) refuse(`${name} must be ${allowed}`);
+  }
+  return options;
+}
+
+export function checkLogger(logger?: Logger): Logger | undefined {
+  return logger == null || typeof logger === 'function' ? logger : refuse('the logger must be a function');
+}
+
+/** Reads one option from text. `label` is its name as the user wrote it. */
+export function readOption(name: string, text: string, label: string): Options {
+  const { accepts, allowed, fromText = String } = declarationOf(name, label);
+  let value: unknown;
+  try {
+    value = fromText(text);
+  } catch {
+    // Broken JSON or a broken RegExp gets the same message as any other bad value.
+  }
+  if (!accepts(value)) refuse(`${label} must be ${allowed}, not ${JSON.stringify(text)}`);
+  return { [name]: value };
+}
+
+/** Later layers win, except where they hold `undefined`. */
+export function settle(...layers: Options[]): Settings {
+  const entries = [DEFAULTS, ...layers].flatMap((layer) => Object.entries(layer));
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as Settings;
+}
+
+export function refuse(problem: string): never {
+  throw new TypeError(`trace-dangling: ${problem}`);
+}
+
+function declarationOf(name: string, label: string): Declaration {
+  const names = Object.keys(DECLARATIONS);
+  return names.includes(name) ? DECLARATIONS[name as OptionName] : refuse(`unknown option ${label}; the options are ${names.join(', ')}`);
+}
+
+function ruleFromText(text: string): IgnoreRule {
+  const [, source, flags] = /^\/(.+)\/([imsu]*)$/.exec(text) ?? [];
+  return source ? new RegExp(source, flags) : text;
+}
+
+// Not instanceof: a test runner's sandbox has a RegExp of its own.
+function isRegExp(value: unknown): boolean {
+  return {}.toString.call(value) === '[object RegExp]';
+}

@@ -1,0 +1,68 @@
+/** A source-mapped position, 1-based. `file` is a path for local files and a URL otherwise. */
+export interface Frame {
+  file: string;
+  line: number;
+  column: number;
+  functionName?: string;
+}
+
+export type Kind = 'unhandled' | 'handled-late' | 'never-settled' | 'swallowed';
+
+export type Pattern =
+  | 'floating-call'
+  | 'missing-catch'
+  | 'missing-return'
+  | 'side-branch'
+  | 'then-second-argument'
+  | 'catch-rethrows'
+  | 'async-callback'
+  | 'async-executor'
+  | 'awaited-too-late'
+  | 'in-dependency'
+  | 'unknown';
+
+export interface Report {
+  kind: Kind;
+  reason: unknown;
+  promise?: Promise<unknown>;
+  /** The line to change. Absent when unknown. */
+  site?: Frame;
+  /** The site was deduced, not recorded. */
+  inferred: boolean;
+  pattern: Pattern;
+  /** Where the promise was made, without the frames in `sharedStack`. */
+  promiseStack: Frame[];
+  /** Where the Error was made, without the frames in `sharedStack`. */
+  errorStack: Frame[];
+  sharedStack: Frame[];
+  /** Same bug, same value, across runs and machines. */
+  fingerprint: string;
+  /** Reports of this kind and fingerprint so far, this one included. */
+  count: number;
+  /** The reason as text, with its code, causes and members. */
+  description: string;
+  /** What to change. */
+  advice: string;
+  /** What limited this report. */
+  notes: string[];
+  /** The source around the site. */
+  codeFrame?: string;
+  /** The built-in that made the promise, such as `Promise.then`. */
+  createdBy?: string;
+  /** The package that holds the site. */
+  dependency?: string;
+  /** The application's call into that package. */
+  calledFrom?: Frame;
+  /** Lines that may be at fault, when the evidence does not single one out. */
+  candidates?: Frame[];
+  /** For a reason with no stack: where the rejection began, then each step that it came through. */
+  history?: Frame[];
+  /** `handled-late`: the late `catch` or `await`. */
+  handledAt?: Frame;
+  /** `never-settled`: the `await`s and `then`s stuck behind the promise. */
+  waiting?: Frame[];
+  /** `swallowed`: the call that settled the promise first. */
+  settledAt?: Frame;
+}
+
+export type Logger = (message: string, report: Report) => void;
