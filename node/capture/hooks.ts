@@ -1,0 +1,119 @@
+// The hot path. It runs for every promise, so it formats nothing and calls no code of the program's.
+import { AsyncResource } from 'node:async_hooks';
+import { promiseHooks } from 'node:v8';
+import { patch, undoAll, type Undo } from '../../src/capture/patch';
+import { Origin, Phase, Stamp } from './origin';
+import { gotHandler, settledHandled, settledUnhandled } from './release';
+import { stackConstructor } from './stacks';
+
+export const CONTEXT_TYPE = 'TraceDangling';
+
+export const capturing = {
+  /** Remember each promise's async context. From Node 24 on, the event comes in the rejecter's. */
+  context: false,
+  logger: { isLogging: false },
+};
+
+/** A history is cut when it has this many links. Its first few are kept. */
+const MOST_LINKS = 24;
+const HEAD_LINKS = 6;
+
+/** Replaces the record of a promise that is settled and handled. */
+const FINISHED = Object.assign(new Origin(), { phase: Phase.Resolved, branches: 1 });
+
+const NativePromise = (async () => {})().constructor;
+const { getPrototypeOf } = Object;
+let PrivateError: ErrorConstructor;
+/** The prototype of the promises whose `then` is known to set `speciesWasRead`. */
+let watchedPrototype: unknown;
+let speciesWasRead = false;
+let running: Origin | undefined;
+let job = 0;
+
+export function startCapture(): Undo {
+  PrivateError = stackConstructor();
+  const stopHooks = promiseHooks.createHook({ init, settled, before, after }) as Undo;
+  // `await` makes promises that can never dangle. They have a parent, as `then`'s do, but only `then` reads this.
+  const species = patch(NativePromise, Symbol.species, {
+    get() {
+      speciesWasRead = true;
+      return this;
+    },
+  });
+  watchedPrototype = species && NativePromise.prototype;
+  return undoAll([stopHooks, species, after]);
+}
+
+function init(promise: object, parent: object | undefined): void {
+  // What a hook throws is an uncaught exception, and on a nearly full stack any call can throw.
+  try {
+    const origin = new Origin();
+    const isThen = speciesWasRead;
+    speciesWasRead = false;
+    origin.job = job;
+    new Stamp(promise, origin);
+    if (parent !== undefined) {
+      const parentOrigin = Stamp.read(parent);
+      origin.parent = parent;
+      origin.parentOrigin = parentOrigin;
+      if (parentOrigin !== undefined && parentOrigin.branches++ === 0) {
+        gotHandler(parentOrigin, isThen);
+        // A job that adopts the promise has no stack. The adopter's shows where it was returned.
+        if (parentOrigin.extra?.reported) parentOrigin.extra.lateHandler = running?.phase === Phase.Started && !running.parent ? running.stack : new PrivateError();
+      }
+      if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
+      if (!isThen && getPrototypeOf(parent) === watchedPrototype) return;
+    } else if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
+    origin.stack = new PrivateError();
+    if (capturing.context) (origin.extra ??= {}).context = new AsyncResource(CONTEXT_TYPE);
+  } catch {
+    // The promise goes without a trace.
+  }
+}
+
+function before(promise: object): void {
+  job++;
+  const origin = (running = Stamp.read(promise));
+  if (origin === undefined || origin === FINISHED) return;
+  // The parent's first reaction: its record now lives only as long as a history refers to it.
+  if (origin.phase === Phase.New && origin.parent !== undefined) Stamp.replace(origin.parent, FINISHED);
+  origin.phase = Phase.Started;
+}
+
+function after(): void {
+  running = undefined;
+}
+
+function settled(promise: object): void {
+  try {
+    const origin = Stamp.read(promise);
+    if (origin === undefined) return;
+    if (origin.phase === Phase.New && origin.parent !== undefined) {
+      // `await 0` wraps its value in a promise whose parent is the async function's own. That is no handler.
+      if (origin.parentOrigin !== undefined && --origin.parentOrigin.branches === 0) settledHandled();
+      origin.parent = origin.parentOrigin = undefined;
+    } else if (origin.stack !== undefined || origin.branches > 0) {
+      if (running !== undefined && running !== origin && origin.job !== job) {
+        origin.cause = running.parent;
+        origin.causeOrigin = running.parentOrigin;
+      }
+      boundHistory(origin);
+      if (origin.branches > 0) settledHandled();
+      else settledUnhandled(origin);
+    }
+    origin.phase = Phase.Resolved;
+  } catch {
+    // See init.
+  }
+}
+
+function boundHistory(origin: Origin): void {
+  const { parentOrigin, causeOrigin } = origin;
+  const longer = causeOrigin !== undefined && (parentOrigin === undefined || causeOrigin.links > parentOrigin.links) ? causeOrigin : parentOrigin;
+  if (longer === undefined) return;
+  origin.links = longer.links + 1;
+  origin.head = longer.head ?? (longer.links >= HEAD_LINKS ? longer : undefined);
+  if (origin.links < MOST_LINKS) return;
+  origin.parentOrigin = origin.causeOrigin = undefined;
+  origin.links = 0;
+}

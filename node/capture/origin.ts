@@ -1,0 +1,66 @@
+import type { AsyncResource } from 'node:async_hooks';
+import type { Stack } from './stacks';
+
+export const enum Phase {
+  New,
+  /** Its reaction has run, or it follows another promise. */
+  Started,
+  /** Resolved or rejected. The hook does not say which, nor whether the value was another promise. */
+  Resolved,
+}
+
+/** What is recorded for one promise. */
+export class Origin {
+  stack: Stack | undefined = undefined;
+  phase = Phase.New;
+  /** The `then`s and `await`s on it. */
+  branches = 0;
+  /** For a `then` or an `await`: the promise that it waits for, and that one's record. */
+  parent: object | undefined = undefined;
+  parentOrigin: Origin | undefined = undefined;
+  /** The promise whose outcome was being handled when this one settled, and that one's record. */
+  cause: object | undefined = undefined;
+  causeOrigin: Origin | undefined = undefined;
+  /** How many records those links lead through, and one from the start of a history too long to keep. */
+  links = 0;
+  head: Origin | undefined = undefined;
+  /** The number of the microtask that made it. */
+  job = 0;
+  extra: Extra | undefined = undefined;
+}
+
+/** What few promises need, kept apart so that the others stay small. */
+export interface Extra {
+  context?: AsyncResource;
+  /** The custom logger made it. */
+  fromLogger?: boolean;
+  reported?: boolean;
+  lateHandler?: Stack;
+}
+
+// A base constructor that returns its argument lets a subclass put a private field on any object.
+// The program cannot see the field, and it is several times cheaper than a WeakMap.
+const Identity = function (target: object) {
+  return target;
+} as unknown as new (target: object) => object;
+
+export class Stamp extends Identity {
+  #origin: Origin;
+
+  constructor(promise: object, origin: Origin) {
+    super(promise);
+    this.#origin = origin;
+  }
+
+  static read(promise: object): Origin | undefined {
+    return #origin in promise ? promise.#origin : undefined;
+  }
+
+  static replace(promise: object, origin: Origin): void {
+    if (#origin in promise) promise.#origin = origin;
+  }
+}
+
+export function originOf(promise: unknown): Origin | undefined {
+  return Object(promise) === promise ? Stamp.read(promise as object) : undefined;
+}

@@ -1,0 +1,63 @@
+// An unformatted stack keeps each frame's `this` and closure alive, so it must go once its promise can no
+// longer be reported. For a settled promise with no handler, that is after this turn's rejection events.
+import { getHeapStatistics } from 'node:v8';
+import { setImmediate } from '../clock';
+import { Phase, type Origin } from './origin';
+import { readStack } from './stacks';
+
+/** When full, the list takes no more: overwriting would carry every stack into the old heap. */
+const CAPACITY = 4096;
+const PRESSURE_CHECK_EVERY = 64;
+/** How many more pending promises with a handler may keep their stack in one turn. Only a history needs it. */
+const HANDLED_BUDGET = 10_000;
+
+let waiting: Origin[] = [];
+let formatted = 0;
+let handled = 0;
+let scheduled = false;
+
+export function settledUnhandled(origin: Origin): void {
+  if (waiting.length >= CAPACITY) return;
+  schedule();
+  if (waiting.push(origin) % PRESSURE_CHECK_EVERY === 0) relievePressure();
+}
+
+export function settledHandled(): void {
+  handled--;
+}
+
+/** The promise got its first `then`, or what looks like an `await`. */
+export function gotHandler(origin: Origin, isCertain: boolean): void {
+  if (origin.phase === Phase.Resolved) {
+    if (waiting[waiting.length - 1] === origin) waiting.pop();
+  } else if (++handled > HANDLED_BUDGET && isCertain) {
+    schedule();
+    origin.stack = undefined;
+  }
+}
+
+function schedule(): void {
+  if (scheduled) return;
+  setImmediate(sweep).unref();
+  scheduled = true;
+}
+
+function sweep(): void {
+  for (const origin of waiting) {
+    // It was resolved with another promise, and can still reject.
+    if (origin.phase !== Phase.Resolved) continue;
+    origin.parent = origin.parentOrigin = origin.cause = origin.causeOrigin = origin.head = undefined;
+    if (!origin.extra?.reported) origin.stack = origin.extra = undefined;
+  }
+  waiting = [];
+  formatted = handled = 0;
+  scheduled = false;
+}
+
+// One turn can fill the heap with what the waiting stacks hold. Formatting is slow, but lets go of it.
+function relievePressure(): void {
+  const heap = getHeapStatistics();
+  if (heap.used_heap_size < heap.heap_size_limit / 3) return;
+  for (const origin of waiting.slice(formatted)) origin.stack &&= readStack(origin.stack);
+  formatted = waiting.length;
+}

@@ -1,0 +1,41 @@
+import { resolve } from 'node:path';
+import { DECLARATIONS, readOption, refuse, SWITCH, type OptionName } from '../../src/options';
+import { variableOf } from '../environment';
+import { nodeFlag } from './node-flags';
+
+export interface Invocation {
+  show?: 'help' | 'version';
+  /** Our options, as the variables that carry them to every child process. */
+  variables: Record<string, string>;
+  nodeFlags: string[];
+  /** The script or command, and its arguments. */
+  rest: string[];
+}
+
+/** Reads flags up to the first word that is none. What follows is the program's. */
+export function parseArguments(argv: string[]): Invocation {
+  const invocation: Invocation = { variables: {}, nodeFlags: [], rest: [...argv] };
+  const { variables, nodeFlags, rest } = invocation;
+  const ignored: string[] = [];
+  const valueFor = (flag: string) => rest.shift() ?? refuse(`${flag} needs a value`);
+
+  while (/^-./.test(rest[0] ?? '')) {
+    const written = rest.shift() as string;
+    if (written === '--') break;
+    if (/^(-h|--help)$/.test(written)) return { ...invocation, show: 'help' };
+    if (/^(-v|--version)$/.test(written)) return { ...invocation, show: 'version' };
+    const [, name = '', inline] = /^--(\w+)(?:=([^]*))?$/.exec(written) ?? [];
+    if (Object.hasOwn(DECLARATIONS, name)) {
+      const flag = `--${name}`;
+      const text = inline ?? (DECLARATIONS[name as OptionName] === SWITCH ? '1' : valueFor(flag));
+      readOption(name, text, flag);
+      if (name === 'ignore') ignored.push(text);
+      variables[variableOf(name)] = name === 'json' ? resolve(text) : name === 'ignore' && ignored.length > 1 ? JSON.stringify(ignored) : text;
+    } else {
+      const known = nodeFlag(written) ?? refuse(`unknown option ${written}; the options are --${Object.keys(DECLARATIONS).join(', --')} and Node's own`);
+      // In `-p -e code`, the code belongs to the second flag.
+      nodeFlags.push(written, ...(known.takesValue && !/^(-e|--eval)$/.test(rest[0] ?? '') ? [valueFor(written)] : []));
+    }
+  }
+  return invocation;
+}

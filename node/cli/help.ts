@@ -1,0 +1,35 @@
+import { DEFAULTS, type OptionName } from '../../src/options';
+import { variableOf } from '../environment';
+
+// Apart from the declarations, so that the browser's file does not carry it. The type keeps it complete.
+const HELP: Record<OptionName, [value: string, meaning: string]> = {
+  depth: ['<n>', `frames kept per promise (default ${DEFAULTS.depth})`],
+  ignore: ['<text>', 'do not report a reason that has this text or matches this /RegExp/; repeatable'],
+  json: ['<file>', 'append each report to this file as one JSON line'],
+  policy: ['<name>', 'native (default), warn (keep running) or deferred (report once no handler can come)'],
+  pending: ['', 'at exit, report promises that were waited for and never settled'],
+  swallowed: ['', 'report a resolve, reject or throw that came after the promise had settled'],
+  standby: ['', 'capture nothing until the first unhandled rejection'],
+};
+
+export function helpText(): string {
+  const row = (flag: string, meaning: string) => `  ${flag.padEnd(17)} ${meaning}`;
+  return [
+    'Usage: trace-dangling [options] [node options] <script or command> [args]',
+    '',
+    'Runs a program, and names the line that left a promise rejection unhandled.',
+    'Its child Node processes are traced too.',
+    '',
+    'Options:',
+    ...Object.entries(HELP).map(([name, [value, meaning]]) => row(`--${name} ${value}`, meaning)),
+    row('-h, --help', 'show this text'),
+    row('-v, --version', 'show the version'),
+    '',
+    `Each option is also a variable, such as ${variableOf('depth')}.`,
+    '',
+    'Examples:',
+    '  trace-dangling app.js',
+    '  trace-dangling --policy warn --import tsx server.ts',
+    '  trace-dangling npm test',
+  ].join('\n');
+}

@@ -1,0 +1,4 @@
+import timers from 'node:timers';
+
+// Taken at load: fake-timer libraries replace these later, on the module as well as on the global.
+export const { setImmediate, setTimeout, clearTimeout } = timers;

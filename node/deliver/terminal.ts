@@ -1,0 +1,31 @@
+import console from 'node:console';
+import fs from 'node:fs';
+import { isAbsolute, relative } from 'node:path';
+import { attempt } from '../../src/attempt';
+import type { Style } from '../../src/deliver/text';
+import { builtin } from '../builtin';
+
+const { writeSync } = fs;
+
+/** Prints through Node's own console, which test runners replace on the global but leave in the module. */
+export function print(text: string): void {
+  // A worker's stderr is a queue to its parent, and what is still in it when the worker dies is lost.
+  const written = builtin('node:worker_threads').isMainThread ? undefined : attempt(() => writeSync(2, `${text}\n`));
+  if (written === undefined) console.error(text);
+  else if (written <= Buffer.byteLength(text)) console.error(Buffer.from(text).subarray(written).toString());
+}
+
+export function style(isPrinted: boolean): Style {
+  return { prefix: `(node:${process.pid}) `, shorten, highlight: isPrinted && wantsColour() ? (line) => `\x1b[1;36m${line}\x1b[0m` : undefined };
+}
+
+function shorten(file: string): string {
+  const short = isAbsolute(file) ? attempt(() => relative(process.cwd(), file)) : undefined;
+  return short && !short.startsWith('..') ? short : file;
+}
+
+function wantsColour(): boolean {
+  const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
+  if (FORCE_COLOR !== undefined) return !/^(0|false)$/.test(FORCE_COLOR);
+  return !NO_COLOR && TERM !== 'dumb' && builtin('node:tty').isatty(2);
+}

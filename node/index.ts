@@ -1,0 +1,26 @@
+import type { Options } from '../src/options';
+import type { Frame, Logger } from '../src/report';
+import { instance } from './instance';
+
+export type { IgnoreRule, Options, Policy } from '../src/options';
+export type { Frame, Kind, Logger, Logger as LoggerFunction, Pattern, Report } from '../src/report';
+
+/** Starts tracing this thread. Call it again to change options: those that you leave out stay as they are. */
+export function register(options?: Options): void {
+  instance().register(options, process.env);
+}
+
+/** Stops tracing, and undoes every patch. */
+export function unregister(): void {
+  instance().unregister();
+}
+
+/** Sends every report to `logger`. With no argument, restores the default: `console.error`. */
+export function setLogger(logger?: Logger): void {
+  instance().setLogger(logger);
+}
+
+/** Where a promise was made, for as long as it could be reported. */
+export function originOf(promise: unknown): Frame[] | undefined {
+  return instance().originOf(promise);
+}

@@ -1,0 +1,67 @@
+// What happens to a rejection that Node, or a promise library, says is unhandled.
+import { AsyncResource } from 'node:async_hooks';
+import { attempt } from '../../src/attempt';
+import { createDeferral } from '../../src/deliver/deferred';
+import { explain } from '../../src/explain/explain';
+import { explainLate } from '../../src/explain/handled-late';
+import type { Policy } from '../../src/options';
+import type { Report } from '../../src/report';
+import { CONTEXT_TYPE } from '../capture/hooks';
+import { originOf, type Extra } from '../capture/origin';
+import { readStack } from '../capture/stacks';
+import { reporter } from '../deliver/outlet';
+import { host } from '../locate/host';
+import { rejectionOf } from './rejection';
+
+interface Seen {
+  extra: Extra;
+  /** Absent while it is deferred, and when it was ignored. */
+  report?: Report;
+}
+
+const seen = new WeakMap<object, Seen>();
+const deferral = createDeferral();
+let deferredReports = 0;
+
+export function onUnhandled(reason: unknown, promise: unknown, policy?: Policy, untraced?: string): void {
+  const key = Object(promise) as object;
+  // Mocha emits the event again, and strict mode has an exception before it.
+  if (seen.has(key)) return;
+  const origin = originOf(promise);
+  const extra = origin ? (origin.extra ??= {}) : {};
+  const entry: Seen = { extra };
+  seen.set(key, entry);
+  extra.reported = true;
+  const report = explain(rejectionOf(reason, promise, untraced), host);
+  if (policy === 'deferred') defer(key, { ...report, promise: undefined }, extra.context ?? new AsyncResource(CONTEXT_TYPE), extra.fromLogger);
+  else if (deliver(report, extra)) entry.report = report;
+}
+
+// A function of its own, so that no closure here shares a scope with the promise's record.
+function defer(promise: object, report: Report, context: AsyncResource, fromLogger?: boolean): void {
+  const weak = new WeakRef(promise as Promise<unknown>);
+  deferral.hold(promise, () => {
+    if (attempt(() => deliver({ ...report, promise: weak.deref() }, { context, fromLogger }))) deferredReports++;
+  });
+}
+
+export function onHandled(promise: unknown): void {
+  const key = Object(promise) as object;
+  const entry = seen.get(key);
+  deferral.cancel(key);
+  if (!entry?.report) return;
+  const late = explainLate(entry.report, readStack(entry.extra.lateHandler), host);
+  entry.report = entry.extra.lateHandler = undefined;
+  deliver(late, entry.extra);
+}
+
+/** Reports what `deferred` still holds. True when that policy reported anything in this run. */
+export function flushDeferred(): boolean {
+  deferral.flush();
+  return deferredReports > 0;
+}
+
+function deliver(report: Report, { context, fromLogger }: Extra): boolean {
+  const send = () => reporter.deliver(report, fromLogger);
+  return context ? context.runInAsyncScope(send) : send();
+}

@@ -1,0 +1,59 @@
+// Turns what was captured for a promise into what the core explains.
+import { types } from 'node:util';
+import { peek } from '../../src/attempt';
+import type { Rejection } from '../../src/explain/explain';
+import { libraryStack, UNTRACED_LIBRARY } from '../../src/locate/library';
+import type { RawFrame } from '../../src/locate/stack';
+import { originOf, type Origin } from '../capture/origin';
+import { isTruncated, readStack } from '../capture/stacks';
+import { parseLine } from '../locate/frame-line';
+import { rejectionText, stateOf } from './state';
+
+const TOO_EARLY = 'This promise was made before tracing began. Start earlier: node --require trace-dangling/register, or npx trace-dangling.';
+const NO_ROOM = 'No trace could be kept for this promise: the call stack was nearly full.';
+const HISTORY_CUT = 'Some steps that this rejection came through were not kept.';
+
+/** `untraced` says why a native promise may have no record. */
+export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EARLY): Rejection {
+  const origin = originOf(promise);
+  if (!origin?.stack) {
+    const stack = libraryStack(promise, parseLine);
+    const note = origin ? NO_ROOM : types.isPromise(promise) ? untraced : UNTRACED_LIBRARY;
+    return { reason, promise, stack, notes: stack.length ? [] : [note] };
+  }
+  const { parent, parentOrigin } = origin;
+  const truncated = isTruncated(origin.stack);
+  origin.stack = readStack(origin.stack);
+  const { through, isCut } = hasFrames(reason) ? { through: [], isCut: false } : historyOf(promise as object, origin);
+  return {
+    reason,
+    promise,
+    stack: origin.stack,
+    truncated,
+    parent: parent && { rejected: stateOf(parent) === 'rejected', forked: (parentOrigin?.branches ?? 0) > 1 },
+    through,
+    notes: isCut ? [HISTORY_CUT] : [],
+  };
+}
+
+function hasFrames(reason: unknown): boolean {
+  const stack = peek(reason, 'stack');
+  return typeof stack === 'string' && stack.includes('\n    at ');
+}
+
+/** Follows the links back for as long as each promise was rejected in the same way. */
+function historyOf(promise: object, last: Origin): { through: RawFrame[][]; isCut: boolean } {
+  const text = rejectionText(promise);
+  const isSame = (other?: object) => !!other && !!text && rejectionText(other) === text;
+  const inherited = (origin: Origin) => isSame(origin.parent) || isSame(origin.cause);
+  const through: RawFrame[][] = [];
+  let isCut = false;
+  for (let origin: Origin | undefined = last; origin; ) {
+    through.unshift(readStack(origin.stack));
+    if (!inherited(origin)) break;
+    const earlier: Origin | undefined = isSame(origin.parent) ? origin.parentOrigin : origin.causeOrigin;
+    isCut ||= !earlier?.stack && !earlier?.cause;
+    origin = earlier ?? (origin.head && inherited(origin.head) ? origin.head : undefined);
+  }
+  return { through, isCut };
+}

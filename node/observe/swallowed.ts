@@ -1,0 +1,22 @@
+import { undoAll, type Undo } from '../../src/capture/patch';
+import { proxyPromise } from '../../src/capture/promise-proxy';
+import { watchSwallowed } from '../../src/capture/swallowed';
+import { explainSwallowed } from '../../src/explain/swallowed';
+import { captureWith, readStack } from '../capture/stacks';
+import { reporter } from '../deliver/outlet';
+import { host } from '../locate/host';
+
+const OWN_FRAMES = 4;
+
+/** Node's hooks never show a call that had no effect, so this one option replaces the global `Promise`. */
+export function startSwallowed(): Undo {
+  let active = true;
+  const watcher = watchSwallowed(() => captureWith(OWN_FRAMES), (found) => {
+    const report = active && explainSwallowed({ ...found, created: readStack(found.created), settled: readStack(found.settled), ignored: readStack(found.ignored) }, host);
+    if (report) reporter.deliver(report);
+  });
+  const before = Promise;
+  const undo = undoAll([watcher.patchResolvers(), proxyPromise(watcher.around), () => (active = false)]);
+  if (Promise === before) reporter.warn('trace-dangling: swallowed does not work here, because Promise is frozen.');
+  return undo;
+}

@@ -1,0 +1,116 @@
+// The tracer of this thread: its settings, and which parts they keep running.
+import { resolve } from 'node:path';
+import type { Undo } from '../src/capture/patch';
+import { framesOf, placesOf } from '../src/locate/place';
+import { checkLogger, checkOptions, DEFAULTS, QUIET_MS, settle, type Api, type Options } from '../src/options';
+import { capturing, startCapture } from './capture/hooks';
+import { originOf } from './capture/origin';
+import { readStack, setDepth } from './capture/stacks';
+import { trackWaits } from './capture/waits';
+import { clearTimeout, setTimeout } from './clock';
+import { hasLogger, reporter, useIgnore, useJson, useLogger } from './deliver/outlet';
+import { readEnvironment } from './environment';
+import { host } from './locate/host';
+import { interceptEvents } from './observe/events';
+import { createInterceptors, type Session } from './observe/interceptors';
+import { isStrict, watchStrict } from './observe/strict';
+import { startSwallowed } from './observe/swallowed';
+import { createTesting } from './testing/expectations';
+import { hasScopes } from './testing/scope';
+import type { Testing } from './testing/types';
+
+/** Copies of the package, of any version, call each other through this. Only ever add to it. */
+export interface Tracer extends Api, Testing {
+  register(options?: Options, env?: NodeJS.ProcessEnv): void;
+}
+
+const STANDBY = 'The tracer was on standby, so this promise has no trace. Tracing has begun: a repeat will get its line.';
+const OTHER_RUNTIME = process.versions.bun ? 'Bun' : process.versions.deno && 'Deno';
+const EVENTS_LOSE_CONTEXT = parseInt(process.versions.node) >= 24;
+
+const session: Session = { wake };
+const running = new Map<() => Undo | undefined, Undo | undefined>();
+let given: Options = {};
+let hasIgnoreInCode = false;
+let quietTimer: NodeJS.Timeout | undefined;
+
+export const tracer: Tracer = {
+  register(options, env = process.env) {
+    const { ignore, ...others } = checkOptions(options);
+    const { ignore: ignoreInEnv, ...fromEnv } = readEnvironment(env, reporter.warn);
+    // The rules are not kept with the settings: they may belong to a sandbox.
+    const namesIgnore = !!options && 'ignore' in options;
+    if (namesIgnore) hasIgnoreInCode = ignore !== undefined;
+    if (namesIgnore || !hasIgnoreInCode) useIgnore(ignore ?? ignoreInEnv);
+    given = { ...given, ...others, ...(others.json && { json: resolve(others.json) }) };
+    session.settings = settle(fromEnv, given);
+    useJson(session.settings.json && resolve(session.settings.json));
+    refresh();
+  },
+  unregister() {
+    clearTimeout(quietTimer);
+    session.settings = quietTimer = undefined;
+    given = {};
+    hasIgnoreInCode = false;
+    useIgnore();
+    refresh();
+  },
+  setLogger(logger) {
+    useLogger(checkLogger(logger));
+    refresh();
+  },
+  originOf(promise) {
+    const stack = originOf(promise)?.stack;
+    return stack && framesOf(placesOf(readStack(stack), host));
+  },
+  ...createTesting(refresh),
+};
+
+function refresh(): void {
+  const { settings } = session;
+  const needed = !!settings || hasScopes();
+  if (OTHER_RUNTIME) {
+    if (needed) reporter.warn(`trace-dangling: cannot trace under ${OTHER_RUNTIME}, which lacks Node's promise hooks or process events. The program runs untraced.`);
+    return;
+  }
+  const awake = !!settings && (!settings.standby || !!quietTimer);
+  if (awake || hasScopes()) setDepth((settings ?? DEFAULTS).depth);
+  capturing.logger = reporter;
+  capturing.context = EVENTS_LOSE_CONTEXT && hasLogger();
+  keep(startEvents, needed);
+  keep(watchStrict, needed && isStrict());
+  keep(startCapture, awake || hasScopes());
+  keep(startPending, awake && settings.pending);
+  keep(startSwallowed, awake && settings.swallowed);
+}
+
+/** Starts or stops a part, unless it is in that state already. */
+function keep(start: () => Undo | undefined, wanted?: boolean): void {
+  if (wanted && !running.has(start)) running.set(start, start());
+  if (wanted) return;
+  running.get(start)?.();
+  running.delete(start);
+}
+
+function startEvents(): Undo | undefined {
+  return interceptEvents(createInterceptors(session));
+}
+
+function startPending(): Undo {
+  const waits = (session.waits = trackWaits());
+  return () => {
+    waits.stop();
+    session.waits = undefined;
+  };
+}
+
+function wake(): string | undefined {
+  if (!session.settings?.standby) return;
+  clearTimeout(quietTimer);
+  quietTimer = setTimeout(() => {
+    quietTimer = undefined;
+    refresh();
+  }, QUIET_MS).unref();
+  refresh();
+  return STANDBY;
+}
