@@ -1,0 +1,36 @@
+// The entry for bundlers.
+import { marks } from './locate/first-mark';
+import { attempt } from '../src/attempt';
+import type { Api } from '../src/options';
+import { OWN_FILE } from './locate/own-code';
+import { instance } from './tracer';
+
+declare const module: object | undefined;
+
+interface NodeProcess {
+  versions?: { node?: string };
+  type?: string;
+  getBuiltinModule?(name: string): { createRequire(file?: string): (path: string) => Api };
+}
+
+/**
+ * A test runner's jsdom environment resolves this entry too, but its rejections come from Node. The Node
+ * adapter is loaded in ways that no bundler follows.
+ */
+function nodeAdapter(): Api | undefined {
+  const node = Reflect.get(globalThis, 'process') as NodeProcess | undefined;
+  if (!node?.versions?.node || node.type === 'renderer') return;
+  return attempt(() => {
+    const load = typeof module === 'object' ? Reflect.get(module, 'require') : node.getBuiltinModule?.('module').createRequire(OWN_FILE);
+    return load('./index.cjs') as Api;
+  });
+}
+
+const adapter = (): Api => nodeAdapter() ?? instance();
+
+export const register: Api['register'] = (options) => adapter().register(options);
+export const unregister: Api['unregister'] = () => adapter().unregister();
+export const setLogger: Api['setLogger'] = (logger) => adapter().setLogger(logger);
+export const originOf: Api['originOf'] = (promise) => adapter().originOf(promise);
+
+marks.push(new Error());

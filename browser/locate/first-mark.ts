@@ -1,0 +1,2 @@
+// Each entry imports this first, and adds a mark of its own as its last statement.
+export const marks: Error[] = [new Error()];

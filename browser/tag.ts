@@ -1,0 +1,32 @@
+// The entry of browser.js.
+import { marks } from './locate/first-mark';
+import { readOption, type Options } from '../src/options';
+import { instance, reporter } from './tracer';
+import { isMuted, unmute } from './unmute';
+
+const tag = (globalThis.document as Document | undefined)?.currentScript as HTMLScriptElement | null | undefined;
+const isCopy = tag?.hasAttribute('trace-dangling');
+const muted = isMuted(tag);
+const { register, unregister, setLogger, originOf } = instance(muted);
+
+const options: Options = {};
+for (const [name, text] of Object.entries(tag?.dataset ?? {})) {
+  try {
+    // A bare attribute is a switch that is on.
+    Object.assign(options, readOption(name, text || '1', `data-${name}`));
+  } catch (error) {
+    // Thrown, it would reach the page's error handlers.
+    if (!isCopy) reporter.warn((error as Error).message);
+  }
+}
+
+Object.assign(globalThis, { setTraceUnhandledLogger: setLogger, traceDangling: { register, unregister, setLogger, originOf } });
+register(options);
+if (isCopy) tag?.remove();
+if (muted) {
+  unmute(tag, () => {
+    if (instance(true).muted) reporter.warn('trace-dangling: this script is muted, so it cannot trace fetch() and the like. Add crossorigin="anonymous" to its tag and serve it with CORS, or serve it from this origin.');
+  });
+}
+
+marks.push(new Error());

@@ -1,0 +1,63 @@
+import { rmSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { nodeResolve } from '@rollup/plugin-node-resolve';
+import terser from '@rollup/plugin-terser';
+import { dts } from 'rollup-plugin-dts';
+import license from 'rollup-plugin-license';
+import ts from 'typescript';
+
+rmSync('dist', { recursive: true, force: true });
+
+// Types are checked by `npm run typecheck`. The build only strips them.
+const typescript = {
+  name: 'typescript',
+  transform(code, fileName) {
+    if (!fileName.endsWith('.ts')) return null;
+    const compilerOptions = { target: 'es2022', module: 'esnext', sourceMap: true };
+    const { outputText, sourceMapText } = ts.transpileModule(code, { fileName, compilerOptions });
+    return { code: outputText, map: sourceMapText };
+  },
+};
+
+/** `sibling` is the built file that stands for the entry's `./index`, so that no code is there twice. */
+function bundle(input, output, { sibling, plugins = [] } = {}) {
+  const link = { name: 'sibling', resolveId: (id) => (sibling && id === './index' ? { id: sibling, external: true } : null) };
+  return {
+    input,
+    output: [output].flat().map((one) => ({ format: one.file.endsWith('.mjs') ? 'es' : 'cjs', generatedCode: 'es2015', ...one })),
+    external: (id) => isBuiltin(id) || id === 'foreground-child',
+    makeAbsoluteExternalsRelative: false,
+    plugins: [link, nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }), typescript, ...plugins],
+  };
+}
+
+/** An ES module over a CommonJS file, so that both ways in share one copy. */
+function facade(name, exports) {
+  const code = `import api from './${name}.cjs';\n\nexport const { ${exports} } = api;\nexport default api;\n`;
+  return { name: 'facade', generateBundle() { this.emitFile({ type: 'asset', fileName: `${name}.mjs`, source: code }); } };
+}
+
+function types(name) {
+  return { input: `node/${name}.ts`, output: ['cts', 'mts'].map((ending) => ({ file: `dist/${name}.d.${ending}` })), plugins: [dts({ tsconfig: 'node/tsconfig.json' })] };
+}
+
+const noTypes = {
+  name: 'no-types',
+  generateBundle() {
+    for (const ending of ['cts', 'mts']) this.emitFile({ type: 'asset', fileName: `register.d.${ending}`, source: 'export {};\n' });
+  },
+};
+
+export default [
+  bundle('node/tracer.ts', { file: 'dist/tracer.cjs' }, { plugins: [noTypes, license({ thirdParty: { output: 'dist/THIRD-PARTY-LICENSES.txt' } })] }),
+  bundle('node/index.ts', { file: 'dist/index.cjs' }, { plugins: [facade('index', 'register, unregister, setLogger, originOf')] }),
+  bundle('node/testing.ts', { file: 'dist/testing.cjs' }, { plugins: [facade('testing', 'expectUnhandledRejection, expectUncaughtException, captureUnhandled')] }),
+  bundle('node/register.ts', { file: 'register.js' }, { sibling: './dist/index.cjs' }),
+  bundle('node/cli.ts', { file: 'dist/cli.cjs' }),
+  bundle('browser/index.ts', [{ file: 'dist/browser.mjs' }, { file: 'dist/browser.cjs' }]),
+  bundle('browser/register.ts', { file: 'dist/browser-register.mjs' }, { sibling: './browser.mjs' }),
+  bundle('browser/register.ts', { file: 'dist/browser-register.cjs' }, { sibling: './browser.cjs' }),
+  bundle('browser/tag.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [terser({ ecma: 2020, compress: { passes: 3 } })] }),
+  types('index'),
+  types('testing'),
+];
