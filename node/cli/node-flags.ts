@@ -20,7 +20,7 @@ export function nodeFlag(written: string): NodeFlag | undefined {
 function readHelp(): Map<string, NodeFlag> {
   const found = new Map<string, NodeFlag>([['-pe', { takesValue: true }]]);
   // A long list of aliases wraps after a comma.
-  for (const [, aliases = ''] of ask('--help').replace(/,\n\s+/g, ', ').matchAll(/^ {2}(-\S+(?:, -\S+)*)/gm)) {
+  for (const [, aliases = ''] of ask('--help').replace(/,\n\s+/g, ', ').matchAll(/^ {2}(-[^\s,]+(?:, -[^\s,]+)*)/gm)) {
     const takesValue = /[^[]=|--print/.test(aliases);
     for (const alias of aliases.split(', ')) found.set(alias.replace(/[[=].*/, ''), { takesValue });
   }

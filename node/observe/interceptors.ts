@@ -1,5 +1,5 @@
 // What the tracer does on each of the process's events. Every step of ours is contained; the program's are not.
-import { attempt } from '../../src/attempt';
+import { attempt, peek } from '../../src/attempt';
 import type { Settings } from '../../src/options';
 import { MOST_WAITS, type Waits } from '../capture/waits';
 import { printUnfinished, reporter } from '../deliver/outlet';
@@ -28,7 +28,9 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
   }
 
   function judgeException(error: unknown, source: unknown): typeof exception {
-    if (source !== 'unhandledRejection') return claimException(error) ? 'claimed' : undefined;
+    // Node's own handling throws on some reasons, such as a revoked Proxy.
+    const isRejection = source === 'unhandledRejection' || (isStrict() && String(peek(error, 'stack')).includes('node:internal/process/promises'));
+    if (!isRejection) return claimException(error) ? 'claimed' : undefined;
     const rejection = isStrict() ? strictRejection(error) : undefined;
     if (!rejection) return;
     if (expectsRejection(rejection.promise)) return 'claimed';

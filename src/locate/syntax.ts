@@ -105,7 +105,12 @@ export function callAt(token: Token): Token {
   } else if (is(token, SUFFIX)) return token;
   if (isDot(at)) at = at.following ?? at;
   const next = at.following?.op === '?.' ? at.following.following : at.following;
-  return is(next, /^[(`]$/) ? next : at;
+  if (is(next, /^[(`]$/)) return next;
+  // `import()` has no position of its own in V8, and gets its statement's.
+  for (let later = at, end = expressionEnd(at); later !== end; later = later.following as Token) {
+    if (later.text === 'import') return later.following as Token;
+  }
+  return at;
 }
 
 /** The name in `name()`, `a.name?.()` and a compiler's `(0, a.name)()`. A getter is its own callee. */

@@ -1,0 +1,32 @@
+import { ENGINES, isAvailable } from '../test/support/engines.mjs';
+import { run } from './set-up.mjs';
+
+const DEBIAN = { chromium: ['chromium'], firefox: ['firefox-esr'], webkit: ['webkit2gtk-driver', 'xvfb', 'xauth'] };
+const DOWNLOAD_LIMIT_MS = 300_000;
+
+const missing = () => ENGINES.filter((engine) => !isAvailable(engine));
+
+function tryTo(what, step) {
+  console.log(what);
+  try {
+    step();
+  } catch {
+    console.log('That did not work.');
+  }
+}
+
+/** An engine that is still missing afterwards is reported by its tests. */
+export function installBrowsers() {
+  const asRoot = process.getuid?.() === 0;
+  if (missing().length) {
+    const args = ['node_modules/playwright-core/cli.js', 'install', ...(asRoot ? ['--with-deps'] : []), ...missing()];
+    tryTo(`Downloading Playwright's ${missing().join(', ')}`, () => run(process.execPath, args, { timeout: DOWNLOAD_LIMIT_MS }));
+  }
+  if (missing().length && asRoot) {
+    const packages = missing().flatMap((engine) => DEBIAN[engine]);
+    tryTo(`Installing Debian's ${packages.join(', ')}`, () => {
+      run('apt-get', ['update']);
+      run('apt-get', ['install', '--yes', ...packages], { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } });
+    });
+  }
+}

@@ -1,0 +1,19 @@
+// npm test [-- core node runners browser package | a test file ...]
+import { existsSync, readdirSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import path from 'node:path';
+import { finishWith, installForTests, ROOT } from './set-up.mjs';
+
+const SUITES = { core: 'test/src', node: 'test/node', runners: 'test/runners', browser: 'test/browser', package: 'test/package' };
+
+function filesOf(name) {
+  if (SUITES[name]) return readdirSync(path.join(ROOT, SUITES[name])).filter((file) => file.endsWith('.test.mjs')).map((file) => `${SUITES[name]}/${file}`);
+  if (existsSync(path.join(ROOT, name))) return name;
+  console.error(`No such suite or file: ${name}. The suites are ${Object.keys(SUITES).join(', ')}.`);
+  process.exit(2);
+}
+
+const files = (process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES)).flatMap(filesOf);
+installForTests();
+if (files.some((file) => file.startsWith(SUITES.browser))) (await import('./install-browsers.mjs')).installBrowsers();
+finishWith(['--test', '--test-reporter=spec', `--test-concurrency=${availableParallelism()}`, ...files]);

@@ -1,0 +1,110 @@
+import assert from 'node:assert/strict';
+import { cpSync, readdirSync } from 'node:fs';
+import path from 'node:path';
+import { describe, test } from 'node:test';
+import { assertBlames } from '../support/marks.mjs';
+import { fixturesOf, folderWith, MODULES, node, NODE_MAJOR, PACKAGE, REGISTER, run, traced } from '../support/run.mjs';
+
+const fixture = fixturesOf(import.meta.url);
+const program = fixture('programs/shared-error-then.cjs');
+
+describe('a storm of 100,000 rejections', { concurrency: 2 }, () => {
+  const env = { TRACE_DANGLING_POLICY: 'warn', TRACE_DANGLING_JSON: '' };
+  test('prints one report, then only counts', async () => {
+    const { stderr } = await traced([fixture('faults/storm.cjs')], { env });
+    assert.deepEqual(stderr.match(/\d+(?= times)/g), ['10', '100', '1000', '10000', '100000']);
+    assert.ok(stderr.split('\n').length < 40);
+  });
+  test('reaches a custom logger in full, counted', async () => {
+    assert.equal((await traced([fixture('faults/storm.cjs'), 'logger'], { env })).stdout, '100000\n');
+  });
+});
+
+for (const kind of ['throws', 'rejects', 'rejects later']) {
+  test(`a logger that ${kind} falls back to the default, unseen by the program`, async () => {
+    const surviving = await traced([fixture('faults/bad-logger.cjs'), kind, 'listen']);
+    const crashing = await traced([fixture('faults/bad-logger.cjs'), kind]);
+    assert.deepEqual([surviving.status, surviving.stdout, crashing.status], [0, 'lost\n', 1]);
+    for (const { stderr } of [surviving, crashing]) assert.equal(stderr.match(/Left unhandled at/g).length, 1);
+  });
+}
+
+test('a logger that drops a promise of its own does not loop', async () => {
+  const { reports } = await traced([fixture('faults/bad-logger.cjs'), 'drops a promise', 'listen']);
+  assert.deepEqual(reports.map(({ reason }) => reason.message), ['lost', 'logger broke']);
+});
+
+test('a JSON file that cannot be written gets one warning', async () => {
+  const file = path.join(folderWith(), 'missing/reports.jsonl');
+  const { stderr } = await traced(['-e', 'Promise.reject(1);\nPromise.reject(2);'], { env: { TRACE_DANGLING_JSON: file, TRACE_DANGLING_POLICY: 'warn' } });
+  assert.deepEqual([stderr.split(file).length - 1, stderr.match(/Left unhandled at/g).length], [1, 2]);
+});
+
+test('a closed or full stderr loses no JSON line and adds no error', async () => {
+  const leak = 'process.on("uncaughtException", (error) => console.log(error.code)); Promise.reject(1); setImmediate(() => Promise.reject(2));';
+  const env = { TRACE_DANGLING_POLICY: 'warn' };
+  const closed = await traced(['-e', `require("fs").closeSync(2); ${leak}`], { env });
+  const broken = await traced(['-e', leak], { env, started: (child) => child.stderr.destroy() });
+  for (const { status, stdout, reports } of [closed, broken]) assert.deepEqual([status, stdout, reports.length], [0, '', 2]);
+  const full = await traced(['-e', 'process.stderr.write("x".repeat(5e6)); Promise.reject(1);']);
+  assert.deepEqual([full.status, full.reports.length], [1, 1]);
+});
+
+test('frozen intrinsics still give the right line', async () => {
+  const file = fixture('faults/frozen.cjs');
+  for (const preload of [[], ['--require', REGISTER]]) assertBlames((await node(['--frozen-intrinsics', ...preload, file])).reports, file);
+});
+
+test('the permission model gives a plainer report', async () => {
+  const flag = NODE_MAJOR >= 22 ? '--permission' : '--experimental-permission';
+  const { status, stderr } = await traced([flag, `--allow-fs-read=${PACKAGE}/*`, '-e', '\nPromise.reject(new Error("lost"))'], { env: { TRACE_DANGLING_JSON: '' } });
+  assert.equal(status, 1);
+  assert.match(stderr, /\[eval]:2:9 \(inferred\)\n.*could not be read/);
+});
+
+test('a nearly full call stack does the program no harm', async () => {
+  const { status, stdout, reports } = await traced([fixture('faults/full-stack.cjs')]);
+  const plain = await node([fixture('faults/full-stack.cjs')]);
+  assert.deepEqual([status, stdout], [plain.status, plain.stdout]);
+  assert.ok(reports.every(({ site }) => !site || site.line === 7));
+});
+
+test('a one-line bundle of 5 MB gets a short code frame', async () => {
+  const filler = 'x=function(a,b){return a+b*2},'.repeat(85_000);
+  const cwd = folderWith({ 'bundle.js': `var x,load=async()=>{throw 1};${filler}load(),${filler}0` });
+  const [{ site, pattern, codeFrame }] = (await traced(['--max-old-space-size=128', 'bundle.js'], { cwd })).reports;
+  assert.deepEqual([site.column, pattern], [filler.length + 31, 'floating-call']);
+  assert.ok(codeFrame.length < 300 && codeFrame.includes('load()'));
+});
+
+test('a source over the limit is skipped, and the report says so', async () => {
+  const cwd = folderWith({ 'huge.js': `Promise.reject(1);//${'x'.repeat(33e6)}` });
+  const [{ site, notes }] = (await traced(['huge.js'], { cwd })).reports;
+  assert.deepEqual([site.line, /over 32 MB/.test(notes)], [1, true]);
+});
+
+describe('beside other tools, in either order', { concurrency: 2 }, () => {
+  const file = fixture('faults/neighbours.cjs');
+  const copy = folderWith();
+  cpSync(PACKAGE, copy, { recursive: true });
+  const env = { SECOND_COPY: path.join(copy, 'register.js') };
+  for (const other of ['maps', 'sentry', 'signal-exit', 'copy']) {
+    test(other, async () => {
+      const plain = await node([file, other], { env });
+      for (const order of [['ours', other], [other, 'ours']]) {
+        const { status, stderr, reports } = await node([file, ...order], { env });
+        assertBlames(reports, file);
+        assert.deepEqual([status, stderr.match(/Left unhandled at/g).length], [plain.status, 1]);
+      }
+    });
+  }
+});
+
+for (const [name, scope, binary, args] of [['Bun', '@oven', 'bin/bun', []], ['Deno', '@deno', 'deno', ['run', '--allow-all']]]) {
+  test(`under ${name}, says once that it cannot trace`, async () => {
+    const runtime = path.join(MODULES, scope, readdirSync(path.join(MODULES, scope))[0], binary);
+    const cwd = folderWith({ 'app.cjs': `require(${JSON.stringify(REGISTER)}); require(${JSON.stringify(PACKAGE)}).register(); console.log('ran'); require(${JSON.stringify(program)});` });
+    const { status, stdout, stderr } = await run(runtime, [...args, 'app.cjs'], { cwd, env: { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' } });
+    assert.deepEqual([status, stdout, stderr.match(/cannot trace under \w+/g)], [1, 'ran\n', [`cannot trace under ${name}`]], stderr);
+  });
+}
