@@ -4,15 +4,27 @@ import { isAbsolute, relative } from 'node:path';
 import { attempt } from '../../src/attempt';
 import type { Style } from '../../src/deliver/text';
 import { builtin } from '../builtin';
+import { setImmediate } from '../clock';
 
 const { writeSync } = fs;
+
+const ignore = () => {};
 
 /** Prints through Node's own console, which test runners replace on the global but leave in the module. */
 export function print(text: string): void {
   // A worker's stderr is a queue to its parent, and what is still in it when the worker dies is lost.
   const written = builtin('node:worker_threads').isMainThread ? undefined : attempt(() => writeSync(2, `${text}\n`));
-  if (written === undefined) console.error(text);
-  else if (written <= Buffer.byteLength(text)) console.error(Buffer.from(text).subarray(written).toString());
+  if (written !== undefined && written > Buffer.byteLength(text)) return;
+  absorbWriteError();
+  console.error(written ? Buffer.from(text).subarray(written).toString() : text);
+}
+
+// The console hides only the first error of a closed pipe. A later one would be an uncaught exception.
+function absorbWriteError(): void {
+  const { stderr } = process;
+  if (stderr.listeners('error').includes(ignore)) return;
+  stderr.on('error', ignore);
+  setImmediate(() => stderr.off('error', ignore)).unref();
 }
 
 export function style(isPrinted: boolean): Style {

@@ -1,7 +1,7 @@
 import { createCache } from '../cache';
 import { blame, type Drop } from '../locate/blame';
 import { firstWritten, framesOf, isSamePosition, placesOf, type Host } from '../locate/place';
-import { stackOf, type RawFrame } from '../locate/stack';
+import { stackOf, traceText, type RawFrame } from '../locate/stack';
 import type { Frame, Kind, Report } from '../report';
 import { historyOf } from './history';
 import type { Parent } from './patterns';
@@ -33,6 +33,7 @@ interface Traced {
 
 // A storm repeats one stack many thousand times.
 const traced = createCache<Traced>(200);
+const errorTraces = createCache<[thrown: Frame[], written?: Frame]>(200);
 
 export function explain(rejection: Rejection, host: Host): Report {
   const { stack = [], parent, truncated, through = [] } = rejection;
@@ -59,11 +60,15 @@ function trace({ stack = [], truncated, parent = {}, drop: given }: Rejection, h
 
 /** Puts together a report of any kind. `made` is the promise's whole creation trace. */
 export function assemble(kind: Kind, { reason, promise, notes = [] }: Rejection, verdict: Verdict, made: Frame[], host: Host): Report {
-  const errorPlaces = placesOf(stackOf(reason, host.parseLine), host);
-  const thrown = framesOf(errorPlaces);
+  const stack = traceText(reason);
+  // The key is a copy, since a slice would keep a huge message alive.
+  const [thrown, written] = errorTraces(JSON.stringify(stack), () => {
+    const places = placesOf(stackOf({ stack }, host.parseLine), host);
+    return [framesOf(places), firstWritten(places)?.frame];
+  });
   const [inMade, inThrown] = sharedFrom(made, thrown);
   const { name, message } = summarize(reason);
-  const anchor = verdict.site ?? firstWritten(errorPlaces)?.frame ?? made[0];
+  const anchor = verdict.site ?? written ?? made[0];
   // Numbers in a message are mostly ids.
   const identity = anchor ? [host.portable(anchor.file), anchor.line, anchor.column, !verdict.site && name] : [name, message.replace(/\d+/g, '')];
   return {

@@ -1,5 +1,5 @@
 import type { Swallowed } from '../capture/swallowed';
-import { framesOf, isSamePosition, isWritten, placesOf, type Host, type Place } from '../locate/place';
+import { framesOf, isSamePosition, isWritten, placesOf, tokenOfPlace, type Host, type Place } from '../locate/place';
 import { stackOf, type RawFrame } from '../locate/stack';
 import type { Report } from '../report';
 import { assemble } from './explain';
@@ -13,7 +13,8 @@ export function explainSwallowed(swallowed: Swallowed<RawFrame[]>, host: Host): 
   const callerIn = (stack: RawFrame[]): Place | undefined => placesOf(stack, host).slice(0, 1).find((place) => isWritten(place) && !place.raw.isAsync);
   const maker = made.find(({ raw }) => raw.file);
   const caller = action === 'throw' ? throwerOf(reason, maker, host) : callerIn(swallowed.ignored);
-  const place = caller ?? maker;
+  // A subclass hides that the executor is the engine's, as it is for `race` and `all`.
+  const place = caller ?? (maker && tokenOfPlace(maker)?.text !== 'super' ? maker : undefined);
   if (!place || !isWritten(place)) return;
   const advice = `This promise had already settled, so ${action === 'throw' ? 'what its executor threw' : `a later ${action}()`} was ignored. Settle it once, and report later errors another way.`;
   const verdict = { ...verdictAt(place, made, host), inferred: !caller, advice };

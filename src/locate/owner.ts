@@ -12,7 +12,7 @@ export function ownerOf(file: string): Owner {
 
 /** The innermost package on a path. The second form is Vite's pre-bundled dependencies. */
 export function packageOf(file: string): string | undefined {
-  return /.*node_modules\/(?:\.vite\/deps\/([^/]+)\.js|((?:@[^/]+\/)?[^/]+))/.exec(file.replaceAll('\\', '/'))?.slice(1).find(Boolean);
+  return /^.*node_modules\/(?:\.vite\/deps\/([^/]+)\.js|((?:@[^/]+\/)?[^/]+))/.exec(file.replaceAll('\\', '/'))?.slice(1).find(Boolean);
 }
 
 export function isOurs(file: string): boolean {

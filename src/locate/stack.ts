@@ -19,16 +19,19 @@ export type ParseLine = (line: string) => RawFrame | undefined;
 
 /** The frames in the `stack` of any value, if it has one. */
 export function stackOf(value: unknown, parseLine: ParseLine): RawFrame[] {
-  const stack = peek(value, 'stack');
-  const message = peek(value, 'message');
-  if (typeof stack !== 'string') return [];
-  // A message may hold lines that look like frames. Only V8 puts it in the stack, after the name.
-  const heading = typeof message === 'string' && message ? `: ${message}` : '';
-  const at = stack.indexOf(heading);
-  return stack
-    .slice(at < 0 ? 0 : at + heading.length)
-    .slice(-MOST_FRAMES * LONGEST_LINE)
+  return traceText(value)
     .split('\n')
     .flatMap((line) => (line.length < LONGEST_LINE && parseLine(line)) || [])
     .slice(0, MOST_FRAMES);
+}
+
+/** A value's `stack` without its message, which may hold lines that look like frames. */
+export function traceText(value: unknown): string {
+  const stack = peek(value, 'stack');
+  const message = peek(value, 'message');
+  if (typeof stack !== 'string') return '';
+  // Only V8 puts the message in the stack, after the name.
+  const heading = typeof message === 'string' && message ? `: ${message}` : '';
+  const at = stack.indexOf(heading);
+  return stack.slice(at < 0 ? 0 : at + heading.length).slice(-MOST_FRAMES * LONGEST_LINE);
 }

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { cpSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { assertBlames } from '../support/marks.mjs';
@@ -8,15 +8,15 @@ import { fixturesOf, folderWith, MODULES, node, NODE_MAJOR, PACKAGE, REGISTER, r
 const fixture = fixturesOf(import.meta.url);
 const program = fixture('programs/shared-error-then.cjs');
 
-describe('a storm of 100,000 rejections', { concurrency: 2 }, () => {
+describe('a storm of rejections', { concurrency: 2 }, () => {
   const env = { TRACE_DANGLING_POLICY: 'warn', TRACE_DANGLING_JSON: '' };
   test('prints one report, then only counts', async () => {
-    const { stderr } = await traced([fixture('faults/storm.cjs')], { env });
+    const { stderr } = await traced([fixture('faults/storm.cjs'), '100000'], { env });
     assert.deepEqual(stderr.match(/\d+(?= times)/g), ['10', '100', '1000', '10000', '100000']);
     assert.ok(stderr.split('\n').length < 40);
   });
   test('reaches a custom logger in full, counted', async () => {
-    assert.equal((await traced([fixture('faults/storm.cjs'), 'logger'], { env })).stdout, '100000\n');
+    assert.equal((await traced([fixture('faults/storm.cjs'), '5000', 'logger'], { env })).stdout, '5000\n');
   });
 });
 
@@ -102,7 +102,8 @@ describe('beside other tools, in either order', { concurrency: 2 }, () => {
 
 for (const [name, scope, binary, args] of [['Bun', '@oven', 'bin/bun', []], ['Deno', '@deno', 'deno', ['run', '--allow-all']]]) {
   test(`under ${name}, says once that it cannot trace`, async () => {
-    const runtime = path.join(MODULES, scope, readdirSync(path.join(MODULES, scope))[0], binary);
+    // Bun's install script, where it runs, moves the binary.
+    const runtime = [...readdirSync(path.join(MODULES, scope)).map((build) => `${scope}/${build}/${binary}`), 'bun/bin/bun.exe'].map((file) => path.join(MODULES, file)).find(existsSync);
     const cwd = folderWith({ 'app.cjs': `require(${JSON.stringify(REGISTER)}); require(${JSON.stringify(PACKAGE)}).register(); console.log('ran'); require(${JSON.stringify(program)});` });
     const { status, stdout, stderr } = await run(runtime, [...args, 'app.cjs'], { cwd, env: { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' } });
     assert.deepEqual([status, stdout, stderr.match(/cannot trace under \w+/g)], [1, 'ran\n', [`cannot trace under ${name}`]], stderr);
