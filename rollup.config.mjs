@@ -1,10 +1,10 @@
 import { rmSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
-import terser from '@rollup/plugin-terser';
 import { dts } from 'rollup-plugin-dts';
 import license from 'rollup-plugin-license';
 import ts from 'typescript';
+import { minify } from './scripts/minify.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 
@@ -57,7 +57,7 @@ export default [
   bundle('browser/index.ts', [{ file: 'dist/browser.mjs' }, { file: 'dist/browser.cjs' }]),
   bundle('browser/register.ts', { file: 'dist/browser-register.mjs' }, { sibling: './browser.mjs' }),
   bundle('browser/register.ts', { file: 'dist/browser-register.cjs' }, { sibling: './browser.cjs' }),
-  bundle('browser/tag.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [terser({ ecma: 2020, compress: { passes: 3 } })] }),
+  bundle('browser/tag.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
   types('index'),
   types('testing'),
 ];

@@ -1,8 +1,8 @@
 // The entry for bundlers.
-import { marks } from './locate/first-mark';
+import { captureStack } from './capture/stack';
 import { attempt } from '../src/attempt';
 import type { Api } from '../src/options';
-import { OWN_FILE } from './locate/own-code';
+import { markOwnCode, ownFile } from './locate/own-code';
 import { instance } from './tracer';
 
 declare const module: object | undefined;
@@ -21,7 +21,7 @@ function nodeAdapter(): Api | undefined {
   const node = Reflect.get(globalThis, 'process') as NodeProcess | undefined;
   if (!node?.versions?.node || node.type === 'renderer') return;
   return attempt(() => {
-    const load = typeof module === 'object' ? Reflect.get(module, 'require') : node.getBuiltinModule?.('module').createRequire(OWN_FILE);
+    const load = typeof module === 'object' ? Reflect.get(module, 'require') : node.getBuiltinModule?.('module').createRequire(ownFile);
     return load('./index.cjs') as Api;
   });
 }
@@ -33,4 +33,4 @@ export const unregister: Api['unregister'] = () => adapter().unregister();
 export const setLogger: Api['setLogger'] = (logger) => adapter().setLogger(logger);
 export const originOf: Api['originOf'] = (promise) => adapter().originOf(promise);
 
-marks.push(new Error());
+markOwnCode(captureStack());

@@ -1,8 +1,11 @@
 // The entry of browser.js.
-import { marks } from './locate/first-mark';
+import { captureStack } from './capture/stack';
 import { readOption, type Options } from '../src/options';
+import { markOwnCode } from './locate/own-code';
 import { instance, reporter } from './tracer';
 import { isMuted, unmute } from './unmute';
+
+markOwnCode(captureStack());
 
 const tag = (globalThis.document as Document | undefined)?.currentScript as HTMLScriptElement | null | undefined;
 const isCopy = tag?.hasAttribute('trace-dangling');
@@ -28,5 +31,3 @@ if (muted) {
     if (instance(true).muted) reporter.warn('trace-dangling: this script is muted, so it cannot trace fetch() and the like. Add crossorigin="anonymous" to its tag and serve it with CORS, or serve it from this origin.');
   });
 }
-
-marks.push(new Error());

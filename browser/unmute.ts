@@ -1,11 +1,11 @@
 // A script from another origin is muted unless its tag has `crossorigin`: the browser then hides any
 // rejection that happens while it runs.
 import { attempt } from '../src/attempt';
-import { OWN_FILE } from './locate/own-code';
+import { ownFile } from './locate/own-code';
 
 export function isMuted(tag?: HTMLScriptElement | null): boolean {
   // Without a tag, this is importScripts in a worker, or a module.
-  const url = tag ? tag.crossOrigin === null && tag.src : 'importScripts' in globalThis && OWN_FILE;
+  const url = tag ? tag.crossOrigin === null && tag.src : 'importScripts' in globalThis && ownFile;
   return !!url && /^http/.test(url) && new URL(url).origin !== origin;
 }
 

@@ -3,7 +3,8 @@ import { assignOwn, patch, undoAll, type Undo } from '../../src/capture/patch';
 import { proxyPromise, type Construct } from '../../src/capture/promise-proxy';
 import type { SwallowedWatcher } from '../../src/capture/swallowed';
 import { platformMethods } from './platform';
-import { captureStack, capturing, originOf, recordRead } from './records';
+import { originOf, recordRead } from './records';
+import { captureStack, capturing } from './stack';
 
 /** A chain of `then`s is cut at this length, or its newest promise would keep them all alive. */
 const MOST_LINKS = 24;

@@ -1,6 +1,6 @@
-// What is remembered of promises. Stacks are kept as text, which holds none of the page's objects.
+// What is remembered of promises.
 import { createCache } from '../../src/cache';
-import { patch, undoAll } from '../../src/capture/patch';
+import { captureStack } from './stack';
 
 export interface Origin {
   stack?: string;
@@ -23,10 +23,7 @@ export interface Read {
 }
 
 export const MOST_READS = 2000;
-/** Room for our own frames, which are filtered out later. */
-const OWN_FRAMES = 5;
 
-export const capturing = { depth: 0, logger: { isLogging: false } };
 export const reads: Read[] = [];
 /** Each distinct stack that a read came from. They outlast `reads`, since a call may fail much later. */
 export const readStacks = createCache<string>(MOST_READS);
@@ -37,18 +34,6 @@ export function originOf(promise: unknown): Origin {
   const key = Object(promise) as object;
   if (!origins.has(key)) origins.set(key, { branches: 0 });
   return origins.get(key) as Origin;
-}
-
-export function captureStack(): string {
-  const restore = undoAll([
-    patch(Error, 'stackTraceLimit', { value: capturing.depth + OWN_FRAMES }),
-    !!Reflect.get(Error, 'prepareStackTrace') && patch(Error, 'prepareStackTrace', { value: undefined }),
-  ]);
-  try {
-    return `${new Error().stack}`;
-  } finally {
-    restore();
-  }
 }
 
 export function recordRead(promise: object): string {

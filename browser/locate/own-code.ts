@@ -1,16 +1,20 @@
 // Bundled into an application, our frames have its file name. They are told by lying between two marks.
 import { stackOf, type RawFrame } from '../../src/locate/stack';
-import { marks } from './first-mark';
 import { parseLine } from './frame-line';
 
-const start = stackOf(marks[0], parseLine)[0];
+let start: RawFrame | undefined;
 let end: RawFrame | undefined;
 
-export const OWN_FILE = start?.file;
+export let ownFile: string | undefined;
+
+/** Gets a stack that the entry captured after its imports: its two frames are the ends of our code. */
+export function markOwnCode(stack: string): void {
+  [start, end] = stackOf({ stack }, parseLine);
+  ownFile = start?.file;
+}
 
 export function isOwn(frame: RawFrame): boolean {
-  end ??= stackOf(marks[1], parseLine)[0];
-  return frame.file === OWN_FILE && isInOrder(start, frame) && isInOrder(frame, end);
+  return frame.file === ownFile && isInOrder(start, frame) && isInOrder(frame, end);
 }
 
 /** The page's frames in the `stack` of a value. */

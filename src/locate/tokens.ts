@@ -1,4 +1,4 @@
-import jsTokens from 'js-tokens';
+import { lex } from './lexer';
 
 /** A token among its siblings. A pair of brackets, or a template, is one token with children. */
 export interface Token {
@@ -17,8 +17,6 @@ export interface Token {
   lastInside?: Token;
 }
 
-const KEYWORD = /^(await|case|catch|class|const|default|delete|do|else|export|for|function|if|in|instanceof|let|new|return|switch|throw|typeof|var|void|while|with|yield)$/;
-
 /**
  * The tokens that start between two offsets, as children of one root. Lexing starts at the top of the
  * file all the same, because only that tells code from strings and comments.
@@ -26,38 +24,24 @@ const KEYWORD = /^(await|case|catch|class|const|default|delete|do|else|export|fo
 export function tokenize(source: string, from: number, to: number): Token {
   const root: Token = { text: '', op: '', start: -1, end: to, newline: true };
   let outer = root;
-  let offset = 0;
-  let newline = false;
-  for (const { type, value: text } of jsTokens(source)) {
-    const start = offset;
-    offset += text.length;
+  for (const [text, op, start, newline] of lex(source)) {
     if (start < from) continue;
     if (start > to) break;
-    if (/Comment|Space|Terminator/.test(type)) {
-      newline ||= /[\n\r\u2028\u2029]/.test(text);
+    const end = start + text.length;
+    if (/[)\]}]/.test(op)) {
+      outer.end = end;
+      outer = outer.outer ?? root;
       continue;
     }
-    if (type === 'TemplateTail' || /^[)\]}]$/.test(text)) {
-      outer.end = offset;
-      outer = outer.outer ?? root;
-    } else {
-      const previous = outer.lastInside;
-      const token: Token = { text, op: operatorOf(type, text, previous), start, end: offset, newline, previous, outer };
-      if (previous) previous.following = token;
-      outer.firstInside ??= token;
-      outer.lastInside = token;
-      if (type === 'TemplateHead' || /^[([{]$/.test(text)) outer = token;
-    }
-    newline = false;
+    const previous = outer.lastInside;
+    const isOf = text === 'of' && previous && isOperand(previous) && outer.op === '(';
+    const token: Token = { text, op: isOf ? text : op, start, end, newline, previous, outer };
+    if (previous) previous.following = token;
+    outer.firstInside ??= token;
+    outer.lastInside = token;
+    if (/^[([{`]/.test(op) && /[([{]$/.test(text)) outer = token;
   }
   return root;
-}
-
-function operatorOf(type: string, text: string, previous?: Token): string {
-  if (type === 'Punctuator') return text;
-  if (type.includes('Template')) return type === 'TemplateMiddle' ? ',' : '`';
-  const keyword = text === 'of' ? previous && isOperand(previous) && previous.outer?.op === '(' : KEYWORD.test(text);
-  return keyword && !isDot(previous) ? text : '';
 }
 
 /** The last token that starts at or before an offset. A closing bracket gives its group. */
