@@ -1,0 +1,32 @@
+// Makes a project that is set up as docs/test-runners.md says, and runs a real runner in it.
+import { cpSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
+import { blocksBySection } from '../support/docs.mjs';
+import { CLI, fixturesOf, folderWith, MODULES, run } from '../support/run.mjs';
+
+const DOCS = blocksBySection('docs/test-runners.md');
+
+/** `plain` is the command with no set-up. `args` go before the test files either way. */
+export const RUNNERS = {
+  jest: { section: 'Jest', plain: ['jest'] },
+  vitest: { section: 'Vitest', plain: ['vitest'], args: ['run', '--globals'] },
+  ava: { section: 'AVA', plain: ['ava'] },
+  mocha: { section: 'Mocha', plain: ['mocha'] },
+  tape: { section: 'tape', plain: ['tape'] },
+  tap: { section: 'node-tap', plain: ['tap'], args: ['--disable-coverage', '--allow-empty-coverage'] },
+  node: { section: "Node's own runner", plain: ['node', '--test'] },
+};
+
+/** `setUp` is 'docs', 'cli' or 'none'. */
+export async function runWith(runner, setUp, words, { env, files } = {}) {
+  const { section, plain, args = [] } = RUNNERS[runner];
+  const [{ language, code }] = DOCS[section];
+  const config = setUp === 'docs' && language === 'js' ? { [/^\/\/ (.*)/.exec(code)[1]]: code } : {};
+  const cwd = folderWith({ 'package.json': '{}', ...config, ...files });
+  cpSync(fixturesOf(import.meta.url)(), cwd, { recursive: true });
+  symlinkSync(MODULES, path.join(cwd, 'node_modules'));
+  const start = setUp === 'docs' && language === 'sh' ? code.trim().split(' ') : setUp === 'cli' ? ['node', CLI, ...plain] : plain;
+  const PATH = [path.dirname(process.execPath), path.join(MODULES, '.bin'), process.env.PATH].join(path.delimiter);
+  const result = await run(start[0], [...start.slice(1), ...args, ...words], { cwd, env: { PATH, RUNNER: runner, NO_COLOR: '1', ...env } });
+  return { ...result, cwd, output: result.stdout + result.stderr };
+}
