@@ -12,9 +12,9 @@ export function instance(): Tracer {
 }
 
 // Jest's `require` would load the tracer into the sandbox, with a `process` that gets no events, and it
-// would keep that sandbox alive. A module made by hand uses Node's own loader.
+// would keep that sandbox alive. This uses Node's own loader, with no parent module to hold on to.
 function load(isSandboxed: boolean): Tracer {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  const loaded = isSandboxed ? Module.prototype.require.call(new Module(__filename), `${__dirname}/tracer.cjs`) : require('./tracer.cjs');
+  const loaded = isSandboxed ? Module.prototype.require.call(null, `${__dirname}/tracer.cjs`) : require('./tracer.cjs');
   return (loaded as { tracer: Tracer }).tracer;
 }
