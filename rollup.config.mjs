@@ -57,7 +57,7 @@ export default [
   bundle('browser/index.ts', [{ file: 'dist/browser.mjs' }, { file: 'dist/browser.cjs' }]),
   bundle('browser/register.ts', { file: 'dist/browser-register.mjs' }, { sibling: './browser.mjs' }),
   bundle('browser/register.ts', { file: 'dist/browser-register.cjs' }, { sibling: './browser.cjs' }),
-  bundle('browser/tag.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
+  bundle('browser/tag.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: minify }),
   types('index'),
   types('testing'),
 ];

@@ -1,5 +1,5 @@
 import { peek } from '../src/attempt';
-import { patch, undoAll, type Undo } from '../src/capture/patch';
+import { patch, type Undo } from '../src/capture/patch';
 
 export interface Listeners {
   unhandled(reason: unknown, promise: unknown, hidden?: string): void;
@@ -16,10 +16,13 @@ export function listen({ unhandled, handled, leaving }: Listeners): Undo {
   const onUnhandled = (event: Event) => unhandled(field(event, 'reason'), field(event, 'promise'));
   const onHandled = (event: Event) => handled(field(event, 'promise'));
   const listeners = { unhandledrejection: onUnhandled, unhandledRejection: onUnhandled, rejectionhandled: onHandled, rejectionHandled: onHandled, pagehide: leaving };
-  return undoAll(Object.entries(listeners).map(([type, listener]) => {
-    addEventListener(type, listener, true);
-    return () => removeEventListener(type, listener, true);
-  }));
+  // zone.js would call a listener that it knows of with an event of its own, which makes a second rejection.
+  const each = (verb: string) => {
+    const method = (peek(globalThis, `__zone_symbol__${verb}EventListener`) ?? peek(globalThis, `${verb}EventListener`)) as typeof addEventListener;
+    for (const [type, listener] of Object.entries(listeners)) method(type, listener, true);
+  };
+  each('add');
+  return () => each('remove');
 }
 
 /** zone.js tracks its own promises and raises no event on the window. Nothing until it has loaded. */

@@ -11,7 +11,7 @@ import { host, loadScripts } from './locate/host';
 import { infer, type Evidence } from './locate/infer';
 import { framesIn, framesInText } from './locate/own-code';
 
-const UNSEEN = 'This promise was not seen: it is older than the tracer, or comes from import() or an async function that awaited no promise.';
+const UNSEEN = 'This promise was made before the tracer, by import(), or by an async function that awaited no promise.';
 
 /** `hidden` says why the promise cannot have been seen. */
 export async function reportOn(reason: unknown, promise: unknown, evidence: Evidence, hidden?: string): Promise<Report> {
@@ -41,5 +41,5 @@ export async function reportOn(reason: unknown, promise: unknown, evidence: Evid
   rejection.through = first && [[first.own.raw]];
   if (drop && candidates.length === 1) return explain({ ...rejection, stack: frames, drop: { ...drop, inferred: true } }, host);
   const report = explain({ ...rejection, notes: drop ? [] : [UNSEEN] }, host);
-  return drop ? { ...report, candidates, inferred: true, advice: 'Nothing waits for any of these calls, and one of them failed. Await each, or add .catch().' } : report;
+  return drop ? { ...report, candidates, inferred: true, advice: 'One of these calls failed, and nothing waits for it. Await it, return it, or add .catch().' } : report;
 }

@@ -1,5 +1,4 @@
 // The tracer of this window or worker.
-import { attempt } from '../src/attempt';
 import { undoAll, type Undo } from '../src/capture/patch';
 import { watchSwallowed } from '../src/capture/swallowed';
 import { createDeferral } from '../src/deliver/deferred';
@@ -60,7 +59,8 @@ const listeners: Listeners = {
     enqueue(async () => {
       evidence = undefined;
       const report = await reportOn(reason, promise, known, hidden);
-      if (policy === 'deferred') defer(key, { ...report, promise: undefined }, origin.fromLogger);
+      // Bound, since a closure here would keep the promise alive.
+      if (policy === 'deferred') deferral.hold(key, reporter.deliver.bind(reporter, { ...report, promise: undefined }, origin.fromLogger));
       else if (reporter.deliver(report, origin.fromLogger)) seen.set(key, report);
     });
   },
@@ -82,7 +82,6 @@ const tracer: Tracer = {
   register(options) {
     settings = settle((given = { ...given, ...checkOptions(options) }));
     for (const name of ['json', 'pending'] as const) if (settings[name]) reporter.warn(`trace-dangling: ${name} works in Node only.`);
-    if (settings.swallowed && tracer.muted) reporter.warn('trace-dangling: swallowed does not work in a muted script.');
     refresh();
   },
   unregister() {
@@ -137,11 +136,6 @@ function wake(): boolean {
   }, QUIET_MS);
   if (!wasAwake) refresh();
   return wasAwake;
-}
-
-// A function of its own, so that the closure shares no scope with the promise.
-function defer(promise: object, report: Report, fromLogger?: boolean): void {
-  deferral.hold(promise, () => attempt(() => reporter.deliver(report, fromLogger)));
 }
 
 /** Reports wait for fetches, yet must come in the order of their events. */

@@ -1,9 +1,9 @@
-import { decode } from '@jridgewell/sourcemap-codec';
 import { createCache } from '../../src/cache';
 import type { Host } from '../../src/locate/place';
 import { LARGEST_MAP, LARGEST_SOURCE, mapUrlOf, type Script } from '../../src/locate/script';
 import type { RawFrame } from '../../src/locate/stack';
 import { parseLine } from './frame-line';
+import { decodeMappings } from './mappings';
 import { isOwn } from './own-code';
 
 interface SourceMap {
@@ -50,7 +50,7 @@ async function load(url: string, entry: { script?: Script }): Promise<void> {
     const json = data ? decodeURIComponent(base64 ? escape(atob(data)) : data) : (await download(base, LARGEST_MAP))[0];
     const { mappings, sources, sourceRoot, sourcesContent } = JSON.parse(json) as SourceMap;
     const sourceFiles = sources.map((source) => new URL((sourceRoot ? sourceRoot.replace(/\/?$/, '/') : '') + source, base).href);
-    script.decodedMap = { segments: decode(mappings), sourceFiles, sourceTexts: sourcesContent };
+    script.decodedMap = { segments: decodeMappings(mappings), sourceFiles, sourceTexts: sourcesContent };
   } catch (error) {
     (entry.script ??= { text: '' }).note = `Could not read ${what}: ${(error as Error).message}`;
   }

@@ -52,7 +52,7 @@ export function createReporter(outlet: Outlet): Reporter {
 
   function log(logger: Logger, report: Report, print: () => void): void {
     const failed = (error: unknown) => {
-      warned('logger', () => reporter.warn(`trace-dangling: the logger failed, so its reports go here: ${describeReason(error)}`));
+      warned('logger', () => reporter.warn(`trace-dangling: the logger failed: ${describeReason(error)}`));
       print();
     };
     reporter.isLogging = true;

@@ -49,7 +49,7 @@ function trace({ stack = [], truncated, parent = {}, drop: given }: Rejection, h
   const places = placesOf(stack, host);
   const drop = given ?? blame(places, truncated);
   const notes = new Set(places.flatMap(({ script }) => script?.note ?? []));
-  if (!drop && truncated) notes.add('Every frame that was kept hands the promise on. Raise the depth option to see further.');
+  if (!drop && truncated) notes.add('Every frame that was kept hands the promise on. Raise the depth option.');
   return {
     verdict: isCulprit(drop) ? verdictOnDrop(drop, places, parent, host) : NO_SITE,
     frames: framesOf(places),

@@ -8,6 +8,6 @@ export function explainLate(first: Report, handler: RawFrame[], host: Host): Rep
     ...first,
     kind: 'handled-late',
     handledAt: firstWritten(placesOf(handler, host))?.frame,
-    advice: 'This rejection, reported earlier, got a handler after all. Attach the handler in the turn that makes the promise.',
+    advice: 'This rejection, reported earlier, got a handler after all. Add the handler where the promise is made.',
   };
 }

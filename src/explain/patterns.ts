@@ -30,12 +30,12 @@ const PATTERNS: Entry[] = [
   [
     'in-dependency',
     (facts) => facts.dependency,
-    (facts) => `The package ${facts.dependency} drops this promise, so your code cannot catch it. Update the package, or report this line to it.`,
+    (facts) => `The package ${facts.dependency} drops this promise, so your code cannot catch it. Update it, or report this line.`,
   ],
   [
     'async-executor',
     (facts) => facts.receiver === 'Promise',
-    'new Promise() ignores the promise that an async executor returns. Use a plain async function, or catch the error and call reject().',
+    'new Promise() ignores the promise that an async executor returns. Use an async function in its place, or catch errors and call reject().',
   ],
   [
     'async-callback',
@@ -50,13 +50,13 @@ const PATTERNS: Entry[] = [
   [
     'awaited-too-late',
     (facts) => facts.outcome === 'late',
-    'This promise is stored, and rejected before anything waited for it. Await it at once, or together with the other work in Promise.all().',
+    'This promise is stored, and rejected before anything waited for it. Await it at once, or with the rest in Promise.all().',
   ],
   [
     'unknown',
     (facts) => facts.outcome === 'passed',
     (facts) => `This promise is passed to ${facts.name ?? 'a function'}, which did not handle it in time. ${
-      facts.method === 'reject' ? 'Make it only when it is needed: () => Promise.reject(...).' : 'Await it first, or add .catch().'}`,
+      facts.method === 'reject' ? 'Make it only when it is needed: () => Promise.reject(...).' : 'Await it, or add .catch().'}`,
   ],
   [
     'catch-rethrows',
@@ -71,7 +71,7 @@ const PATTERNS: Entry[] = [
   [
     'side-branch',
     (facts) => isLink(facts) && facts.parent.forked && facts.parent.rejected !== false,
-    (facts) => `This ${facts.method}() forks a second promise, which handlers on the first do not cover. Use its result in place of the first, or add .catch() to it.`,
+    (facts) => `This ${facts.method}() forks a second promise, which handlers on the first do not cover. Use it in place of the first, or add .catch().`,
   ],
   [
     'missing-return',
@@ -85,7 +85,7 @@ const PATTERNS: Entry[] = [
     (facts) => `This promise is ${facts.outcome === 'stored' ? 'stored, but never awaited' : 'discarded'}. Await it, return it, or add .catch().${
       facts.call && isInTry(facts.call) ? ' Without await, the try around it can catch nothing.' : ''}`,
   ],
-  ['unknown', () => true, 'The source could not be read, so this is the first call in your code. Await its promise, return it, or add .catch().'],
+  ['unknown', () => true, 'With no source to read, this is the first call in your code. Await it, return it, or add .catch().'],
 ];
 
 export function classify(drop: Drop, parent: Parent, dependency?: string): { pattern: Pattern; advice: string } {

@@ -16,7 +16,7 @@ export function explainSwallowed(swallowed: Swallowed<RawFrame[]>, host: Host): 
   // A subclass hides that the executor is the engine's, as it is for `race` and `all`.
   const place = caller ?? (maker && tokenOfPlace(maker)?.text !== 'super' ? maker : undefined);
   if (!place || !isWritten(place)) return;
-  const advice = `This promise had already settled, so ${action === 'throw' ? 'what its executor threw' : `a later ${action}()`} was ignored. Settle it once, and report later errors another way.`;
+  const advice = `This promise had already settled, so ${action === 'throw' ? 'what its executor threw' : `a later ${action}()`} was ignored. Settle it once; log later errors.`;
   const verdict = { ...verdictAt(place, made, host), inferred: !caller, advice };
   return { ...assemble('swallowed', { reason, promise }, verdict, framesOf(made), host), settledAt: callerIn(swallowed.settled)?.frame };
 }

@@ -1,8 +1,8 @@
 /** Whose code a frame is in. */
 export type Owner = 'app' | 'package' | 'runner' | 'runtime';
 
-const RUNNERS = /^(@(jest|vitest|tapjs)\/|(jest|jest-.*|vitest|vite-node|tiny(pool|spy)|mocha|ava|tape|tap|tsx|ts-node|pirates)$)/;
-const OURS = /trace-(dangling|unhandled)[\\/](dist[\\/]|(register|browser)\.js)|[\\/]deps\/trace-(dangling|unhandled)/;
+const RUNNERS = /^(@?(jest|vitest|tapjs)\b.*|vite-node|tiny(pool|spy)|mocha|ava|tape?|tsx|ts-node|pirates)$/;
+const OURS = /trace-(dangling|unhandled)[\\/](dist[\\/]|(register|browser)\.js)|deps\/trace-(dangling|unhandled)/;
 
 export function ownerOf(file: string): Owner {
   if (!file || /^(node|ext|wasm):|^(native|self-hosted)$/.test(file)) return 'runtime';
