@@ -19,8 +19,7 @@ export interface Activation {
 const HAS_WRAPPERS = 'sourceURL' in new Error();
 
 export function synchronous(frames: RawFrame[]): RawFrame[] {
-  const end = frames.findIndex((frame) => frame.isAsync);
-  return end < 0 ? frames : frames.slice(0, end);
+  return frames.filter((frame) => !frame.isAsync);
 }
 
 /** The async function whose body the first frame is in. */

@@ -19,7 +19,12 @@ export function isOwn(frame: RawFrame): boolean {
 
 /** The page's frames in the `stack` of a value. */
 export function framesIn(value: unknown): RawFrame[] {
-  return stackOf(value, parseLine).filter((frame) => !isOwn(frame));
+  let isAsync: boolean | undefined;
+  // Firefox marks only the first frame that is no caller, and that may be ours.
+  return stackOf(value, parseLine).filter((frame) => {
+    frame.isAsync = isAsync ||= frame.isAsync;
+    return !isOwn(frame);
+  });
 }
 
 export function framesInText(stack?: string): RawFrame[] {

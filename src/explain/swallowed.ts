@@ -1,6 +1,7 @@
 import type { Swallowed } from '../capture/swallowed';
 import { framesOf, isSamePosition, isWritten, placesOf, tokenOfPlace, type Host, type Place } from '../locate/place';
 import { stackOf, type RawFrame } from '../locate/stack';
+import { callsBase } from '../locate/syntax';
 import type { Report } from '../report';
 import { assemble } from './explain';
 import { verdictAt } from './site';
@@ -14,7 +15,7 @@ export function explainSwallowed(swallowed: Swallowed<RawFrame[]>, host: Host): 
   const maker = made.find(({ raw }) => raw.file);
   const caller = action === 'throw' ? throwerOf(reason, maker, host) : callerIn(swallowed.ignored);
   // A subclass hides that the executor is the engine's, as it is for `race` and `all`.
-  const place = caller ?? (maker && tokenOfPlace(maker)?.text !== 'super' ? maker : undefined);
+  const place = caller ?? (maker && !callsBase(tokenOfPlace(maker)) ? maker : undefined);
   if (!place || !isWritten(place)) return;
   const advice = `This promise had already settled, so ${action === 'throw' ? 'what its executor threw' : `a later ${action}()`} was ignored. Settle it once; log later errors.`;
   const verdict = { ...verdictAt(place, made, host), inferred: !caller, advice };

@@ -2,8 +2,8 @@
 import { fateOf, type Fate } from './fate';
 import { functionAround, functionAt, nameOf, receiverOf, receivingCall, type Fn } from './functions';
 import { isWritten, tokenOfPlace, type Place } from './place';
-import { callAt, calleeOf, chainStart } from './syntax';
-import { isDot, type Token } from './tokens';
+import { callAt, calleeOf, callsBase, chainStart } from './syntax';
+import type { Token } from './tokens';
 
 /** Where the walk ended. */
 export interface Drop {
@@ -57,8 +57,8 @@ export function blame(places: Place[], truncated = false): Drop | undefined {
       continue;
     }
     const token = tokenOfPlace(place);
-    // A subclass's constructor, written or implied, makes the promise for its caller.
-    if (token && /^(super|class|extends)$/.test(token.text) && !isDot(token.following)) continue;
+    // A subclass's constructor makes the promise for its caller.
+    if (callsBase(token)) continue;
     let fn = token && functionAt(token);
     let isAsync = true;
     if (!token && !place.raw.isEntry && place.owner === 'app') return { place, inferred: true };

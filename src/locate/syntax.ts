@@ -120,6 +120,11 @@ export function calleeOf(call: Token): Token | undefined {
   return callee?.op ? undefined : callee;
 }
 
+/** A frame here is a subclass's constructor, written or implied, calling its base. */
+export function callsBase(token?: Token): boolean {
+  return !!token && /^(super|class|extends)$/.test((calleeOf(callAt(token)) ?? token).text);
+}
+
 /** The first token of each argument. */
 export function argumentsOf(call: Token): Token[] {
   const all = [];
