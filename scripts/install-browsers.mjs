@@ -4,8 +4,6 @@ import { run } from './set-up.mjs';
 const DEBIAN = { chromium: ['chromium'], firefox: ['firefox-esr'], webkit: ['webkit2gtk-driver', 'xvfb', 'xauth'] };
 const DOWNLOAD_LIMIT_MS = 300_000;
 
-const missing = () => ENGINES.filter((engine) => !isAvailable(engine));
-
 function tryTo(what, step) {
   console.log(what);
   try {
@@ -16,7 +14,8 @@ function tryTo(what, step) {
 }
 
 /** An engine that is still missing afterwards is reported by its tests. */
-export function installBrowsers() {
+export function installBrowsers(engines = ENGINES) {
+  const missing = () => engines.filter((engine) => !isAvailable(engine));
   const asRoot = process.getuid?.() === 0;
   if (missing().length) {
     const args = ['node_modules/playwright-core/cli.js', 'install', ...(asRoot ? ['--with-deps'] : []), ...missing()];

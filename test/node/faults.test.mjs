@@ -59,7 +59,7 @@ test('the permission model gives a plainer report', async () => {
   const flag = NODE_MAJOR >= 22 ? '--permission' : '--experimental-permission';
   const { status, stderr } = await traced([flag, `--allow-fs-read=${PACKAGE}/*`, '-e', '\nPromise.reject(new Error("lost"))'], { env: { TRACE_DANGLING_JSON: '' } });
   assert.equal(status, 1);
-  assert.match(stderr, /\[eval]:2:9 \(inferred\)\n.*could not be read/);
+  assert.match(stderr, /\[eval]:2:9 \(inferred\)\n.*no source to read/);
 });
 
 test('a nearly full call stack does the program no harm', async () => {

@@ -1,0 +1,25 @@
+const median = (values) => values.toSorted((one, other) => one - other)[values.length >> 1];
+
+/** Each subject's median. The order rotates, so that a slow spell of the machine falls on all of them. */
+export async function interleave(names, rounds, measure) {
+  const samples = Object.fromEntries(names.map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const index of names.keys()) {
+      const name = names[(index + round) % names.length];
+      samples[name].push(await measure(name));
+    }
+  }
+  return Object.fromEntries(names.map((name) => [name, median(samples[name])]));
+}
+
+/** Prints a Markdown table with a column for each entry of `columns`, and a row for each of their keys. */
+export function printTable(title, columns, format) {
+  const line = (cells) => console.log(`| ${cells.join(' | ')} |`);
+  const all = Object.values(columns);
+  console.log();
+  line([title, ...Object.keys(columns)]);
+  line(['---', ...all.map(() => '---:')]);
+  for (const name of Object.keys(all[0])) line([name, ...all.map((column) => format(column[name], column))]);
+}
+
+export const timesUntraced = (value, { untraced }) => (value / untraced).toFixed(2);

@@ -1,0 +1,18 @@
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+
+export const requireForTests = createRequire(new URL('../test/', import.meta.url));
+export const fileAt = (name) => fileURLToPath(new URL(name, import.meta.url));
+
+const preload = (name, env) => ({ flags: ['--require', requireForTests.resolve(name)], env: { ...process.env, ...env } });
+
+/** How each Node process under test is started. */
+export const SUBJECTS = {
+  untraced: { flags: [], env: process.env },
+  'trace-dangling': preload('trace-dangling/register'),
+  standby: preload('trace-dangling/register', { TRACE_DANGLING_STANDBY: '1' }),
+  'depth 4': preload('trace-dangling/register', { TRACE_DANGLING_DEPTH: '4' }),
+  floor: preload(fileAt('floor.cjs')),
+  'trace-unhandled': preload('trace-unhandled/register'),
+  trace: preload('trace'),
+};

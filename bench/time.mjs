@@ -1,0 +1,25 @@
+import { execFileSync } from 'node:child_process';
+import { interleave, printTable, timesUntraced } from './rounds.mjs';
+import { loadServer } from './server.mjs';
+import { fileAt, SUBJECTS } from './subjects.mjs';
+
+const ROUNDS = 7;
+const loop = (name) => ({ flags, env }) => Number(execFileSync(process.execPath, [...flags, fileAt('loads/loop.cjs'), name, '100'], { env }));
+const LOADS = { 'await loop': loop('await'), 'then chain': loop('then'), server: async (subject) => (await loadServer(subject)).cpu };
+
+const TARGETS = [
+  ['trace-dangling', 'floor', { 'await loop': 1.2, 'then chain': 1.2, server: 1.2 }],
+  ['trace-dangling', 'trace', { 'await loop': 0.25, 'then chain': 0.25, server: 0.5 }],
+  ['trace-dangling', 'trace-unhandled', { 'then chain': 1.1 }],
+  ['standby', 'untraced', { server: 1.1 }],
+];
+
+export async function measure() {
+  const times = {};
+  for (const [load, run] of Object.entries(LOADS)) times[load] = await interleave(Object.keys(SUBJECTS), ROUNDS, (name) => run(SUBJECTS[name]));
+  printTable('Time, untraced = 1', times, timesUntraced);
+
+  const ratios = (load) => Object.fromEntries(TARGETS.map(([one, other, limits]) => [`${one} / ${other}`, [times[load][one] / times[load][other], limits[load]]]));
+  printTable('Ratio (target)', Object.fromEntries(Object.keys(LOADS).map((load) => [load, ratios(load)])), ([ratio, limit]) =>
+    ratio.toFixed(2) + (limit ? ` (${ratio > limit ? 'MISSES ' : ''}${limit})` : ''));
+}
