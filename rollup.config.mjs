@@ -13,7 +13,7 @@ const typescript = {
   name: 'typescript',
   transform(code, fileName) {
     if (!fileName.endsWith('.ts')) return null;
-    const compilerOptions = { target: 'es2022', module: 'esnext', sourceMap: true };
+    const compilerOptions = { target: 'es2022', module: 'esnext', sourceMap: true, removeComments: true };
     const { outputText, sourceMapText } = ts.transpileModule(code, { fileName, compilerOptions });
     return { code: outputText, map: sourceMapText };
   },
@@ -49,7 +49,8 @@ const noTypes = {
 };
 
 export default [
-  bundle('node/tracer.ts', { file: 'dist/tracer.cjs' }, { plugins: [noTypes, license({ thirdParty: { output: 'dist/THIRD-PARTY-LICENSES.txt' } })] }),
+  bundle('node/tracer.ts', { file: 'dist/tracer.cjs' }, { plugins: [noTypes] }),
+  bundle('node/analysis.ts', { file: 'dist/analysis.cjs' }, { plugins: [license({ thirdParty: { output: 'dist/THIRD-PARTY-LICENSES.txt' } })] }),
   bundle('node/index.ts', { file: 'dist/index.cjs' }, { plugins: [facade('index', 'register, unregister, setLogger, originOf')] }),
   bundle('node/testing.ts', { file: 'dist/testing.cjs' }, { plugins: [facade('testing', 'expectUnhandledRejection, expectUncaughtException, captureUnhandled')] }),
   bundle('node/register.ts', { file: 'register.js' }, { sibling: './dist/index.cjs' }),

@@ -15,12 +15,12 @@ export async function measure() {
         await page.reload();
         if (subject !== 'untraced') await page.addScriptTag({ path: requireForTests.resolve(`${subject}/browser.js`) });
         await page.addScriptTag({ path: fileAt('loads/loops.cjs') });
-        return page.evaluate(`timeLoop('${name}', 5).then(() => timeLoop('${name}', 50))`);
+        return page.evaluate(`timeLoop('${name}')`);
       });
     }
   } finally {
     await close();
   }
   printTable('Chromium, untraced = 1', times, timesUntraced);
-  printTable('Chromium, µs per step', times, (time) => (time / 50).toFixed(2));
+  printTable('Chromium, µs per step', times, (time) => time.toFixed(2));
 }

@@ -4,7 +4,7 @@ import { loadServer } from './server.mjs';
 import { fileAt, SUBJECTS } from './subjects.mjs';
 
 const ROUNDS = 7;
-const loop = (name) => ({ flags, env }) => Number(execFileSync(process.execPath, [...flags, fileAt('loads/loop.cjs'), name, '100'], { env }));
+const loop = (name) => ({ flags, env }) => Number(execFileSync(process.execPath, [...flags, fileAt('loads/loop.cjs'), name], { env }));
 const LOADS = { 'await loop': loop('await'), 'then chain': loop('then'), server: async (subject) => (await loadServer(subject)).cpu };
 
 const TARGETS = [

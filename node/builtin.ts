@@ -1,12 +1,13 @@
 interface Builtins {
   'node:crypto': typeof import('node:crypto');
   'node:inspector': typeof import('node:inspector');
+  'node:v8': typeof import('node:v8');
   'node:tty': typeof import('node:tty');
   'node:assert': typeof import('node:assert');
   'node:worker_threads': typeof import('node:worker_threads');
 }
 
-/** Loads a module of Node's at first use. Only reports need these, and each would add to start-up. */
+/** Loads a module of Node's at first use. Each would add to start-up. */
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   return (process.getBuiltinModule?.(name) ?? require(name)) as Builtins[Name];

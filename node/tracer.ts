@@ -1,7 +1,6 @@
 // The tracer of this thread: its settings, and which parts they keep running.
 import { resolve } from 'node:path';
 import type { Undo } from '../src/capture/patch';
-import { framesOf, placesOf } from '../src/locate/place';
 import { checkLogger, checkOptions, DEFAULTS, QUIET_MS, settle, type Api, type Options } from '../src/options';
 import { capturing, startCapture } from './capture/hooks';
 import { originOf } from './capture/origin';
@@ -10,7 +9,7 @@ import { trackWaits } from './capture/waits';
 import { clearTimeout, setTimeout } from './clock';
 import { hasLogger, reporter, useIgnore, useJson, useLogger } from './deliver/outlet';
 import { readEnvironment } from './environment';
-import { host } from './locate/host';
+import { analysis } from './load-analysis';
 import { interceptEvents } from './observe/events';
 import { createInterceptors, type Session } from './observe/interceptors';
 import { isStrict, watchStrict } from './observe/strict';
@@ -61,7 +60,7 @@ export const tracer: Tracer = {
   },
   originOf(promise) {
     const stack = originOf(promise)?.stack;
-    return stack && framesOf(placesOf(readStack(stack), host));
+    return stack && analysis().framesOf(readStack(stack));
   },
   ...createTesting(refresh),
 };

@@ -1,4 +1,3 @@
 require('./loops.cjs');
 
-const [name, batches] = process.argv.slice(2);
-globalThis.timeLoop(name, batches / 10).then(() => globalThis.timeLoop(name, +batches)).then(console.log);
+globalThis.timeLoop(process.argv[2]).then(console.log);

@@ -15,13 +15,16 @@
     },
   };
 
-  /** Resolves with the milliseconds that the batches took. */
-  globalThis.timeLoop = async (name, batches) => {
+  async function runFor(name, milliseconds) {
     const start = performance.now();
-    for (let done = 0; done < batches; done++) {
+    let steps = 0;
+    for (; performance.now() - start < milliseconds; steps += BATCH) {
       await BATCHES[name]();
       await new Promise((resolve) => nextTurn(resolve));
     }
-    return performance.now() - start;
-  };
+    return (1000 * (performance.now() - start)) / steps;
+  }
+
+  /** Warms up, and resolves with the microseconds that one step takes. */
+  globalThis.timeLoop = (name) => runFor(name, 100).then(() => runFor(name, 400));
 }

@@ -1,7 +1,7 @@
 // The hot path. It runs for every promise, so it formats nothing and calls no code of the program's.
 import { AsyncResource } from 'node:async_hooks';
-import { promiseHooks } from 'node:v8';
 import { patch, undoAll, type Undo } from '../../src/capture/patch';
+import { builtin } from '../builtin';
 import { Origin, Phase, Stamp } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
 import { stackConstructor } from './stacks';
@@ -32,7 +32,7 @@ let job = 0;
 
 export function startCapture(): Undo {
   PrivateError = stackConstructor();
-  const stopHooks = promiseHooks.createHook({ init, settled, before, after }) as Undo;
+  const stopHooks = builtin('node:v8').promiseHooks.createHook({ init, settled, before, after }) as Undo;
   // `await` makes promises that can never dangle. They have a parent, as `then`'s do, but only `then` reads this.
   const species = patch(NativePromise, Symbol.species, {
     get() {

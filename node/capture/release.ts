@@ -1,6 +1,6 @@
 // An unformatted stack keeps each frame's `this` and closure alive, so it must go once its promise can no
 // longer be reported. For a settled promise with no handler, that is after this turn's rejection events.
-import { getHeapStatistics } from 'node:v8';
+import { builtin } from '../builtin';
 import { setImmediate } from '../clock';
 import { Phase, type Origin } from './origin';
 import { readStack } from './stacks';
@@ -56,7 +56,7 @@ function sweep(): void {
 
 // One turn can fill the heap with what the waiting stacks hold. Formatting is slow, but lets go of it.
 function relievePressure(): void {
-  const heap = getHeapStatistics();
+  const heap = builtin('node:v8').getHeapStatistics();
   if (heap.used_heap_size < heap.heap_size_limit / 3) return;
   for (const origin of waiting.slice(formatted)) origin.stack &&= readStack(origin.stack);
   formatted = waiting.length;

@@ -2,7 +2,7 @@
 // Error is never touched, and may be frozen or set to keep no frames.
 import { runInNewContext } from 'node:vm';
 import type { RawFrame } from '../../src/locate/stack';
-import { pathOf } from '../locate/frame-line';
+import { pathOf } from '../locate/path';
 
 /** An Error that is not formatted yet, or the frames read from one. */
 export type Stack = Error | RawFrame[];

@@ -1,8 +1,8 @@
 // For `pending`: records which unsettled promise waits for which. It has hooks of its own, so that the
 // usual ones stay cheap.
-import { promiseHooks } from 'node:v8';
 import { attempt } from '../../src/attempt';
 import type { Undo } from '../../src/capture/patch';
+import { builtin } from '../builtin';
 import { captureWith, sitesOf } from './stacks';
 
 export interface Wait {
@@ -101,7 +101,7 @@ export function trackWaits(): Waits {
   const waits: Waits = {
     unsettled: new Set(),
     overflowed: false,
-    stop: promiseHooks.createHook({
+    stop: builtin('node:v8').promiseHooks.createHook({
       init: (promise, parent) => attempt(() => init(promise, parent)),
       settled,
       before,

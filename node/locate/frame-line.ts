@@ -1,7 +1,6 @@
-import { fileURLToPath } from 'node:url';
 import { parse } from 'stacktrace-parser';
-import { attempt } from '../../src/attempt';
 import type { RawFrame } from '../../src/locate/stack';
+import { pathOf } from './path';
 
 /** Reads one line of a V8 stack, around the gaps in stacktrace-parser. */
 export function parseLine(line: string): RawFrame | undefined {
@@ -14,9 +13,4 @@ export function parseLine(line: string): RawFrame | undefined {
   // Evaluated code has no file to read.
   const hasFile = frame?.lineNumber && !/^(eval at |<anonymous>$)/.test(file);
   return { file: hasFile ? pathOf(file) : '', line: frame?.lineNumber ?? 0, column: frame?.column ?? 1, functionName: name || undefined, isAsync: !!async };
-}
-
-/** A `file:` URL as a path. Anything else stays as it is. */
-export function pathOf(url: string): string {
-  return (url.startsWith('file:') && attempt(() => fileURLToPath(url))) || url;
 }

@@ -1,4 +1,4 @@
-import fs from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { AnyMap, decodedMappings } from '@jridgewell/trace-mapping';
@@ -9,13 +9,11 @@ import { LARGEST_MAP, LARGEST_SOURCE, mapUrlOf, type DecodedMap, type Script } f
 import type { RawFrame } from '../../src/locate/stack';
 import { builtin } from '../builtin';
 import { engineScript } from './engine-scripts';
-import { parseLine, pathOf } from './frame-line';
+import { parseLine } from './frame-line';
+import { pathOf } from './path';
 
-// Taken at load, before a test can mock them.
-const { existsSync, readFileSync, statSync } = fs;
-
-// Bundled into an application, this file is the application's too.
-const OWN_FILE = typeof __filename === 'string' && basename(__filename) === 'tracer.cjs' && __filename;
+// Bundled into an application, the tracer's file is the application's too.
+const OWN_FILE = typeof __filename === 'string' && basename(__filename) === 'analysis.cjs' && join(dirname(__filename), 'tracer.cjs');
 
 const scripts = createCache<Script | undefined>(64);
 const roots = createCache<string>(200);

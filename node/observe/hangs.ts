@@ -1,14 +1,9 @@
 // For `pending`: finds the promises that the application is still waiting for when nothing is left to run.
-import { assemble } from '../../src/explain/explain';
-import { NO_SITE, verdictAt } from '../../src/explain/site';
-import { framesOf, isSamePosition, isWritten, placesOf, type Place } from '../../src/locate/place';
-import type { Frame, Report } from '../../src/report';
+import type { RawFrame } from '../../src/locate/stack';
+import type { Report } from '../../src/report';
 import { captureWith, readStack, sitesOf } from '../capture/stacks';
 import { OWN_FRAMES, type Wait } from '../capture/waits';
-import { host } from '../locate/host';
-
-const MOST_LISTED = 20;
-const ADVICE = 'Something waits for this promise, and nothing is left to settle it. Call resolve() or reject() on every path.';
+import { analysis } from '../load-analysis';
 
 /** Whether the 'exit' event that is being emitted comes from an empty event loop, not process.exit() or a crash. */
 export function ranDry(): boolean {
@@ -25,7 +20,10 @@ export function findHangs(unsettled: Set<Wait>): Report[] {
   }
   return [...unsettled]
     .filter((wait) => !blocked.has(wait) && (wait.role === 'source' || wait.role === 'then'))
-    .flatMap((root) => reportOn(root, stuckBehind(root, waiters)) ?? []);
+    .flatMap((root) => {
+      const stuck = stuckBehind(root, waiters).filter(({ role }) => role !== 'catch');
+      return (stuck.length > 0 && analysis().explainHang(framesOf(root), stuck.map(framesOf))) || [];
+    });
 }
 
 /** The waiters that still matter: not those that lead only into a race that is over. */
@@ -46,26 +44,6 @@ function stuckBehind(root: Wait, waiters: Map<Wait, Wait[]>): Wait[] {
   return [...reached].filter((wait) => live.has(wait));
 }
 
-function reportOn(root: Wait, stuck: Wait[]): Report | undefined {
-  const waiting: Frame[] = [];
-  for (const wait of stuck) {
-    const place = wait.role === 'catch' ? undefined : placesOfWait(wait).find(({ raw }) => raw.file);
-    if (place && isWritten(place) && !place.raw.isAsync && !waiting.some((frame) => isSamePosition(frame, place.frame))) waiting.push(place.frame);
-    if (waiting.length > MOST_LISTED) break;
-  }
-  if (!waiting.length) return;
-  const places = placesOfWait(root);
-  const called = places.filter(({ raw }) => !raw.isAsync);
-  const place = called.find(({ owner }) => owner === 'package' || owner === 'app');
-  const verdict = { ...(place ? verdictAt(place, places, host) : NO_SITE), advice: ADVICE };
-  const notes = waiting.length > MOST_LISTED ? [`Only the first ${MOST_LISTED} waiting lines are listed.`] : [];
-  return {
-    ...assemble('never-settled', { reason: undefined, notes }, verdict, framesOf(places), host),
-    description: 'The program ended while it was waiting for a promise.',
-    waiting: waiting.slice(0, MOST_LISTED),
-  };
-}
-
-function placesOfWait({ stack }: Wait): Place[] {
-  return placesOf(readStack(stack).slice(OWN_FRAMES), host);
+function framesOf({ stack }: Wait): RawFrame[] {
+  return readStack(stack).slice(OWN_FRAMES);
 }

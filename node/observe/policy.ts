@@ -2,15 +2,13 @@
 import { AsyncResource } from 'node:async_hooks';
 import { attempt } from '../../src/attempt';
 import { createDeferral } from '../../src/deliver/deferred';
-import { explain } from '../../src/explain/explain';
-import { explainLate } from '../../src/explain/handled-late';
 import type { Policy } from '../../src/options';
 import type { Report } from '../../src/report';
 import { CONTEXT_TYPE } from '../capture/hooks';
 import { originOf, type Extra } from '../capture/origin';
 import { readStack } from '../capture/stacks';
 import { reporter } from '../deliver/outlet';
-import { host } from '../locate/host';
+import { analysis } from '../load-analysis';
 import { rejectionOf } from './rejection';
 
 interface Seen {
@@ -32,7 +30,7 @@ export function onUnhandled(reason: unknown, promise: unknown, policy?: Policy, 
   const entry: Seen = { extra };
   seen.set(key, entry);
   extra.reported = true;
-  const report = explain(rejectionOf(reason, promise, untraced), host);
+  const report = analysis().explain(rejectionOf(reason, promise, untraced));
   if (policy === 'deferred') defer(key, { ...report, promise: undefined }, extra.context ?? new AsyncResource(CONTEXT_TYPE), extra.fromLogger);
   else if (deliver(report, extra)) entry.report = report;
 }
@@ -50,7 +48,7 @@ export function onHandled(promise: unknown): void {
   const entry = seen.get(key);
   deferral.cancel(key);
   if (!entry?.report) return;
-  const late = explainLate(entry.report, readStack(entry.extra.lateHandler), host);
+  const late = analysis().explainLate(entry.report, readStack(entry.extra.lateHandler));
   entry.report = entry.extra.lateHandler = undefined;
   deliver(late, entry.extra);
 }

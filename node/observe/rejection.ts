@@ -2,11 +2,11 @@
 import { types } from 'node:util';
 import { peek } from '../../src/attempt';
 import type { Rejection } from '../../src/explain/explain';
-import { libraryStack, UNTRACED_LIBRARY } from '../../src/locate/library';
+import { UNTRACED_LIBRARY } from '../../src/locate/library';
 import type { RawFrame } from '../../src/locate/stack';
 import { originOf, type Origin } from '../capture/origin';
 import { isTruncated, readStack } from '../capture/stacks';
-import { parseLine } from '../locate/frame-line';
+import { analysis } from '../load-analysis';
 import { rejectionText, stateOf } from './state';
 
 const TOO_EARLY = 'This promise was made before tracing began. Start earlier: node --require trace-dangling/register, or npx trace-dangling.';
@@ -17,7 +17,7 @@ const HISTORY_CUT = 'Some steps that this rejection came through were not kept.'
 export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EARLY): Rejection {
   const origin = originOf(promise);
   if (!origin?.stack) {
-    const stack = libraryStack(promise, parseLine);
+    const stack = analysis().libraryStack(promise);
     const note = origin ? NO_ROOM : types.isPromise(promise) ? untraced : UNTRACED_LIBRARY;
     return { reason, promise, stack, notes: stack.length ? [] : [note] };
   }

@@ -1,10 +1,9 @@
 import { undoAll, type Undo } from '../../src/capture/patch';
 import { proxyPromise } from '../../src/capture/promise-proxy';
 import { watchSwallowed } from '../../src/capture/swallowed';
-import { explainSwallowed } from '../../src/explain/swallowed';
 import { captureWith, readStack } from '../capture/stacks';
 import { reporter } from '../deliver/outlet';
-import { host } from '../locate/host';
+import { analysis } from '../load-analysis';
 
 const OWN_FRAMES = 4;
 
@@ -12,7 +11,7 @@ const OWN_FRAMES = 4;
 export function startSwallowed(): Undo {
   let active = true;
   const watcher = watchSwallowed(() => captureWith(OWN_FRAMES), (found) => {
-    const report = active && explainSwallowed({ ...found, created: readStack(found.created), settled: readStack(found.settled), ignored: readStack(found.ignored) }, host);
+    const report = active && analysis().explainSwallowed({ ...found, created: readStack(found.created), settled: readStack(found.settled), ignored: readStack(found.ignored) });
     if (report) reporter.deliver(report);
   });
   const before = Promise;

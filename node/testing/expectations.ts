@@ -1,11 +1,10 @@
 import { peek } from '../../src/attempt';
-import { explain } from '../../src/explain/explain';
 import { describeReason } from '../../src/explain/reason';
 import { refuse } from '../../src/options';
 import type { Report } from '../../src/report';
 import { builtin } from '../builtin';
 import { clearTimeout, setImmediate, setTimeout } from '../clock';
-import { host } from '../locate/host';
+import { analysis } from '../load-analysis';
 import { rejectionOf } from '../observe/rejection';
 import { openScope, runIn, type Scope } from './scope';
 import type { Matcher, Testing, WaitOptions } from './types';
@@ -78,7 +77,7 @@ export function createTesting(refresh: () => void): Testing {
       const scope: Scope = {
         inFlight: new Set(),
         onRejection(reason, promise) {
-          const report = explain(rejectionOf(reason, promise), host);
+          const report = analysis().explain(rejectionOf(reason, promise));
           report.count = (counts.get(report.fingerprint) ?? 0) + 1;
           counts.set(report.fingerprint, report.count);
           reports.push(report);

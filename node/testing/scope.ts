@@ -1,7 +1,7 @@
 // Claims the rejections and exceptions that come from one function, by its async context.
 import { AsyncLocalStorage, createHook, executionAsyncId } from 'node:async_hooks';
-import { promiseHooks } from 'node:v8';
 import { undoAll, type Undo } from '../../src/capture/patch';
+import { builtin } from '../builtin';
 import { CONTEXT_TYPE } from '../capture/hooks';
 
 export interface Scope {
@@ -83,7 +83,7 @@ function startHooks(): Undo {
     after: () => (lastCallback = storage.getStore()),
     destroy: finish,
   }).enable();
-  const stopPromiseHooks = promiseHooks.createHook({
+  const stopPromiseHooks = builtin('node:v8').promiseHooks.createHook({
     init(promise) {
       own(promise);
       begin(promise);

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { cpSync, existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
+import { buildSync } from 'esbuild';
 import { assertBlames } from '../support/marks.mjs';
 import { fixturesOf, folderWith, MODULES, node, NODE_MAJOR, PACKAGE, REGISTER, run, traced } from '../support/run.mjs';
 
@@ -109,3 +110,15 @@ for (const [name, scope, binary, args] of [['Bun', '@oven', 'bin/bun', []], ['De
     assert.deepEqual([status, stdout, stderr.match(/cannot trace under \w+/g)], [1, 'ran\n', [`cannot trace under ${name}`]], stderr);
   });
 }
+
+test('with no file descriptor left and fs mocked, the line is still named', async () => {
+  const { status, stderr } = await run('sh', ['-c', 'ulimit -n 64 && exec "$@"', 'sh', process.execPath, '--require', REGISTER, fixture('faults/no-descriptors.cjs')]);
+  assert.equal(status, 1);
+  assert.match(stderr, /Left unhandled at: =+\n.*no-descriptors\.cjs:7:/);
+});
+
+test('bundled into an application, it still names the line', async () => {
+  const cwd = folderWith({ 'app.js': 'require("trace-dangling/register");\nPromise.reject(new Error("lost")); // DANGLING floating-call' });
+  buildSync({ entryPoints: ['app.js'], absWorkingDir: cwd, nodePaths: [MODULES], bundle: true, platform: 'node', sourcemap: true, outfile: 'out/app.js' });
+  assertBlames((await node(['out/app.js'], { cwd })).reports, path.join(cwd, 'app.js'));
+});
