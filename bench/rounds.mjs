@@ -1,6 +1,4 @@
-const median = (values) => values.toSorted((one, other) => one - other)[values.length >> 1];
-
-/** Each subject's median. The order rotates, so that a slow spell of the machine falls on all of them. */
+/** Each subject's best time, since noise only ever adds. The order rotates, so that a slow spell falls on all of them. */
 export async function interleave(names, rounds, measure) {
   const samples = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {
@@ -9,7 +7,7 @@ export async function interleave(names, rounds, measure) {
       samples[name].push(await measure(name));
     }
   }
-  return Object.fromEntries(names.map((name) => [name, median(samples[name])]));
+  return Object.fromEntries(names.map((name) => [name, Math.min(...samples[name])]));
 }
 
 /** Prints a Markdown table with a column for each entry of `columns`, and a row for each of their keys. */
