@@ -1,0 +1,78 @@
+// Installs the package as a user would, outside the checkout.
+import assert from 'node:assert/strict';
+import { cpSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { before, describe, test } from 'node:test';
+import { pathToFileURL } from 'node:url';
+import { assertBlames } from '../support/marks.mjs';
+import { folderWith, MODULES, node, PACKAGE, ROOT, run } from '../support/run.mjs';
+
+const PROGRAM = 'async function save() { throw new Error("full"); }\nsave(); // DANGLING floating-call\n';
+const SOURCES = ['src', 'node', 'browser', 'scripts', 'package.json', 'package-lock.json', 'rollup.config.mjs', 'tsconfig.json', '.gitignore', 'LICENSE'];
+
+async function succeed(command, args, cwd) {
+  const { status, stdout, stderr } = await run(command, args, { cwd, timeout: 600_000 });
+  assert.equal(status, 0, stdout + stderr);
+  return stdout;
+}
+
+async function projectWith(specifier, files) {
+  const cwd = folderWith({ 'package.json': '{}', 'app.js': PROGRAM, ...files });
+  await succeed('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', specifier], cwd);
+  return cwd;
+}
+
+async function assertTraces(cwd, command, args, file = 'app.js') {
+  const { status, reports } = await run(command, args, { cwd });
+  assertBlames(reports, path.join(cwd, file));
+  assert.equal(status, 1);
+}
+
+async function assertEveryWayIn(name, specifier) {
+  const cwd = await projectWith(specifier, {
+    'first.cjs': `require('${name}/register');\n${PROGRAM}`,
+    'first.mjs': `import { register } from '${name}';\nregister();\n${PROGRAM}`,
+  });
+  await assertTraces(cwd, 'npx', ['--no', name, 'app.js']);
+  for (const file of ['first.cjs', 'first.mjs']) await assertTraces(cwd, process.execPath, [file], file);
+  for (const preload of [`--import=${name}/register`, `--require=${name}/register.js`, `--require=${name}/lib/register`, `--require=./node_modules/${name}/register.js`]) {
+    await assertTraces(cwd, process.execPath, [preload, 'app.js']);
+  }
+}
+
+describe('the tarball', () => {
+  let tarball;
+  before(async () => {
+    // Packing the checkout would build again, under the feet of the other tests.
+    const folder = folderWith();
+    const manifest = JSON.parse(readFileSync(path.join(PACKAGE, 'package.json'), 'utf8'));
+    const copy = folderWith({ 'package.json': JSON.stringify({ ...manifest, scripts: {} }) });
+    for (const file of manifest.files) cpSync(path.join(PACKAGE, file), path.join(copy, file), { recursive: true });
+    tarball = path.join(folder, (await succeed('npm', ['pack', '--silent', copy], folder)).trim());
+  });
+
+  test('works', () => assertEveryWayIn('trace-dangling', tarball));
+  test('works as trace-unhandled', () => assertEveryWayIn('trace-unhandled', `trace-unhandled@file:${tarball}`));
+  test('passes publint', () => succeed(path.join(MODULES, '.bin/publint'), ['--strict', tarball]));
+  test('passes attw', () => succeed(path.join(MODULES, '.bin/attw'), [tarball]));
+
+  test('has types that a strict program can use', async () => {
+    const code = `import { register, setLogger, type Report } from 'trace-dangling';
+      import { expectUnhandledRejection } from 'trace-dangling/testing';
+      import 'trace-dangling/register';
+      setLogger((message: string, report: Report) => report.site?.line);
+      void expectUnhandledRejection(() => {}, TypeError, { timeout: 5 });
+      // @ts-expect-error
+      register({ policy: 'loud' });`;
+    const cwd = await projectWith(tarball, { 'one.mts': code, 'other.cts': code });
+    const { status, stdout } = await node([path.join(MODULES, 'typescript/bin/tsc'), '--strict', '--noEmit', '--module', 'nodenext', 'one.mts', 'other.cts'], { cwd });
+    assert.equal(status, 0, stdout);
+  });
+});
+
+test('an install from git builds itself, also as trace-unhandled', async () => {
+  const repository = folderWith();
+  for (const source of SOURCES) cpSync(path.join(ROOT, source), path.join(repository, source), { recursive: true });
+  for (const args of [['init'], ['add', '.'], ['-c', 'user.name=test', '-c', 'user.email=test@localhost', 'commit', '--no-gpg-sign', '--message=Sources']]) await succeed('git', args, repository);
+  await assertEveryWayIn('trace-unhandled', `trace-unhandled@git+${pathToFileURL(repository)}`);
+});
