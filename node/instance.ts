@@ -1,5 +1,4 @@
 // Finds this thread's one tracer, or loads it. This file may be running inside a test runner's sandbox.
-import Module from 'node:module';
 import { runInThisContext } from 'node:vm';
 import type { Tracer } from './tracer';
 
@@ -14,7 +13,7 @@ export function instance(): Tracer {
 // Jest's `require` would load the tracer into the sandbox, with a `process` that gets no events, and it
 // would keep that sandbox alive. This uses Node's own loader, with no parent module to hold on to.
 function load(isSandboxed: boolean): Tracer {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  const loaded = isSandboxed ? Module.prototype.require.call(null, `${__dirname}/tracer.cjs`) : require('./tracer.cjs');
+  /* eslint-disable @typescript-eslint/no-require-imports */
+  const loaded = isSandboxed ? require('node:module').prototype.require.call(null, `${__dirname}/tracer.cjs`) : require('./tracer.cjs');
   return (loaded as { tracer: Tracer }).tracer;
 }

@@ -55,7 +55,7 @@ const PATTERNS: Entry[] = [
   [
     'unknown',
     (facts) => facts.outcome === 'passed',
-    (facts) => `This promise is passed to ${facts.name ?? 'a function'}, which did not handle it in time. ${
+    (facts) => `This promise is passed to ${facts.name ? `${facts.name}()` : 'a function'}, which did not handle it in time. ${
       facts.method === 'reject' ? 'Make it only when it is needed: () => Promise.reject(...).' : 'Await it, or add .catch().'}`,
   ],
   [
