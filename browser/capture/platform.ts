@@ -4,10 +4,10 @@
  * result that is no promise.
  */
 const TABLE =
-  ':fetch|createImage WorkerGlobal:fetch|createImage Request Response Blob Cache Clipboard CookieStore Credential Subtle Readable Writable ' +
-  'HTMLMedia HTMLVideo HTMLImage Element:request Document:exit|request|hasStorage CustomElement:when CSSStyleSheet:replace ' +
-  'Navigator MediaDevices MediaStreamTrack Permission Notification Lock StorageManager Wake Screen ServiceWorker Push Payment RTCPeer ' +
-  'FontFace:load AudioContext OfflineAudio BaseAudio:decode Worklet Offscreen:convert Scheduler FileSystem WebAssembly:compile|inst';
+  ':fetch|createImage WorkerGlobal:fetch|createImage Request Response Blob Cache Clip Cookie Cred Subtle Readable Writable ' +
+  'HTMLMedia HTMLVideo HTMLImage Element:request Document:exit|request|hasS CustomElement:when CSSStyle:replace ' +
+  'Navigator MediaDev MediaStream Permi Notif Lock StorageM Wake Screen Service Push Pay RTCPeer ' +
+  'FontFace:load AudioContext OfflineAudio BaseAudio:decode Worklet Offs:convert Sched FileSystem WebAssembly:compile|inst';
 
 /** Each object in this browser that has one of those methods, with the method's name. */
 export function platformMethods(): [object, string][] {

@@ -1,3 +1,4 @@
+import { attempt } from '../attempt';
 import { createCache } from '../cache';
 import { blame, type Drop } from '../locate/blame';
 import { firstWritten, framesOf, isSamePosition, placesOf, type Host } from '../locate/place';
@@ -41,17 +42,18 @@ export function explain(rejection: Rejection, host: Host): Report {
   const report = assemble('unhandled', rejection, known.verdict, known.frames, host);
   report.notes.push(...known.notes);
   report.createdBy = known.createdBy;
-  const history = report.errorStack.length ? [] : historyOf(through, host);
+  const history = report.errorStack.length ? [] : (attempt(() => historyOf(through, host)) ?? []);
   return history.length ? { ...report, history, errorStack: history.slice(0, 1) } : report;
 }
 
 function trace({ stack = [], truncated, parent = {}, drop: given }: Rejection, host: Host): Traced {
   const places = placesOf(stack, host);
-  const drop = given ?? blame(places, truncated);
+  // Code that nests deeply enough overflows the stack.
+  const drop = given ?? attempt(() => blame(places, truncated));
   const notes = new Set(places.flatMap(({ script }) => script?.note ?? []));
-  if (!drop && truncated) notes.add('Every frame that was kept hands the promise on. Raise the depth option.');
+  if (!drop && truncated) notes.add('The trace ends before the line at fault. Raise the depth option.');
   return {
-    verdict: isCulprit(drop) ? verdictOnDrop(drop, places, parent, host) : NO_SITE,
+    verdict: (isCulprit(drop) && attempt(() => verdictOnDrop(drop, places, parent, host))) || NO_SITE,
     frames: framesOf(places),
     createdBy: places[0]?.raw.file ? undefined : places[0]?.raw.functionName?.replace(/^Function\./, 'Promise.'),
     notes: [...notes],

@@ -16,8 +16,11 @@ export interface Fate {
 
 export const CHAINING = /^(then|catch|finally)$/;
 const DISCARDED: Fate = { outcome: 'discarded' };
-/** Variables followed from one to the next. */
-const MOST_HOPS = 3;
+/** Variables followed for one promise, and uses read of each. Minified code reuses a name thousands of times. */
+const MOST_FOLLOWED = 8;
+const MOST_USES = 200;
+
+let followed = 0;
 
 /** `end` is the last token of an expression that yields the promise, or a box with it inside. */
 export function fateOf(end: Token, boxed = false, hops = 0): Fate {
@@ -85,17 +88,19 @@ function fateOfStored(target: Token, boxed: boolean, hops: number): Fate {
   const base = chainStart(target);
   const names = name.op ? descendants(name).filter((token) => !token.op).map((token) => token.text) : [name.text];
   const stored: Fate = { outcome: 'stored', at: name.op ? undefined : name };
-  if (hops >= MOST_HOPS) return stored;
+  followed = hops ? followed + 1 : 1;
+  if (followed > MOST_FOLLOWED) return stored;
 
   const home = functionAround(target);
   const isLocal = is(base.previous, /^(const|let|var|,)$/) && base === target;
   const scope = base.previous?.op === 'var' && home ? (home.head.following as Token) : isLocal ? (target.outer as Token) : rootOf(target);
   const after = expressionEnd(target).start;
   let late: Fate | undefined;
-  for (const use of descendants(scope)) {
-    // `deferred.promise = …` also travels with `deferred`.
-    const isBase = use.text === base.text && base !== name && base.text !== 'this';
-    if ((!isBase && !names.includes(use.text)) || (isLocal && isDot(use.previous))) continue;
+  // `deferred.promise = …` also travels with `deferred`.
+  const holder = base !== name && base.text !== 'this' && base.text;
+  const uses = descendants(scope).filter((use) => (use.text === holder || names.includes(use.text)) && !(isLocal && isDot(use.previous)));
+  for (const use of uses.sort((one, other) => +(one.start < after) - +(other.start < after)).slice(0, MOST_USES)) {
+    const isBase = use.text === holder;
     const isHome = functionAround(use)?.first === home?.first;
     if (isHome ? use.start <= after : isBase) continue;
     const fate = fateOf(use, (boxed && !name.op) || isIndex || isBase, hops + 1);

@@ -39,9 +39,10 @@ describe('fuzzing', () => {
   });
 
   test('sources that nest or repeat without end', () => {
-    for (const unit of ['(', '[a,', '`${', 'a=', 'a?a:', 'a=>', '{', 'a();', 'x=f();x;', 'f(a)\n', '{a:', '/[', '"\\']) {
+    for (const unit of ['(', '[a,', '`${', 'a=', 'a?a:', 'a=>', '{', 'a();', 'x=f();y=x;x=y;', 'x=f(x),', 'x=f()||x?x:', 'f(a)\n', '{a:', '/[', '"\\']) {
       const text = `${unit.repeat(20_000)}f()`;
       assertExplains(text, [text.length - 3, text.length >> 1]);
+      assertExplains(text, [Math.max(0, text.indexOf('f('))]);
     }
   });
 

@@ -11,7 +11,7 @@ const PROGRAMS = [
   'awaited-too-late.mjs', 'cached-then-returned.cjs', 'chain-over-lines.cjs', 'class-field.cjs', 'comma-returns.cjs', 'finally-side-branch.cjs',
   'foreach-async.cjs', 'getter.cjs', 'logical-operators.cjs', 'missing-return.cjs', 'optional-call.cjs', 'tagged-template.cjs',
 ];
-const SAME_LINE = ['', '', ' ', '\t', ' /* return f( */ ', ' /*`*/ '];
+const SAME_LINE = [' ', ' ', '\t', ' /* return f( */ ', ' /*`*/ '];
 const NEW_LINE = ['\n', '\r\n', '\n\n\t', ' // await "x\n'];
 /** A line break here would end the statement. */
 const NO_BREAK = { after: /^(return|throw|async|yield)$/, before: /^(=>|\+\+|--)$/ };
@@ -36,7 +36,8 @@ async function verdictOn(name, { text, positions }) {
 describe('reformatting moves the site with it', { concurrency: 2 }, () => {
   for (const [index, name] of PROGRAMS.entries()) {
     test(name, async () => {
-      const tokens = Array.from(jsTokens(readFileSync(fixturesOf(import.meta.url)(`../../node/fixtures/programs/${name}`), 'utf8')), ({ value }) => value);
+      const program = readFileSync(fixturesOf(import.meta.url)(`../../node/fixtures/programs/${name}`), 'utf8');
+      const tokens = [...jsTokens(program)].filter(({ type }) => !/Comment|WhiteSpace|LineTerminator/.test(type)).map(({ value }) => value);
       const expected = await verdictOn(name, layOut(tokens, [0]));
       assert.ok(expected.token >= 0);
       await fc.assert(fc.asyncProperty(fc.array(fc.nat(99), { minLength: 50, maxLength: 100 }), async (choices) => {
