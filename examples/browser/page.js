@@ -8,7 +8,7 @@ document.querySelector('#await').addEventListener('click', () => {
 });
 
 document.querySelector('#catch').addEventListener('click', () => {
-  fetch('/settings').then((response) => response.json());
+  fetch('/').then((response) => response.text()).then((text) => JSON.parse(text));
 });
 
 document.querySelector('#listener').addEventListener('click', async () => {
