@@ -7,13 +7,16 @@ import { readStack } from './stacks';
 
 /** When full, the list takes no more: overwriting would carry every stack into the old heap. */
 const CAPACITY = 4096;
-const PRESSURE_CHECK_EVERY = 64;
+const PRESSURE_CHECK_EVERY = 32;
+/** Growth, since V8's own limit includes a young generation that may be larger than the old. */
+const MOST_GROWTH_BYTES = 16e6;
 /** How many more pending promises with a handler may keep their stack in one turn. Only a history needs it. */
 const HANDLED_BUDGET = 10_000;
 
 let waiting: Origin[] = [];
 let formatted = 0;
 let handled = 0;
+let lowestHeap = Infinity;
 let scheduled = false;
 
 export function settledUnhandled(origin: Origin): void {
@@ -51,13 +54,15 @@ function sweep(): void {
   }
   waiting = [];
   formatted = handled = 0;
+  lowestHeap = Infinity;
   scheduled = false;
 }
 
 // One turn can fill the heap with what the waiting stacks hold. Formatting is slow, but lets go of it.
 function relievePressure(): void {
-  const heap = builtin('node:v8').getHeapStatistics();
-  if (heap.used_heap_size < heap.heap_size_limit / 3) return;
+  const heap = builtin('node:v8').getHeapStatistics().used_heap_size;
+  lowestHeap = Math.min(lowestHeap, heap);
+  if (heap - lowestHeap < MOST_GROWTH_BYTES) return;
   for (const origin of waiting.slice(formatted)) origin.stack &&= readStack(origin.stack);
   formatted = waiting.length;
 }
