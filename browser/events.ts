@@ -8,7 +8,7 @@ export interface Listeners {
 }
 
 const ZONE_HANDLER = '__zone_symbol__unhandledPromiseRejectionHandler';
-const ZONE_NOTE = 'zone.js replaces Promise, and hides where this one was made.';
+const ZONE_NOTE = 'zone.js hides where this promise was made.';
 
 export function listen({ unhandled, handled, leaving }: Listeners): Undo {
   // bluebird and creed put the event's fields in `detail`, and creed spells its name as Node does.

@@ -4,11 +4,11 @@ import uglify from 'uglify-js';
 // Properties that never leave browser.js. One that is missing here only costs bytes. None may be a name
 // that the code also reads from a browser's object, a report or the options.
 const PRIVATE = `accepts action allowed around awaiting boxed branches callback callers cancel carriers columnShift created
-  decodedMap deliver direct doubt drop fate first firstInside flush following forked frame frames fromLogger fromText givenTo
+  decodedMap deliver direct doubt drop end fate first firstInside flush fn following forked frame frames fromLogger fromText givenTo
   handled handlers hash head highlight hold ignored isAsync isEntry isError isLogging isOwn key lastInside lateHandler leaving
   lineShift lineStarts links loaded logger method newline note op otherwise outcome outer own owner parent parseLine patchResolvers
-  place poll portable prefix previous print printed raw readSource receiver record rejected run script scriptOf seen
-  segments settled shorten shown sourceFiles sourceTexts start style suspends through truncated unmapped verdict warn wrap`;
+  place poll portable prefix previous print printed raw readSource receiver record rejected run runners script scriptOf seen
+  segments settled shorten shown source sourceFiles sourceTexts start style suspends through truncated unmapped verdict warn wrap`;
 
 /** Neither may hoist functions: the order of the code tells our frames from the page's. */
 export const minify = [

@@ -51,7 +51,8 @@ function wrapped(place: Place): Fn | undefined {
 }
 
 function activation(place: Place, fn: Fn | undefined, callers: RawFrame[]): Activation | undefined {
-  if (!fn?.suspends) return;
+  // A generator's call gives no promise. Whoever awaits its `next()` is seen instead.
+  if (!fn?.suspends || fn.head.previous?.op === '*' || fn.head.previous?.previous?.op === '*') return;
   const own = movePlace(place, fn.head.op === '=>' ? fn.head.previous : fn.head);
   return { fn, key: place.raw.file + fn.first.start, own, callers: synchronous(callers) };
 }

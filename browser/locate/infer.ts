@@ -1,11 +1,11 @@
 // An async function's promise has no record. This climbs from the function that failed, through the
 // functions that awaited it, to the calls that nothing waited for.
 import { blame, IGNORES, type Drop } from '../../src/locate/blame';
-import { CHAINING } from '../../src/locate/fate';
+import { CHAINING, fateOf } from '../../src/locate/fate';
 import { functionAround, isInTry, receiversOf, type Fn } from '../../src/locate/functions';
 import { placesOf, tokenOfPlace } from '../../src/locate/place';
 import type { RawFrame } from '../../src/locate/stack';
-import { chainStart } from '../../src/locate/syntax';
+import { callAt, chainStart } from '../../src/locate/syntax';
 import { descendants, rootOf, type Token } from '../../src/locate/tokens';
 import { rejectedWith } from '../capture/patches';
 import { MOST_READS, originOf, readStacks } from '../capture/records';
@@ -61,9 +61,11 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<[Map<D
         const waiter = drop.call && drop.fate?.outcome !== 'discarded' && activationAt(frames.slice(frames.indexOf(drop.place.raw)));
         if (!waiter) continue;
         const waiters = await failedRunsOf(waiter);
-        const at = drop.fate?.at;
+        let at = drop.fate?.at;
+        // These make a promise that has a record. What counts is where that one goes.
+        while (at && /^(all|any|race|then|finally)$/.test(at.text)) at = fateOf(callAt(at)).at;
         if (waiters.length) (at && isInTry(at) ? possible : confirmed).push(...(await climb(waiters)));
-        else if (drop.fate?.outcome === 'handled' && (mayHaveMissed || at?.op !== 'await') && at?.text !== 'catch') possible.push(...(await climb([waiter])));
+        else if (drop.fate?.outcome === 'handled' && at && (mayHaveMissed || at.op !== 'await') && !/^(catch|allSettled)$/.test(at.text)) possible.push(...(await climb([waiter])));
       }
     }
     return confirmed.length ? confirmed : possible;

@@ -5,6 +5,7 @@ import { attempt } from '../../src/attempt';
 import type { Style } from '../../src/deliver/text';
 import { builtin } from '../builtin';
 import { setImmediate } from '../clock';
+import { RUNNERS } from '../locate/runners';
 
 const { writeSync } = fs;
 
@@ -28,7 +29,7 @@ function absorbWriteError(): void {
 }
 
 export function style(isPrinted: boolean): Style {
-  return { prefix: `(node:${process.pid}) `, shorten, highlight: isPrinted && wantsColour() ? (line) => `\x1b[1;36m${line}\x1b[0m` : undefined };
+  return { prefix: `(node:${process.pid}) `, shorten, runners: RUNNERS, highlight: isPrinted && wantsColour() ? (line) => `\x1b[1;36m${line}\x1b[0m` : undefined };
 }
 
 function shorten(file: string): string {

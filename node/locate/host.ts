@@ -11,6 +11,7 @@ import { builtin } from '../builtin';
 import { engineScript } from './engine-scripts';
 import { parseLine } from './frame-line';
 import { pathOf } from './path';
+import { RUNNERS } from './runners';
 
 // Bundled into an application, the tracer's file is the application's too.
 const OWN_FILE = typeof __filename === 'string' && basename(__filename) === 'analysis.cjs' && join(dirname(__filename), 'tracer.cjs');
@@ -20,6 +21,7 @@ const roots = createCache<string>(200);
 
 export const host: Host = {
   parseLine,
+  runners: RUNNERS,
   scriptOf: (frame) => scripts(`${frame.file} ${frame.hash}`, () => attempt(() => load(frame))),
   readSource: (file) => attempt(() => read(file, LARGEST_SOURCE)),
   portable: (file) => (isAbsolute(file) ? relative(roots(file, () => rootOf(file)), file).replaceAll('\\', '/') : file),

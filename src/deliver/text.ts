@@ -6,6 +6,8 @@ export interface Style {
   prefix?: string;
   /** Shortens a path outside the traces. */
   shorten?(file: string): string;
+  /** Packages whose frames fold away, as the runtime's do. */
+  runners?: RegExp;
   /** Marks the application's frames. */
   highlight?(line: string): string;
 }
@@ -27,7 +29,7 @@ export function render(report: Report, style: Style = {}): string {
     let folded = 0;
     for (const frame of frames) {
       if (!frame) continue;
-      const owner = ownerOf(frame.file);
+      const owner = ownerOf(frame.file, style.runners);
       const text = oneLine(frame.functionName ? `at ${frame.functionName.slice(0, 200)} (${position(frame)})` : `at ${position(frame)}`);
       folded = owner === 'runtime' || owner === 'runner' ? folded + 1 : 0;
       if (folded > 1) lines.pop();

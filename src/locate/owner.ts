@@ -1,13 +1,12 @@
 /** Whose code a frame is in. */
 export type Owner = 'app' | 'package' | 'runner' | 'runtime';
 
-const RUNNERS = /^(@?(jest|vitest|tapjs)\b.*|vite-node|tiny(pool|spy)|mocha|ava|tape?|tsx|ts-node|pirates)$/;
 const OURS = /trace-(dangling|unhandled)[\\/](dist[\\/]|(register|browser)\.js)|deps\/trace-(dangling|unhandled)/;
 
-export function ownerOf(file: string): Owner {
+export function ownerOf(file: string, runners?: RegExp): Owner {
   if (!file || /^(node|ext|wasm):|^(native|self-hosted)$/.test(file)) return 'runtime';
   const name = packageOf(file);
-  return !name ? 'app' : RUNNERS.test(name) ? 'runner' : 'package';
+  return !name ? 'app' : runners?.test(name) ? 'runner' : 'package';
 }
 
 /** The innermost package on a path. The second form is Vite's pre-bundled dependencies. */

@@ -12,6 +12,8 @@ export interface Host {
   readSource?(file: string): string | undefined;
   /** A name for the file that is the same on every machine. */
   portable(file: string): string;
+  /** The names of test runners' packages. */
+  runners?: RegExp;
   /** The adapter's own frames never show. */
   isOwn(frame: RawFrame): boolean;
 }
@@ -30,7 +32,7 @@ export interface Place {
 export function placesOf(stack: RawFrame[], host: Host): Place[] {
   return stack
     .filter((raw) => !host.isOwn(raw))
-    .map((raw) => placeOf(raw, ownerOf(raw.file) === 'runtime' ? undefined : host.scriptOf(raw)))
+    .map((raw) => placeOf(raw, ownerOf(raw.file) === 'runtime' ? undefined : host.scriptOf(raw), host.runners))
     .filter(({ frame }) => !isOurs(frame.file));
 }
 
@@ -61,9 +63,9 @@ export function isSamePosition(one: Frame, other?: Frame): boolean {
   return one.line === other?.line && one.column === other.column && one.file === other.file;
 }
 
-function placeOf(raw: RawFrame, script?: Script): Place {
+function placeOf(raw: RawFrame, script?: Script, runners?: RegExp): Place {
   const mapped = original(script, raw);
   // A package's map may point outside node_modules, and a bundle's may point into it.
-  const owner = ownerOf(raw.file);
-  return { ...mapped, raw, script, owner: owner === 'app' ? ownerOf(mapped.frame.file) : owner };
+  const owner = ownerOf(raw.file, runners);
+  return { ...mapped, raw, script, owner: owner === 'app' ? ownerOf(mapped.frame.file, runners) : owner };
 }
