@@ -2,15 +2,15 @@
 // by then `fs` may be mocked, or the process out of file descriptors.
 /* eslint-disable @typescript-eslint/no-require-imports */
 import fs from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { attempt } from '../src/attempt';
 import type { Analysis } from './analysis';
+import { OWN_FILE } from './own-file';
 
 const { existsSync, readFileSync, statSync } = fs;
 
-// Bundled into an application, it is no file.
-const filename = attempt(() => (basename(__filename) === 'tracer.cjs' ? join(__dirname, 'analysis.cjs') : undefined));
+const filename = OWN_FILE && join(OWN_FILE, '../analysis.cjs');
 const source = filename && attempt(() => readFileSync(filename));
 let loaded: { analysis: Analysis } | undefined;
 

@@ -3,6 +3,7 @@
 import { attempt } from '../../src/attempt';
 import type { Undo } from '../../src/capture/patch';
 import { builtin } from '../builtin';
+import { OWN_FILE } from '../own-file';
 import { captureWith, sitesOf } from './stacks';
 
 export interface Wait {
@@ -41,7 +42,7 @@ export function trackWaits(): Waits {
 
   function init(promise: object, parent?: object): void {
     const stack = captureWith(OWN_FRAMES);
-    const sites = sitesOf(stack).slice(OWN_FRAMES);
+    const sites = withoutProxy(sitesOf(stack).slice(OWN_FRAMES));
     const [top, next] = sites;
     const wait: Wait = { stack, role: 'source', resolved: false, started: false, parent: parent && records.get(parent) };
     const builtIn = top && isBuiltIn(top) ? top.getFunctionName() : undefined;
@@ -112,6 +113,14 @@ export function trackWaits(): Waits {
     }) as Undo,
   };
   return waits;
+}
+
+/** The frames as they would be without the Proxy that `swallowed` puts over Promise. */
+function withoutProxy(all: NodeJS.CallSite[]): NodeJS.CallSite[] {
+  const sites = all.filter((site) => !OWN_FILE || site.getFileName() !== OWN_FILE);
+  const [top, next] = sites;
+  // Through the Proxy, `race` and its like call the constructor.
+  return top?.isConstructor() && isBuiltIn(top) && next && isBuiltIn(next) && next !== all[1] ? sites.slice(1) : sites;
 }
 
 function isBuiltIn(site: NodeJS.CallSite): boolean {

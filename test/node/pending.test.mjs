@@ -10,10 +10,13 @@ const env = { TRACE_DANGLING_PENDING: '1' };
 for (const name of readdirSync(fixture('pending'))) {
   test(name, async () => {
     const file = fixture(`pending/${name}`);
-    const [plain, { status, reports }] = await Promise.all([node([file]), traced([file], { env })]);
-    assert.equal(status, plain.status);
-    const found = reports.map(({ kind, site, waiting }) => [kind, site?.line, waiting.map(({ line }) => line).filter((line, at, all) => all.indexOf(line) === at)]);
-    assert.deepEqual(found, name.startsWith('quiet-') ? [] : [['never-settled', lineOf(file, 'ROOT'), linesOf(file, 'WAITS')]]);
+    const plain = await node([file]);
+    for (const swallowed of ['0', '1']) {
+      const { status, reports } = await traced([file], { env: { ...env, TRACE_DANGLING_SWALLOWED: swallowed } });
+      assert.equal(status, plain.status);
+      const found = reports.map(({ kind, site, waiting = [] }) => [kind, site?.line, waiting.map(({ line }) => line).filter((line, at, all) => all.indexOf(line) === at)]);
+      assert.deepEqual(found, name.startsWith('quiet-') ? [] : [['never-settled', lineOf(file, 'ROOT'), linesOf(file, 'WAITS')]], `swallowed=${swallowed}`);
+    }
   });
 }
 
