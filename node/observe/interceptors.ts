@@ -2,12 +2,14 @@
 import { attempt, peek } from '../../src/attempt';
 import type { Settings } from '../../src/options';
 import { MOST_WAITS, type Waits } from '../capture/waits';
+import { nextTick } from '../clock';
 import { printUnfinished, reporter } from '../deliver/outlet';
 import { claimException, claimRejection, expectsRejection, wasClaimed } from '../testing/scope';
 import type { Interceptor } from './events';
 import { findHangs, ranDry } from './hangs';
+import { isStrict, willCrash } from './mode';
 import { flushDeferred, onHandled, onUnhandled } from './policy';
-import { isStrict, strictRejection } from './strict';
+import { strictRejection } from './strict';
 
 export interface Session {
   /** Absent while only a test helper needs the tracer. */
@@ -21,10 +23,15 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
   const keepsRunning = () => (session.settings?.policy ?? 'native') !== 'native';
   /** What the monitor event decided for the 'uncaughtException' that follows it. */
   let exception: 'claimed' | 'survived' | undefined;
+  const postponed: [reason: unknown, promise: unknown][] = [];
 
   function report(reason: unknown, promise: unknown): void {
     const { settings } = session;
     if (settings) attempt(() => onUnhandled(reason, promise, settings.policy, session.wake()));
+  }
+
+  function reportPostponed(): void {
+    for (const rejection of postponed.splice(0)) report(...rejection);
   }
 
   function judgeException(error: unknown, source: unknown): typeof exception {
@@ -47,7 +54,12 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
   return new Map<unknown, Interceptor>([
     ['unhandledRejection', ([reason, promise], emit) => {
       if (attempt(() => claimRejection(reason, promise))) return true;
-      report(reason, promise);
+      // Node's crash message quotes the line that threw, but only if nothing has read the error's stack by then.
+      if (!keepsRunning() && attempt(() => willCrash(reason, promise))) {
+        postponed.push([reason, promise]);
+        // No crash follows when it is a library that emits this.
+        nextTick(reportPostponed);
+      } else report(reason, promise);
       return emit() || keepsRunning();
     }],
     ['rejectionHandled', ([promise], emit) => {
@@ -56,6 +68,7 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
       return emit() || keepsRunning();
     }],
     ['uncaughtExceptionMonitor', ([error, source], emit) => {
+      reportPostponed();
       exception = attempt(() => judgeException(error, source));
       return exception === 'claimed' || emit();
     }],
@@ -65,6 +78,7 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
       return decided === 'claimed' || emit() || decided === 'survived';
     }],
     ['exit', (_, emit) => {
+      reportPostponed();
       attempt(reportHangs);
       const failed = attempt(flushDeferred);
       attempt(printUnfinished);

@@ -7,11 +7,6 @@ import { stateOf } from './state';
 
 let lastRead: WeakRef<object> | undefined;
 
-export function isStrict(): boolean {
-  const flags = `${process.env.NODE_OPTIONS} ${process.execArgv.join(' ')}`;
-  return [...flags.matchAll(/--unhandled[-_]rejections[= ]+"?([\w-]+)/g)].at(-1)?.[1] === 'strict';
-}
-
 /**
  * Node reads the promise's async id just before it raises the exception, so a getter learns which one it is.
  * An async hook would tell too, but it puts ids on every promise, and they show when one is printed.

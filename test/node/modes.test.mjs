@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
+import path from 'node:path';
 import { describe, test } from 'node:test';
 import { assertBlames } from '../support/marks.mjs';
-import { fixturesOf, node, traced } from '../support/run.mjs';
+import { fixturesOf, node, ROOT, traced } from '../support/run.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'modes');
 
@@ -29,3 +30,14 @@ for (const mode of ['throw', 'strict', 'warn', 'warn-with-error-code', 'none']) 
     });
   });
 }
+
+test('Node’s own crash message follows the report, unchanged', async () => {
+  const file = path.join(ROOT, 'examples/app.js');
+  const [plain, { stderr }] = await Promise.all([node([file]), traced([file])]);
+  assert.ok(stderr.includes('Left unhandled at') && stderr.endsWith(`.catch().\n${plain.stderr}`), stderr);
+});
+
+test('an event that a library emits is reported, though no crash follows', async () => {
+  const { status, reports } = await traced(['-e', 'process.emit("unhandledRejection", new Error("told"), Promise.resolve())']);
+  assert.deepEqual([status, reports.length], [0, 1]);
+});
