@@ -1,8 +1,8 @@
 // Turns a rejection event into a report: fetches first, then runs the core.
 import { explain, type Rejection } from '../src/explain/explain';
 import { siteOf } from '../src/explain/site';
-import { libraryStack, UNTRACED_LIBRARY } from '../src/locate/library';
-import { isSamePosition } from '../src/locate/place';
+import { keptStack, UNTRACED_LIBRARY } from '../src/locate/library';
+import { distinct } from '../src/locate/place';
 import type { Report } from '../src/report';
 import { NativePromise, rejectedWith } from './capture/patches';
 import { originOf } from './capture/records';
@@ -16,10 +16,11 @@ const UNSEEN = 'This promise was made before the tracer, by import(), or by an a
 /** `hidden` says why the promise cannot have been seen. */
 export async function reportOn(reason: unknown, promise: unknown, evidence: Evidence, hidden?: string): Promise<Report> {
   const origin = originOf(promise);
-  const recorded = origin.stack ? framesInText(origin.stack) : libraryStack(promise, host.parseLine);
+  const recorded = origin.stack ? framesInText(origin.stack) : keptStack(promise, host.parseLine);
   const stack = recorded.slice(0, capturing.depth);
   const rejection: Rejection = { reason, promise, stack, truncated: recorded.length >= capturing.depth };
-  await loadScripts([...stack, ...framesIn(reason)]);
+  const thrown = framesIn(reason);
+  await loadScripts([...stack, ...thrown]);
 
   if (stack.length) {
     const ancestors = [];
@@ -27,7 +28,7 @@ export async function reportOn(reason: unknown, promise: unknown, evidence: Evid
     const rejected = await rejectedWith(reason, ancestors);
     const [parent] = ancestors;
     rejection.parent = parent && { rejected: rejected.has(parent), forked: originOf(parent).branches > 1 };
-    if (!framesIn(reason).length) {
+    if (!thrown.length) {
       rejection.through = [...[...rejected].reverse().map((ancestor) => framesInText(originOf(ancestor).stack)), stack];
       await loadScripts(rejection.through.flat());
     }
@@ -36,7 +37,7 @@ export async function reportOn(reason: unknown, promise: unknown, evidence: Evid
   if (hidden || !(promise instanceof NativePromise)) return explain({ ...rejection, notes: [hidden ?? UNTRACED_LIBRARY] }, host);
 
   const [drops, first] = await infer(reason, evidence);
-  const candidates = [...drops.keys()].map((drop) => siteOf(drop).frame).filter((site, index, all) => all.findIndex((other) => isSamePosition(site, other)) === index);
+  const candidates = distinct([...drops.keys()].map((drop) => siteOf(drop).frame));
   const [[drop, frames] = []] = drops;
   rejection.through = first && [[first.own.raw]];
   if (drop && candidates.length === 1) return explain({ ...rejection, stack: frames, drop: { ...drop, inferred: true } }, host);

@@ -4,7 +4,7 @@ import { explain, type Rejection } from '../src/explain/explain';
 import { explainLate } from '../src/explain/handled-late';
 import { explainHang } from '../src/explain/never-settled';
 import { explainSwallowed } from '../src/explain/swallowed';
-import { libraryStack } from '../src/locate/library';
+import { keptStack } from '../src/locate/library';
 import { framesOf, placesOf } from '../src/locate/place';
 import type { RawFrame } from '../src/locate/stack';
 import type { Report } from '../src/report';
@@ -16,7 +16,7 @@ export const analysis = {
   explainLate: (first: Report, handler: RawFrame[]) => explainLate(first, handler, host),
   explainSwallowed: (swallowed: Swallowed<RawFrame[]>) => explainSwallowed(swallowed, host),
   explainHang: (made: RawFrame[], waiters: RawFrame[][]) => explainHang(made, waiters, host),
-  libraryStack: (promise: unknown) => libraryStack(promise, parseLine),
+  keptStack: (promise: unknown) => keptStack(promise, parseLine),
   framesOf: (stack: RawFrame[]) => framesOf(placesOf(stack, host)),
 };
 

@@ -22,6 +22,7 @@ export function analysis(): Analysis {
 function compile(code: string): { analysis: Analysis } {
   const exported = {};
   const load = (name: string): unknown => (name === 'node:fs' ? { existsSync, readFileSync, statSync } : require(name));
-  compileFunction(code, ['exports', 'require', '__filename'], { filename })(exported, load, filename);
+  // It runs as a part of the tracer, so its `__filename` is the tracer's.
+  compileFunction(code, ['exports', 'require', '__filename'], { filename })(exported, load, OWN_FILE);
   return exported as { analysis: Analysis };
 }

@@ -23,10 +23,15 @@ export function synchronous(frames: RawFrame[]): RawFrame[] {
 }
 
 /** The async function whose body the first frame is in. */
-export function activationAt([top, ...callers]: RawFrame[]): Activation | undefined {
+function activationAt([top, ...callers]: RawFrame[]): Activation | undefined {
   const [place] = placesOf(top ? [top] : [], host);
   const token = place && tokenOfPlace(place);
   return token && activation(place, functionAround(token), callers.slice(+HAS_WRAPPERS));
+}
+
+/** The async function whose body a place on this stack is in. */
+export function activationOfPlace({ raw }: Place, frames: RawFrame[]): Activation | undefined {
+  return activationAt(frames.slice(frames.indexOf(raw)));
 }
 
 /** The async function that awaited. Nothing for ordinary code that read `constructor`. */

@@ -9,7 +9,7 @@ import { callAt, chainStart } from '../../src/locate/syntax';
 import { descendants, rootOf, type Token } from '../../src/locate/tokens';
 import { rejectedWith } from '../capture/patches';
 import { MOST_READS, originOf, readStacks } from '../capture/records';
-import { activationAt, activationOfRead, synchronous, type Activation } from './activation';
+import { activationOfPlace, activationOfRead, synchronous, type Activation } from './activation';
 import { host, loadScripts } from './host';
 import { framesIn, framesInText } from './own-code';
 
@@ -58,7 +58,7 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<[Map<D
         if (!drop) continue;
         if (isPossible(drop, callers)) possible.push(drop);
         stacks.set(drop, frames);
-        const waiter = drop.call && drop.fate?.outcome !== 'discarded' && activationAt(frames.slice(frames.indexOf(drop.place.raw)));
+        const waiter = drop.call && drop.fate?.outcome !== 'discarded' && activationOfPlace(drop.place, frames);
         if (!waiter) continue;
         const waiters = await failedRunsOf(waiter);
         let at = drop.fate?.at;
@@ -84,7 +84,8 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<[Map<D
     for (const promise of unplaced) {
       const frames = framesInText(originOf(promise).stack);
       const drop = blame(placesOf(frames, host));
-      runs.push(...[(drop && activationAt(frames.slice(frames.indexOf(drop.place.raw)))) || []].flat());
+      const run = drop && activationOfPlace(drop.place, frames);
+      if (run) runs.push(run);
     }
     drops = await climb(runs);
   }
@@ -108,7 +109,7 @@ function throwerIn(frames: RawFrame[]): Activation | undefined {
     const fn = token && functionAround(token);
     const isMade = token && [token, token.previous, token.previous?.previous].some((near) => near?.op === 'new');
     isThrown ||= (!index && !isMade) || (!!fn && thrownBy(fn).length > 0);
-    const run = activationAt(frames.slice(frames.indexOf(place.raw)));
+    const run = activationOfPlace(place, frames);
     if (run) return isThrown ? run : undefined;
   }
 }

@@ -52,6 +52,7 @@ function init(promise: object, parent: object | undefined): void {
     speciesWasRead = false;
     origin.job = job;
     new Stamp(promise, origin);
+    if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
     if (parent !== undefined) {
       const parentOrigin = Stamp.read(parent);
       origin.parent = parent;
@@ -61,9 +62,8 @@ function init(promise: object, parent: object | undefined): void {
         // A job that adopts the promise has no stack. The adopter's shows where it was returned.
         if (parentOrigin.extra?.reported) parentOrigin.extra.lateHandler = running?.phase === Phase.Started && !running.parent ? running.stack : new PrivateError();
       }
-      if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
       if (!isThen && getPrototypeOf(parent) === watchedPrototype) return;
-    } else if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
+    }
     origin.stack = new PrivateError();
     if (capturing.context) (origin.extra ??= {}).context = new AsyncResource(CONTEXT_TYPE);
   } catch {

@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative } from 'node:path';
+import { dirname, isAbsolute, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { AnyMap, decodedMappings } from '@jridgewell/trace-mapping';
 import { attempt } from '../../src/attempt';
@@ -8,13 +8,11 @@ import type { Host } from '../../src/locate/place';
 import { LARGEST_MAP, LARGEST_SOURCE, mapUrlOf, type DecodedMap, type Script } from '../../src/locate/script';
 import type { RawFrame } from '../../src/locate/stack';
 import { builtin } from '../builtin';
+import { OWN_FILE } from '../own-file';
 import { engineScript } from './engine-scripts';
 import { parseLine } from './frame-line';
 import { pathOf } from './path';
 import { RUNNERS } from './runners';
-
-// Bundled into an application, the tracer's file is the application's too.
-const OWN_FILE = typeof __filename === 'string' && basename(__filename) === 'analysis.cjs' && join(dirname(__filename), 'tracer.cjs');
 
 const scripts = createCache<Script | undefined>(64);
 const roots = createCache<string>(200);

@@ -17,7 +17,7 @@ const HISTORY_CUT = 'Some steps that this rejection came through were not kept.'
 export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EARLY): Rejection {
   const origin = originOf(promise);
   if (!origin?.stack) {
-    const stack = analysis().libraryStack(promise);
+    const stack = analysis().keptStack(promise);
     const note = origin ? NO_ROOM : types.isPromise(promise) ? untraced : UNTRACED_LIBRARY;
     return { reason, promise, stack, notes: stack.length ? [] : [note] };
   }

@@ -3,6 +3,7 @@ import { AsyncResource, executionAsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
 import { peek } from '../../src/attempt';
 import { assignOwn, patch, type Undo } from '../../src/capture/patch';
+import { CONTEXT_TYPE } from '../capture/hooks';
 import { stateOf } from './state';
 
 let lastRead: WeakRef<object> | undefined;
@@ -12,7 +13,7 @@ let lastRead: WeakRef<object> | undefined;
  * An async hook would tell too, but it puts ids on every promise, and they show when one is printed.
  */
 export function watchStrict(): Undo | undefined {
-  const key = Object.getOwnPropertySymbols(new AsyncResource('TraceDangling')).find(({ description }) => description === 'async_id_symbol');
+  const key = Object.getOwnPropertySymbols(new AsyncResource(CONTEXT_TYPE)).find(({ description }) => description === 'async_id_symbol');
   return key && patch(Promise.prototype, key, {
     get() {
       lastRead = new WeakRef(this);

@@ -1,5 +1,5 @@
 import { blame } from '../locate/blame';
-import { firstWritten, isSamePosition, movePlace, placesOf, type Host } from '../locate/place';
+import { distinct, firstWritten, movePlace, placesOf, type Host } from '../locate/place';
 import type { RawFrame } from '../locate/stack';
 import type { Frame } from '../report';
 
@@ -13,5 +13,5 @@ export function historyOf(stacks: RawFrame[][], host: Host): Frame[] {
     // Past the origin, an async function is already named by the await inside it.
     return [!(index && made?.raw.isEntry) && made, awaited].flatMap((step) => (step ? step.frame : []));
   });
-  return steps.filter((step, index) => steps.findIndex((other) => isSamePosition(step, other)) === index);
+  return distinct(steps);
 }

@@ -22,8 +22,8 @@ const MOST_USES = 200;
 
 let followed = 0;
 
-/** `end` is the last token of an expression that yields the promise, or a box with it inside. */
-export function fateOf(end: Token, boxed = false, hops = 0): Fate {
+/** `end` is the last token of an expression that yields the promise, or a box with it inside. `isOnward`: it came through a variable. */
+export function fateOf(end: Token, boxed = false, isOnward = false): Fate {
   const last = chainEnd(end);
   if (last !== end) {
     const member = end.following?.following;
@@ -36,16 +36,16 @@ export function fateOf(end: Token, boxed = false, hops = 0): Fate {
   const next = last.following;
   const isTested = next && !is(next, /^([,;:]|\|\||\?\?)$/) && !startsStatement(next);
   if (isTested || is(previous, /^(void|typeof|[!+<>-]|[!=]==?)$/)) return DISCARDED;
-  return fateOfValue(first, last, boxed, hops);
+  return fateOfValue(first, last, boxed, isOnward);
 }
 
-function fateOfValue(first: Token, last: Token, boxed: boolean, hops: number): Fate {
+function fateOfValue(first: Token, last: Token, boxed: boolean, isOnward: boolean): Fate {
   let holder = holderOf(first);
   const group = first.outer as Token;
   if (is(holder, ASSIGNMENT) && holder.previous) {
     // An assignment is an expression too: `return cache[key] = load()`.
-    const onward = fateOfValue(chainStart(holder.previous), last, boxed, hops);
-    return onward === DISCARDED || onward.outcome === 'passed' ? fateOfStored(holder.previous, boxed, hops) : onward;
+    const onward = fateOfValue(chainStart(holder.previous), last, boxed, isOnward);
+    return onward === DISCARDED || onward.outcome === 'passed' ? fateOfStored(holder.previous, boxed, isOnward) : onward;
   }
   if (holder?.op === 'of') return { outcome: 'late', at: holder };
   if (holder?.op === '=>') return returned(holder.following as Token, boxed);
@@ -56,12 +56,12 @@ function fateOfValue(first: Token, last: Token, boxed: boolean, hops: number): F
     if (expressionEnd(last).following?.op === ',') return DISCARDED;
     for (let at = holder; at; at = holderOf(at)) if (is(at, /^(return|throw)$/)) holder = at;
     if (holder?.op === 'return') return returned(holder, boxed);
-    return group.op === '(' && !isCondition(group) ? fateOf(group, boxed, hops) : DISCARDED;
+    return group.op === '(' && !isCondition(group) ? fateOf(group, boxed, isOnward) : DISCARDED;
   }
-  if (group.op === '(') return fateOfArgument(group, boxed, hops);
+  if (group.op === '(') return fateOfArgument(group, boxed, isOnward);
   // TypeScript's ES5 output spells `await x` as `return [4, x]`.
   if (group.firstInside?.text === '4' && group.previous?.op === 'return') return { outcome: 'handled', at: first };
-  const fate = isSuffix(group) ? DISCARDED : fateOf(group, true, hops);
+  const fate = isSuffix(group) ? DISCARDED : fateOf(group, true, isOnward);
   return fate.outcome === 'returned' ? { otherwise: { outcome: 'stored' }, ...fate } : fate;
 }
 
@@ -70,25 +70,25 @@ function returned(at: Token, boxed: boolean): Fate {
   return functionAround(at)?.suspends ? { outcome: boxed ? 'stored' : 'handled', at: boxed ? undefined : at } : { outcome: 'returned', at, boxed };
 }
 
-function fateOfArgument(call: Token, boxed: boolean, hops: number): Fate {
+function fateOfArgument(call: Token, boxed: boolean, isOnward: boolean): Fate {
   const callee = calleeOf(call);
   const name = callee?.text ?? '';
   const object = isDot(callee?.previous) ? callee?.previous?.previous : undefined;
   if (/^(all|allSettled|any|race)$/.test(name) || (name === 'resolve' && !object)) return { outcome: 'handled', at: callee };
-  if (object && /^(resolve|assign|freeze)$/.test(name)) return fateOf(call, boxed, hops);
-  if (object && /^(push|unshift|add|set)$/.test(name)) return fateOfStored(object, true, hops);
+  if (object && /^(resolve|assign|freeze)$/.test(name)) return fateOf(call, boxed, isOnward);
+  if (object && /^(push|unshift|add|set)$/.test(name)) return fateOfStored(object, true, isOnward);
   const passed: Fate = { outcome: 'passed', at: callee };
-  const onward = fateOf(call, boxed, hops);
+  const onward = fateOf(call, boxed, isOnward);
   return onward.outcome === 'returned' ? { ...onward, otherwise: passed } : passed;
 }
 
-function fateOfStored(target: Token, boxed: boolean, hops: number): Fate {
+function fateOfStored(target: Token, boxed: boolean, isOnward: boolean): Fate {
   const isIndex = isSuffix(target);
   const name = isIndex ? (target.previous as Token) : target;
   const base = chainStart(target);
   const names = name.op ? descendants(name).filter((token) => !token.op).map((token) => token.text) : [name.text];
   const stored: Fate = { outcome: 'stored', at: name.op ? undefined : name };
-  followed = hops ? followed + 1 : 1;
+  followed = isOnward ? followed + 1 : 1;
   if (followed > MOST_FOLLOWED) return stored;
 
   const home = functionAround(target);
@@ -103,7 +103,7 @@ function fateOfStored(target: Token, boxed: boolean, hops: number): Fate {
     const isBase = use.text === holder;
     const isHome = functionAround(use)?.first === home?.first;
     if (isHome ? use.start <= after : isBase) continue;
-    const fate = fateOf(use, (boxed && !name.op) || isIndex || isBase, hops + 1);
+    const fate = fateOf(use, (boxed && !name.op) || isIndex || isBase, true);
     if (fate.outcome === 'returned' && isHome && !(isBase && isDot(use.following))) return { ...fate, otherwise: fate.otherwise?.outcome === 'passed' ? fate.otherwise : stored };
     if (/^(handled|late)$/.test(fate.outcome)) late ??= { outcome: 'late', at: fate.at };
   }

@@ -2,7 +2,7 @@ import { peek } from '../attempt';
 import { stackOf, type ParseLine, type RawFrame } from './stack';
 
 /** The creation trace that a promise library kept: bluebird's long stack traces, or creed's async traces. */
-export function libraryStack(promise: unknown, parseLine: ParseLine): RawFrame[] {
+export function keptStack(promise: unknown, parseLine: ParseLine): RawFrame[] {
   const trace = peek(promise, '_trace');
   const frames = stackOf(trace ?? peek(promise, 'context'), parseLine);
   const start = frames.findIndex(({ file }) => file && !/node_modules.(bluebird|creed)[\\/]|[\\/](bluebird|creed)[.\w]*\.js/.test(file));

@@ -63,6 +63,11 @@ export function isSamePosition(one: Frame, other?: Frame): boolean {
   return one.line === other?.line && one.column === other.column && one.file === other.file;
 }
 
+/** The first frame at each position. */
+export function distinct(frames: Frame[]): Frame[] {
+  return frames.filter((frame, index) => frames.findIndex((other) => isSamePosition(frame, other)) === index);
+}
+
 function placeOf(raw: RawFrame, script?: Script, runners?: RegExp): Place {
   const mapped = original(script, raw);
   // A package's map may point outside node_modules, and a bundle's may point into it.
