@@ -1,7 +1,7 @@
 /** Whose code a frame is in. */
 export type Owner = 'app' | 'package' | 'runner' | 'runtime';
 
-const OURS = /trace-(dangling|unhandled)[\\/](dist[\\/]|(register|browser)\.js)|deps\/trace-(dangling|unhandled)/;
+const OURS = /trace-(dangling|unhandled)[\\/](dist[\\/]|(register|browser)\.js)|[\\/]deps\/trace-(dangling|unhandled)/;
 
 export function ownerOf(file: string, runners?: RegExp): Owner {
   if (!file || /^(node|ext|wasm):|^(native|self-hosted)$/.test(file)) return 'runtime';
