@@ -2,7 +2,10 @@ import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const forbidImports = (...group) => ['error', { patterns: [{ group, message: 'Imports go one way: from an adapter to src/.' }] }];
+const forbidImports = (...group) => [
+  'error',
+  { patterns: [{ group, message: 'Imports go one way: from an adapter to src/.' }] },
+];
 
 export default tseslint.config(
   { ignores: ['dist/', 'register.js', 'browser.js', '**/.tap/'] },
@@ -21,9 +24,21 @@ export default tseslint.config(
   {
     // Programs under test are wrong on purpose.
     files: ['test/**/fixtures/**'],
-    languageOptions: { globals: { ...globals.browser, ...globals.worker, ...globals.jest, note: 'readonly', traceDangling: 'readonly' } },
+    languageOptions: {
+      globals: { ...globals.browser, ...globals.worker, ...globals.jest, note: 'readonly', traceDangling: 'readonly' },
+    },
     rules: Object.fromEntries(
-      ['no-unused-vars', 'no-async-promise-executor', 'no-empty', 'require-yield', 'no-redeclare', 'no-unexpected-multiline', 'no-useless-assignment', '@typescript-eslint/no-unused-vars', '@typescript-eslint/no-unused-expressions'].map((rule) => [rule, 'off']),
+      [
+        'no-unused-vars',
+        'no-async-promise-executor',
+        'no-empty',
+        'require-yield',
+        'no-redeclare',
+        'no-unexpected-multiline',
+        'no-useless-assignment',
+        '@typescript-eslint/no-unused-vars',
+        '@typescript-eslint/no-unused-expressions',
+      ].map((rule) => [rule, 'off']),
     ),
   },
   { files: ['examples/**/*.js'], languageOptions: { globals: globals.browser } },

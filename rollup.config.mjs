@@ -21,11 +21,16 @@ const typescript = {
 
 /** `sibling` is the built file that stands for the entry's `./index`, so that no code is there twice. */
 function bundle(input, output, { sibling, plugins = [] } = {}) {
-  const link = { name: 'sibling', resolveId: (id) => (sibling && id === './index' ? { id: sibling, external: true } : null) };
+  const link = {
+    name: 'sibling',
+    resolveId: (id) => (sibling && id === './index' ? { id: sibling, external: true } : null),
+  };
   return {
     input,
-    output: [output].flat().map((one) => ({ format: one.file.endsWith('.mjs') ? 'es' : 'cjs', generatedCode: 'es2015', ...one })),
-    external: (id) => isBuiltin(id) || id === 'foreground-child',
+    output: [output]
+      .flat()
+      .map((one) => ({ format: one.file.endsWith('.mjs') ? 'es' : 'cjs', generatedCode: 'es2015', ...one })),
+    external: (id) => isBuiltin(id) || id === 'cross-spawn',
     makeAbsoluteExternalsRelative: false,
     plugins: [link, nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }), typescript, ...plugins],
   };
@@ -34,26 +39,51 @@ function bundle(input, output, { sibling, plugins = [] } = {}) {
 /** An ES module over a CommonJS file, so that both ways in share one copy. */
 function facade(name, exports) {
   const code = `import api from './${name}.cjs';\n\nexport const { ${exports} } = api;\nexport default api;\n`;
-  return { name: 'facade', generateBundle() { this.emitFile({ type: 'asset', fileName: `${name}.mjs`, source: code }); } };
+  return {
+    name: 'facade',
+    generateBundle() {
+      this.emitFile({ type: 'asset', fileName: `${name}.mjs`, source: code });
+    },
+  };
 }
 
 function types(name) {
-  return { input: `node/${name}.ts`, output: ['cts', 'mts'].map((ending) => ({ file: `dist/${name}.d.${ending}` })), plugins: [dts({ tsconfig: 'node/tsconfig.json' })] };
+  return {
+    input: `node/${name}.ts`,
+    output: ['cts', 'mts'].map((ending) => ({ file: `dist/${name}.d.${ending}` })),
+    plugins: [dts({ tsconfig: 'node/tsconfig.json' })],
+  };
 }
 
 const noTypes = {
   name: 'no-types',
   generateBundle() {
-    for (const ending of ['cts', 'mts']) this.emitFile({ type: 'asset', fileName: `register.d.${ending}`, source: 'export {};\n' });
+    for (const ending of ['cts', 'mts'])
+      this.emitFile({ type: 'asset', fileName: `register.d.${ending}`, source: 'export {};\n' });
   },
 };
 
 export default [
-  bundle('node/tracer.ts', { file: 'dist/tracer.cjs' }, { plugins: [noTypes] }),
-  bundle('node/analysis.ts', { file: 'dist/analysis.cjs' }, { plugins: [license({ thirdParty: { output: 'dist/THIRD-PARTY-LICENSES.txt' } })] }),
-  bundle('node/index.ts', { file: 'dist/index.cjs' }, { plugins: [facade('index', 'register, unregister, setLogger, originOf')] }),
-  bundle('node/testing.ts', { file: 'dist/testing.cjs' }, { plugins: [facade('testing', 'expectUnhandledRejection, expectUncaughtException, captureUnhandled')] }),
+  bundle('node/start/tracer.ts', { file: 'dist/tracer.cjs' }, { plugins: [noTypes] }),
+  bundle(
+    'node/explain/analysis.ts',
+    { file: 'dist/analysis.cjs' },
+    { plugins: [license({ thirdParty: { output: 'dist/THIRD-PARTY-LICENSES.txt' } })] },
+  ),
+  bundle(
+    'node/index.ts',
+    { file: 'dist/index.cjs' },
+    { plugins: [facade('index', 'register, unregister, setLogger, originOf')] },
+  ),
+  bundle(
+    'node/testing.ts',
+    { file: 'dist/testing.cjs' },
+    { plugins: [facade('testing', 'expectUnhandledRejection, expectUncaughtException, captureUnhandled')] },
+  ),
   bundle('node/register.ts', { file: 'register.js' }, { sibling: './dist/index.cjs' }),
+  bundle('node/start/loader.ts', { file: 'dist/loader.cjs' }),
+  bundle('node/cli/preload.ts', { file: 'dist/preload.cjs' }),
+  bundle('node/cli/repairs.ts', { file: 'dist/repairs.cjs' }),
   bundle('node/cli.ts', { file: 'dist/cli.cjs' }),
   bundle('browser/index.ts', [{ file: 'dist/browser.mjs' }, { file: 'dist/browser.cjs' }]),
   bundle('browser/register.ts', { file: 'dist/browser-register.mjs' }, { sibling: './browser.mjs' }),

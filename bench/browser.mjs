@@ -10,7 +10,10 @@ export async function measure() {
   const { page, close } = await openEngine('chromium');
   const times = {};
   try {
-    for (const [load, name] of [['await loop', 'await'], ['then chain', 'then']]) {
+    for (const [load, name] of [
+      ['await loop', 'await'],
+      ['then chain', 'then'],
+    ]) {
       times[load] = await interleave(['untraced', ...TRACERS], 5, async (subject) => {
         await page.reload();
         if (subject !== 'untraced') await page.addScriptTag({ path: requireForTests.resolve(`${subject}/browser.js`) });

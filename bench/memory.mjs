@@ -5,10 +5,16 @@ import { fileAt, SUBJECTS } from './subjects.mjs';
 
 const SMALL_HEAP = ['--expose-gc', '--max-old-space-size=128'];
 
-const program = (...args) => ({ flags, env }) => {
-  const { status, stdout } = spawnSync(process.execPath, [...flags, fileAt('../test/node/fixtures/memory/measure.cjs'), ...args], { env });
-  return status === 0 ? Number(stdout) : undefined;
-};
+const program =
+  (...args) =>
+  ({ flags, env }) => {
+    const { status, stdout } = spawnSync(
+      process.execPath,
+      [...flags, fileAt('../test/node/fixtures/memory/measure.cjs'), ...args],
+      { env },
+    );
+    return status === 0 ? Number(stdout) : undefined;
+  };
 const LOADS = {
   'cache, awaited': program('cache', 'awaited'),
   'cache, never awaited': program('cache'),
@@ -20,7 +26,10 @@ export async function measure() {
   const heaps = {};
   for (const [load, run] of Object.entries(LOADS)) {
     heaps[load] = {};
-    for (const name of ['untraced', 'trace-dangling', 'trace-unhandled']) heaps[load][name] = await run({ ...SUBJECTS[name], flags: [...SMALL_HEAP, ...SUBJECTS[name].flags] });
+    for (const name of ['untraced', 'trace-dangling', 'trace-unhandled'])
+      heaps[load][name] = await run({ ...SUBJECTS[name], flags: [...SMALL_HEAP, ...SUBJECTS[name].flags] });
   }
-  printTable('MB of heap added', heaps, (heap, { untraced }) => (heap ? ((heap - untraced) / 1e6).toFixed(1) : 'out of memory'));
+  printTable('MB of heap added', heaps, (heap, { untraced }) =>
+    heap ? ((heap - untraced) / 1e6).toFixed(1) : 'out of memory',
+  );
 }

@@ -11,7 +11,13 @@ export async function loadServer({ flags, env }, requests = REQUESTS) {
   const ended = once(server, 'exit');
   const [base] = await once(server, 'message');
   async function send(amount) {
-    const { errors, non2xx } = await requireForTests('autocannon')({ url: `${base}/users/7`, amount, connections: 20, sampleInt: 50, bailout: 1 });
+    const { errors, non2xx } = await requireForTests('autocannon')({
+      url: `${base}/users/7`,
+      amount,
+      connections: 20,
+      sampleInt: 50,
+      bailout: 1,
+    });
     if (errors || non2xx) throw new Error('The server failed under load');
     server.send('measure');
     return (await once(server, 'message'))[0];

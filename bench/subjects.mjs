@@ -4,7 +4,10 @@ import { fileURLToPath } from 'node:url';
 export const requireForTests = createRequire(new URL('../test/', import.meta.url));
 export const fileAt = (name) => fileURLToPath(new URL(name, import.meta.url));
 
-const preload = (name, env) => ({ flags: ['--require', requireForTests.resolve(name)], env: { ...process.env, ...env } });
+const preload = (name, env) => ({
+  flags: ['--require', requireForTests.resolve(name)],
+  env: { ...process.env, ...env },
+});
 
 /** How each Node process under test is started. */
 export const SUBJECTS = {

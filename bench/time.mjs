@@ -4,8 +4,15 @@ import { loadServer } from './server.mjs';
 import { fileAt, SUBJECTS } from './subjects.mjs';
 
 const ROUNDS = 7;
-const loop = (name) => ({ flags, env }) => Number(execFileSync(process.execPath, [...flags, fileAt('loads/loop.cjs'), name], { env }));
-const LOADS = { 'await loop': loop('await'), 'then chain': loop('then'), server: async (subject) => (await loadServer(subject)).cpu };
+const loop =
+  (name) =>
+  ({ flags, env }) =>
+    Number(execFileSync(process.execPath, [...flags, fileAt('loads/loop.cjs'), name], { env }));
+const LOADS = {
+  'await loop': loop('await'),
+  'then chain': loop('then'),
+  server: async (subject) => (await loadServer(subject)).cpu,
+};
 
 const TARGETS = [
   ['trace-dangling', 'floor', { 'await loop': 1.2, 'then chain': 1.2, server: 1.2 }],
@@ -16,10 +23,20 @@ const TARGETS = [
 
 export async function measure() {
   const times = {};
-  for (const [load, run] of Object.entries(LOADS)) times[load] = await interleave(Object.keys(SUBJECTS), ROUNDS, (name) => run(SUBJECTS[name]));
+  for (const [load, run] of Object.entries(LOADS))
+    times[load] = await interleave(Object.keys(SUBJECTS), ROUNDS, (name) => run(SUBJECTS[name]));
   printTable('Time, untraced = 1', times, timesUntraced);
 
-  const ratios = (load) => Object.fromEntries(TARGETS.map(([one, other, limits]) => [`${one} / ${other}`, [times[load][one] / times[load][other], limits[load]]]));
-  printTable('Ratio (target)', Object.fromEntries(Object.keys(LOADS).map((load) => [load, ratios(load)])), ([ratio, limit]) =>
-    ratio.toFixed(2) + (limit ? ` (${ratio > limit ? 'MISSES ' : ''}${limit})` : ''));
+  const ratios = (load) =>
+    Object.fromEntries(
+      TARGETS.map(([one, other, limits]) => [
+        `${one} / ${other}`,
+        [times[load][one] / times[load][other], limits[load]],
+      ]),
+    );
+  printTable(
+    'Ratio (target)',
+    Object.fromEntries(Object.keys(LOADS).map((load) => [load, ratios(load)])),
+    ([ratio, limit]) => ratio.toFixed(2) + (limit ? ` (${ratio > limit ? 'MISSES ' : ''}${limit})` : ''),
+  );
 }

@@ -15,10 +15,17 @@ export function listen({ unhandled, handled, leaving }: Listeners): Undo {
   const field = (event: Event, name: string) => peek((event as CustomEvent).detail ?? event, name);
   const onUnhandled = (event: Event) => unhandled(field(event, 'reason'), field(event, 'promise'));
   const onHandled = (event: Event) => handled(field(event, 'promise'));
-  const listeners = { unhandledrejection: onUnhandled, unhandledRejection: onUnhandled, rejectionhandled: onHandled, rejectionHandled: onHandled, pagehide: leaving };
+  const listeners = {
+    unhandledrejection: onUnhandled,
+    unhandledRejection: onUnhandled,
+    rejectionhandled: onHandled,
+    rejectionHandled: onHandled,
+    pagehide: leaving,
+  };
   // zone.js would call a listener that it knows of with an event of its own, which makes a second rejection.
   const each = (verb: string) => {
-    const method = (peek(globalThis, `__zone_symbol__${verb}EventListener`) ?? peek(globalThis, `${verb}EventListener`)) as typeof addEventListener;
+    const method = (peek(globalThis, `__zone_symbol__${verb}EventListener`) ??
+      peek(globalThis, `${verb}EventListener`)) as typeof addEventListener;
     for (const [type, listener] of Object.entries(listeners)) method(type, listener, true);
   };
   each('add');

@@ -21,7 +21,10 @@ function nodeAdapter(): Api | undefined {
   const node = Reflect.get(globalThis, 'process') as NodeProcess | undefined;
   if (!node?.versions?.node || node.type === 'renderer') return;
   return attempt(() => {
-    const load = typeof module === 'object' ? Reflect.get(module, 'require') : node.getBuiltinModule?.('module').createRequire(ownFile);
+    const load =
+      typeof module === 'object'
+        ? Reflect.get(module, 'require')
+        : node.getBuiltinModule?.('module').createRequire(ownFile);
     return load('./index.cjs') as Api;
   });
 }

@@ -14,9 +14,14 @@ import { framesIn, framesInText } from './locate/own-code';
 const UNSEEN = 'This promise was made before the tracer, by import(), or by an async function that awaited no promise.';
 
 /** `hidden` says why the promise cannot have been seen. */
-export async function reportOn(reason: unknown, promise: unknown, evidence: Evidence, hidden?: string): Promise<Report> {
+export async function reportOn(
+  reason: unknown,
+  promise: unknown,
+  evidence: Evidence,
+  hidden?: string,
+): Promise<Report> {
   const origin = originOf(promise);
-  const recorded = origin.stack ? framesInText(origin.stack) : keptStack(promise, host.parseLine);
+  const recorded = origin.stack ? framesInText(origin.stack) : keptStack(promise, host);
   const stack = recorded.slice(0, capturing.depth);
   const rejection: Rejection = { reason, promise, stack, truncated: recorded.length >= capturing.depth };
   const thrown = framesIn(reason);
@@ -34,13 +39,22 @@ export async function reportOn(reason: unknown, promise: unknown, evidence: Evid
     }
     return explain(rejection, host);
   }
-  if (hidden || !(promise instanceof NativePromise)) return explain({ ...rejection, notes: [hidden ?? UNTRACED_LIBRARY] }, host);
+  if (hidden || !(promise instanceof NativePromise))
+    return explain({ ...rejection, notes: [hidden ?? UNTRACED_LIBRARY] }, host);
 
   const [drops, first] = await infer(reason, evidence);
   const candidates = distinct([...drops.keys()].map((drop) => siteOf(drop).frame));
   const [[drop, frames] = []] = drops;
   rejection.through = first && [[first.own.raw]];
-  if (drop && candidates.length === 1) return explain({ ...rejection, stack: frames, drop: { ...drop, inferred: true } }, host);
+  if (drop && candidates.length === 1)
+    return explain({ ...rejection, stack: frames, drop: { ...drop, inferred: true } }, host);
   const report = explain({ ...rejection, notes: drop ? [] : [UNSEEN] }, host);
-  return drop ? { ...report, candidates, inferred: true, advice: 'One of these calls failed, and nothing waits for it. Await it, return it, or add .catch().' } : report;
+  return drop
+    ? {
+        ...report,
+        candidates,
+        inferred: true,
+        advice: 'One of these calls failed, and nothing waits for it. Await it, return it, or add .catch().',
+      }
+    : report;
 }

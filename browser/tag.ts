@@ -23,12 +23,18 @@ for (const [name, text] of Object.entries(tag?.dataset ?? {})) {
   }
 }
 
-Object.assign(globalThis, { setTraceUnhandledLogger: setLogger, traceDangling: { register, unregister, setLogger, originOf } });
+Object.assign(globalThis, {
+  setTraceUnhandledLogger: setLogger,
+  traceDangling: { register, unregister, setLogger, originOf },
+});
 // The first copy has said that these two work in Node only.
 register(isCopy ? { ...options, json: undefined, pending: undefined } : options);
 if (isCopy) tag?.remove();
 if (muted) {
   unmute(tag, () => {
-    if (instance(true).muted) reporter.warn('trace-dangling: this script is muted, and cannot see fetch() or swallowed errors. Add crossorigin="anonymous" to its tag, and serve it with CORS.');
+    if (instance(true).muted)
+      reporter.warn(
+        'trace-dangling: this script is muted, and cannot see fetch() or swallowed errors. Add crossorigin="anonymous" to its tag, and serve it with CORS.',
+      );
   });
 }

@@ -1,6 +1,7 @@
 // The tracer of this window or worker.
 import { undoAll, type Undo } from '../src/capture/patch';
 import { watchSwallowed } from '../src/capture/swallowed';
+import { adaptToConsole } from '../src/deliver/console-logger';
 import { createDeferral } from '../src/deliver/deferred';
 import { createReporter } from '../src/deliver/reporter';
 import { explainLate } from '../src/explain/handled-late';
@@ -60,20 +61,22 @@ const listeners: Listeners = {
       evidence = undefined;
       const report = await reportOn(reason, promise, known, hidden);
       // Bound, since a closure here would keep the promise alive.
-      if (policy === 'deferred') deferral.hold(key, reporter.deliver.bind(reporter, { ...report, promise: undefined }, origin.fromLogger));
+      if (policy === 'deferred')
+        deferral.hold(key, reporter.deliver.bind(reporter, { ...report, promise: undefined }, origin.fromLogger));
       else if (reporter.deliver(report, origin.fromLogger)) seen.set(key, report);
     });
   },
-  handled: (promise) => enqueue(async () => {
-    const key = Object(promise) as object;
-    const first = seen.get(key);
-    deferral.cancel(key);
-    if (!first) return;
-    seen.set(key, undefined);
-    const handler = framesInText(originOf(key).lateHandler);
-    await loadScripts(handler);
-    reporter.deliver(explainLate(first, handler, host));
-  }),
+  handled: (promise) =>
+    enqueue(async () => {
+      const key = Object(promise) as object;
+      const first = seen.get(key);
+      deferral.cancel(key);
+      if (!first) return;
+      seen.set(key, undefined);
+      const handler = framesInText(originOf(key).lateHandler);
+      await loadScripts(handler);
+      reporter.deliver(explainLate(first, handler, host));
+    }),
   leaving: deferral.flush,
 };
 
@@ -81,7 +84,8 @@ const tracer: Tracer = {
   muted: false,
   register(options) {
     settings = settle((given = { ...given, ...checkOptions(options) }));
-    for (const name of ['json', 'pending'] as const) if (settings[name]) reporter.warn(`trace-dangling: ${name} works in Node only.`);
+    for (const name of ['json', 'pending'] as const)
+      if (settings[name]) reporter.warn(`trace-dangling: ${name} works in Node only.`);
     refresh();
   },
   unregister() {
@@ -91,7 +95,7 @@ const tracer: Tracer = {
     refresh();
   },
   setLogger(chosen) {
-    logger = checkLogger(chosen);
+    logger = adaptToConsole(checkLogger(chosen), console);
   },
   originOf(promise) {
     const { stack } = originOf(promise);
@@ -116,14 +120,25 @@ function refresh(): void {
   capturing.depth = settings.depth;
   let stopZone: Undo | undefined;
   const poll = () => (stopZone ??= listenToZone(listeners));
-  const swallowed = settings.swallowed && !muted ? watchSwallowed(captureStack, (found) => enqueue(async () => {
-    const [created = [], settled = [], ignored = []] = [found.created, found.settled, found.ignored].map(framesInText);
-    await loadScripts([...created, ...settled, ...ignored]);
-    const report = explainSwallowed({ ...found, created, settled, ignored }, host);
-    if (report) reporter.deliver(report);
-  })) : undefined;
+  const swallowed =
+    settings.swallowed && !muted
+      ? watchSwallowed(captureStack, (found) =>
+          enqueue(async () => {
+            const [created = [], settled = [], ignored = []] = [found.created, found.settled, found.ignored].map(
+              framesInText,
+            );
+            await loadScripts([...created, ...settled, ...ignored]);
+            const report = explainSwallowed({ ...found, created, settled, ignored }, host);
+            if (report) reporter.deliver(report);
+          }),
+        )
+      : undefined;
   poll();
-  stop = undoAll([listen(listeners), (!settings.standby || !!quietTimer) && patchPromises({ muted, swallowed, poll }), () => stopZone?.()]);
+  stop = undoAll([
+    listen(listeners),
+    (!settings.standby || !!quietTimer) && patchPromises({ muted, swallowed, poll }),
+    () => stopZone?.(),
+  ]);
 }
 
 /** Starts or prolongs tracing under standby. False when it was asleep. */

@@ -1,12 +1,15 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { foregroundChild } from 'foreground-child';
 import { oneLine } from '../src/deliver/text';
 import { parseArguments } from './cli/arguments';
 import { commandFor } from './cli/command';
+import { inheritedDescriptors } from './cli/descriptors';
+import { runInForeground } from './cli/foreground';
 import { helpText } from './cli/help';
-import { readEnvironment } from './environment';
+import { keepTraced } from './cli/launch';
+import { quote } from './cli/node-options';
+import { readEnvironment } from './start/environment';
 
 const ROOT = join(__dirname, '..');
 const BAD_USAGE = 2;
@@ -19,24 +22,23 @@ try {
 }
 
 function main(): void {
+  // Before anything here opens one of its own.
+  const descriptors = inheritedDescriptors();
   const { show, variables, nodeFlags, rest } = parseArguments(process.argv.slice(2));
   if (show) return console.log(show === 'help' ? helpText() : version());
   const env = { ...process.env, ...variables };
   // A bad variable gets one line here, in place of a stack trace from each child.
   readEnvironment(env, () => {});
   const { program, args, inheritedFlags = [] } = commandFor(nodeFlags, rest);
-  const preload = ['--require', join(ROOT, 'register.js'), ...inheritedFlags].map(quote).join(' ');
-  env.NODE_OPTIONS = `${preload} ${env.NODE_OPTIONS ?? ''}`.trim();
-  foregroundChild(program, args, { env }).on('error', (error) => fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN));
+  const launch = keepTraced({ words: [program, ...args], env, cwd: process.cwd() });
+  launch.env.NODE_OPTIONS = [launch.env.NODE_OPTIONS, ...inheritedFlags.map(quote)].join(' ');
+  runInForeground(launch, descriptors, (error) =>
+    fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
+  );
 }
 
 function version(): string {
   return (JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as { version: string }).version;
-}
-
-/** Quotes a word for NODE_OPTIONS. */
-function quote(word: string): string {
-  return /[\s"\\]/.test(word) ? `"${word.replace(/["\\]/g, '\\$&')}"` : word;
 }
 
 function fail(message: string, code: number): never {

@@ -1,13 +1,15 @@
+import { adaptToConsole } from '../src/deliver/console-logger';
 import type { Options } from '../src/options';
 import type { Frame, Logger } from '../src/report';
-import { instance } from './instance';
+import { readableEnvironment } from './platform/runtime';
+import { instance } from './start/instance';
 
 export type { IgnoreRule, Options, Policy } from '../src/options';
 export type { Frame, Kind, Logger, Logger as LoggerFunction, Pattern, Report } from '../src/report';
 
 /** Starts tracing this thread. Call it again to change options: those that you leave out stay as they are. */
 export function register(options?: Options): void {
-  instance().register(options, process.env);
+  instance().register(options, readableEnvironment());
 }
 
 /** Stops tracing, and undoes every patch. */
@@ -17,7 +19,7 @@ export function unregister(): void {
 
 /** Sends every report to `logger`. With no argument, restores the default: `console.error`. */
 export function setLogger(logger?: Logger): void {
-  instance().setLogger(logger);
+  instance().setLogger(adaptToConsole(logger, console));
 }
 
 /** Where a promise was made, for as long as it could be reported. */

@@ -1,5 +1,5 @@
 import type { Report } from '../src/report';
-import { instance } from './instance';
+import { instance } from './start/instance';
 import type { Matcher, WaitOptions } from './testing/types';
 
 export type { Matcher, Report, WaitOptions };
@@ -8,7 +8,11 @@ export type { Matcher, Report, WaitOptions };
 const tracer = instance();
 
 /** Runs `fn`, and resolves with the reason of the rejection that it leaves unhandled. */
-export function expectUnhandledRejection(fn: () => unknown, matcher?: Matcher, options?: WaitOptions): Promise<unknown> {
+export function expectUnhandledRejection(
+  fn: () => unknown,
+  matcher?: Matcher,
+  options?: WaitOptions,
+): Promise<unknown> {
   return adopt(tracer.expectUnhandledRejection(fn, matcher, options));
 }
 

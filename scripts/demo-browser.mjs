@@ -13,7 +13,10 @@ const FILES = {
 build();
 const server = createServer((request, response) => {
   const [file, type] = FILES[request.url] ?? [];
-  if (file) response.writeHead(200, { 'content-type': `${type}; charset=utf-8` }).end(readFileSync(path.join(ROOT, file)));
+  if (file)
+    response.writeHead(200, { 'content-type': `${type}; charset=utf-8` }).end(readFileSync(path.join(ROOT, file)));
   else response.writeHead(404).end();
 });
-server.listen(process.env.PORT ?? 0, '127.0.0.1', () => console.log(`Open http://127.0.0.1:${server.address().port}/ and its console. Ctrl-C stops the server.`));
+server.listen(process.env.PORT ?? 0, '127.0.0.1', () =>
+  console.log(`Open http://127.0.0.1:${server.address().port}/ and its console. Ctrl-C stops the server.`),
+);

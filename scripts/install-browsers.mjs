@@ -19,7 +19,9 @@ export function installBrowsers(engines = ENGINES) {
   const asRoot = process.getuid?.() === 0;
   if (missing().length) {
     const args = ['node_modules/playwright-core/cli.js', 'install', ...(asRoot ? ['--with-deps'] : []), ...missing()];
-    tryTo(`Downloading Playwright's ${missing().join(', ')}`, () => run(process.execPath, args, { timeout: DOWNLOAD_LIMIT_MS }));
+    tryTo(`Downloading Playwright's ${missing().join(', ')}`, () =>
+      run(process.execPath, args, { timeout: DOWNLOAD_LIMIT_MS }),
+    );
   }
   if (missing().length && asRoot) {
     const packages = missing().flatMap((engine) => DEBIAN[engine]);

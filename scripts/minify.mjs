@@ -16,7 +16,11 @@ export const minify = [
   {
     name: 'uglify',
     renderChunk(source) {
-      const options = { module: false, compress: { inline: 1, passes: 3, varify: false, comparisons: false }, sourceMap: true };
+      const options = {
+        module: false,
+        compress: { inline: 1, passes: 3, varify: false, comparisons: false },
+        sourceMap: true,
+      };
       // Padded, so that no position moves.
       const { code, map, error } = uglify.minify(source.replace(/\bconst /g, 'let   '), options);
       if (error) throw error;

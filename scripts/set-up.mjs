@@ -26,7 +26,9 @@ export function install(folder = '.') {
 
 export function build() {
   install();
-  const sources = ['src', 'node', 'browser', 'scripts'].flatMap((folder) => readdirSync(at(folder), { recursive: true }).map((file) => at(folder, file)));
+  const sources = ['src', 'node', 'browser', 'scripts'].flatMap((folder) =>
+    readdirSync(at(folder), { recursive: true }).map((file) => at(folder, file)),
+  );
   if ([...sources, at('rollup.config.mjs')].every((file) => changed(file) <= changed(at('dist/testing.d.mts')))) return;
   console.log('Building');
   run('npm', ['run', '--silent', 'build']);

@@ -4,10 +4,19 @@ import { availableParallelism } from 'node:os';
 import path from 'node:path';
 import { finishWith, installForTests, ROOT } from './set-up.mjs';
 
-const SUITES = { core: 'test/src', node: 'test/node', runners: 'test/runners', browser: 'test/browser', package: 'test/package' };
+const SUITES = {
+  core: 'test/src',
+  node: 'test/node',
+  runners: 'test/runners',
+  browser: 'test/browser',
+  package: 'test/package',
+};
 
 function filesOf(name) {
-  if (SUITES[name]) return readdirSync(path.join(ROOT, SUITES[name])).filter((file) => file.endsWith('.test.mjs')).map((file) => `${SUITES[name]}/${file}`);
+  if (SUITES[name])
+    return readdirSync(path.join(ROOT, SUITES[name]))
+      .filter((file) => file.endsWith('.test.mjs'))
+      .map((file) => `${SUITES[name]}/${file}`);
   if (existsSync(path.join(ROOT, name))) return name;
   console.error(`No such suite or file: ${name}. The suites are ${Object.keys(SUITES).join(', ')}.`);
   process.exit(2);

@@ -57,7 +57,8 @@ export const DECLARATIONS: Record<OptionName, Declaration> = {
   },
   ignore: {
     allowed: 'a string, a RegExp, a function or an array of them',
-    accepts: (value) => [value].flat().every((rule) => rule && (/^(string|function)$/.test(typeof rule) || isRegExp(rule))),
+    accepts: (value) =>
+      [value].flat().every((rule) => rule && (/^(string|function)$/.test(typeof rule) || isRegExp(rule))),
     fromText: (text) => (/^\[\s*"/.test(text) ? (JSON.parse(text) as string[]) : [text]).map(ruleFromText),
   },
   json: { allowed: 'a file path', accepts: (value) => typeof value === 'string' && !!value },
@@ -109,7 +110,9 @@ export function refuse(problem: string): never {
 
 function declarationOf(name: string, label: string): Declaration {
   const names = Object.keys(DECLARATIONS);
-  return names.includes(name) ? DECLARATIONS[name as OptionName] : refuse(`unknown option ${label}; the options are ${names.join(', ')}`);
+  return names.includes(name)
+    ? DECLARATIONS[name as OptionName]
+    : refuse(`unknown option ${label}; the options are ${names.join(', ')}`);
 }
 
 function ruleFromText(text: string): IgnoreRule {

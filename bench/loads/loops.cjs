@@ -6,7 +6,7 @@
 
   const BATCHES = {
     async await() {
-      for (let total = 0; total < BATCH; ) total = await step(total);
+      for (let total = 0; total < BATCH;) total = await step(total);
     },
     then() {
       let chain = Promise.resolve(0);

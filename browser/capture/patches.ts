@@ -30,43 +30,61 @@ export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
   let active = true;
 
   function record<T>(promise: T, parent?: object): T {
-    if (active && promise instanceof NativePromise) attempt(() => {
-      const origin = originOf(promise);
-      const links = parent ? (originOf(parent).links ?? 0) + 1 : 0;
-      origin.stack = captureStack();
-      origin.fromLogger = capturing.logger.isLogging || (parent && originOf(parent).fromLogger);
-      if (!parent) return;
-      // `finally` reads `constructor` and then calls `then`: one branch, not two.
-      if (lastRead !== parent) branch(parent, origin.stack);
-      if (links < MOST_LINKS) Object.assign(origin, { parent, links });
-      lastRead = undefined;
-      poll();
-    });
+    if (active && promise instanceof NativePromise)
+      attempt(() => {
+        const origin = originOf(promise);
+        const links = parent ? (originOf(parent).links ?? 0) + 1 : 0;
+        origin.stack = captureStack();
+        origin.fromLogger = capturing.logger.isLogging || (parent && originOf(parent).fromLogger);
+        if (!parent) return;
+        // `finally` reads `constructor` and then calls `then`: one branch, not two.
+        if (lastRead !== parent) branch(parent, origin.stack);
+        if (links < MOST_LINKS) Object.assign(origin, { parent, links });
+        lastRead = undefined;
+        poll();
+      });
     return promise;
   }
 
-  const wrap = (owner: object, key: string, isThen?: boolean) => patch(owner, key, {
-    value: new Proxy(Reflect.get(owner, key) as () => unknown, {
-      apply: (target, receiver, args) => (isThen ? record(quietly(() => Reflect.apply(target, receiver, args)), receiver) : record(Reflect.apply(target, receiver, args))),
-    }),
-  });
+  const wrap = (owner: object, key: string, isThen?: boolean) =>
+    patch(owner, key, {
+      value: new Proxy(Reflect.get(owner, key) as () => unknown, {
+        apply: (target, receiver, args) =>
+          isThen
+            ? record(
+                quietly(() => Reflect.apply(target, receiver, args)),
+                receiver,
+              )
+            : record(Reflect.apply(target, receiver, args)),
+      }),
+    });
 
-  const around: Construct = (executor, construct) => record(swallowed ? swallowed.around(executor, construct) : construct(!muted ? executor : (resolve, reject) => {
-    try {
-      executor(resolve, reject);
-    } catch (error) {
-      if (error instanceof Error) throw error;
-      queueMicrotask(reject.bind(undefined, error));
-    }
-  }));
+  const around: Construct = (executor, construct) =>
+    record(
+      swallowed
+        ? swallowed.around(executor, construct)
+        : construct(
+            !muted
+              ? executor
+              : (resolve, reject) => {
+                  try {
+                    executor(resolve, reject);
+                  } catch (error) {
+                    if (error instanceof Error) throw error;
+                    queueMicrotask(reject.bind(undefined, error));
+                  }
+                },
+          ),
+    );
 
   const isNative = Promise === NativePromise;
   return undoAll([
-    isNative && swallowed?.patchResolvers(),
-    isNative && proxyPromise(around, (call, value) => {
-      const promise = quietly(call);
-      return promise === value ? promise : record(promise);
-    }),
+    isNative && swallowed?.patchResolvers(NativePromise),
+    isNative &&
+      proxyPromise(globalThis, around, (call, value) => {
+        const promise = quietly(call);
+        return promise === value ? promise : record(promise);
+      }),
     wrap(prototype, 'then', true),
     // An async function's promise passes through none of our wrappers. But `await p` reads `p.constructor`.
     patch(prototype, 'constructor', {
@@ -88,7 +106,15 @@ export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
 export async function rejectedWith(reason: unknown, promises: object[]): Promise<Set<object>> {
   const rejected = new Set<object>();
   for (const promise of promises) {
-    attempt(() => quietly(() => then.call(promise, () => {}, (other) => void (Object.is(other, reason) && rejected.add(promise)))));
+    attempt(() =>
+      quietly(() =>
+        then.call(
+          promise,
+          () => {},
+          (other) => void (Object.is(other, reason) && rejected.add(promise)),
+        ),
+      ),
+    );
   }
   await null;
   return rejected;

@@ -14,13 +14,19 @@ export function platformMethods(): [object, string][] {
   const names = Object.getOwnPropertyNames(globalThis);
   return TABLE.split(' ').flatMap((entry) => {
     const [prefix, methods = ''] = entry.split(':');
-    const owners = !prefix ? [globalThis] : names.flatMap((name) => {
-      // The page's own globals are enumerable, and the platform's interfaces are not.
-      const found = name.startsWith(prefix) && Object.getOwnPropertyDescriptor(globalThis, name);
-      return found && !found.enumerable ? [found.value, found.value?.prototype] : [];
-    });
-    return owners.flatMap((owner: object = {}) => Object.keys(owner)
-      .filter((key) => !key.search(methods) && typeof Object.getOwnPropertyDescriptor(owner, key)?.value === 'function')
-      .map((key) => [owner, key] as [object, string]));
+    const owners = !prefix
+      ? [globalThis]
+      : names.flatMap((name) => {
+          // The page's own globals are enumerable, and the platform's interfaces are not.
+          const found = name.startsWith(prefix) && Object.getOwnPropertyDescriptor(globalThis, name);
+          return found && !found.enumerable ? [found.value, found.value?.prototype] : [];
+        });
+    return owners.flatMap((owner: object = {}) =>
+      Object.keys(owner)
+        .filter(
+          (key) => !key.search(methods) && typeof Object.getOwnPropertyDescriptor(owner, key)?.value === 'function',
+        )
+        .map((key) => [owner, key] as [object, string]),
+    );
   });
 }

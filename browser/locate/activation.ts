@@ -38,7 +38,8 @@ export function activationOfPlace({ raw }: Place, frames: RawFrame[]): Activatio
 export function activationOfRead(frames: RawFrame[]): Activation | undefined {
   const [place] = placesOf(frames.slice(0, 1), host);
   const token = place && tokenOfPlace(place);
-  if (!place || (token && [token, token.following, chainEnd(token)].some((near) => near?.text.includes('constructor')))) return;
+  if (!place || (token && [token, token.following, chainEnd(token)].some((near) => near?.text.includes('constructor'))))
+    return;
   return HAS_WRAPPERS ? activation(place, wrapped(place), frames.slice(1)) : activationAt(frames);
 }
 

@@ -28,10 +28,12 @@ export const host: Host = {
 
 /** Fetches what `host.scriptOf` will be asked for. The core is synchronous, so this comes first. */
 export async function loadScripts(frames: RawFrame[]): Promise<void> {
-  const loads = frames.filter((frame) => /^(https?|blob):/.test(frame.file) && !isOwn(frame)).map(({ file }) => {
-    const entry = scripts(file, () => ({}));
-    return (entry.loaded ??= load(file, entry));
-  });
+  const loads = frames
+    .filter((frame) => /^(https?|blob):/.test(frame.file) && !isOwn(frame))
+    .map(({ file }) => {
+      const entry = scripts(file, () => ({}));
+      return (entry.loaded ??= load(file, entry));
+    });
   for (const loaded of loads) await loaded;
 }
 
@@ -49,7 +51,9 @@ async function load(url: string, entry: { script?: Script }): Promise<void> {
     const base = data ? url : new URL(mapUrl, url).href;
     const json = data ? decodeURIComponent(base64 ? escape(atob(data)) : data) : (await download(base, LARGEST_MAP))[0];
     const { mappings, sources, sourceRoot, sourcesContent } = JSON.parse(json) as SourceMap;
-    const sourceFiles = sources.map((source) => new URL((sourceRoot ? sourceRoot.replace(/\/?$/, '/') : '') + source, base).href);
+    const sourceFiles = sources.map(
+      (source) => new URL((sourceRoot ? sourceRoot.replace(/\/?$/, '/') : '') + source, base).href,
+    );
     script.decodedMap = { segments: decodeMappings(mappings), sourceFiles, sourceTexts: sourcesContent };
   } catch (error) {
     (entry.script ??= { text: '' }).note = `Could not read ${what}: ${(error as Error).message}`;

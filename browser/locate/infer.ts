@@ -23,7 +23,8 @@ const MOST_SCRIPTS = 5;
 export async function infer(reason: unknown, evidence: Evidence): Promise<[Map<Drop, RawFrame[]>, Activation?]> {
   const parsed = new Map([...readStacks.entries.keys()].map((stack) => [stack, framesInText(stack)]));
   const fileOf = (stack: string) => parsed.get(stack)?.[0]?.file;
-  const runsIn = (file?: string) => [...parsed.values()].flatMap((frames) => (frames[0]?.file === file && activationOfRead(frames)) || []);
+  const runsIn = (file?: string) =>
+    [...parsed.values()].flatMap((frames) => (frames[0]?.file === file && activationOfRead(frames)) || []);
   const stacks = new Map<Drop, RawFrame[]>();
   const visited = new Set<string>();
   let first: Activation | undefined;
@@ -33,13 +34,20 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<[Map<D
       const run = promise && fileOf(stack) === file && activationOfRead(parsed.get(stack) ?? []);
       return run ? { promise, run } : [];
     });
-    const failed = await rejectedWith(reason, awaits.map(({ promise }) => promise));
+    const failed = await rejectedWith(
+      reason,
+      awaits.map(({ promise }) => promise),
+    );
     return awaits.filter(({ promise }) => failed.has(promise)).map(({ run }) => run);
   }
-  const failedRunsOf = async (run: Activation) => (await failedAwaitsIn(run.own.raw.file)).filter(({ key }) => key === run.key);
+  const failedRunsOf = async (run: Activation) =>
+    (await failedAwaitsIn(run.own.raw.file)).filter(({ key }) => key === run.key);
 
   // WebKit gives no stack for a resumed function's await.
-  const unplaced = await rejectedWith(reason, evidence.flatMap(([promise, stack]) => (promise && parsed.get(stack)?.length === 0 ? promise : [])));
+  const unplaced = await rejectedWith(
+    reason,
+    evidence.flatMap(([promise, stack]) => (promise && parsed.get(stack)?.length === 0 ? promise : [])),
+  );
   const mayHaveMissed = unplaced.size > 0 || evidence.length > MOST_READS;
 
   async function climb(runs: Activation[]): Promise<Drop[]> {
@@ -47,7 +55,9 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<[Map<D
     const confirmed: Drop[] = [];
     for (const failed of runs) {
       first ??= failed;
-      const calls = failed.callers.length ? [failed] : [failed, ...runsIn(failed.own.raw.file).filter(({ key, callers }) => key === failed.key && callers.length)];
+      const calls = failed.callers.length
+        ? [failed]
+        : [failed, ...runsIn(failed.own.raw.file).filter(({ key, callers }) => key === failed.key && callers.length)];
       for (const { key, own, callers } of calls) {
         const id = key + JSON.stringify(callers);
         if (visited.has(id)) continue;
@@ -65,7 +75,13 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<[Map<D
         // These make a promise that has a record. What counts is where that one goes.
         while (at && /^(all|any|race|then|finally)$/.test(at.text)) at = fateOf(callAt(at)).at;
         if (waiters.length) (at && isInTry(at) ? possible : confirmed).push(...(await climb(waiters)));
-        else if (drop.fate?.outcome === 'handled' && at && (mayHaveMissed || at.op !== 'await') && !/^(catch|allSettled)$/.test(at.text)) possible.push(...(await climb([waiter])));
+        else if (
+          drop.fate?.outcome === 'handled' &&
+          at &&
+          (mayHaveMissed || at.op !== 'await') &&
+          !/^(catch|allSettled)$/.test(at.text)
+        )
+          possible.push(...(await climb([waiter])));
       }
     }
     return confirmed.length ? confirmed : possible;
@@ -95,10 +111,14 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<[Map<D
 function isPossible({ fate, call, callback }: Drop, callers: RawFrame[]): boolean {
   const receivers = callback ? receiversOf(callback) : [];
   if (!callers.length) return receivers.some((name) => IGNORES.test(name));
-  if (fate?.outcome !== 'late' || !call || !fate.at) return fate?.outcome !== 'handled' && !receivers.some((name) => CHAINING.test(name));
+  if (fate?.outcome !== 'late' || !call || !fate.at)
+    return fate?.outcome !== 'handled' && !receivers.some((name) => CHAINING.test(name));
   // Stored and then awaited with no other await in between is in time.
   const { start } = chainStart(fate.at).previous?.op === 'await' ? (chainStart(fate.at).previous as Token) : fate.at;
-  return functionAround(call)?.first !== functionAround(fate.at)?.first || descendants(rootOf(call)).some((token) => token.op === 'await' && token.start > call.start && token.start < start);
+  return (
+    functionAround(call)?.first !== functionAround(fate.at)?.first ||
+    descendants(rootOf(call)).some((token) => token.op === 'await' && token.start > call.start && token.start < start)
+  );
 }
 
 /** The async function that an error's stack was made in, unless the error was only made there to be thrown elsewhere. */
@@ -121,5 +141,7 @@ function throwsLiteral({ fn }: Activation, reason: unknown): boolean {
 
 /** The first token of each thing that a function throws itself. */
 function thrownBy({ first, head }: Fn): Token[] {
-  return descendants(head.following as Token).filter((token) => token.previous?.op === 'throw' && functionAround(token)?.first === first);
+  return descendants(head.following as Token).filter(
+    (token) => token.previous?.op === 'throw' && functionAround(token)?.first === first,
+  );
 }

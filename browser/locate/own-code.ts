@@ -9,7 +9,7 @@ export let ownFile: string | undefined;
 
 /** Gets a stack that the entry captured after its imports: its two frames are the ends of our code. */
 export function markOwnCode(stack: string): void {
-  [start, end] = stackOf({ stack }, parseLine);
+  [start, end] = stackOf({ stack }, { parseLine });
   ownFile = start?.file;
 }
 
@@ -21,7 +21,7 @@ export function isOwn(frame: RawFrame): boolean {
 export function framesIn(value: unknown): RawFrame[] {
   let isAsync: boolean | undefined;
   // Firefox marks only the first frame that is no caller, and that may be ours.
-  return stackOf(value, parseLine).filter((frame) => {
+  return stackOf(value, { parseLine }).filter((frame) => {
     frame.isAsync = isAsync ||= frame.isAsync;
     return !isOwn(frame);
   });

@@ -1,7 +1,8 @@
 // The hot path. It runs for every promise, so it formats nothing and calls no code of the program's.
 import { AsyncResource } from 'node:async_hooks';
 import { patch, undoAll, type Undo } from '../../src/capture/patch';
-import { builtin } from '../builtin';
+import { builtin } from '../platform/builtin';
+import { NativePromise } from '../platform/program';
 import { Origin, Phase, Stamp } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
 import { stackConstructor } from './stacks';
@@ -12,6 +13,8 @@ export const capturing = {
   /** Remember each promise's async context. From Node 24 on, the event comes in the rejecter's. */
   context: false,
   logger: { isLogging: false },
+  /** Called when a promise settles with no handler, and so before any event about it. */
+  mayReject: () => {},
 };
 
 /** A history is cut when it has this many links. Its first few are kept. */
@@ -21,7 +24,6 @@ const HEAD_LINKS = 6;
 /** Replaces the record of a promise that is settled and handled. */
 const FINISHED = Object.assign(new Origin(), { phase: Phase.Resolved, branches: 1 });
 
-const NativePromise = (async () => {})().constructor;
 const { getPrototypeOf } = Object;
 let PrivateError: ErrorConstructor;
 /** The prototype of the promises whose `then` is known to set `speciesWasRead`. */
@@ -58,9 +60,11 @@ function init(promise: object, parent: object | undefined): void {
       origin.parent = parent;
       origin.parentOrigin = parentOrigin;
       if (parentOrigin !== undefined && parentOrigin.branches++ === 0) {
-        gotHandler(parentOrigin, isThen);
+        gotHandler(parent, parentOrigin, isThen);
         // A job that adopts the promise has no stack. The adopter's shows where it was returned.
-        if (parentOrigin.extra?.reported) parentOrigin.extra.lateHandler = running?.phase === Phase.Started && !running.parent ? running.stack : new PrivateError();
+        if (parentOrigin.extra?.reported)
+          parentOrigin.extra.lateHandler =
+            running?.phase === Phase.Started && !running.parent ? running.stack : new PrivateError();
       }
       if (!isThen && getPrototypeOf(parent) === watchedPrototype) return;
     }
@@ -87,6 +91,7 @@ function after(): void {
 function settled(promise: object): void {
   try {
     const origin = Stamp.read(promise);
+    if (origin === undefined || origin.branches === 0) capturing.mayReject();
     if (origin === undefined) return;
     if (origin.phase === Phase.New && origin.parent !== undefined) {
       // `await 0` wraps its value in a promise whose parent is the async function's own. That is no handler.
@@ -99,7 +104,7 @@ function settled(promise: object): void {
       }
       boundHistory(origin);
       if (origin.branches > 0) settledHandled();
-      else settledUnhandled(origin);
+      else settledUnhandled(promise, origin);
     }
     origin.phase = Phase.Resolved;
   } catch {
@@ -109,7 +114,10 @@ function settled(promise: object): void {
 
 function boundHistory(origin: Origin): void {
   const { parentOrigin, causeOrigin } = origin;
-  const longer = causeOrigin !== undefined && (parentOrigin === undefined || causeOrigin.links > parentOrigin.links) ? causeOrigin : parentOrigin;
+  const longer =
+    causeOrigin !== undefined && (parentOrigin === undefined || causeOrigin.links > parentOrigin.links)
+      ? causeOrigin
+      : parentOrigin;
   if (longer === undefined) return;
   origin.links = longer.links + 1;
   origin.head = longer.head ?? (longer.links >= HEAD_LINKS ? longer : undefined);

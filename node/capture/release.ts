@@ -1,9 +1,9 @@
 // An unformatted stack keeps each frame's `this` and closure alive, so it must go once its promise can no
 // longer be reported. For a settled promise with no handler, that is after this turn's rejection events.
-import { builtin } from '../builtin';
-import { setImmediate } from '../clock';
+import { builtin } from '../platform/builtin';
 import { Phase, type Origin } from './origin';
 import { readStack } from './stacks';
+import { afterTurn } from './turns';
 
 /** When full, the list takes no more: overwriting would carry every stack into the old heap. */
 const CAPACITY = 4096;
@@ -17,11 +17,11 @@ let waiting: Origin[] = [];
 let formatted = 0;
 let handled = 0;
 let lowestHeap = Infinity;
-let scheduled = false;
+const sweeper = afterTurn(sweep);
 
-export function settledUnhandled(origin: Origin): void {
+export function settledUnhandled(promise: object, origin: Origin): void {
+  sweeper.schedule(promise);
   if (waiting.length >= CAPACITY) return;
-  schedule();
   if (waiting.push(origin) % PRESSURE_CHECK_EVERY === 0) relievePressure();
 }
 
@@ -30,19 +30,13 @@ export function settledHandled(): void {
 }
 
 /** The promise got its first `then`, or what looks like an `await`. */
-export function gotHandler(origin: Origin, isCertain: boolean): void {
+export function gotHandler(promise: object, origin: Origin, isCertain: boolean): void {
   if (origin.phase === Phase.Resolved) {
     if (waiting[waiting.length - 1] === origin) waiting.pop();
   } else if (++handled > HANDLED_BUDGET && isCertain) {
-    schedule();
+    sweeper.schedule(promise);
     origin.stack = undefined;
   }
-}
-
-function schedule(): void {
-  if (scheduled) return;
-  setImmediate(sweep).unref();
-  scheduled = true;
 }
 
 function sweep(): void {
@@ -55,7 +49,6 @@ function sweep(): void {
   waiting = [];
   formatted = handled = 0;
   lowestHeap = Infinity;
-  scheduled = false;
 }
 
 // One turn can fill the heap with what the waiting stacks hold. Formatting is slow, but lets go of it.

@@ -2,7 +2,8 @@
 // Error is never touched, and may be frozen or set to keep no frames.
 import { runInNewContext } from 'node:vm';
 import type { RawFrame } from '../../src/locate/stack';
-import { pathOf } from '../locate/path';
+import { copyOf } from '../platform/program';
+import { readSite } from './call-site';
 
 /** An Error that is not formatted yet, or the frames read from one. */
 export type Stack = Error | RawFrame[];
@@ -36,7 +37,11 @@ export function captureWith(extraFrames: number): Error {
 /** The engine's frames, without the capturing function and Node's hook dispatcher. */
 export function sitesOf(error: Error): NodeJS.CallSite[] {
   const sites: unknown = error.stack;
-  return Array.isArray(sites) ? (sites as NodeJS.CallSite[]).slice(1).filter((site) => site.getFileName() !== 'node:internal/promise_hooks') : [];
+  return Array.isArray(sites)
+    ? copyOf<NodeJS.CallSite>(sites)
+        .slice(1)
+        .filter((site) => site.getFileName() !== 'node:internal/promise_hooks')
+    : [];
 }
 
 export function isTruncated(stack: Stack): boolean {
@@ -47,24 +52,5 @@ export function isTruncated(stack: Stack): boolean {
 /** Plain data, which unlike the Error keeps no `this` or closure alive. */
 export function readStack(stack: Stack | undefined): RawFrame[] {
   if (!stack || Array.isArray(stack)) return stack ?? [];
-  return sitesOf(stack).map((site, index) => {
-    const line = site.getLineNumber() ?? 0;
-    const file = line ? pathOf(site.getFileName() ?? site.getScriptNameOrSourceURL() ?? '') : '';
-    return {
-      file,
-      line,
-      column: site.getColumnNumber() ?? 1,
-      functionName: nameOf(site),
-      isAsync: site.isAsync(),
-      isEntry: index === 0,
-      hash: file && !file.startsWith('node:') ? site.getScriptHash?.() : undefined,
-    };
-  });
-}
-
-function nameOf(site: NodeJS.CallSite): string | undefined {
-  const name = site.getFunctionName();
-  if (site.isConstructor()) return `new ${name ?? '<anonymous>'}`;
-  const type = site.isToplevel() ? null : site.getTypeName();
-  return type && !name?.includes('.') ? `${type}.${name ?? '<anonymous>'}` : (name ?? undefined);
+  return sitesOf(stack).map((site, index) => ({ ...readSite(site), isEntry: index === 0 }));
 }

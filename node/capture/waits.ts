@@ -2,8 +2,8 @@
 // usual ones stay cheap.
 import { attempt } from '../../src/attempt';
 import type { Undo } from '../../src/capture/patch';
-import { builtin } from '../builtin';
-import { OWN_FILE } from '../own-file';
+import { builtin } from '../platform/builtin';
+import { OWN_FILE } from '../platform/own-file';
 import { captureWith, sitesOf } from './stacks';
 
 export interface Wait {
@@ -44,7 +44,13 @@ export function trackWaits(): Waits {
     const stack = captureWith(OWN_FRAMES);
     const sites = withoutProxy(sitesOf(stack).slice(OWN_FRAMES));
     const [top, next] = sites;
-    const wait: Wait = { stack, role: 'source', resolved: false, started: false, parent: parent && records.get(parent) };
+    const wait: Wait = {
+      stack,
+      role: 'source',
+      resolved: false,
+      started: false,
+      parent: parent && records.get(parent),
+    };
     const builtIn = top && isBuiltIn(top) ? top.getFunctionName() : undefined;
     if (builtIn === 'then' || (parent && !top)) {
       wait.role = next && isBuiltIn(next) && next.getFunctionName() === 'catch' ? 'catch' : 'then';

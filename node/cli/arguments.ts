@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { DECLARATIONS, readOption, refuse, SWITCH, type OptionName } from '../../src/options';
-import { variableOf } from '../environment';
+import { variableOf } from '../start/environment';
 import { nodeFlag } from './node-flags';
 
 export interface Invocation {
@@ -30,9 +30,12 @@ export function parseArguments(argv: string[]): Invocation {
       const text = inline ?? (DECLARATIONS[name as OptionName] === SWITCH ? '1' : valueFor(flag));
       readOption(name, text, flag);
       if (name === 'ignore') ignored.push(text);
-      variables[variableOf(name)] = name === 'json' ? resolve(text) : name === 'ignore' && ignored.length > 1 ? JSON.stringify(ignored) : text;
+      variables[variableOf(name)] =
+        name === 'json' ? resolve(text) : name === 'ignore' && ignored.length > 1 ? JSON.stringify(ignored) : text;
     } else {
-      const known = nodeFlag(written) ?? refuse(`unknown option ${written}; the options are --${Object.keys(DECLARATIONS).join(', --')} and Node's own`);
+      const known =
+        nodeFlag(written) ??
+        refuse(`unknown option ${written}; the options are --${Object.keys(DECLARATIONS).join(', --')} and Node's own`);
       // In `-p -e code`, the code belongs to the second flag.
       nodeFlags.push(written, ...(known.takesValue && !/^(-e|--eval)$/.test(rest[0] ?? '') ? [valueFor(written)] : []));
     }

@@ -1,6 +1,6 @@
 // Decides what to run for a script or command name.
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
-import { basename, delimiter, join, resolve } from 'node:path';
+import { basename, delimiter, extname, join, resolve } from 'node:path';
 import { attempt } from '../../src/attempt';
 import { refuse } from '../../src/options';
 
@@ -18,34 +18,48 @@ const SOURCE = /\.([cm]?[jt]s|[jt]sx)$/;
 export function commandFor(nodeFlags: string[], rest: string[]): Command {
   const [target, ...args] = rest;
   const node = (...words: string[]): Command => ({ program: process.execPath, args: words });
-  if (nodeFlags.some((flag) => NEEDS_NO_SCRIPT.test(flag))) return node(...nodeFlags, ...(target?.startsWith('-') ? ['--'] : []), ...rest);
+  if (nodeFlags.some((flag) => NEEDS_NO_SCRIPT.test(flag)))
+    return node(...nodeFlags, ...(target?.startsWith('-') ? ['--'] : []), ...rest);
   if (target === undefined) return refuse('name a script or a command to run; see --help');
   if (target === '-') return node(...nodeFlags, ...rest);
 
   const file = isFile(target) ? resolve(target) : onPath(target);
   if (!file) {
     // Node also runs `app` for app.js, and a folder for its main file.
-    if (!attempt(() => require.resolve(resolve(target)))) refuse(`cannot find ${JSON.stringify(target)}: it is neither a file nor a command on PATH`);
+    if (!attempt(() => require.resolve(resolve(target))))
+      refuse(`cannot find ${JSON.stringify(target)}: it is neither a file nor a command on PATH`);
     return node(...nodeFlags, ...rest);
   }
   const start = firstLine(file);
   const [interpreter, ...flags] = /^#!\s*(?:\S*\/env\s+(?:-S\s*)?)?(.*)/.exec(start)?.[1]?.trim().split(/\s+/) ?? [];
-  if (interpreter ? isNode(interpreter) : SOURCE.test(file) || (isFile(target) && !isExecutable(file))) return node(...flags, ...nodeFlags, file, ...args);
+  if (interpreter ? isNode(interpreter) : SOURCE.test(file) || (isFile(target) && !isExecutable(file)))
+    return node(...flags, ...nodeFlags, file, ...args);
   if (isNode(file)) return { program: file, args: [...nodeFlags, ...args] };
 
   const refused = nodeFlags.find((flag) => flag.startsWith('-') && !process.allowedNodeEnvironmentFlags.has(flag));
   if (refused) refuse(`${refused} cannot be passed on to ${JSON.stringify(target)}, which is not a Node script`);
-  if (interpreter && !isExecutable(file)) return { program: interpreter, args: [...flags, file, ...args], inheritedFlags: nodeFlags };
+  if (interpreter && !isExecutable(file))
+    return { program: interpreter, args: [...flags, file, ...args], inheritedFlags: nodeFlags };
   return { program: file, args, inheritedFlags: nodeFlags };
 }
 
 function onPath(name: string): string | undefined {
   if (name !== basename(name)) return;
-  return (process.env.PATH ?? '').split(delimiter).flatMap((folder) => [join(folder, name), join(folder, `${name}.exe`)]).find((file) => isFile(file) && isExecutable(file));
+  return (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => namesOf(name).map((one) => join(folder, one)))
+    .find((file) => isFile(file) && isExecutable(file));
 }
 
-function isNode(program: string): boolean {
-  return /^node(js|\.exe)?$/.test(basename(program));
+/** On Windows a command is named without its ending, and `npm` itself is a script for another system's shell. */
+function namesOf(command: string): string[] {
+  if (process.platform !== 'win32') return [command];
+  const endings = (process.env.PATHEXT ?? '.COM;.EXE;.BAT;.CMD').toLowerCase().split(';');
+  return endings.includes(extname(command).toLowerCase()) ? [command] : endings.map((ending) => command + ending);
+}
+
+export function isNode(program: string): boolean {
+  return /^node(js|\.exe)?$/i.test(basename(program));
 }
 
 function isFile(path: string): boolean {
@@ -57,11 +71,13 @@ function isExecutable(file: string): boolean {
 }
 
 function firstLine(file: string): string {
-  return attempt(() => {
-    const buffer = Buffer.alloc(512);
-    const descriptor = openSync(file, 'r');
-    const length = readSync(descriptor, buffer);
-    closeSync(descriptor);
-    return buffer.toString('utf8', 0, length);
-  }) ?? '';
+  return (
+    attempt(() => {
+      const buffer = Buffer.alloc(512);
+      const descriptor = openSync(file, 'r');
+      const length = readSync(descriptor, buffer);
+      closeSync(descriptor);
+      return buffer.toString('utf8', 0, length);
+    }) ?? ''
+  );
 }

@@ -1,5 +1,5 @@
 import { DEFAULTS, type OptionName } from '../../src/options';
-import { variableOf } from '../environment';
+import { variableOf } from '../start/environment';
 
 // Apart from the declarations, so that the browser's file does not carry it. The type keeps it complete.
 const HELP: Record<OptionName, [value: string, meaning: string]> = {

@@ -13,14 +13,17 @@ export function nodeFlag(written: string): NodeFlag | undefined {
   flags ??= readHelp();
   const flag = flags.get(name) ?? flags.get(name.replace(/^--no-?/, '--'));
   if (flag) return { takesValue: flag.takesValue && !written.includes('=') };
-  const isKnown = process.allowedNodeEnvironmentFlags.has(name) || ask('--v8-options').includes(`  ${name.replace(/^--no-/, '--')} `);
+  const isKnown =
+    process.allowedNodeEnvironmentFlags.has(name) || ask('--v8-options').includes(`  ${name.replace(/^--no-/, '--')} `);
   return isKnown ? { takesValue: false } : undefined;
 }
 
 function readHelp(): Map<string, NodeFlag> {
   const found = new Map<string, NodeFlag>([['-pe', { takesValue: true }]]);
   // A long list of aliases wraps after a comma.
-  for (const [, aliases = ''] of ask('--help').replace(/,\n\s+/g, ', ').matchAll(/^ {2}(-[^\s,]+(?:, -[^\s,]+)*)/gm)) {
+  for (const [, aliases = ''] of ask('--help')
+    .replace(/,\n\s+/g, ', ')
+    .matchAll(/^ {2}(-[^\s,]+(?:, -[^\s,]+)*)/gm)) {
     const takesValue = /[^[]=|--print/.test(aliases);
     for (const alias of aliases.split(', ')) found.set(alias.replace(/[[=].*/, ''), { takesValue });
   }

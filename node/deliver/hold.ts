@@ -1,3 +1,5 @@
+import { program } from '../platform/program';
+
 const byRealm = new WeakMap<object, object[]>();
 
 /**
@@ -5,7 +7,7 @@ const byRealm = new WeakMap<object, object[]>();
  * sandbox lives, since any of its objects would keep all of it alive.
  */
 export function hold<T>(value: T): () => T | undefined {
-  if (Object(value) !== value || value instanceof Object) return () => value;
+  if (Object(value) !== value || value instanceof program.Object) return () => value;
   return holdWeakly(value as T & object);
 }
 

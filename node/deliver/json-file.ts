@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { oneLine } from '../../src/deliver/text';
 import { summarize } from '../../src/explain/reason';
 import type { Report } from '../../src/report';
-import { builtin } from '../builtin';
+import { builtin } from '../platform/builtin';
 
 /** The format of a line. Adding a field does not change it. */
 const VERSION = 1;

@@ -4,6 +4,7 @@ import { createReporter } from '../../src/deliver/reporter';
 import type { Options } from '../../src/options';
 import type { Logger } from '../../src/report';
 import { stateOf } from '../observe/state';
+import { handOverReport } from '../platform/program';
 import { hold } from './hold';
 import { appendReport } from './json-file';
 import { print, style } from './terminal';
@@ -20,6 +21,7 @@ export const reporter = createReporter({
   print,
   style,
   logger: () => logger(),
+  handOver: handOverReport,
   ignore: () => ignore.flatMap((rule) => rule() ?? []),
   record(report) {
     try {

@@ -3,8 +3,7 @@ import fs from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { attempt } from '../../src/attempt';
 import type { Style } from '../../src/deliver/text';
-import { builtin } from '../builtin';
-import { setImmediate } from '../clock';
+import { builtin } from '../platform/builtin';
 import { RUNNERS } from '../locate/runners';
 
 const { writeSync } = fs;
@@ -13,23 +12,35 @@ const ignore = () => {};
 
 /** Prints through Node's own console, which test runners replace on the global but leave in the module. */
 export function print(text: string): void {
+  try {
+    printInOrder(text);
+  } catch {
+    // Node loads its streams at first use, which fails once the program has broken a built-in that they need.
+    writeSync(2, `${text}\n`);
+  }
+}
+
+function printInOrder(text: string): void {
   // A worker's stderr is a queue to its parent, and what is still in it when the worker dies is lost.
   const written = builtin('node:worker_threads').isMainThread ? undefined : attempt(() => writeSync(2, `${text}\n`));
   if (written !== undefined && written > Buffer.byteLength(text)) return;
-  absorbWriteError();
   console.error(written ? Buffer.from(text).subarray(written).toString() : text);
+  absorbWriteError();
 }
 
 // The console hides only the first error of a closed pipe. A later one would be an uncaught exception.
 function absorbWriteError(): void {
   const { stderr } = process;
-  if (stderr.listeners('error').includes(ignore)) return;
-  stderr.on('error', ignore);
-  setImmediate(() => stderr.off('error', ignore)).unref();
+  if (stderr.errored && stderr.listenerCount('error', ignore) === 0) stderr.once('error', ignore);
 }
 
 export function style(isPrinted: boolean): Style {
-  return { prefix: `(node:${process.pid}) `, shorten, runners: RUNNERS, highlight: isPrinted && wantsColour() ? (line) => `\x1b[1;36m${line}\x1b[0m` : undefined };
+  return {
+    prefix: `(node:${process.pid}) `,
+    shorten,
+    runners: RUNNERS,
+    highlight: isPrinted && wantsColour() ? (line) => `\x1b[1;36m${line}\x1b[0m` : undefined,
+  };
 }
 
 function shorten(file: string): string {

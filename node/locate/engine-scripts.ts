@@ -1,7 +1,7 @@
 // tsx, ts-node, Jest and Vitest compile in memory. The engine has the code that ran, and its map, whoever made it.
 import type { Session } from 'node:inspector';
 import { createCache } from '../../src/cache';
-import { builtin } from '../builtin';
+import { builtin } from '../platform/builtin';
 
 interface Parsed {
   scriptId: string;
@@ -17,8 +17,15 @@ export function engineScript(hash: string): { text: string; lineShift: number; c
   const script = parsed.entries.get(hash);
   let text: string | undefined;
   // A session in the same thread answers before `post` returns.
-  if (script) session.post('Debugger.getScriptSource', { scriptId: script.scriptId }, (error, result) => (text = error ? undefined : result.scriptSource));
-  return script && text !== undefined ? { text, lineShift: script.startLine, columnShift: script.startColumn } : undefined;
+  if (script)
+    session.post(
+      'Debugger.getScriptSource',
+      { scriptId: script.scriptId },
+      (error, result) => (text = error ? undefined : result.scriptSource),
+    );
+  return script && text !== undefined
+    ? { text, lineShift: script.startLine, columnShift: script.startColumn }
+    : undefined;
 }
 
 // The session stays open: closing it makes V8 drop the block coverage that c8, tap or Vitest is collecting.

@@ -12,5 +12,11 @@ export function parseLine(line: string): RawFrame | undefined {
   const [frame] = parse(`    at ${name} (/file${place.slice(file.length)})`);
   // Evaluated code has no file to read.
   const hasFile = frame?.lineNumber && !/^(eval at |<anonymous>$)/.test(file);
-  return { file: hasFile ? pathOf(file) : '', line: frame?.lineNumber ?? 0, column: frame?.column ?? 1, functionName: name || undefined, isAsync: !!async };
+  return {
+    file: hasFile ? pathOf(file) : '',
+    line: frame?.lineNumber ?? 0,
+    column: frame?.column ?? 1,
+    functionName: name || undefined,
+    isAsync: !!async,
+  };
 }

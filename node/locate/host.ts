@@ -7,8 +7,9 @@ import { createCache } from '../../src/cache';
 import type { Host } from '../../src/locate/place';
 import { LARGEST_MAP, LARGEST_SOURCE, mapUrlOf, type DecodedMap, type Script } from '../../src/locate/script';
 import type { RawFrame } from '../../src/locate/stack';
-import { builtin } from '../builtin';
-import { OWN_FILE } from '../own-file';
+import { readSite } from '../capture/call-site';
+import { builtin } from '../platform/builtin';
+import { OWN_FILE } from '../platform/own-file';
 import { engineScript } from './engine-scripts';
 import { parseLine } from './frame-line';
 import { pathOf } from './path';
@@ -19,10 +20,17 @@ const roots = createCache<string>(200);
 
 export const host: Host = {
   parseLine,
+  readSite,
   runners: RUNNERS,
   scriptOf: (frame) => scripts(`${frame.file} ${frame.hash}`, () => attempt(() => load(frame))),
   readSource: (file) => attempt(() => read(file, LARGEST_SOURCE)),
-  portable: (file) => (isAbsolute(file) ? relative(roots(file, () => rootOf(file)), file).replaceAll('\\', '/') : file),
+  portable: (file) =>
+    isAbsolute(file)
+      ? relative(
+          roots(file, () => rootOf(file)),
+          file,
+        ).replaceAll('\\', '/')
+      : file,
   isOwn: ({ file }) => file === OWN_FILE,
 };
 
@@ -30,13 +38,16 @@ function load({ file, hash }: RawFrame): Script | undefined {
   if (isTooLarge(file, LARGEST_SOURCE)) return tooLarge(file);
   const saved = host.readSource?.(file);
   // Node strips a byte-order mark from a module, and leaves it in CommonJS.
-  const text = saved && [saved, saved.replace(/^\ufeff/, '')].find((version) => !hash || hashOf(version) === hash);
+  const text =
+    saved &&
+    [saved, saved.replace(/^\ufeff/, '')].find((version) => !hash || (attempt(() => hashOf(version)) ?? hash) === hash);
   const script: Script | undefined = text ? { text } : hash ? engineScript(hash) : undefined;
   if (!script || script.text.length > LARGEST_SOURCE + LARGEST_MAP) return script && tooLarge(file);
   const url = mapUrlOf(script.text);
   if (url) {
     script.decodedMap = attempt(() => loadMap(url, file));
-    if (!script.decodedMap) script.note = `The source map of ${file} is missing, broken or over ${LARGEST_MAP / 1e6} MB, so positions are in the compiled code.`;
+    if (!script.decodedMap)
+      script.note = `The source map of ${file} is missing, broken or over ${LARGEST_MAP / 1e6} MB, so positions are in the compiled code.`;
   } else if (/\.[cm]?ts$/.test(file) && !text) {
     // Node's type stripping keeps every position.
     script.shown = saved;
@@ -49,9 +60,15 @@ function loadMap(url: string, file: string): DecodedMap | undefined {
   const inline = /^data:[^,]*?(;base64)?,/.exec(url);
   const mapUrl = inline ? scriptUrl : new URL(url, scriptUrl).href;
   const body = url.slice(inline?.[0].length);
-  const json = !inline ? read(pathOf(mapUrl), LARGEST_MAP) : inline[1] ? Buffer.from(body, 'base64').toString() : decodeURIComponent(body);
+  const json = !inline
+    ? read(pathOf(mapUrl), LARGEST_MAP)
+    : inline[1]
+      ? Buffer.from(body, 'base64').toString()
+      : decodeURIComponent(body);
   const map = json && new AnyMap(json.replace(/^\ufeff/, ''), mapUrl);
-  return map ? { segments: decodedMappings(map), sourceFiles: map.resolvedSources.map(pathOf), sourceTexts: map.sourcesContent } : undefined;
+  return map
+    ? { segments: decodedMappings(map), sourceFiles: map.resolvedSources.map(pathOf), sourceTexts: map.sourcesContent }
+    : undefined;
 }
 
 /** Regular files only: a stack can name a pipe or a device, and reading one would block. */

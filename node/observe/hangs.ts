@@ -3,11 +3,13 @@ import type { RawFrame } from '../../src/locate/stack';
 import type { Report } from '../../src/report';
 import { captureWith, readStack, sitesOf } from '../capture/stacks';
 import { OWN_FRAMES, type Wait } from '../capture/waits';
-import { analysis } from '../load-analysis';
+import { analysis } from '../explain/load-analysis';
 
 /** Whether the 'exit' event that is being emitted comes from an empty event loop, not process.exit() or a crash. */
 export function ranDry(): boolean {
-  return !sitesOf(captureWith(50)).some((site) => /^node:internal\/process\/(per_thread|execution)$/.test(site.getFileName() ?? ''));
+  return !sitesOf(captureWith(50)).some((site) =>
+    /^node:internal\/process\/(per_thread|execution)$/.test(site.getFileName() ?? ''),
+  );
 }
 
 export function findHangs(unsettled: Set<Wait>): Report[] {
@@ -32,9 +34,17 @@ function stuckBehind(root: Wait, waiters: Map<Wait, Wait[]>): Wait[] {
   const feeders = new Map<Wait, Wait[]>();
   const live = new Set<Wait>();
   for (const wait of reached) {
-    const onward = [...(waiters.get(wait) ?? []), ...((wait.owner && !wait.owner.resolved && waiters.get(wait.owner)) || [])];
+    const onward = [
+      ...(waiters.get(wait) ?? []),
+      ...((wait.owner && !wait.owner.resolved && waiters.get(wait.owner)) || []),
+    ];
     // `main().catch(…)` waits for nothing itself, and abandons nothing either.
-    if (wait.role !== 'catch' && !wait.owner?.resolved && onward.every((next) => next.role === 'catch' && !waiters.has(next))) live.add(wait);
+    if (
+      wait.role !== 'catch' &&
+      !wait.owner?.resolved &&
+      onward.every((next) => next.role === 'catch' && !waiters.has(next))
+    )
+      live.add(wait);
     for (const next of onward) {
       reached.add(next);
       if (!feeders.get(next)?.push(wait)) feeders.set(next, [wait]);

@@ -1,18 +1,30 @@
 // How Node was told to treat an unhandled rejection.
-import { types } from 'node:util';
+import { readFileSync } from 'node:fs';
+import { attempt } from '../../src/attempt';
+import { copyOf } from '../platform/program';
 
-const flags = () => `${process.env.NODE_OPTIONS} ${process.execArgv.join(' ')}`;
+const DEFAULT_CONFIG = 'node.config.json';
 
-function mode(): string {
-  return [...flags().matchAll(/--unhandled[-_]rejections[= ]+"?([\w-]+)/g)].at(-1)?.[1] ?? 'throw';
-}
+let mode: string | undefined;
 
+/** Asked once, since the program may change the variable and the folder afterwards. */
 export function isStrict(): boolean {
-  return mode() === 'strict';
+  mode ??= modeInFlags() ?? attempt(modeInConfig) ?? 'throw';
+  return mode === 'strict';
 }
 
-/** Whether Node is about to raise this rejection as an exception, tell the monitor event, and crash. */
-export function willCrash(reason: unknown, promise: unknown): boolean {
-  const isHeard = process.listenerCount('unhandledRejection') + process.listenerCount('uncaughtException') > 0;
-  return !isHeard && types.isNativeError(reason) && types.isPromise(promise) && mode() === 'throw' && !/--abort[-_]on/.test(flags());
+function modeInFlags(): string | undefined {
+  const flags = [process.env.NODE_OPTIONS, ...copyOf(process.execArgv)].join(' ');
+  return [...flags.matchAll(/--unhandled[-_]rejections[= ]+"?([\w-]+)/g)].at(-1)?.[1];
+}
+
+function modeInConfig(): string | undefined {
+  const flags = copyOf(process.execArgv);
+  const index = flags.findLastIndex((flag) => /^--(experimental-)?(default-)?config-file(=|$)/.test(flag));
+  const flag = flags[index];
+  if (!flag) return;
+  const next = flag.includes('default') || flags[index + 1]?.startsWith('-') ? undefined : flags[index + 1];
+  const file = /=([^]*)/.exec(flag)?.[1] ?? next ?? DEFAULT_CONFIG;
+  const config = JSON.parse(readFileSync(file, 'utf8')) as { nodeOptions?: Record<string, string> };
+  return config.nodeOptions?.['unhandled-rejections'];
 }

@@ -8,7 +8,7 @@ import { CONTEXT_TYPE } from '../capture/hooks';
 import { originOf, type Extra } from '../capture/origin';
 import { readStack } from '../capture/stacks';
 import { reporter } from '../deliver/outlet';
-import { analysis } from '../load-analysis';
+import { analysis } from '../explain/load-analysis';
 import { rejectionOf } from './rejection';
 
 interface Seen {
@@ -31,7 +31,8 @@ export function onUnhandled(reason: unknown, promise: unknown, policy?: Policy, 
   seen.set(key, entry);
   extra.reported = true;
   const report = analysis().explain(rejectionOf(reason, promise, untraced));
-  if (policy === 'deferred') defer(key, { ...report, promise: undefined }, extra.context ?? new AsyncResource(CONTEXT_TYPE), extra.fromLogger);
+  if (policy === 'deferred')
+    defer(key, { ...report, promise: undefined }, extra.context ?? new AsyncResource(CONTEXT_TYPE), extra.fromLogger);
   else if (deliver(report, extra)) entry.report = report;
 }
 

@@ -1,15 +1,15 @@
 // Turns what was captured for a promise into what the core explains.
 import { types } from 'node:util';
-import { peek } from '../../src/attempt';
 import type { Rejection } from '../../src/explain/explain';
 import { UNTRACED_LIBRARY } from '../../src/locate/library';
 import type { RawFrame } from '../../src/locate/stack';
 import { originOf, type Origin } from '../capture/origin';
 import { isTruncated, readStack } from '../capture/stacks';
-import { analysis } from '../load-analysis';
-import { rejectionText, stateOf } from './state';
+import { analysis } from '../explain/load-analysis';
+import { rejectionKey, stateOf } from './state';
 
-const TOO_EARLY = 'This promise was made before tracing began. Start earlier: node --require trace-dangling/register, or npx trace-dangling.';
+const TOO_EARLY =
+  'This promise was made before tracing began. Start earlier: node --require trace-dangling/register, or npx trace-dangling.';
 const NO_ROOM = 'No trace could be kept for this promise: the call stack was nearly full.';
 const HISTORY_CUT = 'Some steps that this rejection came through were not kept.';
 
@@ -24,31 +24,32 @@ export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EA
   const { parent, parentOrigin } = origin;
   const truncated = isTruncated(origin.stack);
   origin.stack = readStack(origin.stack);
-  const { through, isCut } = hasFrames(reason) ? { through: [], isCut: false } : historyOf(promise as object, origin);
+  const { through, isCut } = hasFrames(reason)
+    ? { through: [], isCut: false }
+    : historyOf(promise as object, reason, origin);
   return {
     reason,
     promise,
     stack: origin.stack,
     truncated,
-    parent: parent && { rejected: stateOf(parent) === 'rejected', forked: (parentOrigin?.branches ?? 0) > 1 },
+    parent: parent && { rejected: stateOf(parent, reason) === 'rejected', forked: (parentOrigin?.branches ?? 0) > 1 },
     through,
     notes: isCut ? [HISTORY_CUT] : [],
   };
 }
 
 function hasFrames(reason: unknown): boolean {
-  const stack = peek(reason, 'stack');
-  return typeof stack === 'string' && stack.includes('\n    at ');
+  return analysis().stackOf(reason).length > 0;
 }
 
 /** Follows the links back for as long as each promise was rejected in the same way. */
-function historyOf(promise: object, last: Origin): { through: RawFrame[][]; isCut: boolean } {
-  const text = rejectionText(promise);
-  const isSame = (other?: object) => !!other && !!text && rejectionText(other) === text;
+function historyOf(promise: object, reason: unknown, last: Origin): { through: RawFrame[][]; isCut: boolean } {
+  const key = rejectionKey(promise, reason);
+  const isSame = (other?: object) => !!other && !!key && rejectionKey(other, reason) === key;
   const inherited = (origin: Origin) => isSame(origin.parent) || isSame(origin.cause);
   const through: RawFrame[][] = [];
   let isCut = false;
-  for (let origin: Origin | undefined = last; origin; ) {
+  for (let origin: Origin | undefined = last; origin;) {
     through.unshift(readStack(origin.stack));
     if (!inherited(origin)) break;
     const earlier: Origin | undefined = isSame(origin.parent) ? origin.parentOrigin : origin.causeOrigin;

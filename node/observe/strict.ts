@@ -4,6 +4,7 @@ import { types } from 'node:util';
 import { peek } from '../../src/attempt';
 import { assignOwn, patch, type Undo } from '../../src/capture/patch';
 import { CONTEXT_TYPE } from '../capture/hooks';
+import { NativePromise } from '../platform/program';
 import { stateOf } from './state';
 
 let lastRead: WeakRef<object> | undefined;
@@ -13,24 +14,34 @@ let lastRead: WeakRef<object> | undefined;
  * An async hook would tell too, but it puts ids on every promise, and they show when one is printed.
  */
 export function watchStrict(): Undo | undefined {
-  const key = Object.getOwnPropertySymbols(new AsyncResource(CONTEXT_TYPE)).find(({ description }) => description === 'async_id_symbol');
-  return key && patch(Promise.prototype, key, {
-    get() {
-      lastRead = new WeakRef(this);
-    },
-    set(id: unknown) {
-      lastRead = undefined;
-      assignOwn(this, key, id);
-    },
-  });
+  const key = Object.getOwnPropertySymbols(new AsyncResource(CONTEXT_TYPE)).find(
+    ({ description }) => description === 'async_id_symbol',
+  );
+  return (
+    key &&
+    patch(NativePromise.prototype, key, {
+      get() {
+        lastRead = new WeakRef(this);
+      },
+      set(id: unknown) {
+        lastRead = undefined;
+        assignOwn(this, key, id);
+      },
+    })
+  );
 }
 
 /** The rejection that an uncaught exception stands for. Nothing for a module that threw while it loaded. */
 export function strictRejection(error: unknown): { reason: unknown; promise: object } | undefined {
   const candidates = [executionAsyncResource(), lastRead?.deref()];
   lastRead = undefined;
-  const promise = candidates.find((candidate) => types.isPromise(candidate) && stateOf(candidate) === 'rejected');
+  const promise = candidates.find(
+    (candidate) => types.isPromise(candidate) && stateOf(candidate, error) === 'rejected',
+  );
   // Node wraps a reason that is no Error, and keeps only its text.
-  const text = peek(error, 'code') === 'ERR_UNHANDLED_REJECTION' ? /with the reason "([^]*)"\.$/.exec((error as Error).message)?.[1] : undefined;
+  const text =
+    peek(error, 'code') === 'ERR_UNHANDLED_REJECTION'
+      ? /with the reason "([^]*)"\.$/.exec((error as Error).message)?.[1]
+      : undefined;
   return promise && { reason: text ?? error, promise };
 }

@@ -2,10 +2,11 @@ import { peek } from '../../src/attempt';
 import { describeReason } from '../../src/explain/reason';
 import { refuse } from '../../src/options';
 import type { Report } from '../../src/report';
-import { builtin } from '../builtin';
-import { clearTimeout, setImmediate, setTimeout } from '../clock';
-import { analysis } from '../load-analysis';
+import { builtin } from '../platform/builtin';
+import { clearTimeout, setImmediate, setTimeout } from '../platform/clock';
+import { analysis } from '../explain/load-analysis';
 import { rejectionOf } from '../observe/rejection';
+import { handOverReport } from '../platform/program';
 import { openScope, runIn, type Scope } from './scope';
 import type { Matcher, Testing, WaitOptions } from './types';
 
@@ -16,7 +17,13 @@ const POLL_MS = 2;
 /** `refresh` starts or stops the tracer, to suit the scopes that are open. */
 export function createTesting(refresh: () => void): Testing {
   /** Runs `fn` in the scope, and waits until it has finished and `isDone` holds, or until the time is up. */
-  async function watch(scope: Scope, fn: () => unknown, timeout: number, isDone: () => boolean, clockStarts: 'now' | 'after fn'): Promise<void> {
+  async function watch(
+    scope: Scope,
+    fn: () => unknown,
+    timeout: number,
+    isDone: () => boolean,
+    clockStarts: 'now' | 'after fn',
+  ): Promise<void> {
     const close = openScope(scope);
     let timer: NodeJS.Timeout | undefined;
     let isLate = false;
@@ -80,7 +87,7 @@ export function createTesting(refresh: () => void): Testing {
           const report = analysis().explain(rejectionOf(reason, promise));
           report.count = (counts.get(report.fingerprint) ?? 0) + 1;
           counts.set(report.fingerprint, report.count);
-          reports.push(report);
+          reports.push(handOverReport(report));
           return true;
         },
       };
@@ -92,11 +99,13 @@ export function createTesting(refresh: () => void): Testing {
 
 function check(fn: unknown, options: WaitOptions = {}, matcher?: unknown): number {
   if (typeof fn !== 'function') refuse('the first argument must be a function');
-  if (matcher !== undefined && Object(matcher) !== matcher) refuse('matcher must be a RegExp, a class, a function or an object');
+  if (matcher !== undefined && Object(matcher) !== matcher)
+    refuse('matcher must be a RegExp, a class, a function or an object');
   if (Object(options) !== options) refuse('options must be an object, such as { timeout: 500 }');
   const { timeout = DEFAULT_TIMEOUT, ...others } = options;
   for (const name of Object.keys(others)) refuse(`unknown option ${name}; the only option is timeout`);
-  if (typeof timeout !== 'number' || !(timeout >= 0 && timeout <= LONGEST_TIMEOUT)) refuse(`timeout must be from 0 to ${LONGEST_TIMEOUT} milliseconds`);
+  if (typeof timeout !== 'number' || !(timeout >= 0 && timeout <= LONGEST_TIMEOUT))
+    refuse(`timeout must be from 0 to ${LONGEST_TIMEOUT} milliseconds`);
   return timeout;
 }
 
@@ -108,7 +117,9 @@ function match(actual: unknown, matcher: Matcher, noun: string): void {
   } catch (mismatch) {
     // assert tells a class by the Error that it extends, and a sandbox has its own: it would call the class.
     const isClass = typeof peek(peek(matcher, 'prototype'), 'message') === 'string';
-    const detail = isClass ? `It is not an instance of ${String(peek(matcher, 'name'))}.` : String(peek(mismatch, 'message'));
+    const detail = isClass
+      ? `It is not an instance of ${String(peek(matcher, 'name'))}.`
+      : String(peek(mismatch, 'message'));
     fail(`The ${noun} did not match: ${describeReason(actual)}\n${detail}`, actual, matcher);
   }
 }

@@ -1,7 +1,7 @@
 // Claims the rejections and exceptions that come from one function, by its async context.
 import { AsyncLocalStorage, createHook, executionAsyncId } from 'node:async_hooks';
 import { undoAll, type Undo } from '../../src/capture/patch';
-import { builtin } from '../builtin';
+import { builtin } from '../platform/builtin';
 import { CONTEXT_TYPE } from '../capture/hooks';
 
 export interface Scope {
@@ -71,7 +71,8 @@ function offer(innermost: Scope | undefined, takes: (scope: Scope) => boolean | 
 }
 
 function startHooks(): Undo {
-  const begin = (work: unknown) => offer(storage.getStore(), (scope) => void (open.has(scope) && scope.inFlight.add(work)));
+  const begin = (work: unknown) =>
+    offer(storage.getStore(), (scope) => void (open.has(scope) && scope.inFlight.add(work)));
   const finish = (work: unknown) => open.forEach((scope) => scope.inFlight.delete(work));
   // A promise belongs to the scope that made it, or else to the one that rejected it.
   const own = (promise: object) => {

@@ -17,7 +17,7 @@ export interface Swallowed<S> {
 export interface SwallowedWatcher {
   around: Construct;
   /** Covers `Promise.withResolvers`, whose executor is the engine's. */
-  patchResolvers(): Undo | undefined;
+  patchResolvers(owner: PromiseConstructor): Undo | undefined;
 }
 
 /** Wraps `resolve` and `reject`, since the engine drops a late call without a word. */
@@ -30,14 +30,25 @@ export function watchSwallowed<S>(capture: () => S, found: (swallowed: Swallowed
       note(action: Action, value: unknown): void {
         if (!first) first = { action, value, settled: capture() };
         else if (losesSomething(first, action, value)) {
-          const swallowed = { action, value, promise: watcher.promise, created, settled: first.settled, ignored: capture() };
+          const swallowed = {
+            action,
+            value,
+            promise: watcher.promise,
+            created,
+            settled: first.settled,
+            ignored: capture(),
+          };
           attempt(() => found(swallowed));
         }
       },
-      wrap: (action: Action, settle: Settle): Settle => (value) => {
-        watcher.note(action, value);
-        settle(value);
-      },
+      // A Proxy, so that it has the name, the length and the prototype of the engine's function.
+      wrap: (action: Action, settle: Settle): Settle =>
+        new Proxy(settle, {
+          apply(_, __, args) {
+            watcher.note(action, args[0]);
+            settle(args[0]);
+          },
+        }),
     };
     return watcher;
   }
@@ -55,18 +66,23 @@ export function watchSwallowed<S>(capture: () => S, found: (swallowed: Swallowed
         }
       }));
     },
-    patchResolvers() {
-      const original = Promise.withResolvers as typeof Promise.withResolvers | undefined;
-      return original && patch(Promise, 'withResolvers', {
-        value: new Proxy(original, {
-          apply(target, receiver) {
-            const parts = Reflect.apply(target, receiver, []) as PromiseWithResolvers<unknown>;
-            const watcher = watch();
-            watcher.promise = parts.promise;
-            return { ...parts, resolve: watcher.wrap('resolve', parts.resolve), reject: watcher.wrap('reject', parts.reject) };
-          },
-        }),
-      });
+    patchResolvers(owner) {
+      const original = owner.withResolvers as typeof Promise.withResolvers | undefined;
+      return (
+        original &&
+        patch(owner, 'withResolvers', {
+          value: new Proxy(original, {
+            apply(target, receiver) {
+              const parts = Reflect.apply(target, receiver, []) as PromiseWithResolvers<unknown>;
+              const watcher = watch();
+              watcher.promise = parts.promise;
+              parts.resolve = watcher.wrap('resolve', parts.resolve);
+              parts.reject = watcher.wrap('reject', parts.reject);
+              return parts;
+            },
+          }),
+        })
+      );
     },
   };
 }
@@ -78,5 +94,7 @@ function losesSomething(first: { action: Action; value: unknown }, action: Actio
 
 // Promise.all and Promise.race settle many times by design.
 function isEngines(executor: Executor): boolean {
-  return !executor.name && executor.length === 2 && /\[native code]\s*}$/.test(Function.prototype.toString.call(executor));
+  return (
+    !executor.name && executor.length === 2 && /\[native code]\s*}$/.test(Function.prototype.toString.call(executor))
+  );
 }

@@ -1,6 +1,6 @@
 import { attempt, peek } from '../attempt';
 import { createCache } from '../cache';
-import { describeReason, summarize } from '../explain/reason';
+import { describeReason, summarize, withoutColours } from '../explain/reason';
 import type { Options } from '../options';
 import type { Logger, Report } from '../report';
 import { oneLine, render, renderRepeat, type Style } from './text';
@@ -13,6 +13,8 @@ export interface Outlet {
   style(isPrinted: boolean): Style;
   logger(): Logger | undefined;
   ignore(): Options['ignore'];
+  /** The report as the user's functions get it. */
+  handOver?(report: Report): Report;
   /** Gets every report that counts, before any logger. */
   record?(report: Report): void;
   /** Gets a logger's promise, and a way to print its report should that promise never get to finish. */
@@ -30,19 +32,21 @@ export interface Reporter {
 
 export function createReporter(outlet: Outlet): Reporter {
   const tallies = createCache<{ seen: number; printed: number }>(10_000);
+  const { handOver = (report: Report) => report } = outlet;
   const warned = createCache(100);
   const reporter: Reporter = {
     isLogging: false,
     warn: (message) => void warned(message, () => attempt(() => outlet.print(oneLine(message)))),
     deliver(report, skipLogger) {
-      if (isIgnored(report, outlet.ignore())) return false;
+      if (isIgnored(report, outlet.ignore(), handOver)) return false;
       const tally = tallies(report.kind + report.fingerprint, () => ({ seen: 0, printed: 0 }));
       report.count = ++tally.seen;
       outlet.record?.(report);
-      const print = () => attempt(() => {
-        if (!tally.printed++) outlet.print(render(report, outlet.style(true)));
-        else if (/^10+$/.test(`${report.count}`)) outlet.print(renderRepeat(report, outlet.style(true)));
-      });
+      const print = () =>
+        attempt(() => {
+          if (!tally.printed++) outlet.print(render(report, outlet.style(true)));
+          else if (/^10+$/.test(`${report.count}`)) outlet.print(renderRepeat(report, outlet.style(true)));
+        });
       const logger = !skipLogger && !reporter.isLogging && outlet.logger();
       if (logger) log(logger, report, print);
       else print();
@@ -57,7 +61,7 @@ export function createReporter(outlet: Outlet): Reporter {
     };
     reporter.isLogging = true;
     try {
-      const result: unknown = logger(render(report, outlet.style(false)), report);
+      const result: unknown = logger(render(report, outlet.style(false)), handOver(report));
       if (typeof peek(result, 'then') === 'function') {
         (result as PromiseLike<unknown>).then(undefined, failed);
         outlet.awaiting?.(result, print);
@@ -70,10 +74,23 @@ export function createReporter(outlet: Outlet): Reporter {
   return reporter;
 }
 
-function isIgnored(report: Report, rules: Options['ignore'] = []): boolean {
+function isIgnored(report: Report, rules: Options['ignore'] = [], handOver: (report: Report) => Report): boolean {
   const { name, message } = summarize(report.reason);
-  const texts = [message, `${name}: ${message}`, peek(report.reason, 'code'), report.dependency].filter((text) => typeof text === 'string');
+  const texts = [
+    message,
+    `${name}: ${message}`,
+    withoutColours(message),
+    peek(report.reason, 'code'),
+    report.dependency,
+  ].filter((text) => typeof text === 'string');
   // `search` leaves a global RegExp's lastIndex alone.
-  return [rules].flat().some((rule) => attempt(() =>
-    typeof rule === 'function' ? rule(report) : texts.some((text) => (typeof rule === 'string' ? text.includes(rule) : text.search(rule) >= 0))));
+  return [rules]
+    .flat()
+    .some((rule) =>
+      attempt(() =>
+        typeof rule === 'function'
+          ? rule(handOver(report))
+          : texts.some((text) => (typeof rule === 'string' ? text.includes(rule) : text.search(rule) >= 0)),
+      ),
+    );
 }

@@ -30,7 +30,9 @@ export function render(report: Report, style: Style = {}): string {
     for (const frame of frames) {
       if (!frame) continue;
       const owner = ownerOf(frame.file, style.runners);
-      const text = oneLine(frame.functionName ? `at ${frame.functionName.slice(0, 200)} (${position(frame)})` : `at ${position(frame)}`);
+      const text = oneLine(
+        frame.functionName ? `at ${frame.functionName.slice(0, 200)} (${position(frame)})` : `at ${position(frame)}`,
+      );
       folded = owner === 'runtime' || owner === 'runner' ? folded + 1 : 0;
       if (folded > 1) lines.pop();
       lines.push(folded > 1 ? `... ${folded} internal frames` : owner === 'app' ? highlight(text) : text);
@@ -47,10 +49,13 @@ export function render(report: Report, style: Style = {}): string {
     ['Waiting for it', trace(report.waiting)],
     ['Called from', trace([report.calledFrom])],
     ['One of these', trace(report.candidates)],
-    [siteTitle, [
-      ...(site ? [highlight(oneLine(position(site, style))) + (report.inferred ? ' (inferred)' : '')] : []),
-      ...[...(report.codeFrame?.split('\n') ?? []), report.advice, ...report.notes].map(oneLine),
-    ]],
+    [
+      siteTitle,
+      [
+        ...(site ? [highlight(oneLine(position(site, style))) + (report.inferred ? ' (inferred)' : '')] : []),
+        ...[...(report.codeFrame?.split('\n') ?? []), report.advice, ...report.notes].map(oneLine),
+      ],
+    ],
   ];
   const body = sections
     .filter(([, lines]) => lines.length)
@@ -60,12 +65,17 @@ export function render(report: Report, style: Style = {}): string {
 
 /** Stands in for a report that was already shown in full. */
 export function renderRepeat({ kind, count, site, description }: Report, style: Style = {}): string {
-  return oneLine(`${style.prefix ?? ''}${TITLES[kind][0]}Warning: ${count} times${site ? ` at ${position(site, style)}` : ''}, now with ${description.slice(0, 200)}`);
+  return oneLine(
+    `${style.prefix ?? ''}${TITLES[kind][0]}Warning: ${count} times${site ? ` at ${position(site, style)}` : ''}, now with ${description.slice(0, 200)}`,
+  );
 }
 
 /** Escapes what could drive a terminal, reorder text or start a line. The escapes are valid in JSON too. */
 export function oneLine(text: string): string {
-  return text.replace(/(?!\t)[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(
+    /(?!\t)[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
 }
 
 function position({ file, line, column }: Frame, { shorten = String }: Style = {}): string {

@@ -11,9 +11,15 @@ export function codeFrame(source: string, { line, column }: Frame): string | und
   const from = text.length > WIDTH ? Math.max(0, column - WIDTH / 2) : 0;
   const visible = (whole: string, to = from + WIDTH) =>
     // Same width as the source, so that the caret stays under its token.
-    (from ? '...' : '') + whole.slice(from, to).replaceAll('\t', '  ').replace(/\p{Cc}/gu, '\ufffd');
-  const row = (mark: string, label: number | string, content: string) => `${mark} ${`${label}`.padStart(`${line}`.length)} | ${content}`.trimEnd();
-  const numbered = (mark: string, number: number, whole: string) => row(mark, number, visible(whole) + (whole.length > from + WIDTH ? '...' : ''));
+    (from ? '...' : '') +
+    whole
+      .slice(from, to)
+      .replaceAll('\t', '  ')
+      .replace(/\p{Cc}/gu, '\ufffd');
+  const row = (mark: string, label: number | string, content: string) =>
+    `${mark} ${`${label}`.padStart(`${line}`.length)} | ${content}`.trimEnd();
+  const numbered = (mark: string, number: number, whole: string) =>
+    row(mark, number, visible(whole) + (whole.length > from + WIDTH ? '...' : ''));
   const before = lines[line - 2];
   return [
     ...(before?.trim() && !from ? [numbered(' ', line - 1, before)] : []),

@@ -2,7 +2,7 @@ import { attempt } from '../attempt';
 import { createCache } from '../cache';
 import { blame, type Drop } from '../locate/blame';
 import { firstWritten, framesOf, isSamePosition, placesOf, type Host } from '../locate/place';
-import { stackOf, traceText, type RawFrame } from '../locate/stack';
+import { stackOf, type RawFrame } from '../locate/stack';
 import type { Frame, Kind, Report } from '../report';
 import { historyOf } from './history';
 import type { Parent } from './patterns';
@@ -38,7 +38,9 @@ const errorTraces = createCache<[thrown: Frame[], written?: Frame]>(200);
 
 export function explain(rejection: Rejection, host: Host): Report {
   const { stack = [], parent, truncated, through = [] } = rejection;
-  const known = rejection.drop ? trace(rejection, host) : traced(JSON.stringify([stack, parent, truncated]), () => trace(rejection, host));
+  const known = rejection.drop
+    ? trace(rejection, host)
+    : traced(JSON.stringify([stack, parent, truncated]), () => trace(rejection, host));
   const report = assemble('unhandled', rejection, known.verdict, known.frames, host);
   report.notes.push(...known.notes);
   report.createdBy = known.createdBy;
@@ -61,18 +63,25 @@ function trace({ stack = [], truncated, parent = {}, drop: given }: Rejection, h
 }
 
 /** Puts together a report of any kind. `made` is the promise's whole creation trace. */
-export function assemble(kind: Kind, { reason, promise, notes = [] }: Rejection, verdict: Verdict, made: Frame[], host: Host): Report {
-  const stack = traceText(reason);
-  // The key is a copy, since a slice would keep a huge message alive.
+export function assemble(
+  kind: Kind,
+  { reason, promise, notes = [] }: Rejection,
+  verdict: Verdict,
+  made: Frame[],
+  host: Host,
+): Report {
+  const stack = stackOf(reason, host);
   const [thrown, written] = errorTraces(JSON.stringify(stack), () => {
-    const places = placesOf(stackOf({ stack }, host.parseLine), host);
+    const places = placesOf(stack, host);
     return [framesOf(places), firstWritten(places)?.frame];
   });
   const [inMade, inThrown] = sharedFrom(made, thrown);
   const { name, message } = summarize(reason);
   const anchor = verdict.site ?? written ?? made[0];
   // Numbers in a message are mostly ids.
-  const identity = anchor ? [host.portable(anchor.file), anchor.line, anchor.column, !verdict.site && name] : [name, message.replace(/\d+/g, '')];
+  const identity = anchor
+    ? [host.portable(anchor.file), anchor.line, anchor.column, !verdict.site && name]
+    : [name, message.replace(/\d+/g, '')];
   return {
     kind,
     reason,
@@ -92,7 +101,11 @@ export function assemble(kind: Kind, { reason, promise, notes = [] }: Rejection,
 function sharedFrom(one: Frame[], other: Frame[]): [number, number] {
   for (let i = 1; i < one.length; i++) {
     for (let j = 1; j < other.length; j++) {
-      if (isSamePosition(one[i] as Frame, other[j]) && one.slice(i, i + other.length - j).every((frame, k) => isSamePosition(frame, other[j + k]))) return [i, j];
+      if (
+        isSamePosition(one[i] as Frame, other[j]) &&
+        one.slice(i, i + other.length - j).every((frame, k) => isSamePosition(frame, other[j + k]))
+      )
+        return [i, j];
     }
   }
   return [one.length, other.length];
@@ -101,6 +114,7 @@ function sharedFrom(one: Frame[], other: Frame[]): [number, number] {
 /** 64-bit FNV-1a. */
 function hash(text: string): string {
   let value = 0xcbf29ce484222325n;
-  for (let i = 0; i < text.length; i++) value = BigInt.asUintN(64, (value ^ BigInt(text.charCodeAt(i))) * 0x100000001b3n);
+  for (let i = 0; i < text.length; i++)
+    value = BigInt.asUintN(64, (value ^ BigInt(text.charCodeAt(i))) * 0x100000001b3n);
   return value.toString(16).padStart(16, '0');
 }

@@ -6,7 +6,10 @@ import type { Frame } from '../report';
 /** Given the creation stack of each promise that a rejection went through, the lines that it went through. */
 export function historyOf(stacks: RawFrame[][], host: Host): Frame[] {
   const steps = stacks.flatMap((stack, index) => {
-    const places = placesOf(stack.filter((frame) => !frame.isAsync), host);
+    const places = placesOf(
+      stack.filter((frame) => !frame.isAsync),
+      host,
+    );
     const made = firstWritten(places);
     const { place, fate } = blame(places) ?? {};
     const awaited = place && fate?.at?.op === 'await' && index < stacks.length - 1 && movePlace(place, fate.at);

@@ -5,14 +5,16 @@ import { assemble } from './explain';
 import { NO_SITE, verdictAt } from './site';
 
 const MOST_LISTED = 20;
-const ADVICE = 'Something waits for this promise, and nothing is left to settle it. Call resolve() or reject() on every path.';
+const ADVICE =
+  'Something waits for this promise, and nothing is left to settle it. Call resolve() or reject() on every path.';
 
 /** Gets the stack that made the promise, and that of each `await` or `then` behind it. Nothing when none is the application's. */
 export function explainHang(made: RawFrame[], waiters: RawFrame[][], host: Host): Report | undefined {
   const waiting: Frame[] = [];
   for (const stack of waiters) {
     const place = placesOf(stack, host).find(({ raw }) => raw.file);
-    if (place && isWritten(place) && !place.raw.isAsync && !waiting.some((frame) => isSamePosition(frame, place.frame))) waiting.push(place.frame);
+    if (place && isWritten(place) && !place.raw.isAsync && !waiting.some((frame) => isSamePosition(frame, place.frame)))
+      waiting.push(place.frame);
     if (waiting.length > MOST_LISTED) break;
   }
   if (!waiting.length) return;

@@ -30,7 +30,8 @@ const PATTERNS: Entry[] = [
   [
     'in-dependency',
     (facts) => facts.dependency,
-    (facts) => `The package ${facts.dependency} drops this promise, so your code cannot catch it. Update it, or report this line.`,
+    (facts) =>
+      `The package ${facts.dependency} drops this promise, so your code cannot catch it. Update it, or report this line.`,
   ],
   [
     'async-executor',
@@ -40,12 +41,14 @@ const PATTERNS: Entry[] = [
   [
     'async-callback',
     (facts) => /^(forEach|map|flatMap)$/.test(facts.receiver ?? ''),
-    (facts) => `The promises from this ${facts.receiver}() callback are dropped. Use for...of with await, or await Promise.all(items.map(...)).`,
+    (facts) =>
+      `The promises from this ${facts.receiver}() callback are dropped. Use for...of with await, or await Promise.all(items.map(...)).`,
   ],
   [
     'async-callback',
     (facts) => facts.callback ?? facts.receiver,
-    (facts) => `${facts.receiver ? `The function given to ${facts.receiver}` : 'This function'} returns a promise that its caller ignores. Catch errors inside it, with try/catch or .catch().`,
+    (facts) =>
+      `${facts.receiver ? `The function given to ${facts.receiver}` : 'This function'} returns a promise that its caller ignores. Catch errors inside it, with try/catch or .catch().`,
   ],
   [
     'awaited-too-late',
@@ -55,12 +58,18 @@ const PATTERNS: Entry[] = [
   [
     'unknown',
     (facts) => facts.outcome === 'passed',
-    (facts) => `This promise is passed to ${facts.name ? `${facts.name}()` : 'a function'}, which did not handle it in time. ${
-      facts.method === 'reject' ? 'Make it only when it is needed: () => Promise.reject(...).' : 'Await it, or add .catch().'}`,
+    (facts) =>
+      `This promise is passed to ${facts.name ? `${facts.name}()` : 'a function'}, which did not handle it in time. ${
+        facts.method === 'reject'
+          ? 'Make it only when it is needed: () => Promise.reject(...).'
+          : 'Await it, or add .catch().'
+      }`,
   ],
   [
     'catch-rethrows',
-    (facts) => (facts.method === 'catch' && facts.handlers) || (facts.method === 'then' && facts.handlers > 1 && facts.parent.rejected),
+    (facts) =>
+      (facts.method === 'catch' && facts.handlers) ||
+      (facts.method === 'then' && facts.handlers > 1 && facts.parent.rejected),
     'This rejection handler failed too, and nothing follows it. Do not throw from it, or return or await the chain.',
   ],
   [
@@ -71,7 +80,8 @@ const PATTERNS: Entry[] = [
   [
     'side-branch',
     (facts) => isLink(facts) && facts.parent.forked && facts.parent.rejected !== false,
-    (facts) => `This ${facts.method}() forks a second promise, which handlers on the first do not cover. Use it in place of the first, or add .catch().`,
+    (facts) =>
+      `This ${facts.method}() forks a second promise, which handlers on the first do not cover. Use it in place of the first, or add .catch().`,
   ],
   [
     'missing-return',
@@ -82,10 +92,16 @@ const PATTERNS: Entry[] = [
   [
     'floating-call',
     (facts) => facts.outcome,
-    (facts) => `This promise is ${facts.outcome === 'stored' ? 'stored, but never awaited' : 'discarded'}. Await it, return it, or add .catch().${
-      facts.call && isInTry(facts.call) ? ' Without await, the try around it can catch nothing.' : ''}`,
+    (facts) =>
+      `This promise is ${facts.outcome === 'stored' ? 'stored, but never awaited' : 'discarded'}. Await it, return it, or add .catch().${
+        facts.call && isInTry(facts.call) ? ' Without await, the try around it can catch nothing.' : ''
+      }`,
   ],
-  ['unknown', () => true, 'With no source to read, this is the first call in your code. Await it, return it, or add .catch().'],
+  [
+    'unknown',
+    () => true,
+    'With no source to read, this is the first call in your code. Await it, return it, or add .catch().',
+  ],
 ];
 
 export function classify(drop: Drop, parent: Parent, dependency?: string): { pattern: Pattern; advice: string } {

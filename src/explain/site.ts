@@ -7,7 +7,10 @@ import type { Report } from '../report';
 import { codeFrame } from './code-frame';
 import { classify, type Parent } from './patterns';
 
-export type Verdict = Pick<Report, 'site' | 'inferred' | 'pattern' | 'advice' | 'codeFrame' | 'dependency' | 'calledFrom'>;
+export type Verdict = Pick<
+  Report,
+  'site' | 'inferred' | 'pattern' | 'advice' | 'codeFrame' | 'dependency' | 'calledFrom'
+>;
 
 export const NO_SITE: Verdict = { inferred: false, pattern: 'unknown', advice: 'The line at fault is unknown.' };
 
@@ -36,5 +39,8 @@ export function verdictAt(place: Place, places: Place[], host: Host): Verdict {
 /** The callee's name or the function's first token, so that every engine gives the same column. */
 export function siteOf({ place, call, callback }: Drop): Place {
   const first = call && chainStart(call);
-  return movePlace(place, callback?.first ?? (call && (first?.op === 'new' && calleeOf(call) === first.following ? first : calleeOf(call))));
+  return movePlace(
+    place,
+    callback?.first ?? (call && (first?.op === 'new' && calleeOf(call) === first.following ? first : calleeOf(call))),
+  );
 }

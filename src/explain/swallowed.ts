@@ -11,7 +11,10 @@ export function explainSwallowed(swallowed: Swallowed<RawFrame[]>, host: Host): 
   const { action, value: reason, promise } = swallowed;
   const made = placesOf(swallowed.created, host);
   // The engine or an emitter may call `reject` itself. Whoever is further out made no mistake.
-  const callerIn = (stack: RawFrame[]): Place | undefined => placesOf(stack, host).slice(0, 1).find((place) => isWritten(place) && !place.raw.isAsync);
+  const callerIn = (stack: RawFrame[]): Place | undefined =>
+    placesOf(stack, host)
+      .slice(0, 1)
+      .find((place) => isWritten(place) && !place.raw.isAsync);
   const maker = made.find(({ raw }) => raw.file);
   const caller = action === 'throw' ? throwerOf(reason, maker, host) : callerIn(swallowed.ignored);
   // A subclass hides that the executor is the engine's, as it is for `race` and `all`.
@@ -19,12 +22,15 @@ export function explainSwallowed(swallowed: Swallowed<RawFrame[]>, host: Host): 
   if (!place || !isWritten(place)) return;
   const advice = `This promise had already settled, so ${action === 'throw' ? 'what its executor threw' : `a later ${action}()`} was ignored. Settle it once; log later errors.`;
   const verdict = { ...verdictAt(place, made, host), inferred: !caller, advice };
-  return { ...assemble('swallowed', { reason, promise }, verdict, framesOf(made), host), settledAt: callerIn(swallowed.settled)?.frame };
+  return {
+    ...assemble('swallowed', { reason, promise }, verdict, framesOf(made), host),
+    settledAt: callerIn(swallowed.settled)?.frame,
+  };
 }
 
 /** The executor's frame in the error's stack: the one above `new Promise`. */
 function throwerOf(error: unknown, maker: Place | undefined, host: Host): Place | undefined {
-  const places = placesOf(stackOf(error, host.parseLine), host).filter(({ raw }) => raw.file);
+  const places = placesOf(stackOf(error, host), host).filter(({ raw }) => raw.file);
   const index = places.findIndex(({ frame }) => isSamePosition(frame, maker?.frame));
   return places[index - 1];
 }

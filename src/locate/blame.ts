@@ -43,7 +43,8 @@ const DISPATCHES = /^(dispatchEvent|click|focus|blur|abort|requestSubmit|Promise
 /** Built-ins and Node's own functions that return their callback's result. */
 const RETURNS = /^(reduce(Right)?|apply|call|get|run(Stores|In\w+)?|exit|bound|traceSync|deprecated|eval|)$/;
 /** Whatever the stack shows, these never look at a callback's result. */
-export const IGNORES = /^(forEach|set(Timeout|Interval|Immediate)|queueMicrotask|request(AnimationFrame|IdleCallback)|addEventListener|Promise|\w+Observer|on[a-z]{4,})$/;
+export const IGNORES =
+  /^(forEach|set(Timeout|Interval|Immediate)|queueMicrotask|request(AnimationFrame|IdleCallback)|addEventListener|Promise|\w+Observer|on[a-z]{4,})$/;
 
 /** `truncated`: the stack may go on past its last frame. */
 export function blame(places: Place[], truncated = false): Drop | undefined {
@@ -53,7 +54,8 @@ export function blame(places: Place[], truncated = false): Drop | undefined {
     if (place.raw.isAsync) return blameCallback(walk);
     if (place.owner === 'runtime') {
       const name = /\w*(?=]?$)/.exec(place.raw.functionName ?? '')?.[0] ?? '';
-      if (last && ![RETURNS, COLLECTS, ITERATES].some((names) => names.test(name))) return blameCallback(walk, name === 'Promise' ? name : '');
+      if (last && ![RETURNS, COLLECTS, ITERATES].some((names) => names.test(name)))
+        return blameCallback(walk, name === 'Promise' ? name : '');
       continue;
     }
     const token = tokenOfPlace(place);
@@ -84,7 +86,9 @@ function judgeCall(walk: Walk, place: Place, call: Token): Drop | undefined | tr
   // In `bus.filter()`, `filter` may be the very function that we have just left.
   const builtIn = last && !(last.fn && nameOf(last.fn)?.text === name) ? name : '';
   if (DISPATCHES.test(builtIn)) return blameCallback(walk, builtIn === 'Promise' ? builtIn : '');
-  const fate: Fate = ITERATES.test(builtIn) ? { outcome: 'discarded' } : fateOf(call, walk.boxed || COLLECTS.test(builtIn));
+  const fate: Fate = ITERATES.test(builtIn)
+    ? { outcome: 'discarded' }
+    : fateOf(call, walk.boxed || COLLECTS.test(builtIn));
   const drop: Drop = { place, call, fate, direct: !last };
 
   if (fate.outcome === 'returned') {
@@ -102,7 +106,14 @@ function judgeCall(walk: Walk, place: Place, call: Token): Drop | undefined | tr
     const iterates = ITERATES.test(builtIn) || COLLECTS.test(builtIn);
     if (iterates) return last.givenTo === call ? blameCallback(walk) : { ...drop, receiver: name };
     // In `const task = define(async () => {}); task()` the literal is not a callback.
-    if (last.isAsync && last.givenTo && isWritten(last.place) && chainStart(last.givenTo).previous?.previous?.text !== name && last.givenTo !== call) return blameCallback(walk);
+    if (
+      last.isAsync &&
+      last.givenTo &&
+      isWritten(last.place) &&
+      chainStart(last.givenTo).previous?.previous?.text !== name &&
+      last.givenTo !== call
+    )
+      return blameCallback(walk);
   }
   return { ...drop, inferred: guessed };
 }
@@ -110,7 +121,10 @@ function judgeCall(walk: Walk, place: Place, call: Token): Drop | undefined | tr
 /** The caller ignores the result. At fault is the function that the application gave it. */
 function blameCallback({ carriers, doubt }: Walk, receiver = ''): Drop | undefined {
   const written = carriers.filter(({ place }) => isWritten(place));
-  const carrier = written.find(({ isAsync, givenTo }) => isAsync && givenTo) ?? written.at(-1) ?? carriers.findLast(({ place }) => place.owner !== 'runner');
+  const carrier =
+    written.find(({ isAsync, givenTo }) => isAsync && givenTo) ??
+    written.at(-1) ??
+    carriers.findLast(({ place }) => place.owner !== 'runner');
   if (!carrier || (doubt?.fate?.outcome === 'passed' && isWritten(doubt.place))) return doubt;
   const { place, fn } = carrier;
   return { place, callback: fn, receiver: (fn && receiverOf(fn.first)) ?? receiver, inferred: !fn };

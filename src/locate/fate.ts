@@ -1,6 +1,17 @@
 // What one function does with a promise that a call has just given it.
 import { functionAround } from './functions';
-import { ASSIGNMENT, calleeOf, chainEnd, chainStart, expressionEnd, holderOf, isBlock, isCondition, isSuffix, startsStatement } from './syntax';
+import {
+  ASSIGNMENT,
+  calleeOf,
+  chainEnd,
+  chainStart,
+  expressionEnd,
+  holderOf,
+  isBlock,
+  isCondition,
+  isSuffix,
+  startsStatement,
+} from './syntax';
 import { descendants, is, isDot, rootOf, type Token } from './tokens';
 
 export interface Fate {
@@ -45,7 +56,9 @@ function fateOfValue(first: Token, last: Token, boxed: boolean, isOnward: boolea
   if (is(holder, ASSIGNMENT) && holder.previous) {
     // An assignment is an expression too: `return cache[key] = load()`.
     const onward = fateOfValue(chainStart(holder.previous), last, boxed, isOnward);
-    return onward === DISCARDED || onward.outcome === 'passed' ? fateOfStored(holder.previous, boxed, isOnward) : onward;
+    return onward === DISCARDED || onward.outcome === 'passed'
+      ? fateOfStored(holder.previous, boxed, isOnward)
+      : onward;
   }
   if (holder?.op === 'of') return { outcome: 'late', at: holder };
   if (holder?.op === '=>') return returned(holder.following as Token, boxed);
@@ -67,14 +80,17 @@ function fateOfValue(first: Token, last: Token, boxed: boolean, isOnward: boolea
 
 function returned(at: Token, boxed: boolean): Fate {
   // An async function adopts a promise that it returns.
-  return functionAround(at)?.suspends ? { outcome: boxed ? 'stored' : 'handled', at: boxed ? undefined : at } : { outcome: 'returned', at, boxed };
+  return functionAround(at)?.suspends
+    ? { outcome: boxed ? 'stored' : 'handled', at: boxed ? undefined : at }
+    : { outcome: 'returned', at, boxed };
 }
 
 function fateOfArgument(call: Token, boxed: boolean, isOnward: boolean): Fate {
   const callee = calleeOf(call);
   const name = callee?.text ?? '';
   const object = isDot(callee?.previous) ? callee?.previous?.previous : undefined;
-  if (/^(all|allSettled|any|race)$/.test(name) || (name === 'resolve' && !object)) return { outcome: 'handled', at: callee };
+  if (/^(all|allSettled|any|race)$/.test(name) || (name === 'resolve' && !object))
+    return { outcome: 'handled', at: callee };
   if (object && /^(resolve|assign|freeze)$/.test(name)) return fateOf(call, boxed, isOnward);
   if (object && /^(push|unshift|add|set)$/.test(name)) return fateOfStored(object, true, isOnward);
   const passed: Fate = { outcome: 'passed', at: callee };
@@ -86,25 +102,37 @@ function fateOfStored(target: Token, boxed: boolean, isOnward: boolean): Fate {
   const isIndex = isSuffix(target);
   const name = isIndex ? (target.previous as Token) : target;
   const base = chainStart(target);
-  const names = name.op ? descendants(name).filter((token) => !token.op).map((token) => token.text) : [name.text];
+  const names = name.op
+    ? descendants(name)
+        .filter((token) => !token.op)
+        .map((token) => token.text)
+    : [name.text];
   const stored: Fate = { outcome: 'stored', at: name.op ? undefined : name };
   followed = isOnward ? followed + 1 : 1;
   if (followed > MOST_FOLLOWED) return stored;
 
   const home = functionAround(target);
   const isLocal = is(base.previous, /^(const|let|var|,)$/) && base === target;
-  const scope = base.previous?.op === 'var' && home ? (home.head.following as Token) : isLocal ? (target.outer as Token) : rootOf(target);
+  const scope =
+    base.previous?.op === 'var' && home
+      ? (home.head.following as Token)
+      : isLocal
+        ? (target.outer as Token)
+        : rootOf(target);
   const after = expressionEnd(target).start;
   let late: Fate | undefined;
   // `deferred.promise = …` also travels with `deferred`.
   const holder = base !== name && base.text !== 'this' && base.text;
-  const uses = descendants(scope).filter((use) => (use.text === holder || names.includes(use.text)) && !(isLocal && isDot(use.previous)));
+  const uses = descendants(scope).filter(
+    (use) => (use.text === holder || names.includes(use.text)) && !(isLocal && isDot(use.previous)),
+  );
   for (const use of uses.sort((one, other) => +(one.start < after) - +(other.start < after)).slice(0, MOST_USES)) {
     const isBase = use.text === holder;
     const isHome = functionAround(use)?.first === home?.first;
     if (isHome ? use.start <= after : isBase) continue;
     const fate = fateOf(use, (boxed && !name.op) || isIndex || isBase, true);
-    if (fate.outcome === 'returned' && isHome && !(isBase && isDot(use.following))) return { ...fate, otherwise: fate.otherwise?.outcome === 'passed' ? fate.otherwise : stored };
+    if (fate.outcome === 'returned' && isHome && !(isBase && isDot(use.following)))
+      return { ...fate, otherwise: fate.otherwise?.outcome === 'passed' ? fate.otherwise : stored };
     if (/^(handled|late)$/.test(fate.outcome)) late ??= { outcome: 'late', at: fate.at };
   }
   return late ?? stored;

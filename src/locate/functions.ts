@@ -17,7 +17,7 @@ export function functionAt(token: Token): Fn | undefined {
 }
 
 export function functionAround(token: Token): Fn | undefined {
-  for (let at: Token | undefined = token; at; ) {
+  for (let at: Token | undefined = token; at;) {
     if (isFunctionBody(at)) return describe(at.previous as Token);
     const holder = holderOf(at);
     if (holder?.op === '=>') return describe(holder);
@@ -38,14 +38,20 @@ export function receivingCall(fn: Fn): Token | undefined {
 /** The name that the function is declared with or assigned to. */
 export function nameOf(fn: Fn): Token | undefined {
   const { previous } = outermost(fn);
-  const name = is(previous, /^[=:]$/) ? previous.previous : fn.head.op === '(' && !receivingCall(fn) ? fn.head.previous : undefined;
+  const name = is(previous, /^[=:]$/)
+    ? previous.previous
+    : fn.head.op === '(' && !receivingCall(fn)
+      ? fn.head.previous
+      : undefined;
   return name?.op ? undefined : name;
 }
 
 /** The names of whatever is given this function: as a literal, or by name elsewhere in the file. */
 export function receiversOf(fn: Fn): string[] {
   const name = nameOf(fn);
-  const mentions = name ? descendants(rootOf(name)).filter((token) => token.text === name.text && is(token.following ?? token, /^[,;]?$/)) : [];
+  const mentions = name
+    ? descendants(rootOf(name)).filter((token) => token.text === name.text && is(token.following ?? token, /^[,;]?$/))
+    : [];
   return [outermost(fn), ...mentions.map(chainStart)].flatMap((token) => receiverOf(token) ?? []);
 }
 

@@ -4,7 +4,8 @@
 /** `op` is the punctuator or keyword, and empty for names and literals. A template's parts are "`", "," and "}". */
 export type Lexeme = [text: string, op: string, start: number, newline: boolean];
 
-const KEYWORD = /^(await|case|catch|class|const|default|delete|do|else|export|for|function|if|in|instanceof|let|new|return|switch|throw|typeof|var|void|while|with|yield)$/;
+const KEYWORD =
+  /^(await|case|catch|class|const|default|delete|do|else|export|for|function|if|in|instanceof|let|new|return|switch|throw|typeof|var|void|while|with|yield)$/;
 
 // Each closing quote is optional, so that broken input never backtracks.
 const BLANK = /\s+|\/\/.*|\/\*[^]*?(?:\*\/|$)|^#!.*/y;
@@ -18,7 +19,7 @@ export function* lex(source: string): Generator<Lexeme> {
   const open: string[] = [];
   let last = ';';
   let newline = false;
-  for (let start = 0; start < source.length; ) {
+  for (let start = 0; start < source.length;) {
     const read = (pattern: RegExp) => ((pattern.lastIndex = start), pattern.exec(source)?.[0]);
     const char = source[start];
     let text = read(BLANK);

@@ -11,7 +11,10 @@ export function ownerOf(file: string, runners?: RegExp): Owner {
 
 /** The innermost package on a path. The second form is Vite's pre-bundled dependencies. */
 export function packageOf(file: string): string | undefined {
-  return /^.*node_modules\/(?:\.vite\/deps\/([^/]+)\.js|((?:@[^/]+\/)?[^/]+))/.exec(file.replaceAll('\\', '/'))?.slice(1).find(Boolean);
+  return /^.*node_modules\/(?:\.vite\/deps\/([^/]+)\.js|((?:@[^/]+\/)?[^/]+))/
+    .exec(file.replaceAll('\\', '/'))
+    ?.slice(1)
+    .find(Boolean);
 }
 
 export function isOurs(file: string): boolean {

@@ -1,12 +1,11 @@
 import type { Frame } from '../report';
 import { isOurs, ownerOf, type Owner } from './owner';
 import { moveTo, original, tokenOf, type Script } from './script';
-import type { ParseLine, RawFrame } from './stack';
+import type { RawFrame, StackReader } from './stack';
 import type { Token } from './tokens';
 
 /** What the core needs from its platform. Every call is synchronous. */
-export interface Host {
-  parseLine: ParseLine;
+export interface Host extends StackReader {
   scriptOf(frame: RawFrame): Script | undefined;
   /** An original source that its map does not hold. */
   readSource?(file: string): string | undefined;

@@ -46,7 +46,10 @@ export function tokenOf(script: Script, frame: RawFrame): Token | undefined {
   const block = Math.floor(offset / BLOCK);
   const key = `${frame.file} ${frame.hash} ${block}`;
   if (trees.entries.get(key)?.[0] !== script) trees.entries.delete(key);
-  const [, root] = trees(key, () => [script, attempt(() => tokenize(script.text, (block - 1) * BLOCK, (block + 2) * BLOCK))]);
+  const [, root] = trees(key, () => [
+    script,
+    attempt(() => tokenize(script.text, (block - 1) * BLOCK, (block + 2) * BLOCK)),
+  ]);
   const token = root && tokenAt(root, offset);
   return token && offset < token.end ? token : undefined;
 }
@@ -63,18 +66,33 @@ export function moveTo(script: Script, frame: RawFrame, { start }: Token): RawFr
 }
 
 /** Where a frame is in the original source, and that source if the script or its map holds it. */
-export function original(script: Script | undefined, raw: RawFrame): { frame: Frame; source?: string; unmapped?: boolean } {
+export function original(
+  script: Script | undefined,
+  raw: RawFrame,
+): { frame: Frame; source?: string; unmapped?: boolean } {
   const { file, line, column, functionName } = raw;
   const map = script?.decodedMap;
   const named = functionName ? { functionName } : {};
-  const [, index = -1, mappedLine = 0, mappedColumn = 0] = map?.segments[line - 1]?.findLast(([start = 0]) => start < column) ?? [];
+  const [, index = -1, mappedLine = 0, mappedColumn = 0] =
+    map?.segments[line - 1]?.findLast(([start = 0]) => start < column) ?? [];
   const source = map?.sourceFiles[index];
-  if (source) return { frame: { file: source, line: mappedLine + 1, column: mappedColumn + 1, ...named }, source: map.sourceTexts?.[index] ?? undefined };
+  if (source)
+    return {
+      frame: { file: source, line: mappedLine + 1, column: mappedColumn + 1, ...named },
+      source: map.sourceTexts?.[index] ?? undefined,
+    };
   // Editors do not count a byte-order mark as a column.
   const mark = line === 1 && column > 1 && script?.text[0] === '\ufeff' ? 1 : 0;
-  return { frame: { file, line, column: column - mark, ...named }, source: script?.shown ?? script?.text, unmapped: !!map };
+  return {
+    frame: { file, line, column: column - mark, ...named },
+    source: script?.shown ?? script?.text,
+    unmapped: !!map,
+  };
 }
 
 function lineStartsOf(script: Script): number[] {
-  return (script.lineStarts ??= [0, ...Array.from(script.text.matchAll(LINE_BREAK), (match) => match.index + match[0].length)]);
+  return (script.lineStarts ??= [
+    0,
+    ...Array.from(script.text.matchAll(LINE_BREAK), (match) => match.index + match[0].length),
+  ]);
 }

@@ -1,4 +1,5 @@
 import { peek } from '../attempt';
+import { leavingUnformatted } from '../capture/unformatted';
 import type { Frame } from '../report';
 
 /** A position in the code that ran, before source maps. A built-in has an empty `file`. */
@@ -11,27 +12,37 @@ export interface RawFrame extends Frame {
   hash?: string;
 }
 
+export interface StackReader {
+  /** Reads one line of the engine's stack. Nothing for a line that is no frame. */
+  parseLine(line: string): RawFrame | undefined;
+  /** Reads one of V8's call sites. Without this, its text is parsed. */
+  readSite?(site: unknown): RawFrame;
+}
+
 const MOST_FRAMES = 100;
 const LONGEST_LINE = 2000;
 
-/** Reads one line of the engine's stack. Nothing for a line that is no frame. */
-export type ParseLine = (line: string) => RawFrame | undefined;
+/** The frames in the `stack` of any value, if it has one. The value stays as it was. */
+export function stackOf(value: unknown, reader: StackReader): RawFrame[] {
+  const { result, sites } = leavingUnformatted([value], () => (value as Error).stack);
+  if (!sites) return typeof result === 'string' ? parseStack(withoutMessage(result, value), reader) : [];
+  const read = reader.readSite ?? ((site) => reader.parseLine(`    at ${String(site)}`));
+  const length = Math.min(sites.length, MOST_FRAMES);
+  return Array.from({ length }, (_, index) => read(sites[index])).filter((frame) => !!frame);
+}
 
-/** The frames in the `stack` of any value, if it has one. */
-export function stackOf(value: unknown, parseLine: ParseLine): RawFrame[] {
-  return traceText(value)
+export function parseStack(text: string, { parseLine }: StackReader): RawFrame[] {
+  return text
+    .slice(-MOST_FRAMES * LONGEST_LINE)
     .split('\n')
     .flatMap((line) => (line.length < LONGEST_LINE && parseLine(line)) || [])
     .slice(0, MOST_FRAMES);
 }
 
-/** A value's `stack` without its message, which may hold lines that look like frames. */
-export function traceText(value: unknown): string {
-  const stack = peek(value, 'stack');
-  const message = peek(value, 'message');
-  if (typeof stack !== 'string') return '';
-  // Only V8 puts the message in the stack, after the name.
+/** A message may hold lines that look like frames. Only V8 puts it in the stack, after the name. */
+function withoutMessage(stack: string, error: unknown): string {
+  const message = peek(error, 'message');
   const heading = typeof message === 'string' && message ? `: ${message}` : '';
   const at = stack.indexOf(heading);
-  return stack.slice(at < 0 ? 0 : at + heading.length).slice(-MOST_FRAMES * LONGEST_LINE);
+  return at < 0 ? stack : stack.slice(at + heading.length);
 }

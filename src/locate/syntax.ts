@@ -17,7 +17,9 @@ export function startsStatement(token: Token): boolean {
 
 /** The parentheses after `if`, `for` and their like. */
 export function isCondition({ op, previous }: Token): boolean {
-  return op === '(' && is(previous?.op === 'await' ? previous.previous : previous, /^(if|for|while|with|switch|catch)$/);
+  return (
+    op === '(' && is(previous?.op === 'await' ? previous.previous : previous, /^(if|for|while|with|switch|catch)$/)
+  );
 }
 
 /** Braces that hold statements, not properties. */
@@ -46,7 +48,7 @@ function isFunctionExpression(body: Token): boolean {
 
 /** The first token of the chain of members and calls that this token is in. */
 export function chainStart(token: Token): Token {
-  for (let previous; (previous = token.previous); ) {
+  for (let previous; (previous = token.previous);) {
     if (isFunctionBody(token)) return functionStart(previous);
     if (isDot(previous) && previous.previous) token = previous.previous;
     else if (previous.op === 'new' || isSuffix(token)) token = previous;
@@ -56,7 +58,7 @@ export function chainStart(token: Token): Token {
 }
 
 export function chainEnd(token: Token): Token {
-  for (let next; (next = token.following); ) {
+  for (let next; (next = token.following);) {
     if (isDot(next) && next.following) token = next.following;
     else if (isSuffix(next)) token = next;
     else break;
@@ -75,7 +77,7 @@ export function isSuffix(token?: Token): boolean {
  * Nothing at the start of a statement or group.
  */
 export function holderOf(token: Token): Token | undefined {
-  for (let at = token; at.previous && !startsStatement(at); ) {
+  for (let at = token; at.previous && !startsStatement(at);) {
     at = at.previous;
     const question = at.op === ':' && questionFor(at);
     if (question) at = question;
@@ -85,7 +87,8 @@ export function holderOf(token: Token): Token | undefined {
 
 /** The last token before the next comma, or the end of the statement or group. */
 export function expressionEnd(token: Token): Token {
-  while (token.following && !is(token.following, /^[,;]$/) && !startsStatement(token.following)) token = token.following;
+  while (token.following && !is(token.following, /^[,;]$/) && !startsStatement(token.following))
+    token = token.following;
   return token;
 }
 
@@ -101,7 +104,7 @@ function questionFor(colon: Token): Token | undefined {
 export function callAt(token: Token): Token {
   let at = token;
   if (token.op === 'new') {
-    for (at = token.following ?? at; at.following && (isDot(at.following) || isDot(at)); ) at = at.following;
+    for (at = token.following ?? at; at.following && (isDot(at.following) || isDot(at));) at = at.following;
   } else if (is(token, SUFFIX)) return token;
   if (isDot(at)) at = at.following ?? at;
   const next = at.following?.op === '?.' ? at.following.following : at.following;

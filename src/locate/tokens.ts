@@ -47,9 +47,14 @@ export function tokenize(source: string, from: number, to: number): Token {
 /** The last token that starts at or before an offset. A closing bracket gives its group. */
 export function tokenAt(root: Token, offset: number): Token | undefined {
   let found: Token | undefined;
-  for (let token = root.firstInside; token && token.start <= offset; ) {
+  for (let token = root.firstInside; token && token.start <= offset;) {
     found = token;
-    token = token.following && token.following.start <= offset ? token.following : token.lastInside && offset === token.end - 1 && offset > token.start ? undefined : token.firstInside;
+    token =
+      token.following && token.following.start <= offset
+        ? token.following
+        : token.lastInside && offset === token.end - 1 && offset > token.start
+          ? undefined
+          : token.firstInside;
   }
   return found;
 }
@@ -57,7 +62,7 @@ export function tokenAt(root: Token, offset: number): Token | undefined {
 /** Every token inside a group, at any depth, in source order. */
 export function descendants(group: Token): Token[] {
   const all: Token[] = [];
-  for (let token = group.firstInside; token; ) {
+  for (let token = group.firstInside; token;) {
     all.push(token);
     let next = token.firstInside;
     for (let at: Token = token; !next && at !== group; at = at.outer as Token) next = at.following;

@@ -12,21 +12,40 @@ const code = readFileSync(path.join(PACKAGE, 'browser.js'), 'utf8');
 
 test('browser.js is at most 16 KB gzipped, and has a map', () => {
   assert.ok(gzipSync(code).length <= 16_000, `${gzipSync(code).length} bytes`);
-  assert.ok(JSON.parse(readFileSync(path.join(PACKAGE, /sourceMappingURL=(.*)\s*$/.exec(code)[1]), 'utf8')).sourcesContent.length);
+  assert.ok(
+    JSON.parse(readFileSync(path.join(PACKAGE, /sourceMappingURL=(.*)\s*$/.exec(code)[1]), 'utf8')).sourcesContent
+      .length,
+  );
 });
 
 test('a bundler pulls in nothing of Node’s', () => {
-  for (const contents of ['import "trace-dangling/register"; export * from "trace-dangling";', 'require("trace-dangling/register"); require("trace-dangling");']) {
-    const { metafile, warnings } = buildSync({ stdin: { contents, resolveDir: MODULES }, bundle: true, write: false, metafile: true, logLevel: 'silent' });
-    assert.deepEqual([warnings, Object.keys(metafile.inputs).filter((file) => !/dist\/browser|stdin/.test(file))], [[], []]);
+  for (const contents of [
+    'import "trace-dangling/register"; export * from "trace-dangling";',
+    'require("trace-dangling/register"); require("trace-dangling");',
+  ]) {
+    const { metafile, warnings } = buildSync({
+      stdin: { contents, resolveDir: MODULES },
+      bundle: true,
+      write: false,
+      metafile: true,
+      logLevel: 'silent',
+    });
+    assert.deepEqual(
+      [warnings, Object.keys(metafile.inputs).filter((file) => !/dist\/browser|stdin/.test(file))],
+      [[], []],
+    );
   }
 });
 
 test('in jsdom, an event reaches the logger, then the console, then nothing', async () => {
   const printed = [];
   const logged = [];
-  const { window } = new JSDOM('', { runScripts: 'outside-only', virtualConsole: new VirtualConsole().on('error', (_, text) => printed.push(text)) });
-  const raise = (reason) => window.dispatchEvent(Object.assign(new window.Event('unhandledrejection'), { reason, promise: {} }));
+  const { window } = new JSDOM('', {
+    runScripts: 'outside-only',
+    virtualConsole: new VirtualConsole().on('error', (_, text) => printed.push(text)),
+  });
+  const raise = (reason) =>
+    window.dispatchEvent(Object.assign(new window.Event('unhandledrejection'), { reason, promise: {} }));
   window.eval(code);
   window.setTraceUnhandledLogger((_, { reason }) => logged.push(reason));
   raise('first');

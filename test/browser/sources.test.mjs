@@ -15,7 +15,14 @@ const servers = [];
 
 before(async () => {
   const loopback = { host: '127.0.0.1', port: 0 };
-  const config = { root, logLevel: 'error', cacheDir: path.join(folderWith(), 'node_modules/.vite'), build: { sourcemap: true, outDir: folderWith() }, server: loopback, preview: loopback };
+  const config = {
+    root,
+    logLevel: 'error',
+    cacheDir: path.join(folderWith(), 'node_modules/.vite'),
+    build: { sourcemap: true, outDir: folderWith() },
+    server: loopback,
+    preview: loopback,
+  };
   await build(config);
   servers.push(await (await createServer(config)).listen(), await preview(config));
 });
@@ -26,38 +33,69 @@ inEachEngine((it) => {
     for (const name of NAMES) {
       const text = source(`pages/${name}`);
       for (const type of ['', 'type="module"']) {
-        const { reports } = await site.load(`${site.tag()}<p>It's <b>not</b> code: \`/*</p><script ${type}>${text}</script>`, reported());
+        const { reports } = await site.load(
+          `${site.tag()}<p>It's <b>not</b> code: \`/*</p><script ${type}>${text}</script>`,
+          reported(),
+        );
         assertBlames(reports, `${site.base}/page.html`, text);
       }
-      assertBlames((await site.load(site.tag() + script(`pages/${name}`, 'type="module"'), reported())).reports, `${site.base}/pages/${name}`, text);
+      assertBlames(
+        (await site.load(site.tag() + script(`pages/${name}`, 'type="module"'), reported())).reports,
+        `${site.base}/pages/${name}`,
+        text,
+      );
     }
   });
 
   it('maps a minified script, by an inline map or a file', async (site) => {
     for (const [index, name] of NAMES.entries()) {
       const text = source(`pages/${name}`);
-      const { code, map } = await minify({ [`src/${name}`]: text }, { sourceMap: { url: index ? 'inline' : 'app.js.map', includeSources: true } });
-      const { reports } = await site.load(site.tag() + script('app.js'), reported(), { files: { 'app.js': code, 'app.js.map': map } });
+      const { code, map } = await minify(
+        { [`src/${name}`]: text },
+        { sourceMap: { url: index ? 'inline' : 'app.js.map', includeSources: true } },
+      );
+      const { reports } = await site.load(site.tag() + script('app.js'), reported(), {
+        files: { 'app.js': code, 'app.js.map': map },
+      });
       assertBlames(reports, `${site.base}/src/${name}`, text);
       assert.match(reports[0].codeFrame, /> +\d+ \|.*DANGLING/);
     }
   });
 
   it('fetches only the scripts in the trace, once', async (site) => {
-    const files = { 'leaks.js': 'Promise.reject(1);\nsetTimeout(() => { Promise.reject(2); }, 50);', 'other.js': '(async () => await Promise.resolve())()' };
+    const files = {
+      'leaks.js': 'Promise.reject(1);\nsetTimeout(() => { Promise.reject(2); }, 50);',
+      'other.js': '(async () => await Promise.resolve())()',
+    };
     site.requests.length = 0;
     await site.load(site.tag() + script('other.js') + script('leaks.js'), reported(2), { files });
-    assert.deepEqual(site.requests.filter((name) => /^(other|leaks)/.test(name)).sort(), ['leaks.js', 'leaks.js', 'other.js']);
+    assert.deepEqual(site.requests.filter((name) => /^(other|leaks)/.test(name)).sort(), [
+      'leaks.js',
+      'leaks.js',
+      'other.js',
+    ]);
   });
 
   it('reports without a source that never comes, or a map that is broken', async (site) => {
     let served = 0;
     const files = {
-      'slow.js': (response) => served++ || response.writeHead(200, { 'content-type': 'text/javascript', 'cache-control': 'no-store' }).end('\nPromise.reject(1);'),
+      'slow.js': (response) =>
+        served++ ||
+        response
+          .writeHead(200, { 'content-type': 'text/javascript', 'cache-control': 'no-store' })
+          .end('\nPromise.reject(1);'),
       'broken.js': '\nPromise.reject(2);\n//# sourceMappingURL=page.html',
     };
-    const { events, reports } = await site.load(site.tag() + script('slow.js') + script('broken.js'), reported(2), { files });
-    assert.deepEqual([events, ...reports.map(({ site: { line }, codeFrame, notes }) => [line, !!codeFrame, /Could not read/.test(notes)])], [2, [2, false, true], [2, true, true]]);
+    const { events, reports } = await site.load(site.tag() + script('slow.js') + script('broken.js'), reported(2), {
+      files,
+    });
+    assert.deepEqual(
+      [
+        events,
+        ...reports.map(({ site: { line }, codeFrame, notes }) => [line, !!codeFrame, /Could not read/.test(notes)]),
+      ],
+      [2, [2, false, true], [2, true, true]],
+    );
   });
 
   it('names the TypeScript line of a Vite app, served and built', async (site) => {
@@ -65,7 +103,11 @@ inEachEngine((it) => {
     for (const server of servers) {
       await site.visit(server.resolvedUrls.local[0]);
       const { reports } = await site.seen((seen) => seen?.reports.length);
-      assert.deepEqual(reports.map((report) => [path.basename(report.site?.file ?? ''), report.site?.line, report.pattern]), [['cart.ts', line, pattern]], reports[0].message);
+      assert.deepEqual(
+        reports.map((report) => [path.basename(report.site?.file ?? ''), report.site?.line, report.pattern]),
+        [['cart.ts', line, pattern]],
+        reports[0].message,
+      );
       assert.doesNotMatch(reports[0].message, /trace-dangling/);
     }
   });

@@ -15,13 +15,23 @@ const library = (file) => readFileSync(path.join(MODULES, file), 'utf8');
 
 inEachEngine((it) => {
   it('sets two globals, and unregister undoes every patch', async (site) => {
-    const { notes } = await site.load(`${script('snapshot.js')}<script src="${site.cdn}/browser.js"></script><script>compare()</script>`, ({ notes }) => notes.length);
+    const { notes } = await site.load(
+      `${script('snapshot.js')}<script src="${site.cdn}/browser.js"></script><script>compare()</script>`,
+      ({ notes }) => notes.length,
+    );
     assert.deepEqual(notes, ['patched true', 'left setTraceUnhandledLogger,traceDangling']);
   });
 
   it('loading twice is harmless', async (site) => {
-    for (const [first, second] of [['crossorigin', 'crossorigin'], ['', ''], ['crossorigin', '']]) {
-      const seen = await site.load(`${site.tag(first)}<script src="${site.cdn}/browser.js" ${second}></script>${script(FETCH)}`, reported());
+    for (const [first, second] of [
+      ['crossorigin', 'crossorigin'],
+      ['', ''],
+      ['crossorigin', ''],
+    ]) {
+      const seen = await site.load(
+        `${site.tag(first)}<script src="${site.cdn}/browser.js" ${second}></script>${script(FETCH)}`,
+        reported(),
+      );
       blames(site, seen, FETCH);
       assert.deepEqual([seen.events, seen.printed], [1, []]);
     }
@@ -39,7 +49,10 @@ inEachEngine((it) => {
   });
 
   it('the default logger prints full URLs, and never formats the page’s text', async (site) => {
-    const { printed } = await site.load(`<script src="${site.cdn}/browser.js"></script>\n<script>Promise.reject(new Error('%c%s'))</script>`, (seen) => seen.printed.length);
+    const { printed } = await site.load(
+      `<script src="${site.cdn}/browser.js"></script>\n<script>Promise.reject(new Error('%c%s'))</script>`,
+      (seen) => seen.printed.length,
+    );
     const [[format, text]] = printed;
     assert.equal(format, '%s');
     assert.match(text, new RegExp(`Error: %c%s\n[^]*Left unhandled at: =+\n +${site.base}/page.html:2:17\n`));
@@ -59,7 +72,11 @@ inEachEngine((it) => {
       ['classic', ASYNC, `importScripts('${site.cdn}/browser.js'); ${logger} importScripts('/${ASYNC}');`],
       ['module', ASYNC, `import '${site.cdn}/browser.js'; import '/${ASYNC}'; ${logger}`],
     ]) {
-      blames(site, await site.load(`<title>${type}</title>${start}`, reported(), { files: { ...own, 'worker.js': worker } }), name);
+      blames(
+        site,
+        await site.load(`<title>${type}</title>${start}`, reported(), { files: { ...own, 'worker.js': worker } }),
+        name,
+      );
     }
   });
 
@@ -76,7 +93,10 @@ inEachEngine((it) => {
         const plain = await site.load(other + page, ({ events, printed }) => events + printed.length, { files });
         for (const head of [site.tag() + other, other + site.tag()]) {
           const seen = await site.load(head + page, reported(), { files });
-          assert.deepEqual([seen.events, seen.notes, seen.printed.length, seen.reports.length], [plain.events, plain.notes, plain.printed.length, 1]);
+          assert.deepEqual(
+            [seen.events, seen.notes, seen.printed.length, seen.reports.length],
+            [plain.events, plain.notes, plain.printed.length, 1],
+          );
           if (neighbour === 'zone.js' && !seen.reports[0].site) assert.match(seen.reports[0].message, /zone\.js/);
           else blames(site, seen, name);
         }
@@ -88,7 +108,14 @@ inEachEngine((it) => {
     const { buildSync } = await import('esbuild');
     const contents = `import { init } from '@sentry/browser';
       init({ dsn: 'http://key@127.0.0.1/1', beforeSend: (event) => (note('sentry', event.exception.values.length), null), transport: () => ({ send: async () => ({}), flush: async () => true }) });`;
-    const files = { 'node_modules/sentry/index.js': buildSync({ stdin: { contents, resolveDir: MODULES }, bundle: true, minify: true, write: false }).outputFiles[0].text };
+    const files = {
+      'node_modules/sentry/index.js': buildSync({
+        stdin: { contents, resolveDir: MODULES },
+        bundle: true,
+        minify: true,
+        write: false,
+      }).outputFiles[0].text,
+    };
     const other = script('node_modules/sentry/index.js');
     for (const name of [FETCH, ASYNC]) {
       const plain = await site.load(other + script(name), noted('sentry 1'), { files });
@@ -101,16 +128,27 @@ inEachEngine((it) => {
   });
 
   it('bluebird and creed get one report each', async (site) => {
-    const files = { 'bluebird.js': library('bluebird/js/browser/bluebird.js'), 'creed.js': library('creed/dist/creed.js') };
+    const files = {
+      'bluebird.js': library('bluebird/js/browser/bluebird.js'),
+      'creed.js': library('creed/dist/creed.js'),
+    };
     for (const name of ['bluebird', 'creed']) {
-      const seen = await site.load(site.tag() + script(`${name}.js`) + script(`uses-${name}.js`), reported(), { files });
-      assert.deepEqual(seen.reports.map(({ description }) => description), ['Error: gone']);
+      const seen = await site.load(site.tag() + script(`${name}.js`) + script(`uses-${name}.js`), reported(), {
+        files,
+      });
+      assert.deepEqual(
+        seen.reports.map(({ description }) => description),
+        ['Error: gone'],
+      );
       assert.ok(!seen.reports[0].site || seen.reports[0].site.line === 3, seen.reports[0].message);
     }
   });
 
   it('wraps the promise-returning methods of the platform', async (site) => {
-    const { notes } = await site.load(`${script('probe.js')}${site.tag()}<script>probe()</script>`, ({ notes }) => notes.length);
+    const { notes } = await site.load(
+      `${script('probe.js')}${site.tag()}<script>probe()</script>`,
+      ({ notes }) => notes.length,
+    );
     assert.deepEqual(notes, ['fetch true', 'missed ']);
   });
 });

@@ -26,7 +26,10 @@ test('a bad option is an error that names it and what is allowed', () => {
 
 test('variables: bad, unknown, empty, and in any letter case', async () => {
   const withEnv = (env) => traced([program], { env });
-  assert.match((await withEnv({ TRACE_DANGLING_DEPTH: '1e2' })).stderr, /TRACE_DANGLING_DEPTH must be a whole number from 1 to 1000, not "1e2"/);
+  assert.match(
+    (await withEnv({ TRACE_DANGLING_DEPTH: '1e2' })).stderr,
+    /TRACE_DANGLING_DEPTH must be a whole number from 1 to 1000, not "1e2"/,
+  );
   assert.match((await withEnv({ TRACE_DANGLING_DEPHT: '3' })).stderr, /unknown variable TRACE_DANGLING_DEPHT/);
   assert.equal((await withEnv({ TRACE_DANGLING_DEPTH: '', TRACE_DANGLING_STANDBY: 'False' })).reports[0].site.line, 10);
   assert.equal((await withEnv({ TRACE_DANGLING_STANDBY: 'TRUE' })).reports[0].site, undefined);
@@ -42,7 +45,8 @@ test('an ignored rejection still crashes the program', async () => {
 test('the text', async () => {
   const { stderr, reports } = await traced([program], { cwd: path.dirname(program) });
   const text = stderr.replaceAll(path.dirname(program), '').replace(/\d+ internal/, 'n internal');
-  assert.ok(text.startsWith(`(node:${reports[0].pid}) UnhandledPromiseRejectionWarning
+  assert.ok(
+    text.startsWith(`(node:${reports[0].pid}) UnhandledPromiseRejectionWarning
 Error: offline
     ==== Promise at: ==================
     at Promise.then (<anonymous>)
@@ -60,21 +64,43 @@ Error: offline
     > 10 | user.then(() => {}); // DANGLING missing-catch
          |      ^
     This chain ends without a rejection handler. Return it, await it, or add .catch().
-`), text);
+`),
+    text,
+  );
 });
 
 test('colour follows FORCE_COLOR, and never reaches a custom logger', async () => {
   const env = { FORCE_COLOR: '1' };
   assert.ok((await traced([program], { env })).stderr.includes('\x1b[1;36mat Object'));
-  const logged = await traced(['-e', 'require("trace-dangling").setLogger((text) => process.stdout.write(text)); Promise.reject(1)'], { env, cwd: fixture() });
+  const logged = await traced(
+    ['-e', 'require("trace-dangling").setLogger((text) => process.stdout.write(text)); Promise.reject(1)'],
+    { env, cwd: fixture() },
+  );
   assert.deepEqual([logged.stdout.includes('Left unhandled'), logged.stdout.includes('\x1b')], [true, false]);
 });
 
 test('a JSON line of format version 1', async () => {
   const [line] = (await traced([program])).reports;
   assert.deepEqual(Object.keys(line).sort(), [
-    'advice', 'codeFrame', 'count', 'createdBy', 'description', 'errorStack', 'fingerprint', 'inferred', 'kind', 'notes', 'pattern',
-    'pid', 'promiseStack', 'reason', 'sharedStack', 'site', 'threadId', 'time', 'version',
+    'advice',
+    'codeFrame',
+    'count',
+    'createdBy',
+    'description',
+    'errorStack',
+    'fingerprint',
+    'inferred',
+    'kind',
+    'notes',
+    'pattern',
+    'pid',
+    'promiseStack',
+    'reason',
+    'sharedStack',
+    'site',
+    'threadId',
+    'time',
+    'version',
   ]);
   assert.deepEqual([line.version, line.threadId, line.reason], [1, 0, { name: 'Error', message: 'offline' }]);
   assert.equal(new Date(line.time).toISOString(), line.time);

@@ -10,7 +10,8 @@ const cli = (args, options) => node([CLI, ...args], options);
 test('passes flags, arguments, stdin and the exit code through untouched', async () => {
   const cwd = folderWith({
     'pre load.cjs': 'globalThis.preloaded = true;',
-    'app.js': 'console.log(JSON.stringify([process.execArgv, process.argv.slice(2), preloaded, require("fs").readFileSync(0, "utf8")])); process.exitCode = 7;',
+    'app.js':
+      'console.log(JSON.stringify([process.execArgv, process.argv.slice(2), preloaded, require("fs").readFileSync(0, "utf8")])); process.exitCode = 7;',
   });
   const flags = ['--no-warnings', '-r', './pre load.cjs', '--stack-size=900', '--title', 'mine'];
   const args = ['--help', '--depth', '$(echo hi); `x` "q"', '', '--'];
@@ -28,16 +29,45 @@ test('runs a script however it is named, and traces child processes', async () =
   });
   for (const file of ['bin/tool', 'run.sh']) chmodSync(path.join(cwd, file), 0o755);
   const env = { PATH: [path.join(cwd, 'bin'), path.dirname(process.execPath), process.env.PATH].join(path.delimiter) };
-  for (const args of [['app.js'], ['app'], ['--', 'app.js'], ['tool'], ['not-executable'], ['./run.sh'], ['node', 'app.js'], ['npm', 'test'], ['-e', LEAK]]) {
+  for (const args of [
+    ['app.js'],
+    ['app'],
+    ['--', 'app.js'],
+    ['tool'],
+    ['not-executable'],
+    ['./run.sh'],
+    ['node', 'app.js'],
+    ['npm', 'test'],
+    ['-e', LEAK],
+  ]) {
     const { status, reports } = await cli(args, { cwd, env });
     assert.deepEqual([status, reports.map(({ pattern }) => pattern)], [1, ['floating-call']], args.join(' '));
   }
 });
 
 test('flags become options in every child', async () => {
-  const cwd = folderWith({ 'app.js': `process.chdir('..'); ${LEAK} Promise.reject('a'); Promise.reject('b'); new Promise((ok) => { ok(1); ok(2); }); new Promise(() => {}).then(() => {});` });
-  const { status } = await cli(['--json', 'out.jsonl', '--policy=warn', '--ignore', '/^a$/', '--ignore=lost', '--swallowed', '--pending', '--standby=0', 'app.js'], { cwd });
-  assert.deepEqual([status, readReports(path.join(cwd, 'out.jsonl')).map(({ kind }) => kind)], [0, ['swallowed', 'unhandled', 'never-settled']]);
+  const cwd = folderWith({
+    'app.js': `process.chdir('..'); ${LEAK} Promise.reject('a'); Promise.reject('b'); new Promise((ok) => { ok(1); ok(2); }); new Promise(() => {}).then(() => {});`,
+  });
+  const { status } = await cli(
+    [
+      '--json',
+      'out.jsonl',
+      '--policy=warn',
+      '--ignore',
+      '/^a$/',
+      '--ignore=lost',
+      '--swallowed',
+      '--pending',
+      '--standby=0',
+      'app.js',
+    ],
+    { cwd },
+  );
+  assert.deepEqual(
+    [status, readReports(path.join(cwd, 'out.jsonl')).map(({ kind }) => kind)],
+    [0, ['swallowed', 'unhandled', 'never-settled']],
+  );
 });
 
 test('passes signals both ways', async () => {
@@ -45,13 +75,20 @@ test('passes signals both ways', async () => {
     'waits.js': 'process.on("SIGTERM", () => process.exit(9)); console.log("ready"); setInterval(() => {}, 1000);',
     'dies.js': 'process.kill(process.pid, "SIGINT"); setInterval(() => {}, 1000);',
   });
-  assert.equal((await cli(['waits.js'], { cwd, started: (child) => child.stdout.once('data', () => child.kill('SIGTERM')) })).status, 9);
+  assert.equal(
+    (await cli(['waits.js'], { cwd, started: (child) => child.stdout.once('data', () => child.kill('SIGTERM')) }))
+      .status,
+    9,
+  );
   assert.equal((await cli(['dies.js'], { cwd })).signal, 'SIGINT');
 });
 
 test('--help and --version', async () => {
   assert.match((await cli(['--help'])).stdout, /^Usage: trace-dangling[^]*--standby/);
-  assert.equal((await cli(['--version'])).stdout.trim(), JSON.parse(readFileSync(path.join(ROOT, 'package.json'))).version);
+  assert.equal(
+    (await cli(['--version'])).stdout.trim(),
+    JSON.parse(readFileSync(path.join(ROOT, 'package.json'))).version,
+  );
 });
 
 test('a mistake gets one clear line', async () => {

@@ -32,33 +32,44 @@ for (const kind of ['throws', 'rejects', 'rejects later']) {
 
 test('a logger that drops a promise of its own does not loop', async () => {
   const { reports } = await traced([fixture('faults/bad-logger.cjs'), 'drops a promise', 'listen']);
-  assert.deepEqual(reports.map(({ reason }) => reason.message), ['lost', 'logger broke']);
+  assert.deepEqual(
+    reports.map(({ reason }) => reason.message),
+    ['lost', 'logger broke'],
+  );
 });
 
 test('a JSON file that cannot be written gets one warning', async () => {
   const file = path.join(folderWith(), 'missing/reports.jsonl');
-  const { stderr } = await traced(['-e', 'Promise.reject(1);\nPromise.reject(2);'], { env: { TRACE_DANGLING_JSON: file, TRACE_DANGLING_POLICY: 'warn' } });
+  const { stderr } = await traced(['-e', 'Promise.reject(1);\nPromise.reject(2);'], {
+    env: { TRACE_DANGLING_JSON: file, TRACE_DANGLING_POLICY: 'warn' },
+  });
   assert.deepEqual([stderr.split(file).length - 1, stderr.match(/Left unhandled at/g).length], [1, 2]);
 });
 
 test('a closed or full stderr loses no JSON line and adds no error', async () => {
-  const leak = 'process.on("uncaughtException", (error) => console.log(error.code)); Promise.reject(1); setImmediate(() => Promise.reject(2));';
+  const leak =
+    'process.on("uncaughtException", (error) => console.log(error.code)); Promise.reject(1); setImmediate(() => Promise.reject(2));';
   const env = { TRACE_DANGLING_POLICY: 'warn' };
   const closed = await traced(['-e', `require("fs").closeSync(2); ${leak}`], { env });
   const broken = await traced(['-e', leak], { env, started: (child) => child.stderr.destroy() });
-  for (const { status, stdout, reports } of [closed, broken]) assert.deepEqual([status, stdout, reports.length], [0, '', 2]);
+  for (const { status, stdout, reports } of [closed, broken])
+    assert.deepEqual([status, stdout, reports.length], [0, '', 2]);
   const full = await traced(['-e', 'process.stderr.write("x".repeat(5e6)); Promise.reject(1);']);
   assert.deepEqual([full.status, full.reports.length], [1, 1]);
 });
 
 test('frozen intrinsics still give the right line', async () => {
   const file = fixture('faults/frozen.cjs');
-  for (const preload of [[], ['--require', REGISTER]]) assertBlames((await node(['--frozen-intrinsics', ...preload, file])).reports, file);
+  for (const preload of [[], ['--require', REGISTER]])
+    assertBlames((await node(['--frozen-intrinsics', ...preload, file])).reports, file);
 });
 
 test('the permission model gives a plainer report', async () => {
   const flag = NODE_MAJOR >= 22 ? '--permission' : '--experimental-permission';
-  const { status, stderr } = await traced([flag, `--allow-fs-read=${PACKAGE}/*`, '-e', '\nPromise.reject(new Error("lost"))'], { env: { TRACE_DANGLING_JSON: '' } });
+  const { status, stderr } = await traced(
+    [flag, `--allow-fs-read=${PACKAGE}/*`, '-e', '\nPromise.reject(new Error("lost"))'],
+    { env: { TRACE_DANGLING_JSON: '' } },
+  );
   assert.equal(status, 1);
   assert.match(stderr, /\[eval]:2:9 \(inferred\)\n.*no source to read/);
 });
@@ -92,7 +103,10 @@ describe('beside other tools, in either order', { concurrency: 2 }, () => {
   for (const other of ['maps', 'sentry', 'signal-exit', 'copy']) {
     test(other, async () => {
       const plain = await node([file, other], { env });
-      for (const order of [['ours', other], [other, 'ours']]) {
+      for (const order of [
+        ['ours', other],
+        [other, 'ours'],
+      ]) {
         const { status, stderr, reports } = await node([file, ...order], { env });
         assertBlames(reports, file);
         assert.deepEqual([status, stderr.match(/Left unhandled at/g).length], [plain.status, 1]);
@@ -101,24 +115,59 @@ describe('beside other tools, in either order', { concurrency: 2 }, () => {
   }
 });
 
-for (const [name, scope, binary, args] of [['Bun', '@oven', 'bin/bun', []], ['Deno', '@deno', 'deno', ['run', '--allow-all']]]) {
+for (const [name, scope, binary, args] of [
+  ['Bun', '@oven', 'bin/bun', []],
+  ['Deno', '@deno', 'deno', ['run', '--allow-read']],
+]) {
   test(`under ${name}, says once that it cannot trace`, async () => {
     // Bun's install script, where it runs, moves the binary.
-    const runtime = [...readdirSync(path.join(MODULES, scope)).map((build) => `${scope}/${build}/${binary}`), 'bun/bin/bun.exe'].map((file) => path.join(MODULES, file)).find(existsSync);
-    const cwd = folderWith({ 'app.cjs': `require(${JSON.stringify(REGISTER)}); require(${JSON.stringify(PACKAGE)}).register(); console.log('ran'); require(${JSON.stringify(program)});` });
-    const { status, stdout, stderr } = await run(runtime, [...args, 'app.cjs'], { cwd, env: { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' } });
-    assert.deepEqual([status, stdout, stderr.match(/cannot trace under \w+/g)], [1, 'ran\n', [`cannot trace under ${name}`]], stderr);
+    const runtime = [
+      ...readdirSync(path.join(MODULES, scope)).map((build) => `${scope}/${build}/${binary}`),
+      'bun/bin/bun.exe',
+    ]
+      .map((file) => path.join(MODULES, file))
+      .find(existsSync);
+    const cwd = folderWith({
+      'app.cjs': `require(${JSON.stringify(REGISTER)}); require(${JSON.stringify(PACKAGE)}).register(); console.log('ran'); require(${JSON.stringify(program)});`,
+    });
+    const { status, stdout, stderr } = await run(runtime, [...args, 'app.cjs'], {
+      cwd,
+      env: { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' },
+    });
+    assert.deepEqual(
+      [status, stdout, stderr.match(/cannot trace under \w+/g)],
+      [1, 'ran\n', [`cannot trace under ${name}`]],
+      stderr,
+    );
   });
 }
 
 test('with no file descriptor left and fs mocked, the line is still named', async () => {
-  const { status, stderr } = await run('sh', ['-c', 'ulimit -n 64 && exec "$@"', 'sh', process.execPath, '--require', REGISTER, fixture('faults/no-descriptors.cjs')]);
+  const { status, stderr } = await run('sh', [
+    '-c',
+    'ulimit -n 64 && exec "$@"',
+    'sh',
+    process.execPath,
+    '--require',
+    REGISTER,
+    fixture('faults/no-descriptors.cjs'),
+  ]);
   assert.equal(status, 1);
   assert.match(stderr, /Left unhandled at: =+\n.*no-descriptors\.cjs:7:/);
 });
 
 test('bundled into an application, it still names the line', async () => {
-  const cwd = folderWith({ 'app.js': 'require("trace-dangling/register");\nPromise.reject(new Error("lost")); // DANGLING floating-call' });
-  buildSync({ entryPoints: ['app.js'], absWorkingDir: cwd, nodePaths: [MODULES], bundle: true, platform: 'node', sourcemap: true, outfile: 'out/app.js' });
+  const cwd = folderWith({
+    'app.js': 'require("trace-dangling/register");\nPromise.reject(new Error("lost")); // DANGLING floating-call',
+  });
+  buildSync({
+    entryPoints: ['app.js'],
+    absWorkingDir: cwd,
+    nodePaths: [MODULES],
+    bundle: true,
+    platform: 'node',
+    sourcemap: true,
+    outfile: 'out/app.js',
+  });
   assertBlames((await node(['out/app.js'], { cwd })).reports, path.join(cwd, 'app.js'));
 });

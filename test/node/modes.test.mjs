@@ -24,7 +24,9 @@ for (const mode of ['throw', 'strict', 'warn', 'warn-with-error-code', 'none']) 
     });
 
     test('the warn policy keeps the program running', async () => {
-      const { status, stdout, reports } = await traced([fixture('bare.cjs')], { env: { NODE_OPTIONS: flag, TRACE_DANGLING_POLICY: 'warn' } });
+      const { status, stdout, reports } = await traced([fixture('bare.cjs')], {
+        env: { NODE_OPTIONS: flag, TRACE_DANGLING_POLICY: 'warn' },
+      });
       assert.deepEqual([status, reports.length], [0, 1]);
       assert.match(stdout, /still running/);
     });
@@ -38,6 +40,9 @@ test('Node’s own crash message follows the report, unchanged', async () => {
 });
 
 test('an event that a library emits is reported, though no crash follows', async () => {
-  const { status, reports } = await traced(['-e', 'process.emit("unhandledRejection", new Error("told"), Promise.resolve())']);
+  const { status, reports } = await traced([
+    '-e',
+    'process.emit("unhandledRejection", new Error("told"), Promise.resolve())',
+  ]);
   assert.deepEqual([status, reports.length], [0, 1]);
 });

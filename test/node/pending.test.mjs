@@ -14,8 +14,16 @@ for (const name of readdirSync(fixture('pending'))) {
     for (const swallowed of ['0', '1']) {
       const { status, reports } = await traced([file], { env: { ...env, TRACE_DANGLING_SWALLOWED: swallowed } });
       assert.equal(status, plain.status);
-      const found = reports.map(({ kind, site, waiting = [] }) => [kind, site?.line, waiting.map(({ line }) => line).filter((line, at, all) => all.indexOf(line) === at)]);
-      assert.deepEqual(found, name.startsWith('quiet-') ? [] : [['never-settled', lineOf(file, 'ROOT'), linesOf(file, 'WAITS')]], `swallowed=${swallowed}`);
+      const found = reports.map(({ kind, site, waiting = [] }) => [
+        kind,
+        site?.line,
+        waiting.map(({ line }) => line).filter((line, at, all) => all.indexOf(line) === at),
+      ]);
+      assert.deepEqual(
+        found,
+        name.startsWith('quiet-') ? [] : [['never-settled', lineOf(file, 'ROOT'), linesOf(file, 'WAITS')]],
+        `swallowed=${swallowed}`,
+      );
     }
   });
 }
@@ -26,7 +34,9 @@ test('is off by default', async () => {
 
 for (const server of ['express', 'fastify']) {
   test(`a healthy ${server} server reports nothing, with swallowed on too`, async () => {
-    const { status, stdout, stderr } = await traced([fixture(`servers/${server}.cjs`)], { env: { ...env, TRACE_DANGLING_SWALLOWED: '1' } });
+    const { status, stdout, stderr } = await traced([fixture(`servers/${server}.cjs`)], {
+      env: { ...env, TRACE_DANGLING_SWALLOWED: '1' },
+    });
     assert.deepEqual([status, stdout, stderr], [0, '3 404\n', '']);
   });
 }

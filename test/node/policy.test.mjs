@@ -10,9 +10,18 @@ test('a late handler is reported once, with its line and the first report’s', 
   const file = fixture('late.mjs');
   const { status, stdout, stderr, reports } = await under('warn', [file]);
   assert.deepEqual([status, stdout], [0, 'own listener\nown listener\n']);
-  assert.deepEqual(reports.map(({ kind }) => kind), ['unhandled', 'unhandled', 'handled-late', 'handled-late']);
-  assert.deepEqual(reports.slice(2).map(({ site }) => site.line), linesOf(file, 'MADE'));
-  assert.deepEqual(reports.slice(2).map(({ handledAt }) => handledAt.line), linesOf(file, 'LATE'));
+  assert.deepEqual(
+    reports.map(({ kind }) => kind),
+    ['unhandled', 'unhandled', 'handled-late', 'handled-late'],
+  );
+  assert.deepEqual(
+    reports.slice(2).map(({ site }) => site.line),
+    linesOf(file, 'MADE'),
+  );
+  assert.deepEqual(
+    reports.slice(2).map(({ handledAt }) => handledAt.line),
+    linesOf(file, 'LATE'),
+  );
   assert.equal(reports[2].fingerprint, reports[0].fingerprint);
   assert.match(stderr, /Handled at: =+\n.*late\.mjs:7:/);
 });
@@ -33,16 +42,28 @@ test('deferred reports on collection or at exit, and fails the run', async () =>
 });
 
 test('deferred turns only an exit code of 0 into 1', async () => {
-  for (const [code, expected] of [[0, 1], [5, 5]]) {
-    assert.equal((await under('deferred', ['-e', `Promise.reject(1); setTimeout(() => process.exit(${code}), 5)`])).status, expected);
+  for (const [code, expected] of [
+    [0, 1],
+    [5, 5],
+  ]) {
+    assert.equal(
+      (await under('deferred', ['-e', `Promise.reject(1); setTimeout(() => process.exit(${code}), 5)`])).status,
+      expected,
+    );
   }
 });
 
 test('on Fastify, the request that dropped a promise gets a 500 and a log line', async () => {
   const { stdout, stderr } = await node([fixture('fastify.cjs')]);
-  const lines = stdout.trim().split('\n').map((line) => JSON.parse(line));
+  const lines = stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
   assert.deepEqual(lines.find(Array.isArray), [200, 500, 200], stderr);
-  assert.deepEqual(lines.filter(({ msg }) => msg?.includes('Left unhandled')).map(({ reqId }) => reqId), ['b']);
+  assert.deepEqual(
+    lines.filter(({ msg }) => msg?.includes('Left unhandled')).map(({ reqId }) => reqId),
+    ['b'],
+  );
 });
 
 for (const library of ['bluebird', 'creed']) {
@@ -51,7 +72,10 @@ for (const library of ['bluebird', 'creed']) {
     const [plain, kept, bare] = await Promise.all([node([file, 'traces']), traced([file, 'traces']), traced([file])]);
     assertBlames(kept.reports, file);
     assert.equal(kept.status, plain.status);
-    assert.deepEqual(bare.reports.map(({ site, notes }) => [site, /promise library/.test(notes)]), [[undefined, true]]);
+    assert.deepEqual(
+      bare.reports.map(({ site, notes }) => [site, /promise library/.test(notes)]),
+      [[undefined, true]],
+    );
   });
 }
 
@@ -59,6 +83,9 @@ test('standby wakes at the first rejection, and sleeps after a quiet minute', as
   const file = fixture('standby.cjs');
   const { stdout, reports } = await node([file]);
   assert.equal(stdout, 'asleep\nawake\nasleep\n');
-  assert.deepEqual(reports.map(({ site }) => site?.line), [undefined, lineOf(file), undefined]);
+  assert.deepEqual(
+    reports.map(({ site }) => site?.line),
+    [undefined, lineOf(file), undefined],
+  );
   assert.match(reports[0].notes[0], /Tracing has begun/);
 });

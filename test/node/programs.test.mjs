@@ -37,8 +37,14 @@ test('blames a package that drops a promise, with the call into it', async () =>
 });
 
 test('a package that is only named like a test runner is blamed', async () => {
-  const cwd = folderWith({ 'app.js': 'require("vitest-extras")();', 'node_modules/vitest-extras/index.js': 'module.exports = () => { Promise.reject(1); };' });
-  assert.deepEqual((await traced(['app.js'], { cwd })).reports.map(({ dependency }) => dependency), ['vitest-extras']);
+  const cwd = folderWith({
+    'app.js': 'require("vitest-extras")();',
+    'node_modules/vitest-extras/index.js': 'module.exports = () => { Promise.reject(1); };',
+  });
+  assert.deepEqual(
+    (await traced(['app.js'], { cwd })).reports.map(({ dependency }) => dependency),
+    ['vitest-extras'],
+  );
 });
 
 test('blames the application when a package hands the promise over', async () => {

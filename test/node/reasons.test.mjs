@@ -9,23 +9,45 @@ const ours = (stderr) => stderr.split('node:internal/process/promises')[0];
 test('any reason gets a report', async () => {
   const { status, reports } = await traced([fixture('hostile.cjs')]);
   assert.equal(status, 0);
-  assert.deepEqual(reports.map(({ description }) => description), [
-    "'text'", 'undefined', 'null', '7', 'Symbol(s)', '{ code: 42 }', '[object Object]', reports[7].description,
-    '[unreadable object]', 'Error: round\n  Caused by: [shown above]', '[function]',
-  ]);
+  assert.deepEqual(
+    reports.map(({ description }) => description),
+    [
+      "'text'",
+      'undefined',
+      'null',
+      '7',
+      'Symbol(s)',
+      '{ code: 42 }',
+      '[object Object]',
+      reports[7].description,
+      '[unreadable object]',
+      'Error: round\n  Caused by: [shown above]',
+      '[function]',
+    ],
+  );
   for (const { site } of reports) assert.equal(site.line, lineOf(fixture('hostile.cjs')));
 });
 
 test('a reason that Node itself trips over gets a report in strict mode too', async () => {
   const code = 'const { proxy, revoke } = Proxy.revocable({}, {}); revoke();\nPromise.reject(proxy);';
   const { reports } = await traced(['--unhandled-rejections=strict', '-e', code]);
-  assert.deepEqual(reports.map(({ site }) => site.line), [2]);
+  assert.deepEqual(
+    reports.map(({ site }) => site.line),
+    [2],
+  );
 });
 
 test('causes, members and codes show, and a message is never read as frames', async () => {
-  const { stderr, reports: [report] } = await traced([fixture('details.cjs')]);
-  for (const part of ['[0] TypeError: first', "[1] 'second'", 'Caused by: Error: connect', '(code ECONNREFUSED)']) assert.ok(ours(stderr).includes(part), part);
-  assert.deepEqual(report.errorStack.map(({ file }) => file), [fixture('details.cjs')]);
+  const {
+    stderr,
+    reports: [report],
+  } = await traced([fixture('details.cjs')]);
+  for (const part of ['[0] TypeError: first', "[1] 'second'", 'Caused by: Error: connect', '(code ECONNREFUSED)'])
+    assert.ok(ours(stderr).includes(part), part);
+  assert.deepEqual(
+    report.errorStack.map(({ file }) => file),
+    [fixture('details.cjs')],
+  );
 });
 
 test('control characters reach neither the terminal nor the JSON file', async () => {
@@ -33,7 +55,10 @@ test('control characters reach neither the terminal nor the JSON file', async ()
   for (const file of [fixture('control-characters.cjs'), 'app.js']) {
     const { stderr, reports } = await traced([file], { cwd, env: { TRACE_DANGLING_POLICY: 'warn' } });
     assert.doesNotMatch(stderr, /(?!\n)[\p{Cc}\u2028\u202e]/u);
-    assert.deepEqual(reports.map(({ kind }) => kind), ['unhandled']);
+    assert.deepEqual(
+      reports.map(({ kind }) => kind),
+      ['unhandled'],
+    );
   }
 });
 
@@ -48,19 +73,31 @@ for (const kind of ['error', 'text', 'object', 'deep']) {
 
 test('a reason with no stack gets its origin and the lines that it came through', async () => {
   const file = fixture('history.cjs');
-  const { stderr, reports: [report] } = await traced([file]);
-  assert.deepEqual(report.history.map(({ line }) => line), [lineOf(file, 'BEGAN'), ...linesOf(file, 'THROUGH')]);
+  const {
+    stderr,
+    reports: [report],
+  } = await traced([file]);
+  assert.deepEqual(
+    report.history.map(({ line }) => line),
+    [lineOf(file, 'BEGAN'), ...linesOf(file, 'THROUGH')],
+  );
   assert.match(stderr, /Error at: =+\n {4}at read /);
 });
 
 test('a history stops where the reason was replaced', async () => {
   const file = fixture('history-replaced.cjs');
-  assert.deepEqual((await traced([file])).reports[0].history.map(({ line }) => line), [lineOf(file, 'BEGAN')]);
+  assert.deepEqual(
+    (await traced([file])).reports[0].history.map(({ line }) => line),
+    [lineOf(file, 'BEGAN')],
+  );
 });
 
 test('a long history keeps its origin, and says that it was cut', async () => {
   const file = fixture('history-long.cjs');
   const [{ history, notes }] = (await traced([file])).reports;
-  assert.deepEqual(history.map(({ line }) => line), [lineOf(file, 'BEGAN'), 6]);
+  assert.deepEqual(
+    history.map(({ line }) => line),
+    [lineOf(file, 'BEGAN'), 6],
+  );
   assert.match(notes[0], /not kept/);
 });

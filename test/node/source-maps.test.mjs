@@ -20,7 +20,10 @@ function assertMapped({ reports }, file) {
 }
 
 function compile(code, options) {
-  const { outputText, sourceMapText = '' } = ts.transpileModule(code, { fileName: 'service.ts', compilerOptions: { target: 'es2022', module: 'commonjs', ...options } });
+  const { outputText, sourceMapText = '' } = ts.transpileModule(code, {
+    fileName: 'service.ts',
+    compilerOptions: { target: 'es2022', module: 'commonjs', ...options },
+  });
   return folderWith({ 'service.ts': code, 'service.js': outputText, 'service.js.map': sourceMapText });
 }
 
@@ -31,7 +34,14 @@ const BUILDS = {
   'tsc for ES5': () => compile(source, { sourceMap: true, target: 'es5' }),
   'a minified bundle': () => {
     const folder = folderWith({ 'service.ts': source });
-    esbuild.buildSync({ absWorkingDir: folder, entryPoints: ['service.ts'], outfile: 'service.js', bundle: true, minify: true, sourcemap: true });
+    esbuild.buildSync({
+      absWorkingDir: folder,
+      entryPoints: ['service.ts'],
+      outfile: 'service.js',
+      bundle: true,
+      minify: true,
+      sourcemap: true,
+    });
     return folder;
   },
 };
@@ -44,11 +54,21 @@ for (const flags of [[], ['--enable-source-maps']]) {
         assertMapped(await traced([...flags, 'service.js'], { cwd }), path.join(cwd, 'service.ts'));
       });
     }
-    test('tsx', async () => assertMapped(await traced([...flags, '--import', 'tsx', fixture('maps/service.ts')], { cwd: ROOT }), fixture('maps/service.ts')));
+    test('tsx', async () =>
+      assertMapped(
+        await traced([...flags, '--import', 'tsx', fixture('maps/service.ts')], { cwd: ROOT }),
+        fixture('maps/service.ts'),
+      ));
     test('ts-node', async () => {
       const cwd = folderWith({ 'service.ts': source });
       const args = [...flags, '--require', path.join(MODULES, 'ts-node/register/transpile-only'), 'service.ts'];
-      assertMapped(await traced(args, { cwd, env: { TS_NODE_COMPILER_OPTIONS: '{"module":"commonjs","moduleResolution":"node"}' } }), path.join(cwd, 'service.ts'));
+      assertMapped(
+        await traced(args, {
+          cwd,
+          env: { TS_NODE_COMPILER_OPTIONS: '{"module":"commonjs","moduleResolution":"node"}' },
+        }),
+        path.join(cwd, 'service.ts'),
+      );
     });
   });
 }
@@ -83,7 +103,10 @@ describe('however the file was saved', { concurrency: 2 }, () => {
       test(`${name}, .${ending}`, async () => {
         const cwd = folderWith({ [file]: text });
         const [report] = (await traced([file], { cwd })).reports;
-        assert.deepEqual([report.site.file, report.site.line, report.site.column, report.pattern], [path.join(cwd, file), line, column, 'floating-call']);
+        assert.deepEqual(
+          [report.site.file, report.site.line, report.site.column, report.pattern],
+          [path.join(cwd, file), line, column, 'floating-call'],
+        );
         const [code, caret] = report.codeFrame.split('\n').slice(-2);
         assert.ok(code.slice(caret.indexOf('^')).startsWith('load()'), report.codeFrame);
         assert.equal(report.errorStack[0].file, path.join(cwd, file));
@@ -96,14 +119,18 @@ test('a broken or missing map leaves the compiled position, and says so', async 
   for (const spoil of [(map) => writeFileSync(map, '{"version":3,'), rmSync]) {
     const cwd = compile(source, { sourceMap: true });
     spoil(path.join(cwd, 'service.js.map'));
-    const { status, reports: [report] } = await traced(['service.js'], { cwd });
+    const {
+      status,
+      reports: [report],
+    } = await traced(['service.js'], { cwd });
     assert.deepEqual([status, report.site.file, report.pattern], [1, path.join(cwd, 'service.js'), 'floating-call']);
     assert.match(report.notes[0], /source map/);
   }
 });
 
 test('a file that changed after it was loaded is read as it ran', async () => {
-  const code = 'require("fs").writeFileSync(__filename, "// edited\\n".repeat(9));\nconst load = () => Promise.reject(1);\nload(); // DANGLING floating-call\n';
+  const code =
+    'require("fs").writeFileSync(__filename, "// edited\\n".repeat(9));\nconst load = () => Promise.reject(1);\nload(); // DANGLING floating-call\n';
   const cwd = folderWith({ 'app.js': code });
   const { reports } = await traced(['app.js'], { cwd });
   assertBlames(reports, path.join(cwd, 'app.js'), code);
@@ -112,13 +139,23 @@ test('a file that changed after it was loaded is read as it ran', async () => {
 
 test('reading compiled code leaves block coverage whole', async () => {
   const cwd = folderWith({ 'service.ts': source });
-  await traced(['--import', 'tsx', path.join(cwd, 'service.ts')], { cwd: ROOT, env: { NODE_V8_COVERAGE: path.join(cwd, 'coverage'), TRACE_DANGLING_POLICY: 'warn' } });
-  const results = readdirSync(path.join(cwd, 'coverage')).flatMap((file) => JSON.parse(readFileSync(path.join(cwd, 'coverage', file))).result);
-  assert.equal(results.find(({ url }) => url.endsWith('service.ts')).functions.find(({ functionName }) => functionName === 'write').isBlockCoverage, true);
+  await traced(['--import', 'tsx', path.join(cwd, 'service.ts')], {
+    cwd: ROOT,
+    env: { NODE_V8_COVERAGE: path.join(cwd, 'coverage'), TRACE_DANGLING_POLICY: 'warn' },
+  });
+  const results = readdirSync(path.join(cwd, 'coverage')).flatMap(
+    (file) => JSON.parse(readFileSync(path.join(cwd, 'coverage', file))).result,
+  );
+  assert.equal(
+    results.find(({ url }) => url.endsWith('service.ts')).functions.find(({ functionName }) => functionName === 'write')
+      .isBlockCoverage,
+    true,
+  );
 });
 
 test('a fingerprint is the same in another folder, and differs for another line', async () => {
-  const fingerprint = async (code) => (await traced(['app.js'], { cwd: folderWith({ 'app.js': code }) })).reports[0].fingerprint;
+  const fingerprint = async (code) =>
+    (await traced(['app.js'], { cwd: folderWith({ 'app.js': code }) })).reports[0].fingerprint;
   const code = 'Promise.reject(new Error(String(Math.random())));';
   assert.equal(await fingerprint(code), await fingerprint(code));
   assert.notEqual(await fingerprint(code), await fingerprint(`\n${code}`));

@@ -10,8 +10,14 @@ test('names the ignored call, and the one that came first', async () => {
   const file = fixture('findings.cjs');
   const { status, reports } = await traced([file], { env });
   assert.deepEqual([status, ...new Set(reports.map(({ kind }) => kind))], [0, 'swallowed']);
-  assert.deepEqual(reports.map(({ site }) => site.line), linesOf(file, 'IGNORED'));
-  assert.deepEqual(reports.map(({ settledAt }) => settledAt.line), linesOf(file, 'FIRST'));
+  assert.deepEqual(
+    reports.map(({ site }) => site.line),
+    linesOf(file, 'IGNORED'),
+  );
+  assert.deepEqual(
+    reports.map(({ settledAt }) => settledAt.line),
+    linesOf(file, 'FIRST'),
+  );
 });
 
 test('names the promise when no line of the program made the call', async () => {
@@ -38,7 +44,13 @@ test('unhandled rejections keep their line and pattern', async () => {
 
 if (NODE_MAJOR >= 22) {
   test('covers Promise.withResolvers', async () => {
-    const { reports } = await traced(['-e', 'const { resolve, reject } = Promise.withResolvers();\nresolve();\nreject(1);'], { env });
-    assert.deepEqual(reports.map(({ site, settledAt }) => [site.line, settledAt.line]), [[3, 2]]);
+    const { reports } = await traced(
+      ['-e', 'const { resolve, reject } = Promise.withResolvers();\nresolve();\nreject(1);'],
+      { env },
+    );
+    assert.deepEqual(
+      reports.map(({ site, settledAt }) => [site.line, settledAt.line]),
+      [[3, 2]],
+    );
   });
 }

@@ -12,7 +12,11 @@ trace-dangling: unknown option wait; the only option is timeout
 true
 `;
 
-for (const [mode, status] of [['throw', 1], ['strict', 1], ['warn-with-error-code', 1]]) {
+for (const [mode, status] of [
+  ['throw', 1],
+  ['strict', 1],
+  ['warn-with-error-code', 1],
+]) {
   test(`in ${mode} mode the helpers catch, refuse bad input, and leave all as it was`, async () => {
     const result = await node([`--unhandled-rejections=${mode}`, fixturesOf(import.meta.url)('api/testing.cjs')]);
     assert.deepEqual([result.stdout, result.status, result.reports], [EXPECTED, status, []]);

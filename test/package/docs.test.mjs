@@ -11,7 +11,11 @@ const read = (file) => readFileSync(path.join(ROOT, file), 'utf8');
 const codes = (blocks) => blocks.map(({ code }) => code);
 
 async function runExample(name, code, flags = []) {
-  const cwd = folderWith({ [name]: code, 'store.mjs': fixture('store.mjs'), 'node_modules/metrics/index.js': fixture('metrics.cjs') });
+  const cwd = folderWith({
+    [name]: code,
+    'store.mjs': fixture('store.mjs'),
+    'node_modules/metrics/index.js': fixture('metrics.cjs'),
+  });
   symlinkSync(path.join(MODULES, 'sinon'), path.join(cwd, 'node_modules/sinon'));
   const result = await node([CLI, ...flags, name], { cwd });
   return { ...result, text: result.stderr.replaceAll(cwd, '/app').replace(/\(node:\d+\)/, '(node:4242)') };
@@ -26,7 +30,10 @@ describe('each pattern: the broken example gets that report, and the fixed one n
   const [[, [preamble]], ...patterns] = Object.entries(blocksBySection('docs/patterns.md'));
   test('none is left out', () => {
     const declared = /type Pattern =([^;]*)/.exec(read('src/report.ts'))[1].match(/[a-z-]+/g);
-    assert.deepEqual(patterns.map(([name]) => name), declared);
+    assert.deepEqual(
+      patterns.map(([name]) => name),
+      declared,
+    );
   });
   for (const [pattern, blocks] of patterns) {
     test(pattern, async () => {
@@ -61,7 +68,14 @@ test('every link leads to a page and a heading', () => {
     for (const [link, file, anchor] of read(page).matchAll(/]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
       const target = file ? path.join(path.dirname(page), file) : page;
       assert.ok(existsSync(path.join(ROOT, target)), `${page}: ${link}`);
-      const anchors = read(target).match(/(?<=^#+ ).*/gm)?.map((title) => title.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-'));
+      const anchors = read(target)
+        .match(/(?<=^#+ ).*/gm)
+        ?.map((title) =>
+          title
+            .toLowerCase()
+            .replace(/[^\w -]/g, '')
+            .replaceAll(' ', '-'),
+        );
       assert.ok(!anchor || anchors.includes(anchor), `${page}: ${link}`);
     }
   }

@@ -8,7 +8,18 @@ import { assertBlames } from '../support/marks.mjs';
 import { folderWith, MODULES, node, PACKAGE, ROOT, run } from '../support/run.mjs';
 
 const PROGRAM = 'async function save() { throw new Error("full"); }\nsave(); // DANGLING floating-call\n';
-const SOURCES = ['src', 'node', 'browser', 'scripts', 'package.json', 'package-lock.json', 'rollup.config.mjs', 'tsconfig.json', '.gitignore', 'LICENSE'];
+const SOURCES = [
+  'src',
+  'node',
+  'browser',
+  'scripts',
+  'package.json',
+  'package-lock.json',
+  'rollup.config.mjs',
+  'tsconfig.json',
+  '.gitignore',
+  'LICENSE',
+];
 
 async function succeed(command, args, cwd) {
   const { status, stdout, stderr } = await run(command, args, { cwd, timeout: 600_000 });
@@ -35,7 +46,12 @@ async function assertEveryWayIn(name, specifier) {
   });
   await assertTraces(cwd, 'npx', ['--no', name, 'app.js']);
   for (const file of ['first.cjs', 'first.mjs']) await assertTraces(cwd, process.execPath, [file], file);
-  for (const preload of [`--import=${name}/register`, `--require=${name}/register.js`, `--require=${name}/lib/register`, `--require=./node_modules/${name}/register.js`]) {
+  for (const preload of [
+    `--import=${name}/register`,
+    `--require=${name}/register.js`,
+    `--require=${name}/lib/register`,
+    `--require=./node_modules/${name}/register.js`,
+  ]) {
     await assertTraces(cwd, process.execPath, [preload, 'app.js']);
   }
 }
@@ -65,7 +81,18 @@ describe('the tarball', () => {
       // @ts-expect-error
       register({ policy: 'loud' });`;
     const cwd = await projectWith(tarball, { 'one.mts': code, 'other.cts': code });
-    const { status, stdout } = await node([path.join(MODULES, 'typescript/bin/tsc'), '--strict', '--noEmit', '--module', 'nodenext', 'one.mts', 'other.cts'], { cwd });
+    const { status, stdout } = await node(
+      [
+        path.join(MODULES, 'typescript/bin/tsc'),
+        '--strict',
+        '--noEmit',
+        '--module',
+        'nodenext',
+        'one.mts',
+        'other.cts',
+      ],
+      { cwd },
+    );
     assert.equal(status, 0, stdout);
   });
 });
@@ -73,6 +100,11 @@ describe('the tarball', () => {
 test('an install from git builds itself, also as trace-unhandled', async () => {
   const repository = folderWith();
   for (const source of SOURCES) cpSync(path.join(ROOT, source), path.join(repository, source), { recursive: true });
-  for (const args of [['init'], ['add', '.'], ['-c', 'user.name=test', '-c', 'user.email=test@localhost', 'commit', '--no-gpg-sign', '--message=Sources']]) await succeed('git', args, repository);
+  for (const args of [
+    ['init'],
+    ['add', '.'],
+    ['-c', 'user.name=test', '-c', 'user.email=test@localhost', 'commit', '--no-gpg-sign', '--message=Sources'],
+  ])
+    await succeed('git', args, repository);
   await assertEveryWayIn('trace-unhandled', `trace-unhandled@git+${pathToFileURL(repository)}`);
 });

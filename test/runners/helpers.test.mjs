@@ -3,7 +3,11 @@ import { describe, test } from 'node:test';
 import { RUNNERS, runWith } from './project.mjs';
 
 describe('trace-dangling/testing', { concurrency: 2 }, () => {
-  for (const [runner, ...flags] of [...Object.keys(RUNNERS).map((name) => [name]), ['jest', '--env=jsdom'], ['vitest', '--pool=threads', '--environment=jsdom']]) {
+  for (const [runner, ...flags] of [
+    ...Object.keys(RUNNERS).map((name) => [name]),
+    ['jest', '--env=jsdom'],
+    ['vitest', '--pool=threads', '--environment=jsdom'],
+  ]) {
     const name = [runner, ...flags].join(' ');
 
     test(`${name}: met expectations pass in silence`, async () => {
@@ -24,7 +28,11 @@ describe('trace-dangling/testing', { concurrency: 2 }, () => {
     test(`${name}: an unrelated rejection still reaches the runner`, async () => {
       const leak = await runWith(runner, 'none', ['leak.test.js']);
       const { status, output, reports } = await runWith(runner, 'docs', ['unrelated.test.js']);
-      assert.deepEqual([status, reports.map(({ reason }) => reason.message)], [leak.status, ['from elsewhere']], output);
+      assert.deepEqual(
+        [status, reports.map(({ reason }) => reason.message)],
+        [leak.status, ['from elsewhere']],
+        output,
+      );
     });
   }
 });

@@ -24,10 +24,15 @@ export async function runWith(runner, setUp, words, { env, files } = {}) {
   const cwd = folderWith({ 'package.json': '{}', ...config, ...files });
   // A copy, since Vite refuses a set-up file from outside the project.
   cpSync(PACKAGE, path.join(cwd, 'node_modules/trace-dangling'), { recursive: true });
-  for (const name of readdirSync(MODULES).filter((one) => !/^(\.|trace-dangling)/.test(one))) symlinkSync(path.join(MODULES, name), path.join(cwd, 'node_modules', name));
+  for (const name of readdirSync(MODULES).filter((one) => !/^(\.|trace-dangling)/.test(one)))
+    symlinkSync(path.join(MODULES, name), path.join(cwd, 'node_modules', name));
   cpSync(fixturesOf(import.meta.url)(), cwd, { recursive: true });
-  const start = setUp === 'docs' && language === 'sh' ? code.trim().split(' ') : setUp === 'cli' ? ['node', CLI, ...plain] : plain;
+  const start =
+    setUp === 'docs' && language === 'sh' ? code.trim().split(' ') : setUp === 'cli' ? ['node', CLI, ...plain] : plain;
   const PATH = [path.dirname(process.execPath), path.join(MODULES, '.bin'), process.env.PATH].join(path.delimiter);
-  const result = await run(start[0], [...start.slice(1), ...args, ...words], { cwd, env: { PATH, RUNNER: runner, NO_COLOR: '1', ...env } });
+  const result = await run(start[0], [...start.slice(1), ...args, ...words], {
+    cwd,
+    env: { PATH, RUNNER: runner, NO_COLOR: '1', ...env },
+  });
   return { ...result, cwd, output: result.stdout + result.stderr };
 }

@@ -48,7 +48,12 @@ test('deferred fails a Mocha run that would pass', async () => {
 test('Jest files share one tracer, each has its logger, and no sandbox outlives its file', async () => {
   const names = ['a', 'b', 'c', 'd', 'e'].map((name) => `sandbox-${name}.test.js`);
   const files = Object.fromEntries(names.map((name) => [name, "require('./sandbox.js');"]));
-  const { output, status } = await runWith('jest', 'docs', ['--runInBand', '--setupFiles=trace-dangling/register', '--setupFiles=./set-logger.js', '--', ...names], { files, env: { TRACE_DANGLING_POLICY: 'warn' } });
+  const { output, status } = await runWith(
+    'jest',
+    'docs',
+    ['--runInBand', '--setupFiles=trace-dangling/register', '--setupFiles=./set-logger.js', '--', ...names],
+    { files, env: { TRACE_DANGLING_POLICY: 'warn' } },
+  );
   assert.equal(status, 0, output);
   assert.doesNotMatch(output, /Left unhandled at/);
 });

@@ -11,7 +11,11 @@ export const SEEDED = { seed: 20_261 };
 /** The files with this ending in some installed packages. */
 export function realFiles(ending, packages) {
   return packages
-    .flatMap((name) => readdirSync(path.join(MODULES, name), { recursive: true }).sort().map((file) => path.join(MODULES, name, file)))
+    .flatMap((name) =>
+      readdirSync(path.join(MODULES, name), { recursive: true })
+        .sort()
+        .map((file) => path.join(MODULES, name, file)),
+    )
     .filter((file) => file.endsWith(ending) && statSync(file).isFile())
     .map((file) => ({ file, text: readFileSync(file, 'utf8') }));
 }

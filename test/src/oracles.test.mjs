@@ -30,6 +30,9 @@ test('the map decoder agrees with trace-mapping on real maps', () => {
   const files = realFiles('.map', ['@jridgewell', 'creed/dist', 'trace-dangling']);
   assert.ok(files.length > 10);
   for (const { file, text } of files) {
-    assert.ok(JSON.stringify(decodeMappings(JSON.parse(text).mappings)) === JSON.stringify(decodedMappings(new TraceMap(text))), file);
+    assert.ok(
+      JSON.stringify(decodeMappings(JSON.parse(text).mappings)) === JSON.stringify(decodedMappings(new TraceMap(text))),
+      file,
+    );
   }
 });

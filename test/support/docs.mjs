@@ -6,8 +6,10 @@ import { ROOT } from './run.mjs';
 /** The fenced blocks under each `##` heading of a page. */
 export function blocksBySection(page) {
   const sections = readFileSync(path.join(ROOT, page), 'utf8').split(/^## /m);
-  return Object.fromEntries(sections.map((text) => [
-    text.slice(0, text.indexOf('\n')),
-    [...text.matchAll(/^```(\w*)\n([^]*?)^```/gm)].map(([, language, code]) => ({ language, code })),
-  ]));
+  return Object.fromEntries(
+    sections.map((text) => [
+      text.slice(0, text.indexOf('\n')),
+      [...text.matchAll(/^```(\w*)\n([^]*?)^```/gm)].map(([, language, code]) => ({ language, code })),
+    ]),
+  );
 }

@@ -15,7 +15,9 @@ const COMMANDS = {
 };
 
 function onPath(command) {
-  return process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, command)).find((file) => existsSync(file));
+  return process.env.PATH.split(path.delimiter)
+    .map((folder) => path.join(folder, command))
+    .find((file) => existsSync(file));
 }
 
 function installed(engine) {
@@ -30,9 +32,17 @@ export function isAvailable(engine) {
 export async function openEngine(engine) {
   const executablePath = installed(engine);
   if (engine === 'webkit' && executablePath) return openWebDriver();
-  const browser = await playwright[engine].launch({ executablePath, channel: engine === 'firefox' && executablePath ? 'moz-firefox' : undefined });
+  const browser = await playwright[engine].launch({
+    executablePath,
+    channel: engine === 'firefox' && executablePath ? 'moz-firefox' : undefined,
+  });
   const page = await browser.newPage();
-  return { page, visit: (url) => page.goto(url), read: async (code) => JSON.parse(await page.evaluate(asJson(code))), close: () => browser.close() };
+  return {
+    page,
+    visit: (url) => page.goto(url),
+    read: async (code) => JSON.parse(await page.evaluate(asJson(code))),
+    close: () => browser.close(),
+  };
 }
 
 function asJson(code) {
@@ -50,9 +60,15 @@ async function freePort() {
 async function openWebDriver() {
   const port = await freePort();
   // Its own process group, so that closing takes the X server and the browser along.
-  const group = spawn('xvfb-run', ['--auto-servernum', 'WebKitWebDriver', `--port=${port}`], { detached: true, stdio: 'ignore' });
+  const group = spawn('xvfb-run', ['--auto-servernum', 'WebKitWebDriver', `--port=${port}`], {
+    detached: true,
+    stdio: 'ignore',
+  });
   async function send(method, route, payload) {
-    const response = await fetch(`http://127.0.0.1:${port}/${route}`, { method, body: payload && JSON.stringify(payload) });
+    const response = await fetch(`http://127.0.0.1:${port}/${route}`, {
+      method,
+      body: payload && JSON.stringify(payload),
+    });
     const { value } = await response.json();
     if (!response.ok) throw new Error(`WebKitWebDriver: ${value.error}: ${value.message}`);
     return value;
@@ -61,7 +77,10 @@ async function openWebDriver() {
   const { sessionId } = await send('POST', 'session', { capabilities: {} });
   return {
     visit: (url) => send('POST', `session/${sessionId}/url`, { url }),
-    read: async (code) => JSON.parse(await send('POST', `session/${sessionId}/execute/sync`, { script: `return ${asJson(code)}`, args: [] })),
+    read: async (code) =>
+      JSON.parse(
+        await send('POST', `session/${sessionId}/execute/sync`, { script: `return ${asJson(code)}`, args: [] }),
+      ),
     async close() {
       await send('DELETE', `session/${sessionId}`).catch(() => {});
       process.kill(-group.pid);

@@ -15,7 +15,9 @@ export function lineOf(file, word) {
 
 /** Every line with the mark. */
 export function linesOf(file, word) {
-  return readFileSync(file, 'utf8').split('\n').flatMap((line, index) => (line.includes(`// ${word}`) ? index + 1 : []));
+  return readFileSync(file, 'utf8')
+    .split('\n')
+    .flatMap((line, index) => (line.includes(`// ${word}`) ? index + 1 : []));
 }
 
 /** There is one report, and it names the marked line and pattern. */
@@ -23,5 +25,9 @@ export function assertBlames(reports, file, source = readFileSync(file, 'utf8'))
   const { line, pattern } = markIn(source);
   assert.equal(reports.length, 1, `${reports.length} reports`);
   const [{ site, pattern: found, advice, notes }] = reports;
-  assert.deepEqual([site?.file, site?.line, found], [file, line, pattern ?? found], `${site?.file}:${site?.line} ${found}: ${advice} ${notes}`);
+  assert.deepEqual(
+    [site?.file, site?.line, found],
+    [file, line, pattern ?? found],
+    `${site?.file}:${site?.line} ${found}: ${advice} ${notes}`,
+  );
 }

@@ -26,20 +26,34 @@ export function folderWith(files = {}) {
 }
 
 export function readReports(file) {
-  return existsSync(file) ? readFileSync(file, 'utf8').split('\n').filter(Boolean).map((line) => JSON.parse(line)) : [];
+  return existsSync(file)
+    ? readFileSync(file, 'utf8')
+        .split('\n')
+        .filter(Boolean)
+        .map((line) => JSON.parse(line))
+    : [];
 }
 
 /** Resolves with the outcome, and the reports that were written as JSON. `started` gets the child. */
 export function run(command, args, { cwd = scratch, env, input, started, timeout = 60_000 } = {}) {
   const json = path.join(folderWith(), 'reports.jsonl');
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(NODE_TEST|NODE_OPTIONS|TRACE_DANGLING|FORCE_COLOR|NO_COLOR)/.test(name));
-  const child = spawn(command, args, { cwd, env: { ...Object.fromEntries(inherited), TRACE_DANGLING_JSON: json, ...env }, timeout, killSignal: 'SIGKILL' });
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(NODE_TEST|NODE_OPTIONS|TRACE_DANGLING|FORCE_COLOR|NO_COLOR)/.test(name),
+  );
+  const child = spawn(command, args, {
+    cwd,
+    env: { ...Object.fromEntries(inherited), TRACE_DANGLING_JSON: json, ...env },
+    timeout,
+    killSignal: 'SIGKILL',
+  });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
   child.stdin.on('error', () => {}).end(input);
   started?.(child);
   return new Promise((resolve, reject) => {
-    child.on('error', reject).on('close', (status, signal) => resolve({ status, signal, ...output, reports: readReports(json) }));
+    child
+      .on('error', reject)
+      .on('close', (status, signal) => resolve({ status, signal, ...output, reports: readReports(json) }));
   });
 }
 

@@ -26,9 +26,21 @@ async function listen(handler) {
 async function withSite(browser) {
   let current;
   const send = (response, file, body, headers) =>
-    response.writeHead(200, { 'content-type': `text/${/\.m?js$/.test(file) ? 'javascript' : 'html'}; charset=utf-8`, 'cache-control': 'no-store', ...headers }).end(body);
+    response
+      .writeHead(200, {
+        'content-type': `text/${/\.m?js$/.test(file) ? 'javascript' : 'html'}; charset=utf-8`,
+        'cache-control': 'no-store',
+        ...headers,
+      })
+      .end(body);
   const cdnServer = await listen(({ url }, response) =>
-    send(response, '.js', readFileSync(path.join(PACKAGE, 'browser.js')), url.includes('no-cors') ? {} : { 'access-control-allow-origin': '*' }));
+    send(
+      response,
+      '.js',
+      readFileSync(path.join(PACKAGE, 'browser.js')),
+      url.includes('no-cors') ? {} : { 'access-control-allow-origin': '*' },
+    ),
+  );
   const siteServer = await listen(({ url }, response) => {
     const name = url.slice(1).replace(/\?.*/, '');
     site.requests.push(name);
@@ -45,7 +57,8 @@ async function withSite(browser) {
     base,
     requests: [],
     /** The tag, then a logger that records. */
-    tag: (attributes = 'crossorigin') => `<script src="${cdn}/browser.js" ${attributes}></script>${script('logger.js')}`,
+    tag: (attributes = 'crossorigin') =>
+      `<script src="${cdn}/browser.js" ${attributes}></script>${script('logger.js')}`,
     /** Opens the HTML, and resolves with what recorder.js saw once `isDone` holds for that. */
     async load(html, isDone, { files, headers } = {}) {
       current = { files: { 'page.html': `<!doctype html>${script('recorder.js')}${html}`, ...files }, headers };
@@ -67,8 +80,14 @@ async function withSite(browser) {
   return site;
 }
 
-export const reported = (count = 1) => ({ reports }) => reports.length >= count;
-export const noted = (text) => ({ notes }) => notes.includes(text);
+export const reported =
+  (count = 1) =>
+  ({ reports }) =>
+    reports.length >= count;
+export const noted =
+  (text) =>
+  ({ notes }) =>
+    notes.includes(text);
 
 /** `define` gets an `it` whose tests get the site, and the engine's name. ENGINES in the environment picks some. */
 export function inEachEngine(define) {

@@ -1,41 +1,46 @@
 // The tracer of this thread: its settings, and which parts they keep running.
 import { resolve } from 'node:path';
-import type { Undo } from '../src/capture/patch';
-import { checkLogger, checkOptions, DEFAULTS, QUIET_MS, settle, type Api, type Options } from '../src/options';
-import { capturing, startCapture } from './capture/hooks';
-import { originOf } from './capture/origin';
-import { readStack, setDepth } from './capture/stacks';
-import { trackWaits } from './capture/waits';
-import { clearTimeout, setTimeout } from './clock';
-import { hasLogger, reporter, useIgnore, useJson, useLogger } from './deliver/outlet';
+import type { Undo } from '../../src/capture/patch';
+import { checkLogger, checkOptions, DEFAULTS, QUIET_MS, settle, type Api, type Options } from '../../src/options';
+import { capturing, startCapture } from '../capture/hooks';
+import { originOf } from '../capture/origin';
+import { readStack, setDepth } from '../capture/stacks';
+import { trackWaits } from '../capture/waits';
+import { clearTimeout, setTimeout } from '../platform/clock';
+import { hasLogger, reporter, useIgnore, useJson, useLogger } from '../deliver/outlet';
+import { handOver } from '../platform/program';
+import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { readEnvironment } from './environment';
-import { analysis } from './load-analysis';
-import { interceptEvents } from './observe/events';
-import { createInterceptors, type Session } from './observe/interceptors';
-import { isStrict } from './observe/mode';
-import { watchStrict } from './observe/strict';
-import { startSwallowed } from './observe/swallowed';
-import { createTesting } from './testing/expectations';
-import { hasScopes } from './testing/scope';
-import type { Testing } from './testing/types';
+import { analysis } from '../explain/load-analysis';
+import { interceptEvents } from '../observe/events';
+import { createInterceptors, type Session } from '../observe/interceptors';
+import { isStrict } from '../observe/mode';
+import { watchStrict } from '../observe/strict';
+import { startSwallowed } from '../observe/swallowed';
+import { createTesting } from '../testing/expectations';
+import { hasScopes } from '../testing/scope';
+import type { Testing } from '../testing/types';
 
 /** Copies of the package, of any version, call each other through this. Only ever add to it. */
 export interface Tracer extends Api, Testing {
   register(options?: Options, env?: NodeJS.ProcessEnv): void;
+  /** No code of the program's has run yet. */
+  notePreloaded(): void;
 }
 
-const STANDBY = 'The tracer was on standby, so this promise has no trace. Tracing has begun: a repeat will get its line.';
-const OTHER_RUNTIME = process.versions.bun ? 'Bun' : process.versions.deno && 'Deno';
+const STANDBY =
+  'The tracer was on standby, so this promise has no trace. Tracing has begun: a repeat will get its line.';
 const EVENTS_LOSE_CONTEXT = parseInt(process.versions.node) >= 24;
 
 const session: Session = { wake };
 const running = new Map<() => Undo | undefined, Undo | undefined>();
 let given: Options = {};
 let hasIgnoreInCode = false;
+let isFirst = false;
 let quietTimer: NodeJS.Timeout | undefined;
 
 export const tracer: Tracer = {
-  register(options, env = process.env) {
+  register(options, env = readableEnvironment()) {
     const { ignore, ...others } = checkOptions(options);
     const { ignore: ignoreInEnv, ...fromEnv } = readEnvironment(env, reporter.warn);
     // The rules are not kept with the settings: they may belong to a sandbox.
@@ -61,7 +66,10 @@ export const tracer: Tracer = {
   },
   originOf(promise) {
     const stack = originOf(promise)?.stack;
-    return stack && analysis().framesOf(readStack(stack));
+    return stack && handOver(analysis().framesOf(readStack(stack)));
+  },
+  notePreloaded() {
+    isFirst = true;
   },
   ...createTesting(refresh),
 };
@@ -70,7 +78,10 @@ function refresh(): void {
   const { settings } = session;
   const needed = !!settings || hasScopes();
   if (OTHER_RUNTIME) {
-    if (needed) reporter.warn(`trace-dangling: cannot trace under ${OTHER_RUNTIME}, which lacks Node's promise hooks or process events. The program runs untraced.`);
+    if (needed)
+      reporter.warn(
+        `trace-dangling: cannot trace under ${OTHER_RUNTIME}, which lacks Node's promise hooks or process events. The program runs untraced.`,
+      );
     return;
   }
   const awake = !!settings && (!settings.standby || !!quietTimer);
@@ -93,7 +104,11 @@ function keep(start: () => Undo | undefined, wanted?: boolean): void {
 }
 
 function startEvents(): Undo | undefined {
-  return interceptEvents(createInterceptors(session));
+  const { renew, stop } = interceptEvents(createInterceptors(session), isFirst);
+  // Whatever the program saves from now on may be a wrapper that has stopped.
+  isFirst = false;
+  capturing.mayReject = renew;
+  return stop;
 }
 
 function startPending(): Undo {

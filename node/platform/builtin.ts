@@ -1,6 +1,7 @@
 interface Builtins {
   'node:crypto': typeof import('node:crypto');
   'node:inspector': typeof import('node:inspector');
+  'node:perf_hooks': typeof import('node:perf_hooks');
   'node:v8': typeof import('node:v8');
   'node:tty': typeof import('node:tty');
   'node:assert': typeof import('node:assert');

@@ -6,7 +6,8 @@ const SLOT = Symbol.for('trace-dangling.node');
 
 export function instance(): Tracer {
   const real = runInThisContext('globalThis') as Record<symbol, Tracer | undefined>;
-  if (!real[SLOT]) Object.defineProperty(real, SLOT, { value: load(real !== (globalThis as object)), configurable: true });
+  if (!real[SLOT])
+    Object.defineProperty(real, SLOT, { value: load(real !== (globalThis as object)), configurable: true });
   return real[SLOT] as Tracer;
 }
 
@@ -14,6 +15,8 @@ export function instance(): Tracer {
 // would keep that sandbox alive. This uses Node's own loader, with no parent module to hold on to.
 function load(isSandboxed: boolean): Tracer {
   /* eslint-disable @typescript-eslint/no-require-imports */
-  const loaded = isSandboxed ? require('node:module').prototype.require.call(null, `${__dirname}/tracer.cjs`) : require('./tracer.cjs');
+  const loaded = isSandboxed
+    ? require('node:module').prototype.require.call(null, `${__dirname}/loader.cjs`)
+    : require('./loader.cjs');
   return (loaded as { tracer: Tracer }).tracer;
 }

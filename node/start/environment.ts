@@ -1,4 +1,4 @@
-import { DECLARATIONS, readOption, type Options } from '../src/options';
+import { DECLARATIONS, readOption, type Options } from '../../src/options';
 
 const PREFIX = 'TRACE_DANGLING_';
 
@@ -13,7 +13,8 @@ export function readEnvironment(env: NodeJS.ProcessEnv, warn: (message: string) 
   for (const variable of Object.keys(env)) {
     const text = variable.startsWith(PREFIX) && env[variable];
     if (!text) continue;
-    if (known.includes(variable)) Object.assign(options, readOption(variable.slice(PREFIX.length).toLowerCase(), text, variable));
+    if (known.includes(variable))
+      Object.assign(options, readOption(variable.slice(PREFIX.length).toLowerCase(), text, variable));
     else warn(`trace-dangling: unknown variable ${variable}; the variables are ${known.join(', ')}`);
   }
   return options;

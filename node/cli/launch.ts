@@ -1,0 +1,64 @@
+// Adjusts the start of a process so that it is traced, and otherwise starts as it would have.
+import { readFileSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { attempt } from '../../src/attempt';
+import { oneLine } from '../../src/deliver/text';
+import { isNode } from './command';
+import { optionsInEnvFiles } from './env-files';
+import { PACKAGE_FOLDER, quote, withoutPreload, withPreload } from './node-options';
+import { addToPermissions, prefixNodeOptions, wordsOf } from './shell-script';
+
+export interface Launch {
+  /** The program and its arguments. */
+  words: string[];
+  env: NodeJS.ProcessEnv;
+  cwd: string;
+}
+
+const SHELLS = new Set(['sh', 'bash', 'dash', 'zsh']);
+const PERMISSION = /(^|\s)--(experimental-)?permission(\s|$)/;
+const MAY_READ_US = `--allow-fs-read=${PACKAGE_FOLDER}`;
+const LONGEST_SCRIPT = 100_000;
+
+export function keepTraced({ words, env, cwd }: Launch): Launch {
+  const [program = '', ...args] = words;
+  const script = SHELLS.has(basename(program)) && args[0] === '-c' ? args[1] : undefined;
+  const command = script === undefined ? words : (wordsOf(script) ?? []);
+  const fromFiles = isNode(command[0] ?? '') ? optionsInEnvFiles(command, cwd) : undefined;
+
+  let options = withPreload(withoutPreload(env.NODE_OPTIONS) || fromFiles);
+  // Node refuses this flag unless the permission model is on.
+  if (PERMISSION.test(options)) options += ` ${quote(MAY_READ_US)}`;
+
+  if (script !== undefined) {
+    args[1] = addToPermissions(prefixNodeOptions(script, withPreload()), MAY_READ_US);
+    if (args[1] === script) warnIfReplaced(script, 'a script');
+  } else if (isNode(program)) {
+    const index = nodeFlagsIn(args).findIndex((flag) => PERMISSION.test(flag));
+    if (index >= 0) args.splice(index + 1, 0, MAY_READ_US);
+  } else {
+    warnIfReplaced([...args, ...words.slice(0, 2).map(shellFileText)].join('\n'), basename(program));
+  }
+  return { words: [program, ...args], env: { ...env, NODE_OPTIONS: options }, cwd };
+}
+
+/** The arguments before the script's name. A word that follows a flag may be its value. */
+function nodeFlagsIn(args: string[]): string[] {
+  const mayBeValue = (index: number) => /^-[^=]*$/.test(args[index - 1] ?? '');
+  const end = args.findIndex((arg, index) => arg === '--' || (!arg.startsWith('-') && !mayBeValue(index)));
+  return end < 0 ? args : args.slice(0, end);
+}
+
+function warnIfReplaced(text: string, name: string): void {
+  // cross-env is a Node program, and puts the tracer back when it starts its command.
+  const replaces = /^(?!\s*#)(?!.*cross-env).*\bNODE_OPTIONS=(?!.*[$%]\{?NODE_OPTIONS)/m.test(text);
+  if (!replaces) return;
+  const fix = 'Keep the old value in it: NODE_OPTIONS="$NODE_OPTIONS ..."';
+  console.error(oneLine(`trace-dangling: ${name} sets NODE_OPTIONS, so what it starts may run untraced. ${fix}`));
+}
+
+function shellFileText(file: string): string {
+  const stats = attempt(() => statSync(file));
+  const text = stats?.isFile() && stats.size < LONGEST_SCRIPT ? attempt(() => readFileSync(file, 'utf8')) : undefined;
+  return text && (file.endsWith('.sh') || /^#!.*sh\b/.test(text)) ? text : '';
+}

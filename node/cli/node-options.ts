@@ -1,0 +1,28 @@
+// The value of NODE_OPTIONS that makes a Node process load the tracer.
+import { join } from 'node:path';
+
+export const PACKAGE_FOLDER = join(__dirname, '..');
+export const PRELOAD = `--require ${quote(join(__dirname, 'preload.cjs'))}`;
+
+/** Under Yarn Plug'n'Play our files are in an archive, which Node can read only after this preload. */
+const YARN_PRELOAD = /(?:--require|-r)[ =](?:"[^"]*\.pnp\.c?js"|\S*\.pnp\.c?js(?!\S))/;
+
+/** Ours comes as early as it can, so that other preloads are traced too. */
+export function withPreload(options = ''): string {
+  const others = withoutPreload(options);
+  const yarn = YARN_PRELOAD.exec(others)?.[0] ?? activeYarnPreload();
+  return [yarn, PRELOAD, others.replace(YARN_PRELOAD, '').trim()].filter(Boolean).join(' ');
+}
+
+export function withoutPreload(options = ''): string {
+  return options.replaceAll(PRELOAD, '').trim();
+}
+
+/** Quotes a word for NODE_OPTIONS. */
+export function quote(word: string): string {
+  return /[\s"\\]/.test(word) ? `"${word.replace(/["\\]/g, '\\$&')}"` : word;
+}
+
+function activeYarnPreload(): string | undefined {
+  return process.versions.pnp && `--require ${quote(require.resolve('pnpapi'))}`;
+}

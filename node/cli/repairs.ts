@@ -1,0 +1,19 @@
+// What the preload needs in the few processes where setting NODE_OPTIONS is not enough.
+import { isMainThread } from 'node:worker_threads';
+import { oneLine } from '../../src/deliver/text';
+import { optionsInEnvFiles } from './env-files';
+import { keepChildrenTraced } from './launchers';
+import { withoutPreload } from './node-options';
+
+/** This process was started by one that we do not see into, and it is too late to apply the file's options. */
+function warnOfLostOptions(): void {
+  if (!isMainThread || withoutPreload(process.env.NODE_OPTIONS)) return;
+  const lost = optionsInEnvFiles(process.execArgv, process.cwd());
+  if (!lost) return;
+  const fix = `Set it before the command: NODE_OPTIONS=${JSON.stringify(lost)} trace-dangling ...`;
+  console.error(oneLine(`trace-dangling: Node ignores the NODE_OPTIONS of an --env-file while ours is set. ${fix}`));
+}
+
+export const repairs = { keepChildrenTraced, warnOfLostOptions };
+
+export type Repairs = typeof repairs;

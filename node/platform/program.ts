@@ -1,0 +1,25 @@
+// The tracer runs in a context of its own. These belong to the program's.
+import { runInThisContext } from 'node:vm';
+import type { Report } from '../../src/report';
+
+export const program = runInThisContext('globalThis') as typeof globalThis;
+
+/** Not the global, which a library may have replaced. */
+export const NativePromise = runInThisContext('(async () => {})().constructor') as PromiseConstructor;
+
+const { parse } = program.JSON;
+
+/** A copy of plain data that passes the program's `instanceof` and strict equality checks. */
+export function handOver<T extends object>(data: T): T {
+  return parse(JSON.stringify(data)) as T;
+}
+
+export function handOverReport(report: Report): Report {
+  const { reason, promise } = report;
+  return Object.assign(handOver({ ...report, reason: null, promise: undefined }), { reason, promise });
+}
+
+/** An array of the program's context as one of ours, without a call of the methods or the iterator that it inherits. */
+export function copyOf<T>(list: ArrayLike<T>): T[] {
+  return Array.from({ length: list.length }, (_, index) => list[index] as T);
+}
