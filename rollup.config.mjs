@@ -1,10 +1,11 @@
 import { rmSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
+import terser from '@rollup/plugin-terser';
 import { dts } from 'rollup-plugin-dts';
 import license from 'rollup-plugin-license';
 import ts from 'typescript';
-import { minify } from './scripts/minify.mjs';
+import { slimAcorn } from './scripts/slim-acorn.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 
@@ -32,7 +33,7 @@ function bundle(input, output, { sibling, plugins = [] } = {}) {
       .map((one) => ({ format: one.file.endsWith('.mjs') ? 'es' : 'cjs', generatedCode: 'es2015', ...one })),
     external: (id) => isBuiltin(id) || id === 'cross-spawn',
     makeAbsoluteExternalsRelative: false,
-    plugins: [link, nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }), typescript, ...plugins],
+    plugins: [link, nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }), typescript, slimAcorn, ...plugins],
   };
 }
 
@@ -54,6 +55,10 @@ function types(name) {
     plugins: [dts({ tsconfig: 'node/tsconfig.json' })],
   };
 }
+
+// Functions must stay in order: that is how the tracer tells its frames from a page's.
+// ASCII, because a server may name no charset.
+const minify = terser({ ecma: 2020, compress: { passes: 2, hoist_funs: false }, format: { ascii_only: true } });
 
 const noTypes = {
   name: 'no-types',
@@ -88,7 +93,7 @@ export default [
   bundle('browser/index.ts', [{ file: 'dist/browser.mjs' }, { file: 'dist/browser.cjs' }]),
   bundle('browser/register.ts', { file: 'dist/browser-register.mjs' }, { sibling: './browser.mjs' }),
   bundle('browser/register.ts', { file: 'dist/browser-register.cjs' }, { sibling: './browser.cjs' }),
-  bundle('browser/tag.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: minify }),
+  bundle('browser/tag.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
   types('index'),
   types('testing'),
 ];

@@ -3,7 +3,7 @@ import { captureStack } from './capture/stack';
 import { attempt } from '../src/attempt';
 import type { Api } from '../src/options';
 import { markOwnCode, ownFile } from './locate/own-code';
-import { instance } from './tracer';
+import { instance } from './start/instance';
 
 declare const module: object | undefined;
 

@@ -2,8 +2,9 @@
 import { captureStack } from './capture/stack';
 import { readOption, type Options } from '../src/options';
 import { markOwnCode } from './locate/own-code';
-import { instance, reporter } from './tracer';
-import { isMuted, unmute } from './unmute';
+import { instance } from './start/instance';
+import { reporter } from './start/tracer';
+import { isMuted, unmute } from './start/unmute';
 
 markOwnCode(captureStack());
 

@@ -40,9 +40,6 @@ interface Declaration {
 
 export const DEFAULTS: Settings = { depth: 12 };
 
-/** How long `standby` goes on tracing after the last rejection. */
-export const QUIET_MS = 60_000;
-
 export const SWITCH: Declaration = {
   allowed: 'true, false, 1 or 0',
   accepts: (value) => typeof value === 'boolean',

@@ -51,6 +51,10 @@ export interface Report {
   createdBy?: string;
   /** The package that holds the site. */
   dependency?: string;
+  /** The package's line that dropped the promise, when the site is a function of the application's. */
+  droppedAt?: Frame;
+  /** A `return` inside a `try`, which took the rejection past its `catch`. */
+  returnedAt?: Frame;
   /** The application's call into that package. */
   calledFrom?: Frame;
   /** Lines that may be at fault, when the evidence does not single one out. */

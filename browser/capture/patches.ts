@@ -1,22 +1,13 @@
+// The hot path. It runs inside the page's own calls, so it uses no built-in that the page may have replaced.
 import { attempt } from '../../src/attempt';
 import { assignOwn, patch, undoAll, type Undo } from '../../src/capture/patch';
-import { proxyPromise, type Construct } from '../../src/capture/promise-proxy';
+import { proxyPromise, type Construct, type Executor } from '../../src/capture/promise-proxy';
 import type { SwallowedWatcher } from '../../src/capture/swallowed';
+import { isQuiet, NativePromise, quietly } from './native';
 import { platformMethods } from './platform';
-import { originOf, recordRead } from './records';
+import { originOf } from './records';
+import { recordSighting } from './sightings';
 import { captureStack, capturing } from './stack';
-
-/** A chain of `then`s is cut at this length, or its newest promise would keep them all alive. */
-const MOST_LINKS = 24;
-
-// Not the global, which zone.js or a polyfill may have replaced.
-export const NativePromise = (async () => {})().constructor as PromiseConstructor;
-const { prototype } = NativePromise;
-const { then } = prototype;
-
-/** A built-in is reading `constructor`, and no `await`. */
-let isBuiltInReading = false;
-let lastRead: object | undefined;
 
 export interface PatchOptions {
   /** Browsers hide a rejection that happens while a muted script runs, so ours must not be running then. */
@@ -26,116 +17,98 @@ export interface PatchOptions {
   poll(): void;
 }
 
+type Apply = NonNullable<ProxyHandler<() => unknown>['apply']>;
+
+/** A chain of `then`s is cut at this length, or its newest promise would keep them all alive. */
+const MOST_LINKS = 24;
+
+const { prototype } = NativePromise;
+const { apply } = Reflect;
+
+let lastRead: object | undefined;
+
 export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
   let active = true;
 
   function record<T>(promise: T, parent?: object): T {
-    if (active && promise instanceof NativePromise)
-      attempt(() => {
-        const origin = originOf(promise);
-        const links = parent ? (originOf(parent).links ?? 0) + 1 : 0;
-        origin.stack = captureStack();
-        origin.fromLogger = capturing.logger.isLogging || (parent && originOf(parent).fromLogger);
-        if (!parent) return;
-        // `finally` reads `constructor` and then calls `then`: one branch, not two.
-        if (lastRead !== parent) branch(parent, origin.stack);
-        if (links < MOST_LINKS) Object.assign(origin, { parent, links });
-        lastRead = undefined;
-        poll();
-      });
+    if (active && promise instanceof NativePromise) attempt(() => onMade(promise, parent));
+    if (active && parent) attempt(poll);
     return promise;
   }
 
-  const wrap = (owner: object, key: string, isThen?: boolean) =>
-    patch(owner, key, {
-      value: new Proxy(Reflect.get(owner, key) as () => unknown, {
-        apply: (target, receiver, args) =>
-          isThen
-            ? record(
-                quietly(() => Reflect.apply(target, receiver, args)),
-                receiver,
-              )
-            : record(Reflect.apply(target, receiver, args)),
-      }),
-    });
-
-  const around: Construct = (executor, construct) =>
-    record(
-      swallowed
-        ? swallowed.around(executor, construct)
-        : construct(
-            !muted
-              ? executor
-              : (resolve, reject) => {
-                  try {
-                    executor(resolve, reject);
-                  } catch (error) {
-                    if (error instanceof Error) throw error;
-                    queueMicrotask(reject.bind(undefined, error));
-                  }
-                },
-          ),
-    );
+  const aroundMethod: Apply = (target, receiver, args) => record(apply(target, receiver, args));
+  const aroundThen: Apply = (target, receiver, args) => {
+    const made = quietly(() => apply(target, receiver, args));
+    return record(made, receiver);
+  };
+  const aroundNew: Construct = (executor, construct) =>
+    record(swallowed ? swallowed.around(executor, construct) : construct(muted ? unmuted(executor) : executor));
 
   const isNative = Promise === NativePromise;
   return undoAll([
     isNative && swallowed?.patchResolvers(NativePromise),
     isNative &&
-      proxyPromise(globalThis, around, (call, value) => {
+      proxyPromise(globalThis, aroundNew, (call, value) => {
         const promise = quietly(call);
         return promise === value ? promise : record(promise);
       }),
-    wrap(prototype, 'then', true),
+    wrap(prototype, 'then', aroundThen),
     // An async function's promise passes through none of our wrappers. But `await p` reads `p.constructor`.
     patch(prototype, 'constructor', {
       get() {
         if (this === prototype && isNative) return Promise;
-        if (active && !isBuiltInReading) attempt(() => onRead(this));
+        if (active && !isQuiet()) attempt(() => onRead(this));
         return NativePromise;
       },
       set(value) {
         assignOwn(this, 'constructor', value);
       },
     }),
-    ...(muted ? [] : platformMethods().map(([owner, key]) => wrap(owner, key))),
+    ...(muted ? [] : platformMethods().map(({ owner, key }) => wrap(owner, key, aroundMethod))),
     () => (active = false),
   ]);
 }
 
-/** Which of these promises were rejected with the reason. Each must have a handler already, or this would hide it. */
-export async function rejectedWith(reason: unknown, promises: object[]): Promise<Set<object>> {
-  const rejected = new Set<object>();
-  for (const promise of promises) {
-    attempt(() =>
-      quietly(() =>
-        then.call(
-          promise,
-          () => {},
-          (other) => void (Object.is(other, reason) && rejected.add(promise)),
-        ),
-      ),
-    );
-  }
-  await null;
-  return rejected;
+function wrap(owner: object, key: string, around: Apply): Undo | undefined {
+  return patch(owner, key, { value: new Proxy(Reflect.get(owner, key) as () => unknown, { apply: around }) });
+}
+
+/** Chromium hides a thrown value that is no Error, unless the rejection comes when our script is not running. */
+function unmuted(executor: Executor): Executor {
+  return (resolve, reject) => {
+    try {
+      executor(resolve, reject);
+    } catch (error) {
+      if (error instanceof Error) throw error;
+      queueMicrotask(reject.bind(undefined, error));
+    }
+  };
+}
+
+function onMade(promise: object, parent?: object): void {
+  const origin = originOf(promise);
+  const stack = (origin.stack = captureStack());
+  origin.fromLogger = capturing.logger.isLogging || (parent && originOf(parent).fromLogger);
+  recordSighting(parent ? 'then' : 'made', stack, parent);
+  if (!parent) return;
+  // `finally` reads `constructor` and then calls `then`: one branch, not two.
+  if (lastRead !== parent) branch(parent, stack);
+  lastRead = undefined;
+  const links = (originOf(parent).links ?? 0) + 1;
+  if (links >= MOST_LINKS) return;
+  origin.parent = parent;
+  origin.links = links;
 }
 
 function onRead(promise: object): void {
+  const stack = captureStack();
   lastRead = promise;
-  branch(promise, recordRead(promise));
+  recordSighting('read', stack, promise);
+  branch(promise, stack);
 }
 
 function branch(promise: object, stack: string): void {
   const origin = originOf(promise);
   origin.branches++;
   if (origin.lateHandler === '') origin.lateHandler = stack;
-}
-
-function quietly<T>(call: () => T): T {
-  isBuiltInReading = true;
-  try {
-    return call();
-  } finally {
-    isBuiltInReading = false;
-  }
 }

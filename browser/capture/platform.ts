@@ -1,32 +1,58 @@
-/**
- * The platform's methods that return a promise, as `Owner:method|method`. Each name is a prefix, and no owner
- * means the global. An owner alone stands for all of its methods, static ones too: a wrapper does nothing with a
- * result that is no promise.
- */
-const TABLE =
-  ':fetch|createImage WorkerGlobal:fetch|createImage Request Response Blob Cache Clip Cookie Cred Subtle Readable Writable ' +
-  'HTMLMedia HTMLVideo HTMLImage Element:request Document:exit|request|hasS CustomElement:when CSSStyle:replace ' +
-  'Navigator MediaDev MediaStream Permi Notif Lock StorageM Wake Screen Service Push Pay RTCPeer ' +
-  'FontFace:load AudioContext OfflineAudio BaseAudio:decode Worklet Offs:convert Sched FileSystem WebAssembly:compile|inst';
+// The platform's methods that return a promise.
 
-/** Each object in this browser that has one of those methods, with the method's name. */
-export function platformMethods(): [object, string][] {
+export interface Method {
+  owner: object;
+  key: string;
+}
+
+const GLOBAL_METHODS = ['fetch', 'createImageBitmap'];
+
+/** Interfaces by the start of their names, of which only these methods, by the start of theirs, are wrapped. */
+const SOME_METHODS: Record<string, string[]> = {
+  WorkerGlobalScope: GLOBAL_METHODS,
+  Element: ['request'],
+  Document: ['exit', 'request', 'hasStorageAccess'],
+  CustomElementRegistry: ['whenDefined'],
+  CSSStyleSheet: ['replace'],
+  FontFace: ['load'],
+  BaseAudioContext: ['decodeAudioData'],
+  OffscreenCanvas: ['convertToBlob'],
+  WebAssembly: ['compile', 'instantiate'],
+};
+
+/** Interfaces by the start of their names, of which all methods are. A wrapper ignores a result that is no promise. */
+// prettier-ignore
+const ALL_METHODS = [
+  'Request', 'Response', 'Blob', 'Cache', 'Clipboard', 'Cookie', 'Credential', 'SubtleCrypto', 'Readable', 'Writable',
+  'HTMLMediaElement', 'HTMLVideoElement', 'HTMLImageElement', 'Navigator', 'MediaDevices', 'MediaStream', 'Permission',
+  'Notification', 'Lock', 'StorageManager', 'WakeLock', 'Screen', 'ServiceWorker', 'Push', 'Payment',
+  'RTCPeerConnection', 'AudioContext', 'OfflineAudioContext', 'Worklet', 'Scheduler', 'FileSystem',
+];
+
+/** Those that this browser has. */
+export function platformMethods(): Method[] {
   const names = Object.getOwnPropertyNames(globalThis);
-  return TABLE.split(' ').flatMap((entry) => {
-    const [prefix, methods = ''] = entry.split(':');
-    const owners = !prefix
-      ? [globalThis]
-      : names.flatMap((name) => {
-          // The page's own globals are enumerable, and the platform's interfaces are not.
-          const found = name.startsWith(prefix) && Object.getOwnPropertyDescriptor(globalThis, name);
-          return found && !found.enumerable ? [found.value, found.value?.prototype] : [];
-        });
-    return owners.flatMap((owner: object = {}) =>
-      Object.keys(owner)
-        .filter(
-          (key) => !key.search(methods) && typeof Object.getOwnPropertyDescriptor(owner, key)?.value === 'function',
-        )
-        .map((key) => [owner, key] as [object, string]),
-    );
-  });
+  const inInterfaces = (start: string, methods: string[]) =>
+    names
+      .filter((name) => name.startsWith(start))
+      .flatMap(ownersNamed)
+      .flatMap((owner) => methodsOf(owner, methods));
+  return [
+    ...methodsOf(globalThis, GLOBAL_METHODS),
+    ...Object.entries(SOME_METHODS).flatMap(([start, methods]) => inInterfaces(start, methods)),
+    ...ALL_METHODS.flatMap((start) => inInterfaces(start, [''])),
+  ];
+}
+
+/** An interface and its prototype. The page's own globals are enumerable, and the platform's interfaces are not. */
+function ownersNamed(name: string): object[] {
+  const { value, enumerable } = Object.getOwnPropertyDescriptor(globalThis, name) ?? {};
+  return enumerable ? [] : [value, value?.prototype].filter(Boolean);
+}
+
+function methodsOf(owner: object, starts: string[]): Method[] {
+  return Object.keys(owner)
+    .filter((key) => starts.some((start) => key.startsWith(start)))
+    .filter((key) => typeof Object.getOwnPropertyDescriptor(owner, key)?.value === 'function')
+    .map((key) => ({ owner, key }));
 }

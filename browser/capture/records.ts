@@ -1,7 +1,4 @@
-// What is remembered of promises.
-import { createCache } from '../../src/cache';
-import { captureStack } from './stack';
-
+// What is remembered of each promise.
 export interface Origin {
   stack?: string;
   /** For a `then`: the promise that it was called on. */
@@ -16,29 +13,13 @@ export interface Origin {
   lateHandler?: string;
 }
 
-/** A read of `promise.constructor`: an `await`, unless the source says otherwise. */
-export interface Read {
-  promise: WeakRef<object>;
-  stack: string;
-}
-
-export const MOST_READS = 2000;
-
-export const reads: Read[] = [];
-/** Each distinct stack that a read came from. They outlast `reads`, since a call may fail much later. */
-export const readStacks = createCache<string>(MOST_READS);
-
+// Bound at load, since the page may replace the methods.
 const origins = new WeakMap<object, Origin>();
+const get = origins.get.bind(origins);
+const set = origins.set.bind(origins);
 
-export function originOf(promise: unknown): Origin {
-  const key = Object(promise) as object;
-  if (!origins.has(key)) origins.set(key, { branches: 0 });
-  return origins.get(key) as Origin;
-}
-
-export function recordRead(promise: object): string {
-  const text = captureStack();
-  const stack = readStacks(text, () => text);
-  if (reads.push({ promise: new WeakRef(promise), stack }) > 2 * MOST_READS) reads.splice(0, MOST_READS);
-  return stack;
+export function originOf(promise: object): Origin {
+  let origin = get(promise);
+  if (!origin) set(promise, (origin = { branches: 0 }));
+  return origin;
 }

@@ -1,147 +1,128 @@
-// An async function's promise has no record. This climbs from the function that failed, through the
-// functions that awaited it, to the calls that nothing waited for.
-import { blame, IGNORES, type Drop } from '../../src/locate/blame';
-import { CHAINING, fateOf } from '../../src/locate/fate';
-import { functionAround, isInTry, receiversOf, type Fn } from '../../src/locate/functions';
-import { placesOf, tokenOfPlace } from '../../src/locate/place';
+// An async function's promise has no record. But each failure of such a function made one rejected promise, and
+// we see most waits for a promise. The one that was dropped is that of a failure that no wait accounts for.
+import { blame } from '../../src/locate/blame';
+import { isHandledInTime } from '../../src/locate/flow/storage';
+import { placesOf, syntaxOf } from '../../src/locate/place';
 import type { RawFrame } from '../../src/locate/stack';
-import { callAt, chainStart } from '../../src/locate/syntax';
-import { descendants, rootOf, type Token } from '../../src/locate/tokens';
-import { rejectedWith } from '../capture/patches';
-import { MOST_READS, originOf, readStacks } from '../capture/records';
-import { activationOfPlace, activationOfRead, synchronous, type Activation } from './activation';
-import { host, loadScripts } from './host';
-import { framesIn, framesInText } from './own-code';
+import { CHAINING } from '../../src/locate/syntax/calls';
+import { functionAround } from '../../src/locate/syntax/functions';
+import { receiversOf } from '../../src/locate/syntax/receivers';
+import { originOf } from '../capture/records';
+import { host, loadScripts } from '../sources/host';
+import { callOfRun, callsOf, type AsyncCall } from './calls';
+import type { Evidence } from './evidence';
+import { failuresOf, waiterOn, type Failure } from './failures';
+import { readCaptured } from './own-code';
+import { framesOfSighting, waitsIn, type Wait } from './waits';
 
-/** The reads up to the moment of the rejection. */
-export type Evidence = [promise: object | undefined, stack: string][];
+export interface Inference {
+  /** The calls whose promise may be the one. */
+  suspects: AsyncCall[];
+  /** The stacks of the other promises that failed with the reason, the innermost first. */
+  through: RawFrame[][];
+}
 
-/** Scripts read when the error's stack leads nowhere. */
-const MOST_SCRIPTS = 5;
+/** A failure, with each call of its function that it may belong to. */
+interface Case {
+  failure: Failure;
+  calls: AsyncCall[];
+}
 
-/** Each possible culprit with the stack that shows it, and the function that failed first. */
-export async function infer(reason: unknown, evidence: Evidence): Promise<[Map<Drop, RawFrame[]>, Activation?]> {
-  const parsed = new Map([...readStacks.entries.keys()].map((stack) => [stack, framesInText(stack)]));
-  const fileOf = (stack: string) => parsed.get(stack)?.[0]?.file;
-  const runsIn = (file?: string) =>
-    [...parsed.values()].flatMap((frames) => (frames[0]?.file === file && activationOfRead(frames)) || []);
-  const stacks = new Map<Drop, RawFrame[]>();
-  const visited = new Set<string>();
-  let first: Activation | undefined;
+const MOST_SCRIPTS = 30;
+const MOST_FAILURES = 100;
 
-  async function failedAwaitsIn(file?: string): Promise<Activation[]> {
-    const awaits = evidence.flatMap(([promise, stack]) => {
-      const run = promise && fileOf(stack) === file && activationOfRead(parsed.get(stack) ?? []);
-      return run ? { promise, run } : [];
-    });
-    const failed = await rejectedWith(
-      reason,
-      awaits.map(({ promise }) => promise),
-    );
-    return awaits.filter(({ promise }) => failed.has(promise)).map(({ run }) => run);
+export async function infer(reason: unknown, evidence: Evidence): Promise<Inference> {
+  await loadAwaitingScripts(evidence);
+  const waits = await waitsIn(evidence.sightings, reason);
+  const failed = firstForEachPromise(waits.filter(({ outcome }) => outcome === 'failed'));
+  const recorded = failed
+    .map(({ promise }) => readCaptured(originOf(promise).stack).frames)
+    .filter(({ length }) => length);
+  await loadScripts([...recorded.flat(), ...failed.flatMap(({ frames }) => frames)]);
+
+  // Each of these waited for the promise of some failure, which therefore was not dropped.
+  const claims = new Set(failed.filter(({ promise }) => !originOf(promise).stack));
+  const failures = failuresOf(reason, waits);
+  const claimed: AsyncCall[] = [];
+  const open: Case[] = [];
+  for (let index = 0; index < Math.min(failures.length, MOST_FAILURES); index++) {
+    const failure = failures[index] as Failure;
+    const own = await callOfRun(failure.run, failure.order);
+    const calls = own ? [own] : await callsOf(failure.run.fn, evidence, waits);
+    const awaited = takeClaim(calls, claims, isOnTrail);
+    const unseen = awaited ? undefined : takeClaim(calls, claims, isWaitWithoutStack);
+    const waiter = unseen && waiterOn(unseen.trail, unseen.stack);
+    if (waiter) failures.push({ run: waiter, order: unseen.order });
+    if (awaited ?? unseen) claimed.push((awaited ?? unseen) as AsyncCall);
+    else open.push({ failure, calls });
   }
-  const failedRunsOf = async (run: Activation) =>
-    (await failedAwaitsIn(run.own.raw.file)).filter(({ key }) => key === run.key);
 
-  // WebKit gives no stack for a resumed function's await.
-  const unplaced = await rejectedWith(
-    reason,
-    evidence.flatMap(([promise, stack]) => (promise && parsed.get(stack)?.length === 0 ? promise : [])),
+  const suspects = withoutKept(open, claims.size).flatMap(({ calls }) => calls.filter(mayBeDropped));
+  // Of two calls on one stack, the inner has more frames.
+  claimed.sort((one, other) => other.order - one.order || other.stack.length - one.stack.length);
+  return { suspects, through: [...recorded, ...claimed.map(({ stack }) => stack)] };
+}
+
+async function loadAwaitingScripts({ sightings }: Evidence): Promise<void> {
+  const tops = sightings.flatMap((one) =>
+    one.kind === 'read' && one.promise ? framesOfSighting(one).slice(0, 1) : [],
   );
-  const mayHaveMissed = unplaced.size > 0 || evidence.length > MOST_READS;
-
-  async function climb(runs: Activation[]): Promise<Drop[]> {
-    const possible: Drop[] = [];
-    const confirmed: Drop[] = [];
-    for (const failed of runs) {
-      first ??= failed;
-      const calls = failed.callers.length
-        ? [failed]
-        : [failed, ...runsIn(failed.own.raw.file).filter(({ key, callers }) => key === failed.key && callers.length)];
-      for (const { key, own, callers } of calls) {
-        const id = key + JSON.stringify(callers);
-        if (visited.has(id)) continue;
-        visited.add(id);
-        await loadScripts(callers);
-        const frames = [own.raw, ...callers];
-        const drop = blame(placesOf(frames, host));
-        if (!drop) continue;
-        if (isPossible(drop, callers)) possible.push(drop);
-        stacks.set(drop, frames);
-        const waiter = drop.call && drop.fate?.outcome !== 'discarded' && activationOfPlace(drop.place, frames);
-        if (!waiter) continue;
-        const waiters = await failedRunsOf(waiter);
-        let at = drop.fate?.at;
-        // These make a promise that has a record. What counts is where that one goes.
-        while (at && /^(all|any|race|then|finally)$/.test(at.text)) at = fateOf(callAt(at)).at;
-        if (waiters.length) (at && isInTry(at) ? possible : confirmed).push(...(await climb(waiters)));
-        else if (
-          drop.fate?.outcome === 'handled' &&
-          at &&
-          (mayHaveMissed || at.op !== 'await') &&
-          !/^(catch|allSettled)$/.test(at.text)
-        )
-          possible.push(...(await climb([waiter])));
-      }
-    }
-    return confirmed.length ? confirmed : possible;
-  }
-
-  const thrower = throwerIn(synchronous(framesIn(reason)));
-  const failedRuns = thrower ? await failedRunsOf(thrower) : [];
-  let drops = thrower ? await climb(failedRuns.length ? failedRuns : [thrower]) : [];
-  if (!drops.length) {
-    const files = [...new Set(evidence.flatMap(([, stack]) => fileOf(stack) ?? []).reverse())].slice(0, MOST_SCRIPTS);
-    const runs = [];
-    for (const file of files) {
-      await loadScripts([{ file, line: 0, column: 0 }]);
-      runs.push(...(await failedAwaitsIn(file)), ...runsIn(file).filter((run) => throwsLiteral(run, reason)));
-    }
-    for (const promise of unplaced) {
-      const frames = framesInText(originOf(promise).stack);
-      const drop = blame(placesOf(frames, host));
-      const run = drop && activationOfPlace(drop.place, frames);
-      if (run) runs.push(run);
-    }
-    drops = await climb(runs);
-  }
-  return [new Map(drops.map((drop) => [drop, stacks.get(drop) ?? []])), first];
+  const files = [...new Set(tops.map(({ file }) => file).reverse())].slice(0, MOST_SCRIPTS);
+  await loadScripts(tops.filter(({ file }) => files.includes(file)));
 }
 
-function isPossible({ fate, call, callback }: Drop, callers: RawFrame[]): boolean {
-  const receivers = callback ? receiversOf(callback) : [];
-  if (!callers.length) return receivers.some((name) => IGNORES.test(name));
-  if (fate?.outcome !== 'late' || !call || !fate.at)
-    return fate?.outcome !== 'handled' && !receivers.some((name) => CHAINING.test(name));
-  // Stored and then awaited with no other await in between is in time.
-  const { start } = chainStart(fate.at).previous?.op === 'await' ? (chainStart(fate.at).previous as Token) : fate.at;
-  return (
-    functionAround(call)?.first !== functionAround(fate.at)?.first ||
-    descendants(rootOf(call)).some((token) => token.op === 'await' && token.start > call.start && token.start < start)
-  );
+function firstForEachPromise(waits: Wait[]): Wait[] {
+  return waits.filter((wait, index) => waits.findIndex(({ promise }) => promise === wait.promise) === index);
 }
 
-/** The async function that an error's stack was made in, unless the error was only made there to be thrown elsewhere. */
-function throwerIn(frames: RawFrame[]): Activation | undefined {
-  let isThrown = false;
-  for (const [index, place] of placesOf(frames, host).entries()) {
-    const token = tokenOfPlace(place);
-    const fn = token && functionAround(token);
-    const isMade = token && [token, token.previous, token.previous?.previous].some((near) => near?.op === 'new');
-    isThrown ||= (!index && !isMade) || (!!fn && thrownBy(fn).length > 0);
-    const run = activationOfPlace(place, frames);
-    if (run) return isThrown ? run : undefined;
+/** The first call that one of the waits was for. That wait is used up. */
+function takeClaim(
+  calls: AsyncCall[],
+  claims: Set<Wait>,
+  fits: (wait: Wait, call: AsyncCall) => boolean,
+): AsyncCall | undefined {
+  for (const call of calls) {
+    const claim = [...claims].find((wait) => fits(wait, call));
+    if (claim && claims.delete(claim)) return call;
   }
 }
 
-function throwsLiteral({ fn }: Activation, reason: unknown): boolean {
-  const written = Object(reason) !== reason ? String(reason) : !(reason instanceof Error) && '{';
-  return thrownBy(fn).some(({ text }) => text.replace(/^['"`]|['"`]$/g, '') === written);
+/** Whether the wait is in a function that had the call's promise and did not discard it. */
+function isOnTrail({ run, frames }: Wait, { trail: { carriers, last } }: AsyncCall): boolean {
+  const holders = [...carriers, last].filter((step) => step?.fate && step.fate.outcome !== 'discarded');
+  // A wait that is no `await` may be in a function that the promise was passed to.
+  const places = placesOf(run ? [run.fn.entry] : frames, host);
+  return places.some((place) => {
+    const node = syntaxOf(place)?.node;
+    const start = (run ? run.fn.node : node && functionAround(node))?.start;
+    return holders.some((step) => step?.place.raw.file === place.raw.file && step.fn?.start === start);
+  });
 }
 
-/** The first token of each thing that a function throws itself. */
-function thrownBy({ first, head }: Fn): Token[] {
-  return descendants(head.following as Token).filter(
-    (token) => token.previous?.op === 'throw' && functionAround(token)?.first === first,
-  );
+/** The engine waits, with no stack, for a promise that an async function or a `then` callback returns. */
+function isWaitWithoutStack({ frames }: Wait, call: AsyncCall): boolean {
+  const { last } = call.trail;
+  return !frames.length && (last ? last.fate?.outcome === 'handled' || isInTime(call) : isCallbackOfChain(call));
+}
+
+/** A wait that fits no call by its stack was for a promise that someone kept, or whose call went unseen. */
+function withoutKept(open: Case[], unplacedWaits: number): Case[] {
+  const kept = open.filter(({ calls }) => !calls.some(({ trail }) => trail.last?.fate?.outcome === 'discarded'));
+  const isUnseen = ({ calls }: Case) => !calls.some(mayBeDropped);
+  const innermostFirst = [...kept.filter(isUnseen), ...kept.filter((one) => !isUnseen(one))];
+  const accounted = innermostFirst.slice(0, Math.min(unplacedWaits, open.length - 1));
+  return open.filter((one) => !accounted.includes(one));
+}
+
+function mayBeDropped(call: AsyncCall): boolean {
+  return !!blame(call.trail) && !isInTime(call) && !isCallbackOfChain(call);
+}
+
+function isInTime({ trail: { last } }: AsyncCall): boolean {
+  return !!last?.call && !!last.fate && isHandledInTime(last.call, last.fate);
+}
+
+function isCallbackOfChain({ trail: { carriers, last } }: AsyncCall): boolean {
+  const outermost = carriers.at(-1)?.fn;
+  return !last && !!outermost && receiversOf(outermost).some(({ name, call }) => call && CHAINING.has(name));
 }

@@ -1,6 +1,17 @@
 // Bundled into an application, our frames have its file name. They are told by lying between two marks.
-import { stackOf, type RawFrame } from '../../src/locate/stack';
-import { parseLine } from './frame-line';
+import { createCache } from '../../src/cache';
+import { parseLine } from '../../src/locate/frame-line';
+import { parseStack, stackOf, type RawFrame } from '../../src/locate/stack';
+import { capturing, OWN_FRAMES } from '../capture/stack';
+
+/** The page's frames in a stack that we captured. */
+export interface Captured {
+  frames: RawFrame[];
+  /** The stack may go on past them. */
+  truncated: boolean;
+}
+
+const captured = createCache<Captured>(8000);
 
 let start: RawFrame | undefined;
 let end: RawFrame | undefined;
@@ -9,7 +20,7 @@ export let ownFile: string | undefined;
 
 /** Gets a stack that the entry captured after its imports: its two frames are the ends of our code. */
 export function markOwnCode(stack: string): void {
-  [start, end] = stackOf({ stack }, { parseLine });
+  [start, end] = parseStack(stack, { parseLine });
   ownFile = start?.file;
 }
 
@@ -19,16 +30,27 @@ export function isOwn(frame: RawFrame): boolean {
 
 /** The page's frames in the `stack` of a value. */
 export function framesIn(value: unknown): RawFrame[] {
-  let isAsync: boolean | undefined;
-  // Firefox marks only the first frame that is no caller, and that may be ours.
-  return stackOf(value, { parseLine }).filter((frame) => {
-    frame.isAsync = isAsync ||= frame.isAsync;
-    return !isOwn(frame);
+  return withoutOwn(stackOf(value, { parseLine }));
+}
+
+export function readCaptured(stack = ''): Captured {
+  return captured(stack, () => {
+    const all = parseStack(stack, { parseLine });
+    return { frames: withoutOwn(all), truncated: all.length >= capturing.depth + OWN_FRAMES };
   });
 }
 
-export function framesInText(stack?: string): RawFrame[] {
-  return framesIn({ stack });
+/** The frames that called each other, without those that only wait. */
+export function synchronous(frames: RawFrame[]): RawFrame[] {
+  return frames.filter((frame) => !frame.isAsync);
+}
+
+function withoutOwn(frames: RawFrame[]): RawFrame[] {
+  // Firefox marks only the first frame that is no caller, and that may be ours.
+  const firstAsync = frames.findIndex((frame) => frame.isAsync);
+  return frames
+    .map((frame, index) => ({ ...frame, isAsync: firstAsync >= 0 && index >= firstAsync }))
+    .filter((frame) => !isOwn(frame));
 }
 
 function isInOrder(one?: RawFrame, other?: RawFrame): boolean {

@@ -3,9 +3,10 @@ import { AsyncResource } from 'node:async_hooks';
 import { patch, undoAll, type Undo } from '../../src/capture/patch';
 import { builtin } from '../platform/builtin';
 import { NativePromise } from '../platform/program';
-import { Origin, Phase, Stamp } from './origin';
+import { Origin, Phase, Stamp, type AsyncStep } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
 import { stackConstructor } from './stacks';
+import { stepOf } from './steps';
 
 export const CONTEXT_TYPE = 'TraceDangling';
 
@@ -30,6 +31,7 @@ let PrivateError: ErrorConstructor;
 let watchedPrototype: unknown;
 let speciesWasRead = false;
 let running: Origin | undefined;
+let runningStep: AsyncStep | undefined;
 let job = 0;
 
 export function startCapture(): Undo {
@@ -53,6 +55,7 @@ function init(promise: object, parent: object | undefined): void {
     const isThen = speciesWasRead;
     speciesWasRead = false;
     origin.job = job;
+    if (running !== undefined) origin.step = runningStep ??= stepOf(running);
     new Stamp(promise, origin);
     if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
     if (parent !== undefined) {
@@ -77,6 +80,7 @@ function init(promise: object, parent: object | undefined): void {
 
 function before(promise: object): void {
   job++;
+  runningStep = undefined;
   const origin = (running = Stamp.read(promise));
   if (origin === undefined || origin === FINISHED) return;
   // The parent's first reaction: its record now lives only as long as a history refers to it.
@@ -85,7 +89,7 @@ function before(promise: object): void {
 }
 
 function after(): void {
-  running = undefined;
+  running = runningStep = undefined;
 }
 
 function settled(promise: object): void {
@@ -96,6 +100,7 @@ function settled(promise: object): void {
     if (origin.phase === Phase.New && origin.parent !== undefined) {
       // `await 0` wraps its value in a promise whose parent is the async function's own. That is no handler.
       if (origin.parentOrigin !== undefined && --origin.parentOrigin.branches === 0) settledHandled();
+      origin.step = origin.parentOrigin && stepOf(origin.parentOrigin);
       origin.parent = origin.parentOrigin = undefined;
     } else if (origin.stack !== undefined || origin.branches > 0) {
       if (running !== undefined && running !== origin && origin.job !== job) {

@@ -24,9 +24,22 @@ export class Origin {
   /** How many records those links lead through, and one from the start of a history too long to keep. */
   links = 0;
   head: Origin | undefined = undefined;
+  /** The async step that made it. */
+  step: AsyncStep | undefined = undefined;
   /** The number of the microtask that made it. */
   job = 0;
   extra: Extra | undefined = undefined;
+}
+
+/** A microtask, known by the stack that set it up. It holds no record, so that its chain has a bound of its own. */
+export interface AsyncStep {
+  stack: Stack | undefined;
+  /** It resumes an `await`, and the stack is the awaited promise's. */
+  isAwait: boolean;
+  earlier: AsyncStep | undefined;
+  /** The step that began the chain, and how many lie between. */
+  first: AsyncStep | undefined;
+  length: number;
 }
 
 /** What few promises need, kept apart so that the others stay small. */

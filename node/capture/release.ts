@@ -35,7 +35,7 @@ export function gotHandler(promise: object, origin: Origin, isCertain: boolean):
     if (waiting[waiting.length - 1] === origin) waiting.pop();
   } else if (++handled > HANDLED_BUDGET && isCertain) {
     sweeper.schedule(promise);
-    origin.stack = undefined;
+    origin.stack = origin.step = undefined;
   }
 }
 
@@ -43,7 +43,7 @@ function sweep(): void {
   for (const origin of waiting) {
     // It was resolved with another promise, and can still reject.
     if (origin.phase !== Phase.Resolved) continue;
-    origin.parent = origin.parentOrigin = origin.cause = origin.causeOrigin = origin.head = undefined;
+    origin.parent = origin.parentOrigin = origin.cause = origin.causeOrigin = origin.head = origin.step = undefined;
     if (!origin.extra?.reported) origin.stack = origin.extra = undefined;
   }
   waiting = [];

@@ -51,5 +51,5 @@ function shorten(file: string): string {
 function wantsColour(): boolean {
   const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
   if (FORCE_COLOR !== undefined) return !/^(0|false)$/.test(FORCE_COLOR);
-  return !NO_COLOR && TERM !== 'dumb' && builtin('node:tty').isatty(2);
+  return !NO_COLOR && TERM !== 'dumb' && !!attempt(() => builtin('node:tty').isatty(2));
 }

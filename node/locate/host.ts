@@ -1,36 +1,28 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative } from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
+import { isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { AnyMap, decodedMappings } from '@jridgewell/trace-mapping';
 import { attempt } from '../../src/attempt';
 import { createCache } from '../../src/cache';
-import type { Host } from '../../src/locate/place';
-import { LARGEST_MAP, LARGEST_SOURCE, mapUrlOf, type DecodedMap, type Script } from '../../src/locate/script';
+import type { Host } from '../../src/locate/host';
+import { LARGEST_SOURCE, type Script } from '../../src/locate/script';
+import { inlineText, LARGEST_MAP, mapUrlOf, readMap, type SourceMap } from '../../src/locate/source-map';
 import type { RawFrame } from '../../src/locate/stack';
-import { readSite } from '../capture/call-site';
 import { builtin } from '../platform/builtin';
 import { OWN_FILE } from '../platform/own-file';
 import { engineScript } from './engine-scripts';
-import { parseLine } from './frame-line';
 import { pathOf } from './path';
+import { portable } from './portable';
 import { RUNNERS } from './runners';
+import { stackReader } from './stack-reader';
 
 const scripts = createCache<Script | undefined>(64);
-const roots = createCache<string>(200);
 
 export const host: Host = {
-  parseLine,
-  readSite,
+  ...stackReader,
   runners: RUNNERS,
   scriptOf: (frame) => scripts(`${frame.file} ${frame.hash}`, () => attempt(() => load(frame))),
   readSource: (file) => attempt(() => read(file, LARGEST_SOURCE)),
-  portable: (file) =>
-    isAbsolute(file)
-      ? relative(
-          roots(file, () => rootOf(file)),
-          file,
-        ).replaceAll('\\', '/')
-      : file,
+  portable,
   isOwn: ({ file }) => file === OWN_FILE,
 };
 
@@ -45,8 +37,8 @@ function load({ file, hash }: RawFrame): Script | undefined {
   if (!script || script.text.length > LARGEST_SOURCE + LARGEST_MAP) return script && tooLarge(file);
   const url = mapUrlOf(script.text);
   if (url) {
-    script.decodedMap = attempt(() => loadMap(url, file));
-    if (!script.decodedMap)
+    script.map = attempt(() => loadMap(url, file));
+    if (!script.map)
       script.note = `The source map of ${file} is missing, broken or over ${LARGEST_MAP / 1e6} MB, so positions are in the compiled code.`;
   } else if (/\.[cm]?ts$/.test(file) && !text) {
     // Node's type stripping keeps every position.
@@ -55,20 +47,14 @@ function load({ file, hash }: RawFrame): Script | undefined {
   return script;
 }
 
-function loadMap(url: string, file: string): DecodedMap | undefined {
-  const scriptUrl = pathToFileURL(file).href;
-  const inline = /^data:[^,]*?(;base64)?,/.exec(url);
-  const mapUrl = inline ? scriptUrl : new URL(url, scriptUrl).href;
-  const body = url.slice(inline?.[0].length);
-  const json = !inline
-    ? read(pathOf(mapUrl), LARGEST_MAP)
-    : inline[1]
-      ? Buffer.from(body, 'base64').toString()
-      : decodeURIComponent(body);
-  const map = json && new AnyMap(json.replace(/^\ufeff/, ''), mapUrl);
-  return map
-    ? { segments: decodedMappings(map), sourceFiles: map.resolvedSources.map(pathOf), sourceTexts: map.sourcesContent }
-    : undefined;
+function loadMap(url: string, file: string): SourceMap | undefined {
+  const scriptUrl = isAbsolute(file) ? pathToFileURL(file).href : undefined;
+  const inline = inlineText(url);
+  if (inline) return readMap(inline, scriptUrl, pathOf);
+  const mapUrl = new URL(url, scriptUrl).href;
+  // Some bundlers write a file's name as it is, and some as an address.
+  const json = attempt(() => read(pathOf(mapUrl), LARGEST_MAP)) ?? read(join(file, '..', url), LARGEST_MAP);
+  return json ? readMap(json, mapUrl, pathOf) : undefined;
 }
 
 /** Regular files only: a stack can name a pipe or a device, and reading one would block. */
@@ -87,14 +73,4 @@ function tooLarge(file: string): Script {
 
 function hashOf(text: string): string {
   return builtin('node:crypto').createHash('sha256').update(text).digest('hex');
-}
-
-/** What a path is the same below on every machine: node_modules, the project, or else the main script's folder. */
-function rootOf(file: string): string {
-  const installed = /^.*node_modules(?=[\\/])/.exec(file)?.[0];
-  if (installed) return installed;
-  for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
-    if (attempt(() => existsSync(join(folder, 'package.json')))) return folder;
-  }
-  return dirname(process.argv[1] ?? file);
 }

@@ -1,32 +1,30 @@
 // Turns what was captured for a promise into what the core explains.
 import { types } from 'node:util';
 import type { Rejection } from '../../src/explain/explain';
-import { UNTRACED_LIBRARY } from '../../src/locate/library';
+import { untracedLibraryNote } from '../../src/locate/library';
 import type { RawFrame } from '../../src/locate/stack';
 import { originOf, type Origin } from '../capture/origin';
 import { isTruncated, readStack } from '../capture/stacks';
+import { stacksBefore } from '../capture/steps';
 import { analysis } from '../explain/load-analysis';
 import { rejectionKey, stateOf } from './state';
 
 const TOO_EARLY =
   'This promise was made before tracing began. Start earlier: node --require trace-dangling/register, or npx trace-dangling.';
 const NO_ROOM = 'No trace could be kept for this promise: the call stack was nearly full.';
-const HISTORY_CUT = 'Some steps that this rejection came through were not kept.';
 
 /** `untraced` says why a native promise may have no record. */
 export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EARLY): Rejection {
   const origin = originOf(promise);
   if (!origin?.stack) {
     const stack = analysis().keptStack(promise);
-    const note = origin ? NO_ROOM : types.isPromise(promise) ? untraced : UNTRACED_LIBRARY;
+    const note = origin ? NO_ROOM : types.isPromise(promise) ? untraced : untracedLibraryNote(promise);
     return { reason, promise, stack, notes: stack.length ? [] : [note] };
   }
   const { parent, parentOrigin } = origin;
   const truncated = isTruncated(origin.stack);
   origin.stack = readStack(origin.stack);
-  const { through, isCut } = hasFrames(reason)
-    ? { through: [], isCut: false }
-    : historyOf(promise as object, reason, origin);
+  const { through, isCut } = historyOf(promise as object, reason, origin);
   return {
     reason,
     promise,
@@ -34,17 +32,14 @@ export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EA
     truncated,
     parent: parent && { rejected: stateOf(parent, reason) === 'rejected', forked: (parentOrigin?.branches ?? 0) > 1 },
     through,
-    notes: isCut ? [HISTORY_CUT] : [],
+    isThroughCut: isCut,
+    earlier: stacksBefore(origin),
   };
-}
-
-function hasFrames(reason: unknown): boolean {
-  return analysis().stackOf(reason).length > 0;
 }
 
 /** Follows the links back for as long as each promise was rejected in the same way. */
 function historyOf(promise: object, reason: unknown, last: Origin): { through: RawFrame[][]; isCut: boolean } {
-  const key = rejectionKey(promise, reason);
+  const key = (last.parent ?? last.cause) && rejectionKey(promise, reason);
   const isSame = (other?: object) => !!other && !!key && rejectionKey(other, reason) === key;
   const inherited = (origin: Origin) => isSame(origin.parent) || isSame(origin.cause);
   const through: RawFrame[][] = [];

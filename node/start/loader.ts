@@ -21,7 +21,7 @@ if (typeof module === 'object' && module.isPreloading) tracer.notePreloaded();
 
 function loadIsolated(): Loaded {
   // What the tracer throws at a caller must be an instance of the caller's class.
-  const context = createContext({ process, Buffer, URL, TypeError }, { name: 'trace-dangling' });
+  const context = createContext({ process, Buffer, URL, TextDecoder, atob, TypeError }, { name: 'trace-dangling' });
   const tracerFile = join(__dirname, 'tracer.cjs');
   const analysisFile = join(__dirname, 'analysis.cjs');
   // The analysis is compiled at the first report. By then `fs` may be mocked, or the process out of file descriptors.

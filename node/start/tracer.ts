@@ -1,7 +1,8 @@
 // The tracer of this thread: its settings, and which parts they keep running.
 import { resolve } from 'node:path';
 import type { Undo } from '../../src/capture/patch';
-import { checkLogger, checkOptions, DEFAULTS, QUIET_MS, settle, type Api, type Options } from '../../src/options';
+import { createStandby } from '../../src/capture/standby';
+import { checkLogger, checkOptions, DEFAULTS, settle, type Api, type Options } from '../../src/options';
 import { capturing, startCapture } from '../capture/hooks';
 import { originOf } from '../capture/origin';
 import { readStack, setDepth } from '../capture/stacks';
@@ -33,11 +34,11 @@ const STANDBY =
 const EVENTS_LOSE_CONTEXT = parseInt(process.versions.node) >= 24;
 
 const session: Session = { wake };
+const standby = createStandby((task, ms) => clearTimeout.bind(undefined, setTimeout(task, ms).unref()), refresh);
 const running = new Map<() => Undo | undefined, Undo | undefined>();
 let given: Options = {};
 let hasIgnoreInCode = false;
 let isFirst = false;
-let quietTimer: NodeJS.Timeout | undefined;
 
 export const tracer: Tracer = {
   register(options, env = readableEnvironment()) {
@@ -53,8 +54,8 @@ export const tracer: Tracer = {
     refresh();
   },
   unregister() {
-    clearTimeout(quietTimer);
-    session.settings = quietTimer = undefined;
+    standby.stop();
+    session.settings = undefined;
     given = {};
     hasIgnoreInCode = false;
     useIgnore();
@@ -84,7 +85,7 @@ function refresh(): void {
       );
     return;
   }
-  const awake = !!settings && (!settings.standby || !!quietTimer);
+  const awake = !!settings && (!settings.standby || standby.isAwake());
   if (awake || hasScopes()) setDepth((settings ?? DEFAULTS).depth);
   capturing.logger = reporter;
   capturing.context = EVENTS_LOSE_CONTEXT && hasLogger();
@@ -121,11 +122,6 @@ function startPending(): Undo {
 
 function wake(): string | undefined {
   if (!session.settings?.standby) return;
-  clearTimeout(quietTimer);
-  quietTimer = setTimeout(() => {
-    quietTimer = undefined;
-    refresh();
-  }, QUIET_MS).unref();
-  refresh();
+  standby.wake();
   return STANDBY;
 }

@@ -47,6 +47,8 @@ export function render(report: Report, style: Style = {}): string {
     ['Handled at', trace([report.handledAt])],
     ['First settled at', trace([report.settledAt])],
     ['Waiting for it', trace(report.waiting)],
+    ['Returned past a catch at', trace([report.returnedAt])],
+    ['Dropped at', trace([report.droppedAt])],
     ['Called from', trace([report.calledFrom])],
     ['One of these', trace(report.candidates)],
     [

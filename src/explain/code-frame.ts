@@ -1,4 +1,4 @@
-import { LINE_BREAK } from '../locate/script';
+import { LINE_BREAK } from '../locate/lines';
 import type { Frame } from '../report';
 
 const WIDTH = 120;

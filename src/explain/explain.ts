@@ -1,13 +1,17 @@
 import { attempt } from '../attempt';
 import { createCache } from '../cache';
 import { blame, type Drop } from '../locate/blame';
-import { firstWritten, framesOf, isSamePosition, placesOf, type Host } from '../locate/place';
+import { failedCallback, returnPastCatch, throwingCallback } from '../locate/cause';
+import type { Host } from '../locate/host';
+import { firstWritten, framesOf, isWritten, movePlace, packageAt, placesOf, type Place } from '../locate/place';
 import { stackOf, type RawFrame } from '../locate/stack';
-import type { Frame, Kind, Report } from '../report';
+import { isAsync } from '../locate/syntax/lowered';
+import { trailOf, type Trail } from '../locate/trail';
+import type { Frame, Report } from '../report';
+import { assemble, NO_SITE, type Parts, type Verdict } from './assemble';
 import { historyOf } from './history';
 import type { Parent } from './patterns';
-import { describeReason, summarize } from './reason';
-import { isCulprit, NO_SITE, verdictOnDrop, type Verdict } from './site';
+import { verdictOnDrop } from './site';
 
 /** What an adapter knows of an unhandled rejection. */
 export interface Rejection {
@@ -17,104 +21,102 @@ export interface Rejection {
   stack?: RawFrame[];
   /** The stack was cut at `depth`. */
   truncated?: boolean;
+  /** The adapter deduced that stack. */
+  inferred?: boolean;
   parent?: Parent;
-  /** The creation stacks of the promises that the rejection came through, the oldest first. */
+  /** The creation stacks of the promises that the rejection came through, the oldest first and this one last. */
   through?: RawFrame[][];
-  /** The culprit, where the adapter had to infer it. */
-  drop?: Drop;
+  /** Some of those were not kept. */
+  isThroughCut?: boolean;
+  /** The stacks of the async steps that led to the making of the promise, the latest first. */
+  earlier?: RawFrame[][];
   notes?: string[];
+  /** What tags say, for when the stacks name no line or only guess one. */
+  tagged?: Verdict;
 }
 
-interface Traced {
-  verdict: Verdict;
-  frames: Frame[];
-  createdBy?: string;
-  notes: string[];
-}
+type Traced = Pick<Parts, 'verdict' | 'made' | 'thrown' | 'thrower'> & Pick<Report, 'createdBy' | 'history' | 'notes'>;
 
-// A storm repeats one stack many thousand times.
+const RAISE_DEPTH = 'The trace ends before the line at fault. Raise the depth option.';
+const HISTORY_CUT = 'Some steps that this rejection came through were not kept.';
+
+// A storm repeats the same stacks many thousand times.
 const traced = createCache<Traced>(200);
-const errorTraces = createCache<[thrown: Frame[], written?: Frame]>(200);
 
 export function explain(rejection: Rejection, host: Host): Report {
-  const { stack = [], parent, truncated, through = [] } = rejection;
-  const known = rejection.drop
-    ? trace(rejection, host)
-    : traced(JSON.stringify([stack, parent, truncated]), () => trace(rejection, host));
-  const report = assemble('unhandled', rejection, known.verdict, known.frames, host);
-  report.notes.push(...known.notes);
-  report.createdBy = known.createdBy;
-  const history = report.errorStack.length ? [] : (attempt(() => historyOf(through, host)) ?? []);
-  return history.length ? { ...report, history, errorStack: history.slice(0, 1) } : report;
+  const { reason, promise, notes = [], tagged, ...stacks } = rejection;
+  const thrown = stackOf(reason, host);
+  const key = JSON.stringify([stacks, thrown, host.version?.()]);
+  const { createdBy, history, ...parts } = traced(key, () => trace(rejection, thrown, host));
+  const usesTags = tagged && (!parts.verdict.site || (parts.verdict.inferred && !tagged.inferred));
+  const verdict = usesTags ? tagged : parts.verdict;
+  const all = { ...parts, verdict, notes: usesTags ? [] : [...notes, ...parts.notes] };
+  const report = { ...assemble({ ...all, kind: 'unhandled', reason, promise }, host.portable), createdBy };
+  return history?.length ? { ...report, history, errorStack: history.slice(0, 1) } : report;
 }
 
-function trace({ stack = [], truncated, parent = {}, drop: given }: Rejection, host: Host): Traced {
+/** The frames of an error's stack, as a report holds them. */
+export function tracesOf(thrown: Place[]): Pick<Parts, 'thrown' | 'thrower'> {
+  return { thrown: framesOf(thrown), thrower: firstWritten(thrown)?.frame };
+}
+
+function trace(rejection: Rejection, errorStack: RawFrame[], host: Host): Traced {
+  const { stack = [], truncated, through = [], isThroughCut } = rejection;
   const places = placesOf(stack, host);
+  const thrown = placesOf(errorStack, host);
   // Code that nests deeply enough overflows the stack.
-  const drop = given ?? attempt(() => blame(places, truncated));
+  const trail = attempt(() => trailOf(places, truncated));
+  const verdict = (trail && attempt(() => judge(rejection, trail, places, thrown, host))) ?? NO_SITE;
+  const traces = tracesOf(thrown);
+  const needsHistory = !traces.thrown.length;
+
   const notes = new Set(places.flatMap(({ script }) => script?.note ?? []));
-  if (!drop && truncated) notes.add('The trace ends before the line at fault. Raise the depth option.');
+  if (!verdict.site && trail?.isCut) notes.add(RAISE_DEPTH);
+  if (needsHistory && isThroughCut) notes.add(HISTORY_CUT);
   return {
-    verdict: (isCulprit(drop) && attempt(() => verdictOnDrop(drop, places, parent, host))) || NO_SITE,
-    frames: framesOf(places),
+    ...traces,
+    verdict,
+    made: framesOf(places),
     createdBy: places[0]?.raw.file ? undefined : places[0]?.raw.functionName?.replace(/^Function\./, 'Promise.'),
+    history: needsHistory ? attempt(() => historyOf(through, host)) : undefined,
     notes: [...notes],
   };
 }
 
-/** Puts together a report of any kind. `made` is the promise's whole creation trace. */
-export function assemble(
-  kind: Kind,
-  { reason, promise, notes = [] }: Rejection,
-  verdict: Verdict,
-  made: Frame[],
-  host: Host,
-): Report {
-  const stack = stackOf(reason, host);
-  const [thrown, written] = errorTraces(JSON.stringify(stack), () => {
-    const places = placesOf(stack, host);
-    return [framesOf(places), firstWritten(places)?.frame];
-  });
-  const [inMade, inThrown] = sharedFrom(made, thrown);
-  const { name, message } = summarize(reason);
-  const anchor = verdict.site ?? written ?? made[0];
-  // Numbers in a message are mostly ids.
-  const identity = anchor
-    ? [host.portable(anchor.file), anchor.line, anchor.column, !verdict.site && name]
-    : [name, message.replace(/\d+/g, '')];
-  return {
-    kind,
-    reason,
-    promise: promise as Promise<unknown> | undefined,
-    ...verdict,
-    promiseStack: made.slice(0, inMade),
-    errorStack: thrown.slice(0, inThrown),
-    sharedStack: made.length - inMade > thrown.length - inThrown ? made.slice(inMade) : thrown.slice(inThrown),
-    fingerprint: hash(identity.join()),
-    count: 1,
-    description: describeReason(reason),
-    notes: [...notes],
-  };
+function judge(rejection: Rejection, trail: Trail, places: Place[], thrown: Place[], host: Host): Verdict {
+  const { parent = {}, through = [], earlier = [], inferred } = rejection;
+  const found = blame(trail);
+  if (!found) return NO_SITE;
+  const before = through.slice(0, -1).map((stack) => trailOf(placesOf(stack, host)));
+  const isPackages = found.step.place.owner === 'package';
+  const drop = (isPackages && causeOf(found, before, thrown)) || found;
+  const calledFrom = isPackages
+    ? callerOf([places, ...earlier.map((stack) => placesOf(stack, host)), thrown])
+    : callerOf([places.slice(places.findIndex(({ raw }) => raw === found.dropper?.place.raw))]);
+  const verdict = verdictOnDrop({ ...drop, inferred: drop.inferred || inferred }, parent, calledFrom, host);
+  return verdict.site ? withReturnPastCatch(verdict, [...before, trail]) : verdict;
 }
 
-/** Where two traces start to agree. They may be cut at different depths, and each keeps its first frame. */
-function sharedFrom(one: Frame[], other: Frame[]): [number, number] {
-  for (let i = 1; i < one.length; i++) {
-    for (let j = 1; j < other.length; j++) {
-      if (
-        isSamePosition(one[i] as Frame, other[j]) &&
-        one.slice(i, i + other.length - j).every((frame, k) => isSamePosition(frame, other[j + k]))
-      )
-        return [i, j];
-    }
-  }
-  return [one.length, other.length];
+/** A package dropped a promise of its own. That may have failed only because a function of the application's did. */
+function causeOf({ step: dropper }: Drop, before: Trail[], thrown: Place[]): Drop | undefined {
+  const waitedFor = failedCallback(before, packageAt(dropper.place));
+  const step = waitedFor ?? throwingCallback(thrown);
+  return step && { kind: 'function', step, dropper, isCause: true, inferred: !waitedFor?.fn };
 }
 
-/** 64-bit FNV-1a. */
-function hash(text: string): string {
-  let value = 0xcbf29ce484222325n;
-  for (let i = 0; i < text.length; i++)
-    value = BigInt.asUintN(64, (value ^ BigInt(text.charCodeAt(i))) * 0x100000001b3n);
-  return value.toString(16).padStart(16, '0');
+/** The application's call into the package, which may have been some async steps ago. */
+function callerOf(stacks: Place[][]): Frame | undefined {
+  const intoPackage = stacks.filter(
+    (places) => places.find(({ owner }) => owner === 'package' || owner === 'app')?.owner === 'package',
+  );
+  return intoPackage.flat().find(isWritten)?.frame;
+}
+
+function withReturnPastCatch(verdict: Verdict, trails: Trail[]): Verdict {
+  const step = returnPastCatch(trails);
+  if (!step?.fate?.at) return verdict;
+  const { frame } = movePlace(step.place, step.fate.at.start);
+  const fix = isAsync(step.fn) ? 'Write "return await" there.' : 'Make that function async, and write "return await".';
+  const advice = `${verdict.advice} The rejection also passed a catch, because line ${frame.line} returns its promise from inside the try. ${fix}`;
+  return { ...verdict, advice, returnedAt: frame };
 }

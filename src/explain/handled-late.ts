@@ -1,4 +1,5 @@
-import { firstWritten, placesOf, type Host } from '../locate/place';
+import type { Host } from '../locate/host';
+import { firstWritten, placesOf } from '../locate/place';
 import type { RawFrame } from '../locate/stack';
 import type { Report } from '../report';
 

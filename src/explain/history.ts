@@ -1,20 +1,23 @@
-import { blame } from '../locate/blame';
-import { distinct, firstWritten, movePlace, placesOf, type Host } from '../locate/place';
+import { distinct } from '../locate/frames';
+import type { Host } from '../locate/host';
+import { firstWritten, movePlace, placesOf } from '../locate/place';
 import type { RawFrame } from '../locate/stack';
+import { trailOf } from '../locate/trail';
 import type { Frame } from '../report';
 
 /** Given the creation stack of each promise that a rejection went through, the lines that it went through. */
 export function historyOf(stacks: RawFrame[][], host: Host): Frame[] {
-  const steps = stacks.flatMap((stack, index) => {
-    const places = placesOf(
-      stack.filter((frame) => !frame.isAsync),
-      host,
-    );
+  const frames: Frame[] = [];
+  for (const [index, stack] of stacks.entries()) {
+    const places = placesOf(stack, host).filter(({ raw }) => !raw.isAsync);
     const made = firstWritten(places);
-    const { place, fate } = blame(places) ?? {};
-    const awaited = place && fate?.at?.op === 'await' && index < stacks.length - 1 && movePlace(place, fate.at);
     // Past the origin, an async function is already named by the await inside it.
-    return [!(index && made?.raw.isEntry) && made, awaited].flatMap((step) => (step ? step.frame : []));
-  });
-  return distinct(steps);
+    if (made && !(index > 0 && made.raw.isEntry)) frames.push(made.frame);
+    const { last } = trailOf(places);
+    const handler = last?.fate?.at;
+    if (last && handler?.type === 'AwaitExpression' && index < stacks.length - 1) {
+      frames.push(movePlace(last.place, handler.start).frame);
+    }
+  }
+  return distinct(frames);
 }

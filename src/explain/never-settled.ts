@@ -1,30 +1,71 @@
-import { framesOf, isSamePosition, isWritten, placesOf, type Host } from '../locate/place';
+import { attempt } from '../attempt';
+import { distinct } from '../locate/frames';
+import type { Host } from '../locate/host';
+import { framesOf, isWritten, packageAt, placesOf, type Place } from '../locate/place';
 import type { RawFrame } from '../locate/stack';
-import type { Frame, Report } from '../report';
-import { assemble } from './explain';
-import { NO_SITE, verdictAt } from './site';
+import { calleeName, calleeOf } from '../locate/syntax/calls';
+import { nameTokenOf } from '../locate/syntax/names';
+import { trailOf, type Step } from '../locate/trail';
+import { writtenName } from '../locate/written';
+import type { Report } from '../report';
+import { assemble, type Verdict } from './assemble';
+import { verdictAt } from './site';
 
 const MOST_LISTED = 20;
-const ADVICE =
+const OWN_ADVICE =
   'Something waits for this promise, and nothing is left to settle it. Call resolve() or reject() on every path.';
 
 /** Gets the stack that made the promise, and that of each `await` or `then` behind it. Nothing when none is the application's. */
 export function explainHang(made: RawFrame[], waiters: RawFrame[][], host: Host): Report | undefined {
-  const waiting: Frame[] = [];
+  const places = placesOf(made, host).filter(({ raw }) => !raw.isAsync);
+  const waiting = waitingPlaces(waiters, host);
+  const { carriers = [], last } = attempt(() => trailOf(places)) ?? {};
+  const maker = places.find(({ raw, owner }) => raw.file && owner !== 'tool');
+  const call = [...carriers, last].find((step) => step && isWritten(step.place));
+  // A package may be the only one to wait, for a promise that the application returned to it.
+  const isReturned =
+    maker?.owner === 'package' && call?.fate?.outcome === 'returned' && last?.place.owner === 'package';
+  const site = call?.place ?? waiting[0];
+  if (!site || (!waiting.length && !isReturned)) return;
+
+  const verdict: Verdict = { ...verdictAt(site, undefined, host), advice: OWN_ADVICE };
+  if (maker && !isWritten(maker))
+    Object.assign(verdict, foreignVerdict(maker, places, call ?? callOnLine(site, places)));
+  const frames = distinct((waiting.length ? waiting : [site]).map(({ frame }) => frame));
+  const notes = frames.length > MOST_LISTED ? [`Only the first ${MOST_LISTED} waiting lines are listed.`] : [];
+  const parts = { reason: undefined, verdict, made: framesOf(placesOf(made, host)), thrown: [], notes };
+  return {
+    ...assemble({ ...parts, kind: 'never-settled' }, host.portable),
+    description: 'The program ended while it was waiting for a promise.',
+    waiting: frames.slice(0, MOST_LISTED),
+  };
+}
+
+function waitingPlaces(waiters: RawFrame[][], host: Host): Place[] {
+  const found = new Map<string, Place>();
   for (const stack of waiters) {
     const place = placesOf(stack, host).find(({ raw }) => raw.file);
-    if (place && isWritten(place) && !place.raw.isAsync && !waiting.some((frame) => isSamePosition(frame, place.frame)))
-      waiting.push(place.frame);
-    if (waiting.length > MOST_LISTED) break;
+    if (place && isWritten(place) && !place.raw.isAsync) found.set(JSON.stringify(place.frame), place);
+    if (found.size > MOST_LISTED) break;
   }
-  if (!waiting.length) return;
-  const places = placesOf(made, host);
-  const place = places.find(({ raw, owner }) => !raw.isAsync && (owner === 'package' || owner === 'app'));
-  const verdict = { ...(place ? verdictAt(place, places, host) : NO_SITE), advice: ADVICE };
-  const notes = waiting.length > MOST_LISTED ? [`Only the first ${MOST_LISTED} waiting lines are listed.`] : [];
-  return {
-    ...assemble('never-settled', { reason: undefined, notes }, verdict, framesOf(places), host),
-    description: 'The program ended while it was waiting for a promise.',
-    waiting: waiting.slice(0, MOST_LISTED),
-  };
+  return [...found.values()];
+}
+
+/** A package's promise may be one step behind the one that this line waits for. */
+function callOnLine({ frame }: Place, places: Place[]): Step | undefined {
+  const place = places.find((one) => one.frame.file === frame.file && one.frame.line === frame.line);
+  return place && attempt(() => trailOf([place]).last);
+}
+
+/** The user cannot resolve a promise that Node or a package made, so this says what it stands for. */
+function foreignVerdict(maker: Place, places: Place[], step?: Step): Partial<Verdict> {
+  const inPackage = places.slice(0, step && places.indexOf(step.place)).findLast(({ owner }) => owner === 'package');
+  const dependency = inPackage && packageAt(inPackage);
+  const name = step?.call && writtenName(step.place, nameTokenOf(calleeOf(step.call)), calleeName(step.call));
+  const who = inPackage ? (dependency ? `the package ${dependency}` : 'a package') : `Node (${maker.raw.file})`;
+  const need = inPackage ? 'a free slot, a callback or an event' : 'an event or the end of a stream';
+  const advice = `This waits for ${name ? `${name}()` : 'a promise'} from ${who}, and nothing is left running that could finish it. Check that what it needs, such as ${need}, can still come.`;
+  return inPackage
+    ? { advice, pattern: 'in-dependency', dependency, calledFrom: places.find(isWritten)?.frame }
+    : { advice };
 }

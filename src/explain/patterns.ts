@@ -1,10 +1,14 @@
+// Which mistake a drop is.
 import type { Drop } from '../locate/blame';
-import { CHAINING } from '../locate/fate';
-import { functionAround, isInTry, receiversOf } from '../locate/functions';
-import { argumentsOf, calleeOf } from '../locate/syntax';
-import type { Pattern } from '../report';
+import { isWritten, movePlace, packageAt } from '../locate/place';
+import { argumentsOf, calleeName, CHAINING } from '../locate/syntax/calls';
+import { functionAround, functionName, tryAround } from '../locate/syntax/functions';
+import { nameOf, nameTokenOf } from '../locate/syntax/names';
+import { receiverOf, receiversOf } from '../locate/syntax/receivers';
+import { writtenName } from '../locate/written';
+import type { Finding, Mistake } from './advice';
 
-/** What the adapter saw of the promise that a `then`, `catch` or `finally` was called on. */
+/** What is known of the promise that a `then`, `catch` or `finally` was called on. */
 export interface Parent {
   /** It was rejected too. Absent when unknown. */
   rejected?: boolean;
@@ -14,116 +18,88 @@ export interface Parent {
 
 interface Facts extends Drop {
   parent: Parent;
-  dependency?: string;
+  isInPackage: boolean;
   outcome?: string;
-  /** The name that the promise is stored under or passed to. */
-  name?: string;
+  /** What ignores a callback's result. */
+  receiver?: string;
   /** The method that made the promise at the site, and how many arguments it got. */
   method?: string;
   handlers: number;
 }
 
-type Entry = [pattern: Pattern, test: (facts: Facts) => unknown, advice: string | ((facts: Facts) => string)];
+interface Entry {
+  mistake: Mistake;
+  when(facts: Facts): unknown;
+  name?(facts: Facts): string | undefined;
+}
 
-/** The first entry whose test holds is the pattern. */
-const PATTERNS: Entry[] = [
-  [
-    'in-dependency',
-    (facts) => facts.dependency,
-    (facts) =>
-      `The package ${facts.dependency} drops this promise, so your code cannot catch it. Update it, or report this line.`,
-  ],
-  [
-    'async-executor',
-    (facts) => facts.receiver === 'Promise',
-    'new Promise() ignores the promise that an async executor returns. Use an async function in its place, or catch errors and call reject().',
-  ],
-  [
-    'async-callback',
-    (facts) => /^(forEach|map|flatMap)$/.test(facts.receiver ?? ''),
-    (facts) =>
-      `The promises from this ${facts.receiver}() callback are dropped. Use for...of with await, or await Promise.all(items.map(...)).`,
-  ],
-  [
-    'async-callback',
-    (facts) => facts.callback ?? facts.receiver,
-    (facts) =>
-      `${facts.receiver ? `The function given to ${facts.receiver}` : 'This function'} returns a promise that its caller ignores. Catch errors inside it, with try/catch or .catch().`,
-  ],
-  [
-    'awaited-too-late',
-    (facts) => facts.outcome === 'late',
-    'This promise is stored, and rejected before anything waited for it. Await it at once, or with the rest in Promise.all().',
-  ],
-  [
-    'unknown',
-    (facts) => facts.outcome === 'passed',
-    (facts) =>
-      `This promise is passed to ${facts.name ? `${facts.name}()` : 'a function'}, which did not handle it in time. ${
-        facts.method === 'reject'
-          ? 'Make it only when it is needed: () => Promise.reject(...).'
-          : 'Await it, or add .catch().'
-      }`,
-  ],
-  [
-    'catch-rethrows',
-    (facts) =>
-      (facts.method === 'catch' && facts.handlers) ||
-      (facts.method === 'then' && facts.handlers > 1 && facts.parent.rejected),
-    'This rejection handler failed too, and nothing follows it. Do not throw from it, or return or await the chain.',
-  ],
-  [
-    'then-second-argument',
-    (facts) => facts.method === 'then' && facts.handlers > 1,
-    'The second argument of then() cannot see what the first one throws. Write .then(a).catch(b).',
-  ],
-  [
-    'side-branch',
-    (facts) => isLink(facts) && facts.parent.forked && facts.parent.rejected !== false,
-    (facts) =>
-      `This ${facts.method}() forks a second promise, which handlers on the first do not cover. Use it in place of the first, or add .catch().`,
-  ],
-  [
-    'missing-return',
-    (facts) => facts.outcome === 'discarded' && isInThen(facts),
-    'This promise is not returned from its callback, so the outer chain cannot see it fail. Return it.',
-  ],
-  ['missing-catch', isLink, 'This chain ends without a rejection handler. Return it, await it, or add .catch().'],
-  [
-    'floating-call',
-    (facts) => facts.outcome,
-    (facts) =>
-      `This promise is ${facts.outcome === 'stored' ? 'stored, but never awaited' : 'discarded'}. Await it, return it, or add .catch().${
-        facts.call && isInTry(facts.call) ? ' Without await, the try around it can catch nothing.' : ''
-      }`,
-  ],
-  [
-    'unknown',
-    () => true,
-    'With no source to read, this is the first call in your code. Await it, return it, or add .catch().',
-  ],
+const LOOPS = new Set<string | undefined>(['forEach', 'map', 'flatMap']);
+
+/** The first entry that holds is the mistake. */
+const ENTRIES: Entry[] = [
+  {
+    mistake: 'rejectedByPackage',
+    when: (is) => is.isInPackage && is.method === 'reject' && is.outcome === 'discarded',
+  },
+  { mistake: 'droppedByPackage', when: (is) => is.isInPackage },
+  { mistake: 'failsPackage', when: (is) => is.isCause },
+  { mistake: 'asyncExecutor', when: (is) => is.receiver === 'Promise' },
+  { mistake: 'loopCallback', when: (is) => LOOPS.has(is.receiver), name: (is) => is.receiver },
+  {
+    mistake: 'asyncDispose',
+    when: ({ kind, step: { fn } }) => kind === 'function' && fn && functionName(fn) === 'Symbol.dispose',
+  },
+  { mistake: 'ignoredCallback', when: (is) => is.kind === 'function' || is.receiver, name: receiverName },
+  { mistake: 'awaitedTooLate', when: (is) => is.outcome === 'late' },
+  { mistake: 'passedRejected', when: (is) => is.outcome === 'passed' && is.method === 'reject', name: takerName },
+  { mistake: 'passed', when: (is) => is.outcome === 'passed', name: takerName },
+  { mistake: 'catchRethrows', when: (is) => is.method === 'catch' && is.handlers > 0 },
+  { mistake: 'catchRethrows', when: (is) => is.method === 'then' && is.handlers > 1 && is.parent.rejected },
+  { mistake: 'secondArgument', when: (is) => is.method === 'then' && is.handlers > 1 },
+  {
+    mistake: 'sideBranch',
+    when: (is) => CHAINING.has(is.method) && is.parent.forked && is.parent.rejected !== false,
+    name: (is) => is.method,
+  },
+  { mistake: 'missingReturn', when: (is) => is.outcome === 'discarded' && isInChain(is) },
+  { mistake: 'missingCatch', when: (is) => CHAINING.has(is.method) },
+  { mistake: 'stored', when: (is) => is.outcome === 'stored' },
+  { mistake: 'discardedInTry', when: ({ step }) => step.call && tryAround(step.call) },
+  { mistake: 'discarded', when: (is) => is.outcome },
+  { mistake: 'unread', when: () => true },
 ];
 
-export function classify(drop: Drop, parent: Parent, dependency?: string): { pattern: Pattern; advice: string } {
-  const { call, fate, direct } = drop;
+export function classify(drop: Drop, parent: Parent): Finding {
+  const { kind, step, dropper = step, direct, caller } = drop;
+  const { call, fate, fn, builtIn } = step;
+  const isCall = kind === 'call';
+  const calledBy = isCall && fate?.outcome === 'discarded' ? builtIn : undefined;
   const facts: Facts = {
     ...drop,
     parent,
-    dependency,
-    outcome: fate?.outcome,
-    name: fate?.at?.text,
-    method: direct && call ? calleeOf(call)?.text : undefined,
+    isInPackage: step.place.owner === 'package',
+    outcome: isCall ? fate?.outcome : undefined,
+    receiver: isCall ? calledBy : ((fn && receiverOf(fn)?.name) ?? (caller === 'Promise' ? caller : undefined)),
+    method: direct && call ? calleeName(call) : undefined,
     handlers: call ? argumentsOf(call).length : 0,
   };
-  const [pattern, , advice] = PATTERNS.find(([, test]) => test(facts)) as Entry;
-  return { pattern, advice: typeof advice === 'string' ? advice : advice(facts) };
+  const { mistake, name } = ENTRIES.find(({ when }) => when(facts)) as Entry;
+  return { mistake, name: name?.(facts), dependency: packageAt(dropper.place) };
 }
 
-function isLink({ method }: Facts): boolean {
-  return CHAINING.test(method ?? '');
+function receiverName({ kind, step, receiver }: Facts): string | undefined {
+  return kind === 'call' ? receiver : writtenName(step.place, step.fn && receiverOf(step.fn)?.token, receiver);
 }
 
-function isInThen({ call }: Facts): boolean {
+function takerName({ step: { place, fate } }: Facts): string | undefined {
+  return fate?.at && writtenName(place, nameTokenOf(fate.at), nameOf(fate.at));
+}
+
+/** Whether the call is in a callback of a chain that the user wrote. */
+function isInChain({ step: { place, call } }: Facts): boolean {
   const fn = call && functionAround(call);
-  return !!fn && receiversOf(fn).some((name) => CHAINING.test(name));
+  const links = fn ? receiversOf(fn).filter(({ name, call }) => call && CHAINING.has(name)) : [];
+  return links.some(
+    ({ token, name }) => token && isWritten(movePlace(place, token.start)) && writtenName(place, token, name),
+  );
 }

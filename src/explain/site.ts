@@ -1,46 +1,45 @@
-// The part of a report that names the line: it depends on the stack alone, so it can be reused.
+// The part of a report that names the line: it depends on stacks alone, so it can be reused.
 import type { Drop } from '../locate/blame';
-import { packageOf } from '../locate/owner';
-import { isWritten, movePlace, type Host, type Place } from '../locate/place';
-import { calleeOf, chainStart } from '../locate/syntax';
-import type { Report } from '../report';
+import type { Host } from '../locate/host';
+import { isWritten, packageAt, type Place } from '../locate/place';
+import { placeOfCall, placeOfFunction } from '../locate/written';
+import type { Frame } from '../report';
+import { adviceOn } from './advice';
+import { NO_SITE, type Verdict } from './assemble';
 import { codeFrame } from './code-frame';
 import { classify, type Parent } from './patterns';
 
-export type Verdict = Pick<
-  Report,
-  'site' | 'inferred' | 'pattern' | 'advice' | 'codeFrame' | 'dependency' | 'calledFrom'
->;
-
-export const NO_SITE: Verdict = { inferred: false, pattern: 'unknown', advice: 'The line at fault is unknown.' };
-
-/** Whether the walk ended on a line that can be changed. */
-export function isCulprit(drop?: Drop): drop is Drop {
-  return !!drop && drop.fate?.outcome !== 'handled' && drop.place.owner !== 'runner';
+export function verdictOnDrop(drop: Drop, parent: Parent, calledFrom: Frame | undefined, host: Host): Verdict {
+  const site = siteOf(drop);
+  if (site.owner !== drop.step.place.owner && !isWritten(site)) return NO_SITE;
+  const { dropper } = drop;
+  const droppedAt =
+    dropper?.place.owner === 'package' && siteOf({ kind: dropper.call ? 'call' : 'function', step: dropper });
+  return {
+    ...verdictAt(site, calledFrom, host),
+    ...adviceOn(classify(drop, parent)),
+    ...(droppedAt && { droppedAt: droppedAt.frame }),
+    ...(droppedAt && calledFrom && { calledFrom }),
+    inferred: !!drop.inferred,
+  };
 }
 
-export function verdictOnDrop(drop: Drop, places: Place[], parent: Parent, host: Host): Verdict {
-  const verdict = verdictAt(siteOf(drop), places, host);
-  return { ...verdict, ...classify(drop, parent, verdict.dependency), inferred: !!drop.inferred };
-}
-
-export function verdictAt(place: Place, places: Place[], host: Host): Verdict {
-  const { frame, raw } = place;
+export function verdictAt(place: Place, calledFrom: Frame | undefined, host: Host): Verdict {
+  const { frame, script, owner } = place;
   const source = place.source ?? host.readSource?.(frame.file);
-  const dependency = place.owner === 'package' ? (packageOf(raw.file) ?? packageOf(frame.file)) : undefined;
+  // A script in a page starts part of the way down it.
+  const above = source === script?.text ? '\n'.repeat(Math.max(0, script?.lineShift ?? 0)) : '';
+  const before = source === script?.text ? ' '.repeat(Math.max(0, script?.columnShift ?? 0)) : '';
   return {
     ...NO_SITE,
     site: frame,
-    codeFrame: source && codeFrame(source, frame),
-    ...(dependency && { pattern: 'in-dependency', dependency, calledFrom: places.find(isWritten)?.frame }),
+    codeFrame: source && codeFrame(above + before + source, frame),
+    ...(owner === 'package' && { pattern: 'in-dependency', dependency: packageAt(place), calledFrom }),
   };
 }
 
 /** The callee's name or the function's first token, so that every engine gives the same column. */
-export function siteOf({ place, call, callback }: Drop): Place {
-  const first = call && chainStart(call);
-  return movePlace(
-    place,
-    callback?.first ?? (call && (first?.op === 'new' && calleeOf(call) === first.following ? first : calleeOf(call))),
-  );
+export function siteOf({ kind, step: { place, call, fn, body } }: Pick<Drop, 'kind' | 'step'>): Place {
+  if (kind === 'function') return fn ? placeOfFunction(place, fn, body) : place;
+  return call ? placeOfCall(place, call) : place;
 }

@@ -1,9 +1,12 @@
 import type { Swallowed } from '../capture/swallowed';
-import { framesOf, isSamePosition, isWritten, placesOf, tokenOfPlace, type Host, type Place } from '../locate/place';
+import { isSamePosition } from '../locate/frames';
+import type { Host } from '../locate/host';
+import { framesOf, isWritten, placesOf, type Place } from '../locate/place';
 import { stackOf, type RawFrame } from '../locate/stack';
-import { callsBase } from '../locate/syntax';
+import { callsBase } from '../locate/trail';
 import type { Report } from '../report';
-import { assemble } from './explain';
+import { assemble } from './assemble';
+import { tracesOf } from './explain';
 import { verdictAt } from './site';
 
 /** Nothing when the application had no part in it: packages and the runtime settle twice on purpose. */
@@ -18,12 +21,13 @@ export function explainSwallowed(swallowed: Swallowed<RawFrame[]>, host: Host): 
   const maker = made.find(({ raw }) => raw.file);
   const caller = action === 'throw' ? throwerOf(reason, maker, host) : callerIn(swallowed.ignored);
   // A subclass hides that the executor is the engine's, as it is for `race` and `all`.
-  const place = caller ?? (maker && !callsBase(tokenOfPlace(maker)) ? maker : undefined);
+  const place = caller ?? (maker && !callsBase(maker) ? maker : undefined);
   if (!place || !isWritten(place)) return;
   const advice = `This promise had already settled, so ${action === 'throw' ? 'what its executor threw' : `a later ${action}()`} was ignored. Settle it once; log later errors.`;
-  const verdict = { ...verdictAt(place, made, host), inferred: !caller, advice };
+  const verdict = { ...verdictAt(place, undefined, host), inferred: !caller, advice };
+  const traces = tracesOf(placesOf(stackOf(reason, host), host));
   return {
-    ...assemble('swallowed', { reason, promise }, verdict, framesOf(made), host),
+    ...assemble({ kind: 'swallowed', reason, promise, verdict, made: framesOf(made), ...traces }, host.portable),
     settledAt: callerIn(swallowed.settled)?.frame,
   };
 }

@@ -1,5 +1,24 @@
+// Promises that a library made, which no hook or wrapper of ours sees.
 import { peek } from '../attempt';
 import { stackOf, type RawFrame, type StackReader } from './stack';
+
+interface Library {
+  name: string;
+  /** A property that its promises have. */
+  mark: string;
+  /** How to make it record where its promises are made. */
+  tracing?: string;
+}
+
+const LIBRARIES: Library[] = [
+  {
+    name: 'bluebird',
+    mark: '_bitField',
+    tracing: 'BLUEBIRD_LONG_STACK_TRACES=1, or Promise.config({ longStackTraces: true })',
+  },
+  { name: 'creed', mark: '_runAction', tracing: 'CREED_DEBUG=1, or enableAsyncTraces()' },
+  { name: 'Q', mark: 'promiseDispatch' },
+];
 
 /** The creation trace that a promise library kept: bluebird's long stack traces, or creed's async traces. */
 export function keptStack(promise: unknown, reader: StackReader): RawFrame[] {
@@ -12,5 +31,9 @@ export function keptStack(promise: unknown, reader: StackReader): RawFrame[] {
   return start < (trace ? 1 : 0) ? [] : frames.slice(start);
 }
 
-export const UNTRACED_LIBRARY =
-  'A promise library made this promise, with no trace to read. Turn on its long stack traces.';
+export function untracedLibraryNote(promise: unknown): string {
+  const library = LIBRARIES.find(({ mark }) => peek(promise, mark) !== undefined);
+  const who = library ? `The promise library ${library.name}` : 'A promise library';
+  const fix = library?.tracing ? `Turn on its traces: ${library.tracing}.` : 'Native promises can be traced.';
+  return `${who} made this promise, and kept no trace that can be read. ${fix}`;
+}

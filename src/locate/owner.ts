@@ -1,22 +1,41 @@
-/** Whose code a frame is in. */
-export type Owner = 'app' | 'package' | 'runner' | 'runtime';
+/** Whose code a frame is in. `tool`: a compiler's helper, a bundler's runtime, or what a map says to ignore. */
+export type Owner = 'app' | 'package' | 'tool' | 'runner' | 'runtime';
 
-const OURS = /trace-(dangling|unhandled)[\\/](dist[\\/]|(register|browser)\.js)|[\\/]deps\/trace-(dangling|unhandled)/;
+const OURS =
+  /trace-(dangling|unhandled)[\\/](dist[\\/]|(register|browser|browser-tags)\.js)|[\\/]deps\/trace-(dangling|unhandled)/;
+/** Packages of helpers that compiled code calls. */
+const HELPER_PACKAGES = new Set([
+  'tslib',
+  '@babel/runtime',
+  '@swc/helpers',
+  '@oxc-project/runtime',
+  'regenerator-runtime',
+  'core-js',
+]);
+/** The names that bundlers give to code of their own. */
+const BUNDLER_CODE =
+  /\/webpack\/(runtime|bootstrap|startup)\b|\[turbopack]|\/@vite\/client|\/@react-refresh|(^|\/)(\0|%00|__x00__)/;
 
 export function ownerOf(file: string, runners?: RegExp): Owner {
   if (!file || /^(node|ext|wasm):|^(native|self-hosted)$/.test(file)) return 'runtime';
-  const name = packageOf(file);
-  return !name ? 'app' : runners?.test(name) ? 'runner' : 'package';
+  if (BUNDLER_CODE.test(file)) return 'tool';
+  const folder = installedFolderOf(file);
+  if (!folder) return 'app';
+  if (HELPER_PACKAGES.has(folder)) return 'tool';
+  return runners?.test(folder) ? 'runner' : 'package';
 }
 
-/** The innermost package on a path. The second form is Vite's pre-bundled dependencies. */
+/** The innermost package on a path. Nothing for a tool's cache, such as `.vite`, whose files are chunks. */
 export function packageOf(file: string): string | undefined {
-  return /^.*node_modules\/(?:\.vite\/deps\/([^/]+)\.js|((?:@[^/]+\/)?[^/]+))/
-    .exec(file.replaceAll('\\', '/'))
-    ?.slice(1)
-    .find(Boolean);
+  const folder = installedFolderOf(file);
+  return folder?.startsWith('.') ? undefined : folder;
 }
 
 export function isOurs(file: string): boolean {
   return OURS.test(file);
+}
+
+function installedFolderOf(file: string): string | undefined {
+  const path = file.replace(/\?.*/, '').replaceAll('\\', '/').replaceAll('%40', '@');
+  return /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1];
 }

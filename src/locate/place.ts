@@ -1,31 +1,28 @@
+import type { Program } from 'acorn';
 import type { Frame } from '../report';
-import { isOurs, ownerOf, type Owner } from './owner';
-import { moveTo, original, tokenOf, type Script } from './script';
-import type { RawFrame, StackReader } from './stack';
-import type { Token } from './tokens';
-
-/** What the core needs from its platform. Every call is synchronous. */
-export interface Host extends StackReader {
-  scriptOf(frame: RawFrame): Script | undefined;
-  /** An original source that its map does not hold. */
-  readSource?(file: string): string | undefined;
-  /** A name for the file that is the same on every machine. */
-  portable(file: string): string;
-  /** The names of test runners' packages. */
-  runners?: RegExp;
-  /** The adapter's own frames never show. */
-  isOwn(frame: RawFrame): boolean;
-}
+import type { Host } from './host';
+import { isOurs, ownerOf, packageOf, type Owner } from './owner';
+import { offsetOf, positionOf, treeAround, type Script } from './script';
+import { originalOf } from './source-map';
+import type { RawFrame } from './stack';
+import { nodeAt, type Node } from './syntax/tree';
 
 /** A frame with all that we know of it. */
 export interface Place {
   raw: RawFrame;
+  /** The position in the original source, where there is a map. */
   frame: Frame;
   owner: Owner;
   script?: Script;
+  /** The text that `frame` is a position in. */
   source?: string;
-  /** Its script has a map and this position is not in it: a compiler's helper. */
-  unmapped?: boolean;
+}
+
+/** A place in the syntax of its script. */
+export interface Syntax {
+  tree: Program;
+  offset: number;
+  node: Node;
 }
 
 export function placesOf(stack: RawFrame[], host: Host): Place[] {
@@ -35,41 +32,65 @@ export function placesOf(stack: RawFrame[], host: Host): Place[] {
     .filter(({ frame }) => !isOurs(frame.file));
 }
 
-export function tokenOfPlace({ script, raw }: Place): Token | undefined {
-  return script && tokenOf(script, raw);
+export function placeOf(raw: RawFrame, script?: Script, runners?: RegExp): Place {
+  const { file, line, column, functionName } = raw;
+  const named = functionName ? { functionName } : {};
+  const scriptOwner = ownerOf(file, runners);
+  const original = script?.map && originalOf(script.map, line, column);
+  if (!original) {
+    // Editors do not count a byte-order mark as a column.
+    const mark = line === 1 && column > 1 && script?.text[0] === '\ufeff' ? 1 : 0;
+    const owner = scriptOwner === 'app' && script?.map ? 'tool' : scriptOwner;
+    return {
+      raw,
+      script,
+      owner,
+      frame: { file, line, column: column - mark, ...named },
+      source: script?.shown ?? script?.text,
+    };
+  }
+  // A package's map may point outside node_modules, and a bundle's may point into it.
+  const owner = scriptOwner === 'app' ? ownerOf(original.file, runners) : scriptOwner;
+  return {
+    raw,
+    script,
+    owner: owner === 'app' && original.isIgnored ? 'tool' : owner,
+    frame: { file: original.file, line: original.line, column: original.column, ...named },
+    source: original.text,
+  };
 }
 
-export function movePlace(place: Place, token?: Token): Place {
-  return token && place.script ? placeOf(moveTo(place.script, place.raw, token), place.script) : place;
+/** Nothing without a text that fits the frame and can be parsed. */
+export function syntaxOf({ script, raw }: Place): Syntax | undefined {
+  const offset = script && offsetOf(script, raw);
+  if (!script || offset === undefined) return;
+  const tree = treeAround(script, offset, raw.file);
+  return tree && { tree, offset, node: nodeAt(tree, offset) };
+}
+
+/** The same frame, at another offset of its script. */
+export function movePlace(place: Place, offset: number): Place {
+  const { raw, script, owner } = place;
+  if (!script) return place;
+  const moved = placeOf({ ...raw, ...positionOf(script, offset) }, script);
+  return owner === 'runner' ? { ...moved, owner } : moved;
 }
 
 /** The application's own code: not a package's, and not a compiler's. */
-export function isWritten({ owner, unmapped }: Place): boolean {
-  return owner === 'app' && !unmapped;
+export function isWritten({ owner }: Place): boolean {
+  return owner === 'app';
 }
 
 /** The application's first frame, or else a package's. */
 export function firstWritten(places: Place[]): Place | undefined {
-  return places.find(isWritten) ?? places.find(({ owner }) => owner === 'app' || owner === 'package');
+  return places.find(isWritten) ?? places.find(({ owner }) => owner === 'package' || owner === 'tool');
+}
+
+export function packageAt({ owner, raw, frame }: Place): string | undefined {
+  return owner === 'package' ? (packageOf(raw.file) ?? packageOf(frame.file)) : undefined;
 }
 
 /** The frames that have a position. */
 export function framesOf(places: Place[]): Frame[] {
   return places.filter(({ raw }) => raw.file).map(({ frame }) => frame);
-}
-
-export function isSamePosition(one: Frame, other?: Frame): boolean {
-  return one.line === other?.line && one.column === other.column && one.file === other.file;
-}
-
-/** The first frame at each position. */
-export function distinct(frames: Frame[]): Frame[] {
-  return frames.filter((frame, index) => frames.findIndex((other) => isSamePosition(frame, other)) === index);
-}
-
-function placeOf(raw: RawFrame, script?: Script, runners?: RegExp): Place {
-  const mapped = original(script, raw);
-  // A package's map may point outside node_modules, and a bundle's may point into it.
-  const owner = ownerOf(raw.file, runners);
-  return { ...mapped, raw, script, owner: owner === 'app' ? ownerOf(mapped.frame.file, runners) : owner };
 }

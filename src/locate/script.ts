@@ -1,98 +1,67 @@
-import { attempt } from '../attempt';
+import type { Program } from 'acorn';
 import { createCache } from '../cache';
-import type { Frame } from '../report';
+import { lineStartsOf } from './lines';
+import type { SourceMap } from './source-map';
 import type { RawFrame } from './stack';
-import { tokenAt, tokenize, type Token } from './tokens';
-
-export interface DecodedMap {
-  /** For each generated line: column, source index, source line and source column, all from 0. */
-  segments: readonly (readonly (readonly (number | undefined)[])[])[];
-  sourceFiles: string[];
-  sourceTexts?: (string | null)[];
-}
+import { parse } from './syntax/parse';
+import { link } from './syntax/tree';
 
 /** The JavaScript that the engine ran. */
 export interface Script {
   text: string;
-  decodedMap?: DecodedMap;
-  /** What to show in place of `text`, at the same positions: the HTML around it, or TypeScript before stripping. */
+  map?: SourceMap;
+  /** What to show in place of `text`, at the same positions: TypeScript before its types were stripped. */
   shown?: string;
   /** What the engine adds to each line number, and to each column on the first line. */
   lineShift?: number;
   columnShift?: number;
-  /** Why the text or the map is missing. */
+  /** Why the text, its syntax or its map is missing. */
   note?: string;
+  /** The whole tree, for a caller that has one. Otherwise the text is parsed around each position. */
+  tree?: Program;
   lineStarts?: number[];
+  isUnparsable?: boolean;
 }
 
-export const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 export const LARGEST_SOURCE = 32e6;
-export const LARGEST_MAP = 64e6;
 
-/** Tokens take many times the space of their text, so a large file keeps only the blocks around a position. */
+/** A tree is kept for the block that holds a position, and one on each side. */
 const BLOCK = 100_000;
-const trees = createCache<[Script, Token | undefined]>(12);
+const trees = createCache<{ script: Script; tree: Program }>(24);
 
-export function mapUrlOf(text: string): string | undefined {
-  const at = text.lastIndexOf('# sourceMappingURL=');
-  // The comment must end the file. Elsewhere it is some tool's string.
-  return at < 2 ? undefined : /^\/[/*]# sourceMappingURL=(\S+)[\s*/}]*(\/\/.*\s*)?$/.exec(text.slice(at - 2))?.[1];
+/** Nothing when the position is not in the text. */
+export function offsetOf(script: Script, { line, column }: RawFrame): number | undefined {
+  const row = line - 1 - (script.lineShift ?? 0);
+  const starts = (script.lineStarts ??= lineStartsOf(script.text));
+  const offset = (starts[row] ?? NaN) + column - 1 - (row ? 0 : (script.columnShift ?? 0));
+  return offset >= 0 && offset < (starts[row + 1] ?? script.text.length) ? offset : undefined;
 }
 
-/** The token at a frame's position. Nothing when the text does not fit the frame. */
-export function tokenOf(script: Script, frame: RawFrame): Token | undefined {
-  const line = frame.line - 1 - (script.lineShift ?? 0);
-  const offset = (lineStartsOf(script)[line] ?? NaN) + frame.column - 1 - (line ? 0 : (script.columnShift ?? 0));
-  const block = Math.floor(offset / BLOCK);
-  const key = `${frame.file} ${frame.hash} ${block}`;
-  if (trees.entries.get(key)?.[0] !== script) trees.entries.delete(key);
-  const [, root] = trees(key, () => [
-    script,
-    attempt(() => tokenize(script.text, (block - 1) * BLOCK, (block + 2) * BLOCK)),
-  ]);
-  const token = root && tokenAt(root, offset);
-  return token && offset < token.end ? token : undefined;
-}
-
-/** The same frame, moved to another token of its script. */
-export function moveTo(script: Script, frame: RawFrame, { start }: Token): RawFrame {
-  const starts = lineStartsOf(script);
-  const line = starts.findLastIndex((lineStart) => lineStart <= start);
+export function positionOf(script: Script, offset: number): { line: number; column: number } {
+  const starts = (script.lineStarts ??= lineStartsOf(script.text));
+  let [row, last] = [0, starts.length - 1];
+  while (row < last) {
+    const middle = Math.ceil((row + last) / 2);
+    if ((starts[middle] as number) <= offset) row = middle;
+    else last = middle - 1;
+  }
   return {
-    ...frame,
-    line: line + 1 + (script.lineShift ?? 0),
-    column: start - (starts[line] as number) + 1 + (line ? 0 : (script.columnShift ?? 0)),
+    line: row + 1 + (script.lineShift ?? 0),
+    column: offset - (starts[row] as number) + 1 + (row ? 0 : (script.columnShift ?? 0)),
   };
 }
 
-/** Where a frame is in the original source, and that source if the script or its map holds it. */
-export function original(
-  script: Script | undefined,
-  raw: RawFrame,
-): { frame: Frame; source?: string; unmapped?: boolean } {
-  const { file, line, column, functionName } = raw;
-  const map = script?.decodedMap;
-  const named = functionName ? { functionName } : {};
-  const [, index = -1, mappedLine = 0, mappedColumn = 0] =
-    map?.segments[line - 1]?.findLast(([start = 0]) => start < column) ?? [];
-  const source = map?.sourceFiles[index];
-  if (source)
-    return {
-      frame: { file: source, line: mappedLine + 1, column: mappedColumn + 1, ...named },
-      source: map.sourceTexts?.[index] ?? undefined,
-    };
-  // Editors do not count a byte-order mark as a column.
-  const mark = line === 1 && column > 1 && script?.text[0] === '\ufeff' ? 1 : 0;
-  return {
-    frame: { file, line, column: column - mark, ...named },
-    source: script?.shown ?? script?.text,
-    unmapped: !!map,
-  };
-}
-
-function lineStartsOf(script: Script): number[] {
-  return (script.lineStarts ??= [
-    0,
-    ...Array.from(script.text.matchAll(LINE_BREAK), (match) => match.index + match[0].length),
-  ]);
+/** The syntax around an offset. A text that cannot be parsed gets a note. */
+export function treeAround(script: Script, offset: number, file: string): Program | undefined {
+  if (script.tree || script.isUnparsable) return script.tree;
+  const block = script.text.length <= 2 * BLOCK ? 0 : Math.floor(offset / BLOCK);
+  const key = `${file} ${script.text.length} ${block}`;
+  if (trees.entries.get(key)?.script.text !== script.text) trees.entries.delete(key);
+  try {
+    const focus = { from: (block - 1) * BLOCK, to: (block + 2) * BLOCK };
+    return trees(key, () => ({ script, tree: link(parse(script.text, focus)) })).tree;
+  } catch (error) {
+    script.isUnparsable = true;
+    script.note = `${file} could not be parsed (${(error as Error).message}), so this report is plainer.`;
+  }
 }

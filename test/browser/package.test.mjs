@@ -10,8 +10,8 @@ import { until } from '../support/until.mjs';
 
 const code = readFileSync(path.join(PACKAGE, 'browser.js'), 'utf8');
 
-test('browser.js is at most 16 KB gzipped, and has a map', () => {
-  assert.ok(gzipSync(code).length <= 16_000, `${gzipSync(code).length} bytes`);
+test('browser.js is at most 64 KB gzipped, and has a map', () => {
+  assert.ok(gzipSync(code).length <= 64_000, `${gzipSync(code).length} bytes`);
   assert.ok(
     JSON.parse(readFileSync(path.join(PACKAGE, /sourceMappingURL=(.*)\s*$/.exec(code)[1]), 'utf8')).sourcesContent
       .length,

@@ -47,6 +47,34 @@ inEachEngine((it) => {
     }
   });
 
+  it('never requests the page again', async (site) => {
+    const text = source(`pages/${NAMES[0]}`);
+    const moves = (to) => `<script>history.pushState(0, '', '/${to}')</script>`;
+    site.requests.length = 0;
+    const { reports } = await site.load(
+      `${site.tag()}\n\n<p\n>a</p>\n${moves('moved')}<script>${text}</script>${moves('on')}`,
+      reported(),
+    );
+    assertBlames(reports, `${site.base}/moved`, `\n\n\n\n${text}`);
+    assert.deepEqual(
+      site.requests.filter((name) => /page\.html|moved/.test(name)),
+      ['page.html'],
+    );
+  });
+
+  it('follows a redirect, and a SourceMap header, to the map', async (site) => {
+    const text = source(`pages/${NAMES[1]}`);
+    const { code, map } = await minify({ 'app.ts': text }, { sourceMap: { includeSources: true } });
+    const files = {
+      'latest.js': (response) => response.writeHead(302, { location: '/v2/app.js' }).end(),
+      'v2/app.js': (response) =>
+        response.writeHead(200, { 'content-type': 'text/javascript', sourcemap: 'maps/app.map' }).end(code),
+      'v2/maps/app.map': map,
+    };
+    const { reports } = await site.load(site.tag() + script('latest.js'), reported(), { files });
+    assertBlames(reports, `${site.base}/v2/maps/app.ts`, text);
+  });
+
   it('maps a minified script, by an inline map or a file', async (site) => {
     for (const [index, name] of NAMES.entries()) {
       const text = source(`pages/${name}`);

@@ -22,6 +22,11 @@ inEachEngine((it) => {
     assert.deepEqual(notes, ['patched true', 'left setTraceUnhandledLogger,traceDangling']);
   });
 
+  it('calls no built-in that the page has replaced, while the page runs', async (site) => {
+    const { notes } = await site.load(site.tag() + script('watches-built-ins.js'), ({ notes }) => notes.length);
+    assert.deepEqual(notes, ['called ']);
+  });
+
   it('loading twice is harmless', async (site) => {
     for (const [first, second] of [
       ['crossorigin', 'crossorigin'],

@@ -3,7 +3,7 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { assertBlames, lineOf, markIn } from '../support/marks.mjs';
-import { fixturesOf, folderWith, node, ROOT, traced } from '../support/run.mjs';
+import { fixturesOf, folderWith, node, NODE_MAJOR, ROOT, traced } from '../support/run.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'programs');
 const names = readdirSync(fixture()).filter((name) => !name.startsWith('_'));
@@ -72,3 +72,15 @@ test('names no line when the stack ends before the culprit', async () => {
   const enough = await traced([file], { env: { TRACE_DANGLING_DEPTH: '4' } });
   assert.equal(enough.reports[0].site.line, lineOf(file));
 });
+
+test('shows a return that took the rejection past a catch', async () => {
+  const file = fixture('return-without-await-in-try.cjs');
+  const [{ returnedAt, advice }] = (await traced([file])).reports;
+  assert.equal(returnedAt.line, lineOf(file, 'SHOWN'));
+  assert.match(advice, /return await/);
+});
+
+for (const [name, since] of Object.entries({ 'iterator-helper.cjs': 22, 'async-dispose.cjs': 24 })) {
+  const file = fixture(`../new-syntax/${name}`);
+  if (NODE_MAJOR >= since) test(name, async () => assertBlames((await traced([file])).reports, file));
+}

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
+import babel from '@babel/core';
 import esbuild from 'esbuild';
 import { minify } from 'terser';
 import ts from 'typescript';
@@ -80,12 +81,69 @@ if (NODE_MAJOR >= 22) {
   });
 }
 
-test('a function that the minifier inlined is not blamed for its caller', async () => {
+test('a function that the minifier inlined is blamed at its call', async () => {
   const code = readFileSync(fixture('maps/inlined.js'), 'utf8');
   const output = await minify({ 'inlined.js': code }, { toplevel: true, sourceMap: { url: 'inline' } });
   const cwd = folderWith({ 'inlined.js': code, 'out.js': output.code });
-  const [{ site, inferred }] = (await traced(['out.js'], { cwd })).reports;
-  assert.ok(site?.line === markIn(code).line || inferred, JSON.stringify(site));
+  const [{ site }] = (await traced(['out.js'], { cwd })).reports;
+  assert.equal(site.line, markIn(code).line);
+});
+
+describe('a lowered async function is still the application’s', { concurrency: 2 }, () => {
+  const handler = readFileSync(fixture('maps/handler.ts'), 'utf8');
+  const withBabel = (targets) => () => {
+    const options = { cwd: MODULES, presets: [['@babel/preset-env', { targets }]], sourceMaps: 'inline' };
+    const { code } = babel.transformSync(handler, { ...options, sourceFileName: 'service.ts' });
+    return folderWith({ 'service.ts': handler, 'service.js': code });
+  };
+  const withTsc = (options) => () => compile(handler, { sourceMap: true, esModuleInterop: true, ...options });
+  const builds = {
+    'tsc for ES2016': withTsc({ target: 'es2016' }),
+    'tsc for ES5': withTsc({ target: 'es5' }),
+    'tsc with tslib': withTsc({ target: 'es2016', importHelpers: true }),
+    'Babel for Node 6': withBabel({ node: '6' }),
+    'Babel for ES5': withBabel({ ie: '11' }),
+  };
+  for (const [name, build] of Object.entries(builds)) {
+    test(name, async () => {
+      const cwd = build();
+      const { reports } = await traced(['service.js'], { cwd, env: { NODE_PATH: MODULES } });
+      assertBlames(reports, path.join(cwd, 'service.ts'), handler);
+      assert.match(reports[0].droppedAt.file, /express/);
+    });
+  }
+});
+
+test('a licence comment may follow the map’s address', async () => {
+  const cwd = compile(source, { sourceMap: true });
+  appendFileSync(path.join(cwd, 'service.js'), '\n/*! Licensed under\n the MIT licence */\n');
+  assertMapped(await traced(['service.js'], { cwd }), path.join(cwd, 'service.ts'));
+});
+
+test('a null source is no file', async () => {
+  const cwd = compile(source, { sourceMap: true });
+  const map = path.join(cwd, 'service.js.map');
+  writeFileSync(map, JSON.stringify({ ...JSON.parse(readFileSync(map)), sources: [null] }));
+  const [{ site, promiseStack }] = (await traced(['service.js'], { cwd })).reports;
+  assert.deepEqual([site, promiseStack[0].file], [undefined, path.join(cwd, 'service.js')]);
+});
+
+test('source that cannot be parsed gives a plainer report, which says so', async () => {
+  const cwd = folderWith({ 'app.js': '%IsSmi(1);\nPromise.reject(1);' });
+  const [{ site, inferred, notes }] = (await traced(['--allow-natives-syntax', 'app.js'], { cwd })).reports;
+  assert.deepEqual([site.line, inferred], [2, true]);
+  assert.match(notes.join(), /could not be parsed/);
+});
+
+test('a report from a 5 MB bundle comes in a small heap', async () => {
+  const { code } = esbuild.transformSync(readFileSync(path.join(MODULES, 'typescript/lib/typescript.js')), {
+    minify: true,
+  });
+  const bundle = `function one(){${code}}function two(){${code}}const load=async()=>{throw 1};load();`;
+  assert.ok(bundle.length > 5e6);
+  const { reports } = await traced(['--max-old-space-size=128', 'app.js'], { cwd: folderWith({ 'app.js': bundle }) });
+  assert.match(reports[0].codeFrame, /load\(\);\n.*\^$/);
+  assert.deepEqual([reports[0].pattern, reports[0].inferred], ['floating-call', false]);
 });
 
 describe('however the file was saved', { concurrency: 2 }, () => {

@@ -1,10 +1,15 @@
 // Loads the core's TypeScript, and real files to feed it.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
-import { require as load } from 'tsx/cjs/api';
-import { MODULES } from '../support/run.mjs';
+import { buildSync } from 'esbuild';
+import { folderWith, MODULES, ROOT } from '../support/run.mjs';
 
-export const source = (name) => load(`../../${name}.ts`, import.meta.url);
+export function source(name) {
+  const outfile = path.join(folderWith(), 'source.cjs');
+  buildSync({ entryPoints: [path.join(ROOT, `${name}.ts`)], outfile, bundle: true, platform: 'node' });
+  return createRequire(import.meta.url)(outfile);
+}
 
 export const SEEDED = { seed: 20_261 };
 

@@ -7,7 +7,7 @@ import { realFiles, SEEDED, source } from './core.mjs';
 const { explain } = source('src/explain/explain');
 const { render } = source('src/deliver/text');
 const { stackOf } = source('src/locate/stack');
-const PARSERS = ['node', 'browser'].map((adapter) => source(`${adapter}/locate/frame-line`).parseLine);
+const { parseLine } = source('src/locate/frame-line');
 
 const WORDS = [
   ...'()[]{}`\'"/\\,;:.=?*\n ',
@@ -45,7 +45,7 @@ function assertExplains(text, chosen, reason) {
   });
   const report = explain(
     { reason, stack, through: [stack, stack] },
-    { parseLine: PARSERS[0], scriptOf: () => script, portable: String, isOwn: () => false },
+    { parseLine, scriptOf: () => script, portable: String, isOwn: () => false },
   );
   assert.ok(!report.site || report.site.line <= text.split(/[\n\r\u2028\u2029]/).length);
   assert.doesNotMatch(render(report), /(?![\n\t])\p{Cc}/u);
@@ -128,15 +128,10 @@ describe('fuzzing', () => {
 
   test('stacks', () => {
     fc.assert(
-      fc.property(
-        madeOf(FRAME_PARTS, ''),
-        fc.constantFrom(1, 30),
-        fc.constantFrom(...PARSERS),
-        (text, times, parseLine) => {
-          for (const { file, line, column } of stackOf({ stack: text.repeat(times) }, parseLine))
-            assert.ok(typeof file === 'string' && line >= 0 && column >= 0);
-        },
-      ),
+      fc.property(madeOf(FRAME_PARTS, ''), fc.constantFrom(1, 30), (text, times) => {
+        for (const { file, line, column } of stackOf({ stack: text.repeat(times) }, { parseLine }))
+          assert.ok(typeof file === 'string' && line >= 0 && column >= 0);
+      }),
       { ...SEEDED, numRuns: 5000 },
     );
   });

@@ -1,0 +1,44 @@
+// The engine's own promises, and how to ask one for its outcome.
+
+/** Not the global, which zone.js or a polyfill may have replaced. */
+export const NativePromise = (async () => {})().constructor as PromiseConstructor;
+
+/** `await` takes this many for a promise of a subclass. */
+const TICKS = 3;
+
+let isBuiltInReading = false;
+
+/** Runs a built-in that reads `constructor`, so that the read is not taken for an `await`. */
+export function quietly<T>(call: () => T): T {
+  isBuiltInReading = true;
+  try {
+    return call();
+  } finally {
+    isBuiltInReading = false;
+  }
+}
+
+export function isQuiet(): boolean {
+  return isBuiltInReading;
+}
+
+/** `failed`: rejected with the reason in question. `over`: settled in any other way. */
+export type Outcome = 'pending' | 'failed' | 'over';
+
+/** Each promise must have a handler already, or asking would hide its rejection. */
+export async function outcomesOf(promises: Iterable<object>, reason: unknown): Promise<Map<object, Outcome>> {
+  const outcomes = new Map<object, Outcome>();
+  // Not `then`, which zone.js may have replaced.
+  async function ask(promise: object): Promise<void> {
+    outcomes.set(promise, 'pending');
+    try {
+      await promise;
+      outcomes.set(promise, 'over');
+    } catch (other) {
+      outcomes.set(promise, Object.is(other, reason) ? 'failed' : 'over');
+    }
+  }
+  for (const promise of new Set(promises)) void quietly(() => ask(promise));
+  for (let tick = 0; tick < TICKS; tick++) await null;
+  return new Map(outcomes);
+}

@@ -1,0 +1,43 @@
+// The addresses of pages. Requesting one again could confirm an order twice, so none is ever fetched.
+import { attempt } from '../../src/attempt';
+
+/** What a script's path ends in, also under a dev server. */
+const SCRIPT_PATH = /\.([cm]?[jt]sx?|vue|svelte|astro|mdx)$|^\/@/;
+
+const atLoad = addressesOf(globalThis as unknown as Window);
+
+/** The document that a frame's file is, if it is one: this one, or that of a same-origin frame. */
+export function documentAt(file: string): Document | undefined {
+  if (!atLoad.length) return;
+  const address = withoutHash(file);
+  if (atLoad.includes(address)) return document;
+  const windows = [window, ...windowsBelow(window.top), ...windowsBelow(window.opener as Window | null)];
+  const page = windows.find((other) => addressesOf(other).includes(address))?.document;
+  return page ?? (mayBeEarlierAddress(address) ? document : undefined);
+}
+
+/** An inline script keeps the address that the page had when it ran, and `pushState` can give it any of its origin. */
+function mayBeEarlierAddress(address: string): boolean {
+  const url = attempt(() => new URL(address));
+  if (url?.origin !== location.origin || url.protocol === 'blob:' || SCRIPT_PATH.test(url.pathname)) return false;
+  const loads = attempt(() => performance.getEntriesByName(address) as PerformanceResourceTiming[]) ?? [];
+  const isTag = Array.from(document.scripts).some(({ src }) => src === address);
+  return !isTag && !loads.some(({ initiatorType }) => initiatorType === 'script');
+}
+
+function addressesOf(view: Window): string[] {
+  const addresses = attempt(() => [view.document.URL, ...navigationsOf(view)]) ?? [];
+  return addresses.map(withoutHash);
+}
+
+function navigationsOf(view: Window): string[] {
+  return attempt(() => view.performance.getEntriesByType('navigation').map(({ name }) => name)) ?? [];
+}
+
+function windowsBelow(view: Window | null | undefined): Window[] {
+  return view ? [view, ...Array.from({ length: view.length }, (_, index) => windowsBelow(view[index])).flat()] : [];
+}
+
+function withoutHash(url: string): string {
+  return url.replace(/#.*/, '');
+}

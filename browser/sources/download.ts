@@ -1,0 +1,47 @@
+// Fetches a script and its map again, mostly from the browser's cache.
+import { LARGEST_SOURCE, type Script } from '../../src/locate/script';
+import { inlineText, LARGEST_MAP, mapUrlOf, readMap } from '../../src/locate/source-map';
+
+export interface Download {
+  text: string;
+  /** Where it came from, after redirects. */
+  url: string;
+  /** The address in its `SourceMap` header. */
+  mapUrl?: string;
+}
+
+const TIME_LIMIT_MS = 3000;
+/** A dev server makes a map when it is first asked for. */
+const MAP_TIME_LIMIT_MS = 10_000;
+
+// Taken at load, before we or the page wrap it.
+const { fetch } = globalThis;
+
+/** Throws an Error that says why not. */
+export async function download(url: string, limit = LARGEST_SOURCE, timeLimit = TIME_LIMIT_MS): Promise<Download> {
+  const response = await fetch(url, { signal: AbortSignal.timeout(timeLimit) });
+  const { ok, status, headers } = response;
+  if (!ok) throw new Error(`HTTP ${status}`);
+  const text = Number(headers.get('content-length')) <= limit ? await response.text() : '';
+  if (!text || text.length > limit) throw new Error(`empty, or over ${limit / 1e6} MB`);
+  return {
+    text,
+    url: response.url || url,
+    mapUrl: headers.get('sourcemap') ?? headers.get('x-sourcemap') ?? undefined,
+  };
+}
+
+/** The script with its map, or with a note on why that is missing. */
+export async function withMap({ text, url, mapUrl = mapUrlOf(text) }: Download): Promise<Script> {
+  if (!mapUrl) return { text };
+  try {
+    // Decoded here, since a content security policy may forbid fetching a data: URL.
+    const inline = inlineText(mapUrl);
+    const map = inline
+      ? { text: inline, url }
+      : await download(new URL(mapUrl, url).href, LARGEST_MAP, MAP_TIME_LIMIT_MS);
+    return { text, map: readMap(map.text, map.url) };
+  } catch (error) {
+    return { text, note: `Could not read the source map of ${url}: ${(error as Error).message}` };
+  }
+}

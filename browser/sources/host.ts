@@ -1,0 +1,83 @@
+// The core is synchronous, so each script that it may ask for is loaded first.
+import { attempt } from '../../src/attempt';
+import { createCache } from '../../src/cache';
+import { parseLine } from '../../src/locate/frame-line';
+import type { Host } from '../../src/locate/host';
+import { ownerOf } from '../../src/locate/owner';
+import type { Script } from '../../src/locate/script';
+import type { RawFrame } from '../../src/locate/stack';
+import { isOwn } from '../locate/own-code';
+import { documentAt } from './documents';
+import { download, withMap } from './download';
+import { placeInlineScripts, spans } from './inline';
+import { findNamed, scriptAddresses } from './named';
+import { portable } from './portable';
+
+interface Entry {
+  /** A page has several. */
+  scripts: Script[];
+  loaded?: Promise<void>;
+  /** For code that was searched for: the page's newest script at the time. */
+  newest?: string;
+  /** For a page: the frames that its scripts were placed by. */
+  frames?: RawFrame[];
+}
+
+const entries = createCache<Entry>(200);
+let version = 0;
+
+export const host: Host = {
+  parseLine,
+  isOwn,
+  portable,
+  version: () => version,
+  scriptOf(frame) {
+    const { scripts = [], frames } = entries.entries.get(frame.file) ?? {};
+    return frames ? scripts.findLast((script) => spans(script, frame)) : scripts[0];
+  },
+};
+
+export async function loadScripts(frames: RawFrame[]): Promise<void> {
+  const wanted = frames.filter((frame) => ownerOf(frame.file) !== 'runtime' && !isOwn(frame));
+  const loads = [...new Set(wanted.map(({ file }) => file))].map((file) => {
+    const entry = entries(file, () => ({ scripts: [] }));
+    const page = documentAt(file);
+    if (page)
+      return placeInline(
+        entry,
+        page,
+        wanted.filter((frame) => frame.file === file),
+      );
+    if (entry.newest && entry.newest !== scriptAddresses()[0]) entry.loaded = undefined;
+    return (entry.loaded ??= load(file, entry));
+  });
+  for (const loaded of loads) await loaded;
+}
+
+async function load(file: string, entry: Entry): Promise<void> {
+  let problem = 'no script of the page holds it';
+  let script: Script | undefined;
+  const isAddress = /^(https?|blob):/.test(file);
+  try {
+    if (isAddress) script = await withMap(await download(file));
+  } catch (error) {
+    problem = (error as Error).message;
+  }
+  if (!isAddress || problem === 'HTTP 404') {
+    entry.newest = scriptAddresses()[0];
+    script = await findNamed(file);
+  }
+  entry.scripts = [script ?? { text: '', note: `Could not read ${file}: ${problem}` }];
+  version++;
+}
+
+function placeInline(entry: Entry, page: Document, frames: RawFrame[]): void {
+  const known = entry.frames ?? [];
+  const added = frames.filter(
+    (frame) => !known.some(({ line, column }) => line === frame.line && column === frame.column),
+  );
+  if (!added.length) return;
+  entry.frames = [...added, ...known].slice(0, 1000);
+  entry.scripts = attempt(() => placeInlineScripts(page, entry.frames ?? [])) ?? [];
+  version++;
+}

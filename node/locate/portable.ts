@@ -1,0 +1,21 @@
+import { existsSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative } from 'node:path';
+import { attempt } from '../../src/attempt';
+import { createCache } from '../../src/cache';
+
+const roots = createCache<string | undefined>(200);
+
+/** A file's name without what differs between machines. `fallback` is the folder for one that is in no project. */
+export function portable(file: string, fallback = dirname(process.argv[1] ?? file)): string {
+  if (!isAbsolute(file)) return file;
+  return relative(roots(file, () => rootOf(file)) ?? fallback, file).replaceAll('\\', '/');
+}
+
+/** What a path is the same below on every machine: node_modules, or the project. */
+function rootOf(file: string): string | undefined {
+  const installed = /^.*node_modules(?=[\\/])/.exec(file)?.[0];
+  if (installed) return installed;
+  for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
+    if (attempt(() => existsSync(join(folder, 'package.json')))) return folder;
+  }
+}

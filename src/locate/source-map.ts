@@ -1,0 +1,85 @@
+import { FlattenMap, traceSegment, type TraceMap } from '@jridgewell/trace-mapping';
+
+export const LARGEST_MAP = 64e6;
+
+export interface SourceMap {
+  trace: TraceMap;
+  /** Each source as the platform names a file. Nothing for one that the map gives as `null`. */
+  files: (string | undefined)[];
+}
+
+/** A position in an original source, 1-based. */
+export interface Original {
+  file: string;
+  line: number;
+  column: number;
+  text?: string;
+  /** The map's `ignoreList` has this source. */
+  isIgnored: boolean;
+}
+
+/** Stands in for a `null` source, which the library would resolve to the map's own address. */
+const NO_SOURCE = 'unknown-source:/';
+const ANNOTATION = /\/[/*][#@] ?sourceMappingURL=([^\s'"`]+?)(?:\s*\*\/|(?=\s|$))/g;
+/** The specification allows comments after it. A brace closes the wrapper that a test runner put around a module. */
+const TRAILER = /^(?:[\s});]|\/\/.*(?:[\r\n]|$)|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/;
+const LONGEST_TRAILER = 20_000;
+
+/** The address in a script's last `sourceMappingURL` comment. Before more code, it is some tool's string. */
+export function mapUrlOf(text: string): string | undefined {
+  const from = Math.max(0, text.lastIndexOf('sourceMappingURL=') - 4);
+  const [match] = text.slice(from).matchAll(ANNOTATION);
+  const trailer = match && text.slice(from + match.index + match[0].length);
+  return trailer !== undefined && trailer.length < LONGEST_TRAILER && TRAILER.test(trailer) ? match?.[1] : undefined;
+}
+
+/** The text of a `data:` address. Nothing for any other. */
+export function inlineText(url: string): string | undefined {
+  const header = /^data:[^,]*?(;base64)?,/.exec(url);
+  if (!header) return;
+  const body = url.slice(header[0].length);
+  if (!header[1]) return decodeURIComponent(body);
+  const binary = atob(body);
+  const bytes = new Uint8Array(binary.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
+  return new TextDecoder().decode(bytes);
+}
+
+/** Reads a map or an index map, whose sources are relative to `url`. Throws when it is broken. */
+export function readMap(
+  json: string | object,
+  url: string | undefined,
+  fileOf: (url: string) => string = String,
+): SourceMap {
+  // A server may put `)]}'` and a line break first, so that the map cannot be run as a script.
+  const parsed = (typeof json === 'string' ? JSON.parse(json.replace(/^\ufeff|^\)]}.*/, '')) : json) as RawMap;
+  const trace = new FlattenMap(withNamedSources(parsed) as never, url);
+  return {
+    trace,
+    files: trace.resolvedSources.map((source) => (source.includes(NO_SOURCE) ? undefined : fileOf(source))),
+  };
+}
+
+export function originalOf({ trace, files }: SourceMap, line: number, column: number): Original | undefined {
+  const [, index = -1, originalLine = 0, originalColumn = 0] = traceSegment(trace, line - 1, column - 1) ?? [];
+  const file = files[index];
+  if (!file) return;
+  return {
+    file,
+    line: originalLine + 1,
+    column: originalColumn + 1,
+    text: trace.sourcesContent?.[index] ?? undefined,
+    isIgnored: !!trace.ignoreList?.includes(index),
+  };
+}
+
+interface RawMap {
+  sources?: (string | null)[];
+  sections?: { map: RawMap }[];
+}
+
+function withNamedSources(map: RawMap): RawMap {
+  if (map.sections)
+    return { ...map, sections: map.sections.map((one) => ({ ...one, map: withNamedSources(one.map) })) };
+  return { ...map, sources: map.sources?.map((source) => source ?? NO_SOURCE) };
+}

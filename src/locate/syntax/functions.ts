@@ -1,0 +1,66 @@
+import type { Class, Function as AnyFunction, TryStatement } from 'acorn';
+import { keyOf, nameOf } from './names';
+import { ancestry, closest, contains, descendants, parentOf, type Node } from './tree';
+
+export type Fn = Extract<Node, AnyFunction>;
+
+const FUNCTIONS = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression']);
+
+export function isFunction(node: Node | undefined): node is Fn {
+  return FUNCTIONS.has(node?.type ?? '');
+}
+
+export function isClass(node: Node): node is Extract<Node, Class> {
+  return node.type === 'ClassDeclaration' || node.type === 'ClassExpression';
+}
+
+/** The function whose code this node is. Nothing at the top level, and in a class's field. */
+export function functionAround(node: Node): Fn | undefined {
+  for (const at of ancestry(node)) {
+    if (at !== node && isFunction(at)) return at;
+    if (at.type === 'PropertyDefinition' || at.type === 'StaticBlock') return;
+  }
+}
+
+/** The function that begins at this node. An async function's own frame is in its head, not in its body. */
+export function functionWithHeadAt(node: Node, offset: number): Fn | undefined {
+  const fn = 'method' in node || node.type === 'MethodDefinition' ? node.value : closest(node, isFunction);
+  return isFunction(fn) && offset < fn.body.start ? fn : undefined;
+}
+
+/** The nodes of a function's own code, without that of the functions in it. */
+export function ownNodesOf(fn: Node): Node[] {
+  return [...descendants(fn, (node) => !isFunction(node))];
+}
+
+/** Where a function is reported: its first token, which for a method comes before its node. */
+export function startOf(fn: Fn, text: string): number {
+  const parent = parentOf(fn) as Node;
+  const isMethod = parent.type === 'MethodDefinition' || (parent.type === 'Property' && parent.method);
+  if (!isMethod) return fn.start;
+  const modifiers = /^(?:static\s+)?(?:[gs]et\s+)?/.exec(text.slice(parent.start, parent.key.start));
+  return parent.start + (modifiers?.[0].length ?? 0);
+}
+
+/** The name that a function is declared with, or is given by where it stands. */
+export function functionName(fn: Fn): string | undefined {
+  const parent = parentOf(fn) as Node;
+  if ('computed' in parent && 'key' in parent) return keyOf(parent);
+  if (parent.type === 'VariableDeclarator') return nameOf(parent.id);
+  return parent.type === 'AssignmentExpression' ? nameOf(parent.left) : fn.id?.name;
+}
+
+/** The `try` with a `catch` that surrounds this node within its function. */
+export function tryAround(node: Node): TryStatement | undefined {
+  for (const at of ancestry(node)) {
+    if (at !== node && isFunction(at)) return;
+    if (at.type === 'TryStatement' && at.handler && contains(at.block, node)) return at;
+  }
+}
+
+/** Whether the function may pause here. */
+export function isPause(node: Node): boolean {
+  return (
+    node.type === 'AwaitExpression' || node.type === 'YieldExpression' || (node.type === 'ForOfStatement' && node.await)
+  );
+}

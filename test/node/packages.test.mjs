@@ -1,0 +1,71 @@
+// Reports where a package has a part in the drop. The tiny-* packages are ours, and the others are the real ones.
+import assert from 'node:assert/strict';
+import { cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
+import { test } from 'node:test';
+import { assertBlames, lineOf } from '../support/marks.mjs';
+import { fixturesOf, folderWith, MODULES, traced } from '../support/run.mjs';
+
+const fixture = fixturesOf(import.meta.url, 'packages');
+const cwd = folderWith();
+const at = (...parts) => path.join(cwd, ...parts);
+const installed = (name) => at('node_modules', name, 'index.js');
+
+for (const name of readdirSync(fixture())) cpSync(fixture(name), at(name.replace('_', 'node_')), { recursive: true });
+for (const name of ['commander', 'cors', 'p-limit', 'bluebird'])
+  symlinkSync(path.join(MODULES, name), at('node_modules', name));
+
+const textAt = ({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1];
+
+test('commander’s parse(): the action, with the line that dropped and the call', async () => {
+  const file = at('commander-parse.cjs');
+  const { reports, stderr } = await traced([file]);
+  assertBlames(reports, file);
+  assert.match(textAt(reports[0].droppedAt), /this\._parseCommand\(/);
+  assert.equal(reports[0].calledFrom.line, lineOf(file, 'CALLS'));
+  assert.match(stderr, /Dropped at: =+\n.*commander[^]*the package commander.*Catch errors inside it/);
+});
+
+test('cors under a promise router: the handler, and the next() that dropped it', async () => {
+  const { reports } = await traced([at('cors-under-router.cjs')]);
+  assertBlames(reports, at('cors-under-router.cjs'));
+  assert.match(reports[0].droppedAt.file, /node_modules.cors/);
+  assert.match(textAt(reports[0].droppedAt), /next\(\)/);
+});
+
+test('an async generator that awaits too late: the function, and the package’s line', async () => {
+  const { reports } = await traced([at('generator-awaits-late.cjs')]);
+  assertBlames(reports, at('generator-awaits-late.cjs'));
+  assert.equal(reports[0].droppedAt.line, lineOf(installed('tiny-pages'), 'DROPS'));
+});
+
+test('a rejection on purpose: the package’s line, and the call from an earlier turn', async () => {
+  const file = at('package-rejects-on-purpose.cjs');
+  const { reports } = await traced([file]);
+  assertBlames(reports, installed('tiny-chat'));
+  assert.deepEqual([reports[0].calledFrom.file, reports[0].calledFrom.line], [file, lineOf(file, 'SHOWN')]);
+  assert.match(reports[0].advice, /often on purpose/);
+});
+
+for (const name of ['limited-call-dropped.mjs', 'package-returns-a-property.cjs']) {
+  test(`${name}: the application’s call`, async () => assertBlames((await traced([at(name)])).reports, at(name)));
+}
+
+test('pending: a limiter used inside itself blames the inner call, and asks for no resolve()', async () => {
+  const code = `import pLimit from 'p-limit';
+    const limit = pLimit(1);
+    const inner = async () => await limit(() => 1);
+    await limit(inner);`;
+  const { reports } = await traced(['--input-type=module', '-e', code], { cwd, env: { TRACE_DANGLING_PENDING: '1' } });
+  assert.deepEqual(
+    reports.map(({ site, waiting }) => [site.line, waiting.map(({ line }) => line)]),
+    [[3, [3, 4]]],
+  );
+  for (const { advice } of reports) assert.match(advice, /^This waits for limit\(\) from the package p-limit/);
+});
+
+test('bluebird is named, with its switch', async () => {
+  const code = "require('bluebird').reject(new Error('gone'))";
+  const { reports } = await traced(['-e', code], { cwd, env: { NODE_ENV: 'production' } });
+  assert.match(reports[0].notes.join(), /bluebird.*BLUEBIRD_LONG_STACK_TRACES=1/);
+});
