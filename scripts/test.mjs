@@ -1,4 +1,4 @@
-// npm test [-- core node runners browser package | a test file ...]
+// npm test [-- core node runners browser package mutants | a test file ...]
 import { existsSync, readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
@@ -10,7 +10,10 @@ const SUITES = {
   runners: 'test/runners',
   browser: 'test/browser',
   package: 'test/package',
+  mutants: 'test/mutants',
 };
+/** These take minutes, so they run only when named. CI names them. */
+const SLOW = ['mutants'];
 
 function filesOf(name) {
   if (SUITES[name])
@@ -22,7 +25,8 @@ function filesOf(name) {
   process.exit(2);
 }
 
-const files = (process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SUITES)).flatMap(filesOf);
+const usual = Object.keys(SUITES).filter((name) => !SLOW.includes(name));
+const files = (process.argv.length > 2 ? process.argv.slice(2) : usual).flatMap(filesOf);
 installForTests();
 if (files.some((file) => file.startsWith(SUITES.browser))) (await import('./install-browsers.mjs')).installBrowsers();
 finishWith(['--test', '--test-reporter=spec', `--test-concurrency=${availableParallelism()}`, ...files]);
