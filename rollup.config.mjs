@@ -39,7 +39,8 @@ function bundle(input, output, { sibling, plugins = [] } = {}) {
 
 /** An ES module over a CommonJS file, so that both ways in share one copy. */
 function facade(name, exports) {
-  const code = `import api from './${name}.cjs';\n\nexport const { ${exports} } = api;\nexport default api;\n`;
+  const named = exports ? `export const { ${exports} } = api;\n` : '';
+  const code = `import api from './${name}.cjs';\n\n${named}export default api;\n`;
   return {
     name: 'facade',
     generateBundle() {
@@ -48,10 +49,20 @@ function facade(name, exports) {
   };
 }
 
-function types(name) {
+function licences(name) {
+  return license({ thirdParty: { output: `dist/THIRD-PARTY-LICENSES-${name}.txt` } });
+}
+
+/** `require()` gives the default export itself. */
+const asCommonJs = {
+  name: 'as-commonjs',
+  renderChunk: (code) => code.replace(/export \{ (\w+) as default \};[^]*/, 'export = $1;\n'),
+};
+
+function types(name, forCommonJs) {
   return {
     input: `node/${name}.ts`,
-    output: ['cts', 'mts'].map((ending) => ({ file: `dist/${name}.d.${ending}` })),
+    output: [{ file: `dist/${name}.d.cts`, plugins: [forCommonJs] }, { file: `dist/${name}.d.mts` }],
     plugins: [dts({ tsconfig: 'node/tsconfig.json' })],
   };
 }
@@ -70,11 +81,7 @@ const noTypes = {
 
 export default [
   bundle('node/start/tracer.ts', { file: 'dist/tracer.cjs' }, { plugins: [noTypes] }),
-  bundle(
-    'node/explain/analysis.ts',
-    { file: 'dist/analysis.cjs' },
-    { plugins: [license({ thirdParty: { output: 'dist/THIRD-PARTY-LICENSES.txt' } })] },
-  ),
+  bundle('node/explain/analysis.ts', { file: 'dist/analysis.cjs' }, { plugins: [licences('analysis')] }),
   bundle(
     'node/index.ts',
     { file: 'dist/index.cjs' },
@@ -93,7 +100,19 @@ export default [
   bundle('browser/index.ts', [{ file: 'dist/browser.mjs' }, { file: 'dist/browser.cjs' }]),
   bundle('browser/register.ts', { file: 'dist/browser-register.mjs' }, { sibling: './browser.mjs' }),
   bundle('browser/register.ts', { file: 'dist/browser-register.cjs' }, { sibling: './browser.cjs' }),
-  bundle('browser/tag.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
+  bundle('browser/script.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
+  bundle('node/tags.ts', { file: 'dist/tags.cjs' }, { plugins: [facade('tags', 'register, unregister, setLogger')] }),
+  bundle('browser/tags.ts', [{ file: 'dist/browser-tags.mjs' }, { file: 'dist/browser-tags.cjs' }]),
+  bundle('browser/tags-script.ts', { file: 'browser-tags.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
+  bundle('node/write-tags/command.ts', { file: 'dist/write-tags.cjs' }),
+  bundle(
+    'node/vite.ts',
+    { file: 'dist/vite.cjs', exports: 'default' },
+    { plugins: [facade('vite'), licences('tagger')] },
+  ),
+  bundle('browser/vite-client.ts', [{ file: 'dist/vite-client.mjs' }, { file: 'dist/vite-client.cjs' }]),
   types('index'),
+  types('tags'),
+  types('vite', asCommonJs),
   types('testing'),
 ];

@@ -24,6 +24,7 @@ try {
 function main(): void {
   // Before anything here opens one of its own.
   const descriptors = inheritedDescriptors();
+  if (process.argv[2] === '--write-tags') return writeTags(process.argv.slice(3));
   const { show, variables, nodeFlags, rest } = parseArguments(process.argv.slice(2));
   if (show) return console.log(show === 'help' ? helpText() : version());
   const env = { ...process.env, ...variables };
@@ -35,6 +36,11 @@ function main(): void {
   runInForeground(launch, descriptors, (error) =>
     fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
   );
+}
+
+function writeTags(targets: string[]): void {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  (require('./write-tags.cjs') as typeof import('./write-tags/command')).writeTags(targets);
 }
 
 function version(): string {

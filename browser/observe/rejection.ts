@@ -47,9 +47,9 @@ async function reportOnRecorded(rejection: Rejection, origin: Origin, evidence: 
     .map((ancestor) => readCaptured(originOf(ancestor).stack).frames);
   await loadScripts(earlier.flat());
   const report = explain({ ...rejection, parent, through: [...earlier, stack] }, host);
-  if (report.pattern !== 'in-dependency' && !report.droppedAt) return report;
+  if (report.site && report.pattern !== 'in-dependency') return report;
 
-  // The package's promise may have failed only because an async function of the application's did.
+  // A package's or a helper's promise may have failed only because an async function of the application's did.
   const { through } = await infer(reason, evidence);
   return explain({ ...rejection, parent, through: [...earlier, ...through, stack] }, host);
 }

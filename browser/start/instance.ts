@@ -1,5 +1,7 @@
 // Finds the one tracer of this window or worker, or makes it.
 import type { Api } from '../../src/options';
+import { takeOver } from '../../src/tags/shared';
+import { pageTags } from './page-tags';
 import { byPatching } from './patching';
 import { createTracer } from './tracer';
 
@@ -15,7 +17,19 @@ export function instance(muted = false): Tracer {
   const first = Reflect.get(globalThis, SLOT) as Tracer | undefined;
   if (first && (muted || !first.muted)) return first;
   first?.unregister();
-  const tracer = { ...createTracer(byPatching(muted)), muted };
+  const own = createTracer(byPatching(muted));
+  const tracer: Tracer = {
+    ...own,
+    muted,
+    register(options) {
+      takeOver(pageTags(), tracer);
+      own.register(options);
+    },
+    unregister() {
+      pageTags().full = undefined;
+      own.unregister();
+    },
+  };
   Object.defineProperty(globalThis, SLOT, { value: tracer, configurable: true });
   return tracer;
 }

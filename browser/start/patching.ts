@@ -14,6 +14,7 @@ import { readCaptured } from '../locate/own-code';
 import { listenToZone } from '../observe/events';
 import { reportOn } from '../observe/rejection';
 import { host, loadScripts } from '../sources/host';
+import { pageTags } from './page-tags';
 import { enqueue, reporter, type Method } from './tracer';
 
 const STANDBY = 'The tracer was on standby. Tracing has begun: a repeat will get its line.';
@@ -41,16 +42,17 @@ export function byPatching(muted: boolean): Method {
       capturing.logger = reporter;
       current.poll();
       repatch();
-      return undoAll([repatch, () => (current = undefined), standby.stop, () => stopZone?.()]);
+      return undoAll([repatch, () => (current = undefined), standby.stop, () => stopZone?.(), pageTags().use()]);
     },
     onUnhandled(reason, promise, hidden) {
       originOf(promise).lateHandler = '';
       const wasAsleep = current?.settings.standby && !standby.wake();
+      const tagged = pageTags().verdictOn(reason, promise);
       // Taken now, before the page awaits anything more. A storm shares one copy.
       const known = (evidence ??= takeEvidence());
       return async () => {
         evidence = undefined;
-        const report = await reportOn({ reason, promise }, known, wasAsleep ? STANDBY : hidden);
+        const report = await reportOn({ reason, promise, tagged }, known, wasAsleep ? STANDBY : hidden);
         await noteEndedCalls();
         return report;
       };

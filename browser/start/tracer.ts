@@ -1,4 +1,5 @@
 // What every way of tracing a window or a worker has in common: options, events, and reports in their order.
+import { attempt } from '../../src/attempt';
 import { undoAll, type Undo } from '../../src/capture/patch';
 import { adaptToConsole } from '../../src/deliver/console-logger';
 import { createDeferral } from '../../src/deliver/deferred';
@@ -6,6 +7,7 @@ import { createReporter, type Reporter } from '../../src/deliver/reporter';
 import { checkLogger, checkOptions, settle, type Api, type Options, type Settings } from '../../src/options';
 import type { Logger, Report } from '../../src/report';
 import { listen, type Listeners } from '../observe/events';
+import { pageTags } from './page-tags';
 
 /** How a tracer learns where a promise was dropped. */
 export interface Method {
@@ -31,6 +33,7 @@ export const reporter: Reporter = createReporter({
   style: () => ({}),
   logger: () => logger,
   ignore: () => settings?.ignore,
+  record: (report) => void attempt(() => pageTags().observer?.(report)),
 });
 
 export function createTracer(method: Method): Api {

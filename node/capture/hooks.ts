@@ -3,12 +3,10 @@ import { AsyncResource } from 'node:async_hooks';
 import { patch, undoAll, type Undo } from '../../src/capture/patch';
 import { builtin } from '../platform/builtin';
 import { NativePromise } from '../platform/program';
-import { Origin, Phase, Stamp, type AsyncStep } from './origin';
+import { CONTEXT_TYPE, Origin, Phase, Stamp, type AsyncStep } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
 import { stackConstructor } from './stacks';
 import { stepOf } from './steps';
-
-export const CONTEXT_TYPE = 'TraceDangling';
 
 export const capturing = {
   /** Remember each promise's async context. From Node 24 on, the event comes in the rejecter's. */

@@ -1,5 +1,9 @@
 import type { AsyncResource } from 'node:async_hooks';
+import { Identity } from '../../src/capture/identity';
 import type { Stack } from './stacks';
+
+/** The type of our async resources, as async hooks see it. */
+export const CONTEXT_TYPE = 'TraceDangling';
 
 export const enum Phase {
   New,
@@ -50,12 +54,6 @@ export interface Extra {
   reported?: boolean;
   lateHandler?: Stack;
 }
-
-// A base constructor that returns its argument lets a subclass put a private field on any object.
-// The program cannot see the field, and it is several times cheaper than a WeakMap.
-const Identity = function (target: object) {
-  return target;
-} as unknown as new (target: object) => object;
 
 export class Stamp extends Identity {
   #origin: Origin;

@@ -24,6 +24,8 @@ export function parseArguments(argv: string[]): Invocation {
     if (written === '--') break;
     if (/^(-h|--help)$/.test(written)) return { ...invocation, show: 'help' };
     if (/^(-v|--version)$/.test(written)) return { ...invocation, show: 'version' };
+    if (/^--write-tags\b/.test(written))
+      refuse('--write-tags takes no options: trace-dangling --write-tags <file or folder>...');
     const [, name = '', inline] = /^--(\w+)(?:=([^]*))?$/.exec(written) ?? [];
     if (Object.hasOwn(DECLARATIONS, name)) {
       const flag = `--${name}`;

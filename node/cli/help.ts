@@ -16,9 +16,13 @@ export function helpText(): string {
   const row = (flag: string, meaning: string) => `  ${flag.padEnd(17)} ${meaning}`;
   return [
     'Usage: trace-dangling [options] [node options] <script or command> [args]',
+    '       trace-dangling --write-tags <file or folder>...',
     '',
     'Runs a program, and names the line that left a promise rejection unhandled.',
     'Its child Node processes are traced too.',
+    '',
+    '--write-tags marks built JavaScript in place, with its source maps, so that',
+    'trace-dangling/tags can name the line at little cost, in production too.',
     '',
     'Options:',
     ...Object.entries(HELP).map(([name, [value, meaning]]) => row(`--${name} ${value}`, meaning)),
@@ -31,5 +35,6 @@ export function helpText(): string {
     '  trace-dangling app.js',
     '  trace-dangling --policy warn --import tsx server.ts',
     '  trace-dangling npm test',
+    '  trace-dangling --write-tags dist',
   ].join('\n');
 }

@@ -5,6 +5,7 @@ import { attempt } from '../../src/attempt';
 import type { Style } from '../../src/deliver/text';
 import { builtin } from '../platform/builtin';
 import { RUNNERS } from '../locate/runners';
+import { readableEnvironment } from '../platform/runtime';
 
 const { writeSync } = fs;
 
@@ -49,7 +50,7 @@ function shorten(file: string): string {
 }
 
 function wantsColour(): boolean {
-  const { FORCE_COLOR, NO_COLOR, TERM } = process.env;
+  const { FORCE_COLOR, NO_COLOR, TERM } = readableEnvironment();
   if (FORCE_COLOR !== undefined) return !/^(0|false)$/.test(FORCE_COLOR);
   return !NO_COLOR && TERM !== 'dumb' && !!attempt(() => builtin('node:tty').isatty(2));
 }

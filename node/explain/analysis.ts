@@ -6,7 +6,7 @@ import { explainHang } from '../../src/explain/never-settled';
 import { explainSwallowed } from '../../src/explain/swallowed';
 import { keptStack } from '../../src/locate/library';
 import { framesOf, placesOf } from '../../src/locate/place';
-import { stackOf, type RawFrame } from '../../src/locate/stack';
+import type { RawFrame } from '../../src/locate/stack';
 import type { Report } from '../../src/report';
 import { host } from '../locate/host';
 
@@ -16,7 +16,6 @@ export const analysis = {
   explainSwallowed: (swallowed: Swallowed<RawFrame[]>) => explainSwallowed(swallowed, host),
   explainHang: (made: RawFrame[], waiters: RawFrame[][]) => explainHang(made, waiters, host),
   keptStack: (promise: unknown) => keptStack(promise, host),
-  stackOf: (value: unknown) => stackOf(value, host),
   framesOf: (stack: RawFrame[]) => framesOf(placesOf(stack, host)),
 };
 

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative } from 'node:path';
 import { attempt } from '../../src/attempt';
 import { createCache } from '../../src/cache';
+import { isDenied } from '../platform/runtime';
 
 const roots = createCache<string | undefined>(200);
 
@@ -11,10 +12,16 @@ export function portable(file: string, fallback = dirname(process.argv[1] ?? fil
   return relative(roots(file, () => rootOf(file)) ?? fallback, file).replaceAll('\\', '/');
 }
 
+/** What a tag calls a source. A bundler's own scheme, such as `webpack://app/./src/a.js`, says no more than its path. */
+export function sourceName(source: string, fallback: string): string {
+  const path = source.replace(/^[\w-]+:\/\/[^/]*\/(\.\/|\[project]\/)?|\?.*/g, '');
+  return portable(path, fallback);
+}
+
 /** What a path is the same below on every machine: node_modules, or the project. */
 function rootOf(file: string): string | undefined {
   const installed = /^.*node_modules(?=[\\/])/.exec(file)?.[0];
-  if (installed) return installed;
+  if (installed || isDenied('read')) return installed;
   for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
     if (attempt(() => existsSync(join(folder, 'package.json')))) return folder;
   }

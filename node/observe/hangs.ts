@@ -2,17 +2,27 @@
 import type { RawFrame } from '../../src/locate/stack';
 import type { Report } from '../../src/report';
 import { captureWith, readStack, sitesOf } from '../capture/stacks';
-import { OWN_FRAMES, type Wait } from '../capture/waits';
+import { MOST_WAITS, OWN_FRAMES, type Wait, type Waits } from '../capture/waits';
+import { reporter } from '../deliver/outlet';
 import { analysis } from '../explain/load-analysis';
 
+export function reportHangs({ unsettled, overflowed }: Waits): void {
+  if (!ranDry()) return;
+  for (const hang of findHangs(unsettled)) reporter.deliver(hang);
+  if (overflowed)
+    reporter.warn(
+      `trace-dangling: over ${MOST_WAITS} promises were pending at once, so pending may have missed a hang.`,
+    );
+}
+
 /** Whether the 'exit' event that is being emitted comes from an empty event loop, not process.exit() or a crash. */
-export function ranDry(): boolean {
+function ranDry(): boolean {
   return !sitesOf(captureWith(50)).some((site) =>
     /^node:internal\/process\/(per_thread|execution)$/.test(site.getFileName() ?? ''),
   );
 }
 
-export function findHangs(unsettled: Set<Wait>): Report[] {
+function findHangs(unsettled: Set<Wait>): Report[] {
   const waiters = new Map<Wait, Wait[]>();
   const blocked = new Set<Wait | undefined>();
   for (const wait of unsettled) {

@@ -1,22 +1,21 @@
 // What the tracer does on each of the process's events. Every step of ours is contained; the program's are not.
 import { attempt } from '../../src/attempt';
+import { stackOf } from '../../src/locate/stack';
 import type { Settings } from '../../src/options';
-import { MOST_WAITS, type Waits } from '../capture/waits';
-import { printUnfinished, reporter } from '../deliver/outlet';
-import { analysis } from '../explain/load-analysis';
-import { claimException, claimRejection, expectsRejection, wasClaimed } from '../testing/scope';
+import { printUnfinished } from '../deliver/outlet';
+import { stackReader } from '../locate/stack-reader';
+import type { claims } from '../testing/scope';
 import type { Interceptor } from './events';
-import { findHangs, ranDry } from './hangs';
 import { isStrict } from './mode';
-import { flushDeferred, onHandled, onUnhandled } from './policy';
+import { flushDeferred, onHandled, onUnhandled, type Explainer } from './policy';
 import { strictRejection } from './strict';
 
-export interface Session {
+export interface Session extends Explainer {
   /** Absent while only a test helper needs the tracer. */
   settings?: Settings;
-  waits?: Waits;
-  /** Called for each rejection. Under standby, returns why its promise may have no trace. */
-  wake(): string | undefined;
+  /** The test helpers' hold on events. */
+  claims?: typeof claims;
+  onExit?(): void;
 }
 
 export function createInterceptors(session: Session): Map<unknown, Interceptor> {
@@ -26,33 +25,24 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
 
   function report(reason: unknown, promise: unknown): void {
     const { settings } = session;
-    if (settings) attempt(() => onUnhandled(reason, promise, settings.policy, session.wake()));
+    if (settings) attempt(() => onUnhandled(reason, promise, session, settings.policy));
   }
 
   function judgeException(error: unknown, source: unknown): typeof exception {
     const isRejection = source === 'unhandledRejection' || (isStrict() && isFromNodesHandling(error));
-    if (!isRejection) return claimException(error) ? 'claimed' : undefined;
+    if (!isRejection) return session.claims?.claimException(error) ? 'claimed' : undefined;
     const rejection = isStrict() ? strictRejection(error) : undefined;
     if (!rejection) return;
-    if (expectsRejection(rejection.promise)) return 'claimed';
+    if (session.claims?.expectsRejection(rejection.promise)) return 'claimed';
     report(rejection.reason, rejection.promise);
     return keepsRunning() ? 'survived' : undefined;
-  }
-
-  function reportHangs(): void {
-    if (!session.waits || !ranDry()) return;
-    for (const hang of findHangs(session.waits.unsettled)) reporter.deliver(hang);
-    if (session.waits.overflowed)
-      reporter.warn(
-        `trace-dangling: over ${MOST_WAITS} promises were pending at once, so pending may have missed a hang.`,
-      );
   }
 
   return new Map<unknown, Interceptor>([
     [
       'unhandledRejection',
       ([reason, promise], emit) => {
-        if (attempt(() => claimRejection(reason, promise))) return true;
+        if (attempt(() => session.claims?.claimRejection(reason, promise))) return true;
         report(reason, promise);
         return emit() || keepsRunning();
       },
@@ -60,8 +50,8 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
     [
       'rejectionHandled',
       ([promise], emit) => {
-        if (wasClaimed(promise)) return true;
-        if (session.settings) attempt(() => onHandled(promise));
+        if (session.claims?.wasClaimed(promise)) return true;
+        if (session.settings) attempt(() => onHandled(promise, session));
         return emit() || keepsRunning();
       },
     ],
@@ -83,7 +73,7 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
     [
       'exit',
       (_, emit) => {
-        attempt(reportHangs);
+        attempt(() => session.onExit?.());
         const failed = attempt(flushDeferred);
         attempt(printUnfinished);
         const fail = () => {
@@ -101,7 +91,5 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
 
 /** Node's own handling throws on some reasons, such as a revoked Proxy. */
 function isFromNodesHandling(error: unknown): boolean {
-  return analysis()
-    .stackOf(error)
-    .some(({ file }) => file === 'node:internal/process/promises');
+  return stackOf(error, stackReader).some(({ file }) => file === 'node:internal/process/promises');
 }

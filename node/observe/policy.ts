@@ -4,12 +4,13 @@ import { attempt } from '../../src/attempt';
 import { createDeferral } from '../../src/deliver/deferred';
 import type { Policy } from '../../src/options';
 import type { Report } from '../../src/report';
-import { CONTEXT_TYPE } from '../capture/hooks';
-import { originOf, type Extra } from '../capture/origin';
-import { readStack } from '../capture/stacks';
+import { CONTEXT_TYPE, originOf, type Extra } from '../capture/origin';
 import { reporter } from '../deliver/outlet';
-import { analysis } from '../explain/load-analysis';
-import { rejectionOf } from './rejection';
+
+export interface Explainer {
+  explain(reason: unknown, promise: unknown): Report;
+  explainLate(first: Report, extra: Extra): Report;
+}
 
 interface Seen {
   extra: Extra;
@@ -21,7 +22,7 @@ const seen = new WeakMap<object, Seen>();
 const deferral = createDeferral();
 let deferredReports = 0;
 
-export function onUnhandled(reason: unknown, promise: unknown, policy?: Policy, untraced?: string): void {
+export function onUnhandled(reason: unknown, promise: unknown, explainer: Explainer, policy?: Policy): void {
   const key = Object(promise) as object;
   // Mocha emits the event again, and strict mode has an exception before it.
   if (seen.has(key)) return;
@@ -30,7 +31,7 @@ export function onUnhandled(reason: unknown, promise: unknown, policy?: Policy, 
   const entry: Seen = { extra };
   seen.set(key, entry);
   extra.reported = true;
-  const report = analysis().explain(rejectionOf(reason, promise, untraced));
+  const report = explainer.explain(reason, promise);
   if (policy === 'deferred')
     defer(key, { ...report, promise: undefined }, extra.context ?? new AsyncResource(CONTEXT_TYPE), extra.fromLogger);
   else if (deliver(report, extra)) entry.report = report;
@@ -44,12 +45,12 @@ function defer(promise: object, report: Report, context: AsyncResource, fromLogg
   });
 }
 
-export function onHandled(promise: unknown): void {
+export function onHandled(promise: unknown, explainer: Explainer): void {
   const key = Object(promise) as object;
   const entry = seen.get(key);
   deferral.cancel(key);
   if (!entry?.report) return;
-  const late = analysis().explainLate(entry.report, readStack(entry.extra.lateHandler));
+  const late = explainer.explainLate(entry.report, entry.extra);
   entry.report = entry.extra.lateHandler = undefined;
   deliver(late, entry.extra);
 }

@@ -3,7 +3,7 @@ import { AsyncResource, executionAsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
 import { peek } from '../../src/attempt';
 import { assignOwn, patch, type Undo } from '../../src/capture/patch';
-import { CONTEXT_TYPE } from '../capture/hooks';
+import { CONTEXT_TYPE } from '../capture/origin';
 import { NativePromise } from '../platform/program';
 import { stateOf } from './state';
 

@@ -6,8 +6,11 @@ interface Deno {
 export const OTHER_RUNTIME = process.versions.bun ? 'Bun' : process.versions.deno && 'Deno';
 
 /** Deno answers a read that it does not allow with an error, or with a question on the terminal. */
-export function readableEnvironment(): NodeJS.ProcessEnv {
+export function isDenied(permission: 'env' | 'read'): boolean {
   const deno = Reflect.get(globalThis, 'Deno') as Deno | undefined;
-  const isDenied = OTHER_RUNTIME === 'Deno' && deno?.permissions.querySync({ name: 'env' }).state !== 'granted';
-  return isDenied ? {} : process.env;
+  return OTHER_RUNTIME === 'Deno' && deno?.permissions.querySync({ name: permission }).state !== 'granted';
+}
+
+export function readableEnvironment(): NodeJS.ProcessEnv {
+  return isDenied('env') ? {} : process.env;
 }

@@ -1,26 +1,28 @@
 // The tracer of this thread: its settings, and which parts they keep running.
-import { resolve } from 'node:path';
 import type { Undo } from '../../src/capture/patch';
 import { createStandby } from '../../src/capture/standby';
-import { checkLogger, checkOptions, DEFAULTS, settle, type Api, type Options } from '../../src/options';
+import { checkLogger, DEFAULTS, type Api, type Options } from '../../src/options';
+import { sharedTags, takeOver } from '../../src/tags/shared';
 import { capturing, startCapture } from '../capture/hooks';
 import { originOf } from '../capture/origin';
 import { readStack, setDepth } from '../capture/stacks';
-import { trackWaits } from '../capture/waits';
+import { trackWaits, type Waits } from '../capture/waits';
 import { clearTimeout, setTimeout } from '../platform/clock';
-import { hasLogger, reporter, useIgnore, useJson, useLogger } from '../deliver/outlet';
-import { handOver } from '../platform/program';
+import { hasLogger, reporter, useLogger } from '../deliver/outlet';
+import { handOver, NativePromise, program } from '../platform/program';
 import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
-import { readEnvironment } from './environment';
 import { analysis } from '../explain/load-analysis';
 import { interceptEvents } from '../observe/events';
+import { reportHangs } from '../observe/hangs';
 import { createInterceptors, type Session } from '../observe/interceptors';
 import { isStrict } from '../observe/mode';
+import { rejectionOf } from '../observe/rejection';
 import { watchStrict } from '../observe/strict';
 import { startSwallowed } from '../observe/swallowed';
 import { createTesting } from '../testing/expectations';
-import { hasScopes } from '../testing/scope';
+import { claims, hasScopes } from '../testing/scope';
 import type { Testing } from '../testing/types';
+import { applyOptions, forgetOptions } from './settings';
 
 /** Copies of the package, of any version, call each other through this. Only ever add to it. */
 export interface Tracer extends Api, Testing {
@@ -33,32 +35,32 @@ const STANDBY =
   'The tracer was on standby, so this promise has no trace. Tracing has begun: a repeat will get its line.';
 const EVENTS_LOSE_CONTEXT = parseInt(process.versions.node) >= 24;
 
-const session: Session = { wake };
+const tags = sharedTags(program, NativePromise);
+const session: Session = {
+  explain(reason, promise) {
+    const tagged = tags.verdictOn(reason, promise);
+    return analysis().explain({ ...rejectionOf(reason, promise, wake()), tagged });
+  },
+  explainLate: (first, { lateHandler }) => analysis().explainLate(first, readStack(lateHandler)),
+  claims,
+  onExit: () => waits && reportHangs(waits),
+};
 const standby = createStandby((task, ms) => clearTimeout.bind(undefined, setTimeout(task, ms).unref()), refresh);
 const running = new Map<() => Undo | undefined, Undo | undefined>();
-let given: Options = {};
-let hasIgnoreInCode = false;
+let waits: Waits | undefined;
 let isFirst = false;
 
 export const tracer: Tracer = {
   register(options, env = readableEnvironment()) {
-    const { ignore, ...others } = checkOptions(options);
-    const { ignore: ignoreInEnv, ...fromEnv } = readEnvironment(env, reporter.warn);
-    // The rules are not kept with the settings: they may belong to a sandbox.
-    const namesIgnore = !!options && 'ignore' in options;
-    if (namesIgnore) hasIgnoreInCode = ignore !== undefined;
-    if (namesIgnore || !hasIgnoreInCode) useIgnore(ignore ?? ignoreInEnv);
-    given = { ...given, ...others, ...(others.json && { json: resolve(others.json) }) };
-    session.settings = settle(fromEnv, given);
-    useJson(session.settings.json && resolve(session.settings.json));
+    if (!OTHER_RUNTIME) takeOver(tags, tracer);
+    session.settings = applyOptions(options, env);
     refresh();
   },
   unregister() {
     standby.stop();
     session.settings = undefined;
-    given = {};
-    hasIgnoreInCode = false;
-    useIgnore();
+    tags.full = undefined;
+    forgetOptions();
     refresh();
   },
   setLogger(logger) {
@@ -81,7 +83,7 @@ function refresh(): void {
   if (OTHER_RUNTIME) {
     if (needed)
       reporter.warn(
-        `trace-dangling: cannot trace under ${OTHER_RUNTIME}, which lacks Node's promise hooks or process events. The program runs untraced.`,
+        `trace-dangling: cannot trace under ${OTHER_RUNTIME}, which lacks Node's promise hooks or process events. The program runs untraced. Tags work here: run trace-dangling --write-tags on the build, and import trace-dangling/tags.`,
       );
     return;
   }
@@ -90,6 +92,7 @@ function refresh(): void {
   capturing.logger = reporter;
   capturing.context = EVENTS_LOSE_CONTEXT && hasLogger();
   keep(startEvents, needed);
+  keep(tags.use, !!settings);
   keep(watchStrict, needed && isStrict());
   keep(startCapture, awake || hasScopes());
   keep(startPending, awake && settings.pending);
@@ -113,13 +116,14 @@ function startEvents(): Undo | undefined {
 }
 
 function startPending(): Undo {
-  const waits = (session.waits = trackWaits());
+  waits = trackWaits();
   return () => {
-    waits.stop();
-    session.waits = undefined;
+    waits?.stop();
+    waits = undefined;
   };
 }
 
+/** Under standby, returns why the promise may have no trace. */
 function wake(): string | undefined {
   if (!session.settings?.standby) return;
   standby.wake();

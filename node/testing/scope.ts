@@ -2,7 +2,7 @@
 import { AsyncLocalStorage, createHook, executionAsyncId } from 'node:async_hooks';
 import { undoAll, type Undo } from '../../src/capture/patch';
 import { builtin } from '../platform/builtin';
-import { CONTEXT_TYPE } from '../capture/hooks';
+import { CONTEXT_TYPE } from '../capture/origin';
 
 export interface Scope {
   /** Each returns true to keep it from everyone else. */
@@ -19,6 +19,8 @@ const owners = new WeakMap<object, Scope>();
 const claimed = new WeakSet<object>();
 let lastCallback: Scope | undefined;
 let stopHooks: Undo | undefined;
+
+export const claims = { claimRejection, expectsRejection, wasClaimed, claimException };
 
 export function hasScopes(): boolean {
   return open.size > 0;
@@ -43,7 +45,7 @@ export function runIn<T>(scope: Scope | undefined, fn: () => T): T {
   return storage.run(scope, fn);
 }
 
-export function claimRejection(reason: unknown, promise: unknown): boolean {
+function claimRejection(reason: unknown, promise: unknown): boolean {
   const key = Object(promise) as object;
   if (!offer(owners.get(key) ?? storage.getStore(), (scope) => scope.onRejection?.(reason, promise))) return false;
   claimed.add(key);
@@ -51,15 +53,15 @@ export function claimRejection(reason: unknown, promise: unknown): boolean {
 }
 
 /** Whether `claimRejection` would be offered this promise. */
-export function expectsRejection(promise: object): boolean {
+function expectsRejection(promise: object): boolean {
   return offer(owners.get(promise), (scope) => !!scope.onRejection);
 }
 
-export function wasClaimed(promise: unknown): boolean {
+function wasClaimed(promise: unknown): boolean {
   return claimed.has(promise as object);
 }
 
-export function claimException(error: unknown): boolean {
+function claimException(error: unknown): boolean {
   // Before Node 24, a throw in queueMicrotask is reported after its context has been left.
   const scope = storage.getStore() ?? (executionAsyncId() === 0 ? lastCallback : undefined);
   return offer(scope, (candidate) => candidate.onException?.(error));

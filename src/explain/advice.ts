@@ -36,6 +36,11 @@ const MISTAKES = {
     advice: (finding) =>
       `This function failed, and ${thePackage(finding)} passed the failure to a promise that nothing handles. ${CATCH_INSIDE}`,
   },
+  failsCaller: {
+    pattern: 'async-callback',
+    advice: (finding) =>
+      `${theFunction(finding)} failed, and the code that called it left the failure unhandled. ${CATCH_INSIDE}`,
+  },
   asyncExecutor: {
     pattern: 'async-executor',
     advice: () =>

@@ -51,6 +51,13 @@ export function assemble(parts: Parts, portable: (file: string) => string): Repo
   };
 }
 
+/** The first report again, with the same site and fingerprint. */
+export function asHandledLate(first: Report, handledAt?: Frame): Report {
+  const advice =
+    'This rejection, reported earlier, got a handler after all. Add the handler where the promise is made.';
+  return { ...first, kind: 'handled-late', handledAt, advice };
+}
+
 /** Users store these, so the text that is hashed must never change. */
 function fingerprintOf({ reason, verdict, thrower, made }: Parts, portable: (file: string) => string): string {
   const { name, message } = summarize(reason);

@@ -1,7 +1,13 @@
 import { attempt } from '../attempt';
 import { createCache } from '../cache';
 import { blame, type Drop } from '../locate/blame';
-import { failedCallback, returnPastCatch, throwingCallback } from '../locate/cause';
+import {
+  failedCallback,
+  functionBehindHelper,
+  returnPastCatch,
+  startsInHelper,
+  throwingCallback,
+} from '../locate/cause';
 import type { Host } from '../locate/host';
 import { firstWritten, framesOf, isWritten, movePlace, packageAt, placesOf, type Place } from '../locate/place';
 import { stackOf, type RawFrame } from '../locate/stack';
@@ -35,7 +41,8 @@ export interface Rejection {
   tagged?: Verdict;
 }
 
-type Traced = Pick<Parts, 'verdict' | 'made' | 'thrown' | 'thrower'> & Pick<Report, 'createdBy' | 'history' | 'notes'>;
+type Traced = Pick<Parts, 'verdict' | 'made' | 'thrown' | 'thrower'> &
+  Pick<Report, 'createdBy' | 'history' | 'notes'> & { isMapped: boolean };
 
 const RAISE_DEPTH = 'The trace ends before the line at fault. Raise the depth option.';
 const HISTORY_CUT = 'Some steps that this rejection came through were not kept.';
@@ -47,12 +54,18 @@ export function explain(rejection: Rejection, host: Host): Report {
   const { reason, promise, notes = [], tagged, ...stacks } = rejection;
   const thrown = stackOf(reason, host);
   const key = JSON.stringify([stacks, thrown, host.version?.()]);
-  const { createdBy, history, ...parts } = traced(key, () => trace(rejection, thrown, host));
-  const usesTags = tagged && (!parts.verdict.site || (parts.verdict.inferred && !tagged.inferred));
+  const { createdBy, history, isMapped, ...parts } = traced(key, () => trace(rejection, thrown, host));
+  const usesTags = tagged && isBetter(tagged, parts.verdict, isMapped);
   const verdict = usesTags ? tagged : parts.verdict;
   const all = { ...parts, verdict, notes: usesTags ? [] : [...notes, ...parts.notes] };
   const report = { ...assemble({ ...all, kind: 'unhandled', reason, promise }, host.portable), createdBy };
   return history?.length ? { ...report, history, errorStack: history.slice(0, 1) } : report;
+}
+
+/** A recorded stack with a source map knows more than tags do. Without one, only tags know the original line. */
+function isBetter(tagged: Verdict, fromStacks: Verdict, isMapped: boolean): boolean {
+  if (!fromStacks.site || !tagged.site || tagged.inferred) return !fromStacks.site;
+  return fromStacks.inferred || (!isMapped && fromStacks.pattern !== 'in-dependency');
 }
 
 /** The frames of an error's stack, as a report holds them. */
@@ -76,6 +89,7 @@ function trace(rejection: Rejection, errorStack: RawFrame[], host: Host): Traced
   return {
     ...traces,
     verdict,
+    isMapped: places.some(({ script }) => script?.map),
     made: framesOf(places),
     createdBy: places[0]?.raw.file ? undefined : places[0]?.raw.functionName?.replace(/^Function\./, 'Promise.'),
     history: needsHistory ? attempt(() => historyOf(through, host)) : undefined,
@@ -85,9 +99,10 @@ function trace(rejection: Rejection, errorStack: RawFrame[], host: Host): Traced
 
 function judge(rejection: Rejection, trail: Trail, places: Place[], thrown: Place[], host: Host): Verdict {
   const { parent = {}, through = [], earlier = [], inferred } = rejection;
-  const found = blame(trail);
-  if (!found) return NO_SITE;
   const before = through.slice(0, -1).map((stack) => trailOf(placesOf(stack, host)));
+  const maker = startsInHelper(trail) ? functionBehindHelper(before, thrown) : undefined;
+  const found = blame(maker ? { ...trail, carriers: [maker, ...trail.carriers] } : trail);
+  if (!found) return NO_SITE;
   const isPackages = found.step.place.owner === 'package';
   const drop = (isPackages && causeOf(found, before, thrown)) || found;
   const calledFrom = isPackages

@@ -2,7 +2,7 @@
 import { functionHandedOver } from './blame';
 import { isWritten, packageAt, syntaxOf, type Place } from './place';
 import { functionAround, tryAround } from './syntax/functions';
-import { isAsync } from './syntax/lowered';
+import { bareBodyAround, isAsync } from './syntax/lowered';
 import { parentOf } from './syntax/tree';
 import type { Step, Trail } from './trail';
 
@@ -27,6 +27,22 @@ export function throwingCallback(thrown: Place[]): Step | undefined {
   const fn = syntax && functionAround(syntax.node);
   // An async function fails through its promise, which shows in the trails if a package got it.
   return fn && !isAsync(fn) && !tryAround(syntax.node) ? { place, fn } : undefined;
+}
+
+/** Whether a compiler's helper made the promise, with no frame of the function that it runs. */
+export function startsInHelper({ carriers }: Trail): boolean {
+  return carriers[0]?.place.owner === 'tool' && !carriers.some((step) => step.isAsync || isWritten(step.place));
+}
+
+/** That function, when the rejection came through only one that it can be. */
+export function functionBehindHelper(earlier: Trail[], thrown: Place[]): Step | undefined {
+  const places = [...earlier.flatMap(({ last }) => (last?.fate?.outcome === 'handled' ? last.place : [])), ...thrown];
+  const steps = places.filter(isWritten).flatMap((place) => {
+    const node = syntaxOf(place)?.node;
+    const body = node && bareBodyAround(node);
+    return body ? { place, fn: body, body, isAsync: true } : [];
+  });
+  return steps.every(({ body }) => body.start === steps[0]?.body.start) ? steps[0] : undefined;
 }
 
 /** The `return` of a promise from inside a `try`, whose `catch` therefore never saw the rejection. */

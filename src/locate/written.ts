@@ -6,6 +6,7 @@ import { isFunction, startOf, type Fn } from './syntax/functions';
 import { parentOf, type Node } from './syntax/tree';
 
 const IDENTIFIER = /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*/u;
+const NAMED_CALL = /^(?!(async|function)\b)[\w$.]+\s*\(/;
 const DECLARED_NAME = /(?:function\s+([\w$]+)|(?:const|let|var)\s+([\w$]+)\s*(?::[^=]*)?=\s*(?:async|function|\())/;
 
 /** `body` is what a compiler moved the function's code into. It may be all that the map knows. */
@@ -47,7 +48,11 @@ function callOfInlined(place: Place, fn: Fn): Place | undefined {
   const { source, frame } = head;
   if (!source) return;
   const lines = source.split(LINE_BREAK);
-  const start = movePlace(place, fn.start).frame;
+  const moved = movePlace(place, fn.start);
+  const start = moved.frame;
+  // SWC leaves the call's own mapping on the function.
+  if (isWritten(moved) && NAMED_CALL.test(lineOf(moved.source ?? '', start.line)?.slice(start.column - 1) ?? ''))
+    return moved;
   const declarations = [frame, start].map(({ line }) => DECLARED_NAME.exec(lines[line - 1] ?? ''));
   const declaration = declarations.find(
     (match) => !!match && !/\(\s*(async\s*)?$/.test(match.input.slice(0, match.index)),

@@ -58,6 +58,14 @@ export function loweredBodyRunBy(call: Node): Fn | undefined {
   }
 }
 
+/** The body around a node, when Babel made that function with no wrapper. Only its helper is on the stack at a call. */
+export function bareBodyAround(node: Node): Fn | undefined {
+  const inner = functionAround(node);
+  const body = inner && isStateMachine(inner) ? functionAround(inner) : inner;
+  const call = body && helperCallOf(body);
+  return call && argumentsOf(call).length === 1 && !isCalledAtOnce(call) ? body : undefined;
+}
+
 function helperCallOf(fn: Fn): Node | undefined {
   const call = parentOf(fn);
   return [call, call && parentOf(call)].find((candidate) => candidate && loweredBodyIn(candidate) === fn);
