@@ -36,4 +36,6 @@ export const unregister: Api['unregister'] = () => adapter().unregister();
 export const setLogger: Api['setLogger'] = (logger) => adapter().setLogger(logger);
 export const originOf: Api['originOf'] = (promise) => adapter().originOf(promise);
 
+// A minifier moves a function that has one use to its caller, which would be past the mark. This is a second use.
+Reflect.ownKeys(instance);
 markOwnCode(captureStack());

@@ -48,11 +48,12 @@ function callOfInlined(place: Place, fn: Fn): Place | undefined {
   const { source, frame } = head;
   if (!source) return;
   const lines = source.split(LINE_BREAK);
-  const moved = movePlace(place, fn.start);
-  const start = moved.frame;
-  // SWC leaves the call's own mapping on the function.
-  if (isWritten(moved) && NAMED_CALL.test(lineOf(moved.source ?? '', start.line)?.slice(start.column - 1) ?? ''))
-    return moved;
+  // SWC gives the function's first column two mappings: its own, and then the call's, which the next column gets.
+  const next = movePlace(place, fn.start + 1);
+  const there = lineOf(next.source ?? '', next.frame.line)?.slice(next.frame.column - 1) ?? '';
+  if (isWritten(next) && NAMED_CALL.test(there)) return next;
+
+  const start = movePlace(place, fn.start).frame;
   const declarations = [frame, start].map(({ line }) => DECLARED_NAME.exec(lines[line - 1] ?? ''));
   const declaration = declarations.find(
     (match) => !!match && !/\(\s*(async\s*)?$/.test(match.input.slice(0, match.index)),
