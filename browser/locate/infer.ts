@@ -64,11 +64,11 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<Infere
 }
 
 async function loadAwaitingScripts({ sightings }: Evidence): Promise<void> {
-  const tops = sightings.flatMap((one) =>
-    one.kind === 'read' && one.promise ? framesOfSighting(one).slice(0, 1) : [],
-  );
-  const files = [...new Set(tops.map(({ file }) => file).reverse())].slice(0, MOST_SCRIPTS);
-  await loadScripts(tops.filter(({ file }) => files.includes(file)));
+  const latest = [...new Map(sightings.map((one) => [one.stack, one])).values()].reverse();
+  const tops = latest.flatMap((one) => (one.kind === 'read' && one.promise ? framesOfSighting(one).slice(0, 1) : []));
+  const files = [...new Set(tops.map(({ file }) => file))].slice(0, MOST_SCRIPTS);
+  // An inline script is placed by its frames, so the more the better.
+  await loadScripts(latest.flatMap(framesOfSighting).filter(({ file }) => files.includes(file)));
 }
 
 function firstForEachPromise(waits: Wait[]): Wait[] {
