@@ -8,7 +8,7 @@ const forbidImports = (...group) => [
 ];
 
 export default tseslint.config(
-  { ignores: ['dist/', 'register.js', 'browser.js', 'browser-tags.js', '**/.tap/'] },
+  { ignores: ['dist/', 'register.js', 'browser.js', 'browser-tags.js', '**/.tap/', 'test/frameworks/scratch/'] },
   js.configs.recommended,
   { files: ['**/*.{ts,tsx,mts}'], extends: [tseslint.configs.recommended] },
   { files: ['**/*.{js,cjs,mjs}'], languageOptions: { globals: globals.node } },

@@ -9,6 +9,9 @@ import { slimAcorn } from './scripts/slim-acorn.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 
+/** The packages that are not bundled. */
+const INSTALLED = new Set(['cross-spawn', '@playwright/test']);
+
 // Types are checked by `npm run typecheck`. The build only strips them.
 const typescript = {
   name: 'typescript',
@@ -31,7 +34,7 @@ function bundle(input, output, { sibling, plugins = [] } = {}) {
     output: [output]
       .flat()
       .map((one) => ({ format: one.file.endsWith('.mjs') ? 'es' : 'cjs', generatedCode: 'es2015', ...one })),
-    external: (id) => isBuiltin(id) || id === 'cross-spawn',
+    external: (id) => isBuiltin(id) || INSTALLED.has(id),
     makeAbsoluteExternalsRelative: false,
     plugins: [link, nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }), typescript, slimAcorn, ...plugins],
   };
@@ -111,7 +114,10 @@ export default [
     { plugins: [facade('vite'), licences('tagger')] },
   ),
   bundle('browser/vite-client.ts', [{ file: 'dist/vite-client.mjs' }, { file: 'dist/vite-client.cjs' }]),
+  bundle('node/playwright.ts', { file: 'dist/playwright.cjs' }, { plugins: [facade('playwright', 'test, expect')] }),
+  bundle('browser/driven.ts', { file: 'dist/driven.js', format: 'iife', name: 'driven' }, { plugins: [minify] }),
   types('index'),
+  types('playwright'),
   types('tags'),
   types('vite', asCommonJs),
   types('testing'),

@@ -5,7 +5,7 @@ import { pageTags } from './start/page-tags';
 const { fetch } = globalThis;
 
 export function forwardReports(endpoint: string): void {
-  pageTags().observer = async (report) => {
+  pageTags().observers.add(async (report) => {
     const { site, description, advice, notes, count, kind } = report;
     const body = JSON.stringify({ text: render(report), site, description, advice, notes, count, kind });
     try {
@@ -13,5 +13,5 @@ export function forwardReports(endpoint: string): void {
     } catch {
       // The server has stopped. The console has the report.
     }
-  };
+  });
 }

@@ -35,10 +35,10 @@ export function build() {
 }
 
 /** Puts the files that would be published beside the tests' other packages, as an install would. */
-export function installForTests() {
+export function installForTests(folder = 'test') {
   build();
-  install('test');
-  const target = at('test/node_modules/trace-dangling');
+  install(folder);
+  const target = at(folder, 'node_modules/trace-dangling');
   rmSync(target, { recursive: true, force: true });
   const { files } = JSON.parse(readFileSync(at('package.json'), 'utf8'));
   for (const file of [...files, 'package.json']) cpSync(at(file), path.join(target, file), { recursive: true });

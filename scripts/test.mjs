@@ -1,4 +1,4 @@
-// npm test [-- core node runners browser package mutants | a test file ...]
+// npm test [-- core node runners browser package mutants frameworks | a test file ...]
 import { existsSync, readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
@@ -11,9 +11,10 @@ const SUITES = {
   browser: 'test/browser',
   package: 'test/package',
   mutants: 'test/mutants',
+  frameworks: 'test/frameworks',
 };
 /** These take minutes, so they run only when named. CI names them. */
-const SLOW = ['mutants'];
+const SLOW = ['mutants', 'frameworks'];
 
 function filesOf(name) {
   if (SUITES[name])
@@ -28,5 +29,7 @@ function filesOf(name) {
 const usual = Object.keys(SUITES).filter((name) => !SLOW.includes(name));
 const files = (process.argv.length > 2 ? process.argv.slice(2) : usual).flatMap(filesOf);
 installForTests();
-if (files.some((file) => file.startsWith(SUITES.browser))) (await import('./install-browsers.mjs')).installBrowsers();
+const runs = (suite) => files.some((file) => file.startsWith(SUITES[suite]));
+if (runs('frameworks')) installForTests(SUITES.frameworks);
+if (runs('browser') || runs('frameworks')) (await import('./install-browsers.mjs')).installBrowsers();
 finishWith(['--test', '--test-reporter=spec', `--test-concurrency=${availableParallelism()}`, ...files]);

@@ -33,7 +33,7 @@ export const reporter: Reporter = createReporter({
   style: () => ({}),
   logger: () => logger,
   ignore: () => settings?.ignore,
-  record: (report) => void attempt(() => pageTags().observer?.(report)),
+  record: (report) => void attempt(() => pageTags().observers.forEach((observe) => observe(report))),
 });
 
 export function createTracer(method: Method): Api {

@@ -18,8 +18,8 @@ export interface SharedTags {
   yieldTo?(full: Api): void;
   /** The full tracer, while it is registered. */
   full?: Api;
-  /** Gets each report of a page, whatever its logger. */
-  observer?(report: Report): void;
+  /** Each gets every report of a page, whatever its logger. */
+  observers: Set<(report: Report) => void>;
 }
 
 const SLOT = Symbol.for('trace-dangling.tags');
@@ -49,5 +49,6 @@ function create(global: object, NativePromise: PromiseConstructor): SharedTags {
       return undoAll([() => --users === 0 && undefine?.()]);
     },
     verdictOn: verdictFromTags,
+    observers: new Set(),
   };
 }

@@ -20,7 +20,7 @@ function onPath(command) {
     .find((file) => existsSync(file));
 }
 
-function installed(engine) {
+export function installed(engine) {
   if (engine === 'webkit' && !onPath('xvfb-run')) return undefined;
   return COMMANDS[engine].map(onPath).find(Boolean);
 }
@@ -49,7 +49,7 @@ function asJson(code) {
   return `JSON.stringify((${code}) ?? null)`;
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer();
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   const { port } = server.address();

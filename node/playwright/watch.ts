@@ -1,0 +1,73 @@
+// Judges one test by the reports of its pages.
+import type { TestInfo } from '@playwright/test';
+import { resolve } from 'node:path';
+import { createReporter } from '../../src/deliver/reporter';
+import { render } from '../../src/deliver/text';
+import { checkOptions, refuse, settle as settleOptions, type Options } from '../../src/options';
+import type { Report } from '../../src/report';
+import { appendReport } from '../deliver/json-file';
+import { readEnvironment } from '../start/environment';
+import { current, settle } from './contexts';
+import { createLedger, type Entry } from './ledger';
+
+export interface Watch {
+  /** Waits for the reports that are on their way, attaches them, and throws if one fails the test. */
+  check(): Promise<void>;
+  stop(): void;
+}
+
+export function watchTest({ fail = true, ...given }: Options & { fail?: boolean }, testInfo: TestInfo): Watch {
+  if (typeof fail !== 'boolean') refuse('fail must be true or false');
+  const options = settleOptions(readEnvironment(process.env, console.error), checkOptions(given));
+  const ledger = createLedger();
+  const found: { text: string; report: Report }[] = [];
+  const reporter = createReporter({
+    print: console.error,
+    style: () => ({}),
+    ignore: () => options.ignore,
+    logger: () => (text, report) => {
+      if (report.count === 1) found.push({ text, report });
+    },
+    record(report) {
+      try {
+        if (options.json) appendReport(resolve(options.json), report);
+      } catch (error) {
+        reporter.warn(`trace-dangling: cannot write to ${options.json}: ${(error as Error).message}`);
+      }
+    },
+  });
+  if (options.pending) reporter.warn('trace-dangling: pending does nothing in a page.');
+  Object.assign(current, { ledger, options });
+
+  return {
+    async check() {
+      await settle();
+      const entries = ledger.take();
+      for (const { report } of options.policy === 'deferred' ? neverHandled(entries) : entries)
+        reporter.deliver(report);
+      const fresh = found.splice(0);
+      for (const { text } of fresh) await testInfo.attach('trace-dangling', { body: text, contentType: 'text/plain' });
+      const failures = fresh.map(({ report }) => report).filter(({ kind }) => kind !== 'handled-late');
+      if (failures.length && fail && options.policy !== 'warn') throw failureWith(failures);
+    },
+    stop: () => void Object.assign(current, { ledger: undefined, options: {} }),
+  };
+}
+
+function neverHandled(entries: Entry[]): Entry[] {
+  const handled = new Set(entries.filter(({ report }) => report.kind === 'handled-late').map(({ id }) => id));
+  return entries.filter(({ id }) => !id || !handled.has(id));
+}
+
+/** The attachments have the traces. */
+function failureWith(reports: Report[]): Error {
+  const texts = reports.map((report) =>
+    render(
+      report.site ? { ...report, promiseStack: [], errorStack: [], sharedStack: [], createdBy: undefined } : report,
+    ),
+  );
+  // Playwright would take a line that starts as a frame does for one of the test's, and point at our own frames.
+  const error = new Error(texts.join('\n\n').replace(/^ {4}/gm, '  '));
+  error.stack = `Error: ${error.message}`;
+  return error;
+}

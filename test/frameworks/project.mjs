@@ -1,0 +1,51 @@
+// Copies of the fixture apps, each beside the frameworks, and servers for them.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { createServer } from 'node:http';
+import path from 'node:path';
+import { freePort } from '../support/engines.mjs';
+import { fixturesOf, ROOT } from '../support/run.mjs';
+import { until } from '../support/until.mjs';
+
+export const fixture = fixturesOf(import.meta.url);
+export const FRAMEWORKS = path.join(ROOT, 'test/frameworks');
+export const bin = (name) => path.join(FRAMEWORKS, 'node_modules/.bin', name);
+export const QUIET = { NEXT_TELEMETRY_DISABLED: '1', NO_COLOR: '1' };
+
+const TYPES = { '.html': 'text/html', '.js': 'text/javascript' };
+
+// Not in the temporary folder: Turbopack follows no link that leaves its root.
+mkdirSync(path.join(FRAMEWORKS, 'scratch'), { recursive: true });
+const scratch = mkdtempSync(path.join(FRAMEWORKS, 'scratch/run-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+export function copyOf(...names) {
+  const folder = mkdtempSync(path.join(scratch, 'app-'));
+  for (const name of names) cpSync(fixture(name), folder, { recursive: true });
+  return folder;
+}
+
+/** Serves a folder until the test ends, and gives its address. */
+export async function serveFolder(context, folder) {
+  const server = createServer(({ url }, response) => {
+    const file = path.join(folder, url === '/' ? 'index.html' : new URL(url, 'http://host').pathname);
+    if (!existsSync(file)) return void setTimeout(() => response.writeHead(404).end(), 50);
+    response.writeHead(200, { 'content-type': TYPES[path.extname(file)] ?? 'text/plain' }).end(readFileSync(file));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  context.after(() => server.close().closeAllConnections());
+  return `http://127.0.0.1:${server.address().port}`;
+}
+
+/** Runs a server's command, with a port as its last argument, until the test ends. */
+export async function startServer(context, [command, ...args], { cwd, env }) {
+  const port = await freePort();
+  const child = spawn(command, [...args, port], { cwd, env: { ...process.env, ...QUIET, ...env }, detached: true });
+  const server = { url: `http://127.0.0.1:${port}`, output: '' };
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (server.output += text));
+  context.after(() => child.exitCode === null && process.kill(-child.pid, 'SIGKILL'));
+  await until(() => child.exitCode !== null || fetch(server.url).catch(() => false), 'the server', 120_000);
+  if (child.exitCode !== null) throw new Error(server.output);
+  return server;
+}
