@@ -1,14 +1,12 @@
 // The calls of an async function that the sightings show.
 import { placesOf } from '../../src/locate/place';
 import type { RawFrame } from '../../src/locate/stack';
-import { isPause, ownNodesOf } from '../../src/locate/syntax/functions';
-import { ignoresResult, receiversOf } from '../../src/locate/syntax/receivers';
-import { ancestry, contains } from '../../src/locate/syntax/tree';
 import { trailOf, type Trail } from '../../src/locate/trail';
 import { host, loadScripts } from '../sources/host';
 import type { Evidence } from './evidence';
 import { readCaptured } from './own-code';
-import { runsIn, type AsyncFunction, type Run } from './runs';
+import { lastCleared } from './passes';
+import { hasResumed, runsIn, type Run } from './runs';
 import { framesOfSighting, type Wait } from './waits';
 
 export interface AsyncCall {
@@ -19,19 +17,18 @@ export interface AsyncCall {
   order: number;
 }
 
-const LOOPS = new Set(['ForStatement', 'ForInStatement', 'ForOfStatement', 'WhileStatement', 'DoWhileStatement']);
-
 /** The call that a run shows. Nothing for a run that has resumed. */
 export async function callOfRun(run: Run, order: number, truncated = false): Promise<AsyncCall | undefined> {
-  if (!run.callers.length && !isCalledByBrowser(run)) return;
+  if (hasResumed(run)) return;
   const stack = [run.fn.entry, ...run.callers];
   await loadScripts(stack);
   return { stack, trail: trailOf(placesOf(stack, host), truncated), order };
 }
 
 /** The calls that may be the one that failed: one for each stack, without those that have ended or still wait. */
-export async function callsOf(fn: AsyncFunction, { sightings, ended }: Evidence, waits: Wait[]): Promise<AsyncCall[]> {
-  const since = ended.get(fn.key) ?? 0;
+export async function callsOf(failed: Run, { sightings, ended }: Evidence, waits: Wait[]): Promise<AsyncCall[]> {
+  const { fn } = failed;
+  const since = lastCleared(failed, sightings, ended.get(fn.key) ?? 0);
   const distinct = new Map(sightings.filter(({ order }) => order > since).map((one) => [one.stack, one]));
   const calls = new Map<string, AsyncCall>();
   for (const sighting of distinct.values()) {
@@ -54,11 +51,4 @@ function isStillWaiting(run: Run, waits: Wait[], since: number): boolean {
   const ofFunction = waits.filter((wait) => wait.run?.fn.key === run.fn.key && wait.sighting.order > since);
   const first = ofFunction.filter((wait) => callersKey(wait.run as Run) === callersKey(run));
   return first.length > 0 && first.every(({ outcome }) => outcome === 'pending');
-}
-
-/** A stack with no callers is a call by the browser only when the function cannot have paused before it. */
-function isCalledByBrowser({ fn: { node }, at }: Run): boolean {
-  if (!at || receiversOf(node).some((receiver) => ignoresResult(receiver) && receiver.name !== 'forEach')) return true;
-  const isInLoop = [...ancestry(at)].some((outer) => LOOPS.has(outer.type) && contains(node, outer));
-  return !isInLoop && !ownNodesOf(node).some((other) => isPause(other) && other.end <= at.start);
 }

@@ -48,7 +48,7 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<Infere
   for (let index = 0; index < Math.min(failures.length, MOST_FAILURES); index++) {
     const failure = failures[index] as Failure;
     const own = await callOfRun(failure.run, failure.order);
-    const calls = own ? [own] : await callsOf(failure.run.fn, evidence, waits);
+    const calls = own ? [own] : await callsOf(failure.run, evidence, waits);
     const awaited = takeClaim(calls, claims, isOnTrail);
     const unseen = awaited ? undefined : takeClaim(calls, claims, isWaitWithoutStack);
     const waiter = unseen && waiterOn(unseen.trail, unseen.stack);

@@ -2,8 +2,9 @@
 import { movePlace, placesOf, syntaxOf, type Place } from '../../src/locate/place';
 import { offsetOf, positionOf, treeAround } from '../../src/locate/script';
 import type { RawFrame } from '../../src/locate/stack';
-import { functionAround, isFunction, type Fn } from '../../src/locate/syntax/functions';
+import { functionAround, isFunction, isInLoop, isPause, ownNodesOf, type Fn } from '../../src/locate/syntax/functions';
 import { keyOf } from '../../src/locate/syntax/names';
+import { ignoresResult, receiversOf } from '../../src/locate/syntax/receivers';
 import { descendants, parentOf, type Node } from '../../src/locate/syntax/tree';
 import { host } from '../sources/host';
 
@@ -25,7 +26,7 @@ export interface Run {
 }
 
 /** WebKit runs an async function's body inside a wrapper frame, and awaits from the wrapper. */
-const HAS_WRAPPERS = 'sourceURL' in new Error();
+export const HAS_WRAPPERS = 'sourceURL' in new Error();
 /** How far from its function's head a wrapper's column may be. */
 const WRAPPER_REACH = 200;
 
@@ -64,6 +65,13 @@ export function runsIn(file: string, frames: RawFrame[], isRead: boolean): Run[]
     index = frames.length - run.callers.length - 1;
   }
   return runs;
+}
+
+/** A stack with no callers is a call by the browser only when the function cannot have paused before it. */
+export function hasResumed({ fn: { node }, at, callers }: Run): boolean {
+  const isListener = () => receiversOf(node).some((one) => ignoresResult(one) && one.name !== 'forEach');
+  if (callers.length || !at || isListener()) return false;
+  return isInLoop(at) || ownNodesOf(node).some((other) => isPause(other) && other.end <= at.start);
 }
 
 /** Engines point at the property, or at the object before it. */

@@ -53,7 +53,7 @@ export function byPatching(muted: boolean): Method {
       return async () => {
         evidence = undefined;
         const report = await reportOn({ reason, promise, tagged }, known, wasAsleep ? STANDBY : hidden);
-        await noteEndedCalls();
+        noteEndedCalls();
         return report;
       };
     },

@@ -90,6 +90,26 @@ inEachEngine((it) => {
     }
   });
 
+  it('reads an index map, and blames nothing on its ignoreList', async (site) => {
+    const parts = {
+      'vendor/emitter.js': 'function emit(listener) {\n  listener();\n}',
+      'app.js': 'emit(\n  () => Promise.reject(new Error("lost")), // DANGLING\n);',
+    };
+    const built = await Promise.all(
+      Object.entries(parts).map(([name, text]) => minify({ [name]: text }, { sourceMap: { asObject: true } })),
+    );
+    const sections = built.map(({ map }, line) => ({
+      offset: { line, column: 0 },
+      map: { ...map, ignoreList: line ? [] : [0] },
+    }));
+    const files = {
+      'all.js': `${built.map(({ code }) => code).join('\n')}\n//# sourceMappingURL=all.map`,
+      'all.map': JSON.stringify({ version: 3, sections }),
+    };
+    const { reports } = await site.load(site.tag() + script('all.js'), reported(), { files });
+    assertBlames(reports, `${site.base}/app.js`, parts['app.js']);
+  });
+
   it('fetches only the scripts in the trace, once', async (site) => {
     const files = {
       'leaks.js': 'Promise.reject(1);\nsetTimeout(() => { Promise.reject(2); }, 50);',

@@ -1,11 +1,12 @@
 // Copies of the fixture apps, each beside the frameworks, and servers for them.
+import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import path from 'node:path';
 import { freePort } from '../support/engines.mjs';
-import { fixturesOf, ROOT } from '../support/run.mjs';
+import { fixturesOf, ROOT, run } from '../support/run.mjs';
 import { until } from '../support/until.mjs';
 
 export const fixture = fixturesOf(import.meta.url);
@@ -48,4 +49,27 @@ export async function startServer(context, [command, ...args], { cwd, env }) {
   await until(() => child.exitCode !== null || fetch(server.url).catch(() => false), 'the server', 120_000);
   if (child.exitCode !== null) throw new Error(server.output);
   return server;
+}
+
+export async function succeed(command, args, { cwd, env }) {
+  const { status, stdout, stderr } = await run(command, args, { cwd, env: { ...QUIET, ...env }, timeout: 300_000 });
+  assert.equal(status, 0, stdout + stderr);
+  return stdout + stderr;
+}
+
+export function serveWithVite(context, cwd) {
+  return startServer(context, [bin('vite'), '--host', '127.0.0.1', '--port'], { cwd });
+}
+
+/** Gives the folder of the build. */
+export async function buildWithVite(cwd, flags = []) {
+  await succeed(bin('vite'), ['build', ...flags], { cwd });
+  return path.join(cwd, 'dist');
+}
+
+/** The text of all scripts and pages in a folder. */
+export function codeIn(folder) {
+  const files = readdirSync(folder, { recursive: true }).filter((name) => /\.(js|html)$/.test(name));
+  assert.ok(files.length);
+  return files.map((name) => readFileSync(path.join(folder, name), 'utf8')).join('\n');
 }

@@ -5,6 +5,7 @@ import { ancestry, closest, contains, descendants, parentOf, type Node } from '.
 export type Fn = Extract<Node, AnyFunction>;
 
 const FUNCTIONS = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression']);
+const LOOPS = new Set(['ForStatement', 'ForInStatement', 'ForOfStatement', 'WhileStatement', 'DoWhileStatement']);
 
 export function isFunction(node: Node | undefined): node is Fn {
   return FUNCTIONS.has(node?.type ?? '');
@@ -56,6 +57,12 @@ export function tryAround(node: Node): TryStatement | undefined {
     if (at !== node && isFunction(at)) return;
     if (at.type === 'TryStatement' && at.handler && contains(at.block, node)) return at;
   }
+}
+
+/** Whether one call of its function may come to this node more than once. */
+export function isInLoop(node: Node): boolean {
+  const home = functionAround(node);
+  return [...ancestry(node)].some((outer) => LOOPS.has(outer.type) && functionAround(outer) === home);
 }
 
 /** Whether the function may pause here. */
