@@ -4,13 +4,22 @@ import MagicString from 'magic-string';
 
 const CHECKS_REGEXPS = /^pp\S*\.regexp_\w+ =|^for \([^]*buildUnicodeData\(/;
 
+// acorn lists the letters of identifiers in strings. A user's minifier writes those unescaped, and on a page that
+// names no charset they then make a broken RegExp, which stops the whole bundle.
+const LETTERS = new Map([
+  ['nonASCIIidentifierStart', String.raw`/\p{ID_Start}/u`],
+  ['nonASCIIidentifier', String.raw`/[\p{ID_Continue}\u200c\u200d]/u`],
+]);
+
 export const slimAcorn = {
   name: 'slim-acorn',
   transform(code, id) {
     if (!/[\\/]acorn\.mjs$/.test(id)) return null;
     const slim = new MagicString(code);
-    for (const { start, end } of this.parse(code).body) {
+    for (const { start, end, declarations: [variable] = [] } of this.parse(code).body) {
       if (CHECKS_REGEXPS.test(code.slice(start, end))) slim.remove(start, end);
+      const letters = LETTERS.get(variable?.id.name);
+      if (letters) slim.update(variable.init.start, variable.init.end, letters);
     }
     return { code: slim.toString(), map: slim.generateMap({ hires: 'boundary' }) };
   },

@@ -1,4 +1,4 @@
-// npm test [-- core node runners browser package mutants frameworks | a test file ...]
+// npm test [-- core node runners tags browser package mutants frameworks | a test file ...]
 import { existsSync, readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
@@ -8,6 +8,7 @@ const SUITES = {
   core: 'test/src',
   node: 'test/node',
   runners: 'test/runners',
+  tags: 'test/tags',
   browser: 'test/browser',
   package: 'test/package',
   mutants: 'test/mutants',

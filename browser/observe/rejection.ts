@@ -60,8 +60,8 @@ async function reportOnInferred(rejection: Rejection, evidence: Evidence): Promi
     .map(({ stack }) =>
       explain({ ...rejection, stack, truncated: false, inferred: true, through: [...through, stack] }, host),
     )
-    .filter(({ site }) => site);
-  const candidates = distinct(reports.flatMap(({ site }) => site ?? []));
+    .filter(({ site, calledFrom }) => site ?? calledFrom);
+  const candidates = distinct(reports.flatMap(({ site, calledFrom }) => site ?? calledFrom ?? []));
   if (candidates.length === 1) return reports[0] as Report;
   const report = explain({ ...rejection, through, notes: [UNSEEN] }, host);
   return candidates.length ? { ...report, candidates, inferred: true, advice: SEVERAL } : report;

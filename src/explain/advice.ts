@@ -104,6 +104,11 @@ const MISTAKES = {
     advice: () => `This promise is discarded. ${HANDLE} Without await, the try around it can catch nothing.`,
   },
   stored: { pattern: 'floating-call', advice: () => `This promise is stored, but never awaited. ${HANDLE}` },
+  unmapped: {
+    pattern: 'unknown',
+    advice: () =>
+      'The line at fault is inside the function that is called above. A minifier inlined it, and left it out of the source map. Build without minifying to find the line.',
+  },
   unread: {
     pattern: 'unknown',
     advice: () => `With no source to read, this is the first call in your code. ${HANDLE}`,

@@ -1,6 +1,7 @@
 // Puts a report together. It reads no source, so that tags can use it without the parser.
 import { isSamePosition } from '../locate/frames';
 import type { Frame, Kind, Report } from '../report';
+import { adviceOn } from './advice';
 import { describeReason, summarize } from './reason';
 
 /** The part of a report that names the line. */
@@ -19,6 +20,11 @@ export type Verdict = Pick<
 >;
 
 export const NO_SITE: Verdict = { inferred: false, pattern: 'unknown', advice: 'The line at fault is unknown.' };
+
+/** For a drop whose own position the source map has lost. `call` leads to it, and is not at fault. */
+export function onlyCalledFrom(call: Frame): Verdict {
+  return { ...NO_SITE, ...adviceOn({ mistake: 'unmapped' }), calledFrom: call };
+}
 
 export interface Parts {
   kind: Kind;

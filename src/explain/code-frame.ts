@@ -15,7 +15,7 @@ export function codeFrame(source: string, { line, column }: Frame): string | und
     whole
       .slice(from, to)
       .replaceAll('\t', '  ')
-      .replace(/\p{Cc}/gu, '\ufffd');
+      .replace(/\p{Cc}/gu, '?');
   const row = (mark: string, label: number | string, content: string) =>
     `${mark} ${`${label}`.padStart(`${line}`.length)} | ${content}`.trimEnd();
   const numbered = (mark: string, number: number, whole: string) =>

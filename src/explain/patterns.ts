@@ -5,7 +5,7 @@ import { argumentsOf, calleeName, CHAINING } from '../locate/syntax/calls';
 import { functionAround, functionName, tryAround } from '../locate/syntax/functions';
 import { nameOf, nameTokenOf } from '../locate/syntax/names';
 import { receiverOf, receiversOf } from '../locate/syntax/receivers';
-import { writtenName } from '../locate/written';
+import { isLostInInlining, writtenName } from '../locate/written';
 import type { Finding, Mistake } from './advice';
 
 /** What is known of the promise that a `then`, `catch` or `finally` was called on. */
@@ -42,6 +42,7 @@ const ENTRIES: Entry[] = [
     when: (is) => is.isInPackage && is.method === 'reject' && is.outcome === 'discarded',
   },
   { mistake: 'droppedByPackage', when: (is) => is.isInPackage },
+  { mistake: 'unmapped', when: isUnmapped },
   { mistake: 'failsPackage', when: (is) => is.isCause },
   { mistake: 'asyncExecutor', when: (is) => is.receiver === 'Promise' },
   { mistake: 'loopCallback', when: (is) => LOOPS.has(is.receiver), name: (is) => is.receiver },
@@ -85,6 +86,11 @@ export function classify(drop: Drop, parent: Parent): Finding {
   };
   const { mistake, name } = ENTRIES.find(({ when }) => when(facts)) as Entry;
   return { mistake, name: name?.(facts), dependency: packageAt(dropper.place) };
+}
+
+function isUnmapped({ kind, step: { place, call, fn } }: Facts): boolean {
+  const node = kind === 'call' ? call : fn;
+  return !!node && isLostInInlining(place, node);
 }
 
 function receiverName({ kind, step, receiver }: Facts): string | undefined {

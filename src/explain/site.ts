@@ -5,19 +5,21 @@ import { isWritten, packageAt, type Place } from '../locate/place';
 import { placeOfCall, placeOfFunction } from '../locate/written';
 import type { Frame } from '../report';
 import { adviceOn } from './advice';
-import { NO_SITE, type Verdict } from './assemble';
+import { NO_SITE, onlyCalledFrom, type Verdict } from './assemble';
 import { codeFrame } from './code-frame';
 import { classify, type Parent } from './patterns';
 
 export function verdictOnDrop(drop: Drop, parent: Parent, calledFrom: Frame | undefined, host: Host): Verdict {
   const site = siteOf(drop);
   if (site.owner !== drop.step.place.owner && !isWritten(site)) return NO_SITE;
+  const finding = classify(drop, parent);
+  if (finding.mistake === 'unmapped') return onlyCalledFrom(site.frame);
   const { dropper } = drop;
   const droppedAt =
     dropper?.place.owner === 'package' && siteOf({ kind: dropper.call ? 'call' : 'function', step: dropper });
   return {
     ...verdictAt(site, calledFrom, host),
-    ...adviceOn(classify(drop, parent)),
+    ...adviceOn(finding),
     ...(droppedAt && { droppedAt: droppedAt.frame }),
     ...(droppedAt && calledFrom && { calledFrom }),
     inferred: !!drop.inferred,

@@ -15,8 +15,8 @@ export function parseLine(line: string): RawFrame | undefined {
   const { async, name, named, bare } = groups;
   // The library takes any parenthesis for the end of the name, and knows only some schemes.
   const place = (named ?? bare ?? '').replace(/[%()]/g, (char) => `%${char.charCodeAt(0)}`);
-  // Not a template: webpack's minifier moves `place` into it, and writes a syntax error.
-  const [frame] = parse(['at name (/', place, ')'].join(''));
+  // `place` has two uses on purpose: with one, webpack's minifier inlines it, and loses it.
+  const [frame] = place ? parse(`at name (/${place})`) : [];
   const file = frame?.file?.slice(1).replace(/%(\d\d)/g, (_, code: string) => String.fromCharCode(+code)) ?? '';
   const hasFile = !!frame?.lineNumber && !NO_FILE.test(file);
   return {

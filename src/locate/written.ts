@@ -1,9 +1,10 @@
 // Finds, for a piece of the code that ran, the place and the name that the user wrote.
+import { isSamePosition } from './frames';
 import { lineOf, LINE_BREAK } from './lines';
 import { isWritten, movePlace, type Place } from './place';
-import { calleeOf, siteOffsetOf } from './syntax/calls';
+import { calleeOf, callOf, siteOffsetOf } from './syntax/calls';
 import { isFunction, startOf, type Fn } from './syntax/functions';
-import { parentOf, type Node } from './syntax/tree';
+import { ancestry, parentOf, type Node } from './syntax/tree';
 
 const IDENTIFIER = /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*/u;
 const NAMED_CALL = /^(?!(async|function)\b)[\w$.]+\s*\(/;
@@ -24,6 +25,19 @@ export function placeOfCall(place: Place, call: Node): Place {
   const callee = calleeOf(call);
   const inlined = isFunction(callee) && place.script?.map ? callOfInlined(moved, callee) : undefined;
   return inlined ?? (isWritten(place) && !isWritten(moved) ? place : moved);
+}
+
+/** Whether a node is in a function that a minifier inlined, and all of which the map puts at the function's call. */
+export function isLostInInlining(place: Place, node: Node): boolean {
+  if (!place.script?.map) return false;
+  const frameAt = (offset: number) => movePlace(place, offset).frame;
+  return [...ancestry(node)].some((outer) => {
+    if (outer === node || !isFunction(outer) || !callOf(outer)) return false;
+    const start = frameAt(outer.start);
+    const isOneMapping = isSamePosition(start, frameAt(outer.end - 1)) && isSamePosition(start, frameAt(node.start));
+    // A map of whole lines has no mapping that begins here, and its line is right.
+    return isOneMapping && !isSamePosition(start, frameAt(outer.start - 1));
+  });
 }
 
 /** A name as it stands in the original source. Nothing when it may be a minifier's. */

@@ -50,6 +50,7 @@ const CODES: Partial<Record<Mistake, string>> = {
   asyncExecutor: 'x',
   asyncDispose: 'u',
   failsCaller: 'a',
+  unmapped: 'n',
 };
 
 export function encodeTag({ role, mistake, name = '', site }: Tag): string {

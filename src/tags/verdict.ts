@@ -1,6 +1,6 @@
 // What the tags say of an unhandled rejection.
 import { adviceOn, SEVERAL } from '../explain/advice';
-import { NO_SITE, type Verdict } from '../explain/assemble';
+import { NO_SITE, onlyCalledFrom, type Verdict } from '../explain/assemble';
 import { distinct } from '../locate/frames';
 import { failuresWith, useUpFailure } from './failures';
 import { decodeTag, Role } from './format';
@@ -29,5 +29,6 @@ export function verdictFromTags(reason: unknown, promise: unknown): Verdict | un
 
 function verdictOn(text: string, inferred: boolean): Verdict | undefined {
   const tag = decodeTag(text);
+  if (tag?.mistake === 'unmapped') return onlyCalledFrom(tag.site);
   return tag && { site: tag.site, inferred, ...adviceOn(tag) };
 }

@@ -22,6 +22,7 @@ test('a bundler pulls in nothing of Node’s', () => {
   for (const contents of [
     'import "trace-dangling/register"; export * from "trace-dangling";',
     'require("trace-dangling/register"); require("trace-dangling");',
+    'export * from "trace-dangling/tags";',
   ]) {
     const { metafile, warnings } = buildSync({
       stdin: { contents, resolveDir: MODULES },
@@ -35,6 +36,25 @@ test('a bundler pulls in nothing of Node’s', () => {
       [[], []],
     );
   }
+});
+
+test('minified as UTF-8 and read as Latin-1, as on a page with no charset, it still loads', () => {
+  const [bundle] = buildSync({
+    stdin: { contents: 'import "trace-dangling/register"; globalThis.ran = true;', resolveDir: MODULES },
+    bundle: true,
+    minify: true,
+    charset: 'utf8',
+    write: false,
+  }).outputFiles;
+  const { window } = new JSDOM('', { runScripts: 'outside-only' });
+  window.eval(Buffer.from(bundle.contents).toString('latin1'));
+  assert.equal(window.ran, true);
+});
+
+test('browser-tags.js is at most 10 KB gzipped, and fetches nothing', () => {
+  const tags = readFileSync(path.join(PACKAGE, 'browser-tags.js'), 'utf8');
+  assert.ok(gzipSync(tags).length <= 10_000, `${gzipSync(tags).length} bytes`);
+  assert.doesNotMatch(tags, /fetch|XMLHttpRequest/);
 });
 
 test('in jsdom, an event reaches the logger, then the console, then nothing', async () => {

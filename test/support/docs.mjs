@@ -1,5 +1,5 @@
 // The docs' examples are what the tests run.
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { ROOT } from './run.mjs';
 
@@ -12,4 +12,9 @@ export function blocksBySection(page) {
       [...text.matchAll(/^```(\w*)\n([^]*?)^```/gm)].map(([, language, code]) => ({ language, code })),
     ]),
   );
+}
+
+/** Writes a block to the file that its first line names. */
+export function writeBlock(folder, { code }) {
+  writeFileSync(path.join(folder, /^\/\/ (\S+)/.exec(code)[1]), code);
 }
