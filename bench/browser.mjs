@@ -1,9 +1,16 @@
 import { installBrowsers } from '../scripts/install-browsers.mjs';
 import { openEngine } from '../test/support/engines.mjs';
+import { LOADS, TAGGED_LOADS } from './copies.mjs';
 import { interleave, printTable, timesUntraced } from './rounds.mjs';
-import { fileAt, requireForTests } from './subjects.mjs';
+import { requireForTests } from './subjects.mjs';
 
-const TRACERS = ['trace-dangling', 'trace-unhandled'];
+const { resolve } = requireForTests;
+const SCRIPTS = {
+  untraced: [`${LOADS}/loops.cjs`],
+  tags: [resolve('trace-dangling/browser-tags.js'), `${TAGGED_LOADS}/loops.cjs`],
+  'trace-dangling': [resolve('trace-dangling/browser.js'), `${LOADS}/loops.cjs`],
+  'trace-unhandled': [resolve('trace-unhandled/browser.js'), `${LOADS}/loops.cjs`],
+};
 
 export async function measure() {
   installBrowsers(['chromium']);
@@ -14,10 +21,9 @@ export async function measure() {
       ['await loop', 'await'],
       ['then chain', 'then'],
     ]) {
-      times[load] = await interleave(['untraced', ...TRACERS], 5, async (subject) => {
+      times[load] = await interleave(Object.keys(SCRIPTS), 7, async (subject) => {
         await page.reload();
-        if (subject !== 'untraced') await page.addScriptTag({ path: requireForTests.resolve(`${subject}/browser.js`) });
-        await page.addScriptTag({ path: fileAt('loads/loops.cjs') });
+        for (const path of SCRIPTS[subject]) await page.addScriptTag({ path });
         return page.evaluate(`timeLoop('${name}')`);
       });
     }

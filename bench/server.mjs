@@ -1,13 +1,13 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { fileAt, requireForTests } from './subjects.mjs';
+import { requireForTests } from './subjects.mjs';
 
 export const REQUESTS = 20_000;
 const WARM_UP = 5000;
 
 /** The server's processor time in milliseconds, and its heap afterwards. The clock would measure the client too. */
-export async function loadServer({ flags, env }, requests = REQUESTS) {
-  const server = fork(fileAt('loads/server.cjs'), { execArgv: flags, env });
+export async function loadServer({ flags, env, loads }, requests = REQUESTS) {
+  const server = fork(`${loads}/server.cjs`, { execArgv: flags, env });
   const ended = once(server, 'exit');
   const [base] = await once(server, 'message');
   async function send(amount) {

@@ -1,12 +1,14 @@
 import { execFileSync } from 'node:child_process';
 import { interleave, printTable } from './rounds.mjs';
-import { fileAt, SUBJECTS } from './subjects.mjs';
+import { SUBJECTS } from './subjects.mjs';
+
+const NAMES = ['untraced', 'tags', 'trace-dangling', 'standby', 'trace-unhandled', 'trace'];
 
 export async function measure() {
-  const times = await interleave(['untraced', 'trace-dangling', 'standby', 'trace-unhandled', 'trace'], 61, (name) => {
-    const { flags, env } = SUBJECTS[name];
+  const times = await interleave(NAMES, 61, (name) => {
+    const { flags, env, loads } = SUBJECTS[name];
     const start = performance.now();
-    execFileSync(process.execPath, [...flags, fileAt('loads/loops.cjs')], { env });
+    execFileSync(process.execPath, [...flags, `${loads}/loops.cjs`], { env });
     return performance.now() - start;
   });
   printTable('Start-up', { 'ms added': times }, (time) => (time - times.untraced).toFixed(1));

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { LOADS, TAGGED_LOADS } from './copies.mjs';
 
 export const requireForTests = createRequire(new URL('../test/', import.meta.url));
 export const fileAt = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -7,11 +8,14 @@ export const fileAt = (name) => fileURLToPath(new URL(name, import.meta.url));
 const preload = (name, env) => ({
   flags: ['--require', requireForTests.resolve(name)],
   env: { ...process.env, ...env },
+  loads: LOADS,
 });
 
-/** How each Node process under test is started. */
+/** How each Node process under test is started, and the folder of the programs that it runs. */
 export const SUBJECTS = {
-  untraced: { flags: [], env: process.env },
+  untraced: { flags: [], env: process.env, loads: LOADS },
+  tags: { ...preload('trace-dangling/tags'), loads: TAGGED_LOADS },
+  'tags, no runtime': { flags: [], env: process.env, loads: TAGGED_LOADS },
   'trace-dangling': preload('trace-dangling/register'),
   standby: preload('trace-dangling/register', { TRACE_DANGLING_STANDBY: '1' }),
   'depth 4': preload('trace-dangling/register', { TRACE_DANGLING_DEPTH: '4' }),

@@ -1,20 +1,23 @@
 import { execFileSync } from 'node:child_process';
 import { interleave, printTable, timesUntraced } from './rounds.mjs';
 import { loadServer } from './server.mjs';
-import { fileAt, SUBJECTS } from './subjects.mjs';
+import { SUBJECTS } from './subjects.mjs';
 
 const ROUNDS = 7;
-const loop =
-  (name) =>
-  ({ flags, env }) =>
-    Number(execFileSync(process.execPath, [...flags, fileAt('loads/loop.cjs'), name], { env }));
+const program =
+  (file, ...args) =>
+  ({ flags, env, loads }) =>
+    Number(execFileSync(process.execPath, [...flags, `${loads}/${file}`, ...args], { env }));
 const LOADS = {
-  'await loop': loop('await'),
-  'then chain': loop('then'),
+  'await loop': program('loop.cjs', 'await'),
+  'then chain': program('loop.cjs', 'then'),
   server: async (subject) => (await loadServer(subject)).cpu,
+  parser: program('parse.mjs'),
 };
 
 const TARGETS = [
+  ['tags', 'untraced', { 'await loop': 1.25, 'then chain': 1.25, server: 1.1, parser: 1.2 }],
+  ['tags', 'trace-unhandled', { server: 1 }],
   ['trace-dangling', 'floor', { 'await loop': 1.2, 'then chain': 1.2, server: 1.2 }],
   ['trace-dangling', 'trace', { 'await loop': 0.25, 'then chain': 0.25, server: 0.5 }],
   ['trace-dangling', 'trace-unhandled', { 'then chain': 1.1 }],

@@ -1,6 +1,4 @@
-const { createRequire } = require('node:module');
-
-const app = createRequire(`${__dirname}/../../test/`)('fastify')();
+const app = require('fastify')();
 const findUser = async (id) => ({ id, name: 'Ada' });
 const findOrders = (user) => new Promise((resolve) => setImmediate(resolve, [{ user: user.id, total: 12 }]));
 

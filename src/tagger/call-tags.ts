@@ -6,7 +6,7 @@ import { isWritten, type Place } from '../locate/place';
 import { argumentsOf, calleeName, CHAINING, receiverOfCall, type Call } from '../locate/syntax/calls';
 import { functionAround, isFunction, type Fn } from '../locate/syntax/functions';
 import { isInHelper, loweredBodyRunBy } from '../locate/syntax/lowered';
-import { mentionsOf } from '../locate/syntax/scopes';
+import { isDeclared, mentionsOf } from '../locate/syntax/scopes';
 import { contains, parentOf, type Node } from '../locate/syntax/tree';
 import { COLLECTING, pathInResultOf } from '../locate/trail';
 import { Role, type Tag } from '../tags/format';
@@ -50,10 +50,19 @@ function tagOfCall(call: Call, place: Place, role: Role, fate: Fate): Tag | unde
   return isWritten(site) ? { ...classify(drop, { forked: isFork(call) }), role, site: site.frame } : undefined;
 }
 
+/** The `queue` of `queue = queue.then(…)`. */
+export function variableExtendedBy(call: Node): string | undefined {
+  const receiver = CHAINING.has(calleeName(call)) ? receiverOfCall(call) : undefined;
+  const parent = parentOf(call);
+  if (receiver?.type !== 'Identifier' || parent?.type !== 'AssignmentExpression' || parent.operator !== '=') return;
+  const { name } = receiver;
+  return parent.left.type === 'Identifier' && parent.left.name === name && isDeclared(call, name) ? name : undefined;
+}
+
 /** Whether `promise.then(…)` is one of several uses of that variable. */
 function isFork(call: Call): boolean {
   const receiver = CHAINING.has(calleeName(call)) ? receiverOfCall(call) : undefined;
-  if (receiver?.type !== 'Identifier') return false;
+  if (receiver?.type !== 'Identifier' || variableExtendedBy(call)) return false;
   const uses = mentionsOf(receiver).filter((mention) => parentOf(mention)?.type !== 'VariableDeclarator');
   return uses.some((use) => use !== receiver && ['handled', 'returned'].includes(fateOf(use).outcome));
 }

@@ -12,13 +12,13 @@ export function isTagged(code: string): boolean {
   return /globalThis\.\$t[df]\s*(\|\||\?\?)/.test(code);
 }
 
-/** Outer nodes must be edited before inner ones. */
-export function wrapValue(code: MagicString, node: Node, tag: string): void {
+/** Outer nodes must be edited before inner ones. `extended` is a variable that holds the promise chained on. */
+export function wrapValue(code: MagicString, node: Node, tag: string, extended?: string): void {
   const [open, close] = node.type === 'SequenceExpression' ? ['(', ')'] : ['', ''];
   // A statement that starts with a parenthesis would go on from the line before it.
   if (startsListedStatement(node)) code.appendLeft(node.start, needsSemicolon(code.original, node.start) ? ';' : '');
   code.appendRight(node.start, `${hook(STAMP)}(${open}`);
-  code.prependLeft(node.end, `${close},${literal(tag)})`);
+  code.prependLeft(node.end, `${close},${literal(tag)}${extended ? `,${extended}` : ''})`);
 }
 
 export function wrapBody(code: MagicString, fn: Fn, tag: string): void {
@@ -53,7 +53,7 @@ function startsListedStatement(node: Node): boolean {
 
 function needsSemicolon(text: string, start: number): boolean {
   const before = text.slice(Math.max(0, start - 200), start);
-  return !/(^|\n)[^/\n]*[;{]\s*$/.test(before);
+  return !/[;{}]$|(^|\n)[^/\n]*[;{]\s*$/.test(before);
 }
 
 function endOfArrow(text: string, fn: Fn): number {

@@ -1,5 +1,5 @@
 // Which calls get no tag: those that cannot give a promise, and those that a tag would change.
-import { argumentsOf, calleeName, calleeOf, receiverOfCall, type Call } from '../locate/syntax/calls';
+import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall, type Call } from '../locate/syntax/calls';
 import { isClass, isFunction, ownNodesOf, type Fn } from '../locate/syntax/functions';
 import { isDeclared, valueOf } from '../locate/syntax/scopes';
 import { nameOf } from '../locate/syntax/names';
@@ -20,6 +20,7 @@ const PLAIN_METHODS = new Set<string | undefined>([
   'substr', 'toLowerCase', 'toUpperCase', 'trimStart', 'trimEnd', 'padStart', 'padEnd', 'toFixed', 'localeCompare',
   'isArray', 'hasOwnProperty', 'toISOString', 'getTime', 'preventDefault', 'stopPropagation', 'addEventListener',
   'removeEventListener', 'querySelector', 'querySelectorAll', 'getElementById', 'createElement', 'appendChild',
+  'removeListener', 'bind', 'trim', 'split', 'slice', 'concat', 'now',
 ]);
 
 /** Bundlers and the engine look for these by their shape. */
@@ -64,12 +65,17 @@ function mayReturnPromise(fn: Fn): boolean {
   if (fn.async || fn.generator) return !fn.generator;
   if (!promising.has(fn)) {
     const returns = ownNodesOf(fn).flatMap((node) => (node.type === 'ReturnStatement' && node.argument) || []);
-    promising.set(
-      fn,
-      (fn.expression ? [fn.body] : returns).some(({ type }) => !PLAIN_VALUES.has(type)),
-    );
+    // The answer for a function that calls itself, until the real one is known.
+    promising.set(fn, true);
+    promising.set(fn, (fn.expression ? [fn.body] : returns).some(mayBePromise));
   }
   return promising.get(fn) as boolean;
+}
+
+function mayBePromise(value: Node): boolean {
+  if (value.type === 'ConditionalExpression') return mayBePromise(value.consequent) || mayBePromise(value.alternate);
+  if (value.type === 'LogicalExpression') return mayBePromise(value.left) || mayBePromise(value.right);
+  return isCall(value) ? mayGivePromise(value) : !PLAIN_VALUES.has(value.type);
 }
 
 function isSpecial(call: Call): boolean {

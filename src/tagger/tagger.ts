@@ -12,7 +12,7 @@ import { parse } from '../locate/syntax/parse';
 import { isDeclared } from '../locate/syntax/scopes';
 import { descendants, link, type Node } from '../locate/syntax/tree';
 import { encodeTag, Role, type Tag } from '../tags/format';
-import { wrapsOfCall } from './call-tags';
+import { variableExtendedBy, wrapsOfCall } from './call-tags';
 import { isTagged, wrapBody, wrapValue } from './edits';
 import { adoptedBy, tagOfFailure } from './function-tags';
 import { mayGivePromise, wrappableOf } from './promising';
@@ -105,7 +105,7 @@ function edit(code: MagicString, { code: text, file, map, nameOf }: Input): numb
     }
     const tag = waiting.get(node);
     if (!tag) continue;
-    wrapValue(code, node, tag);
+    wrapValue(code, node, tag, variableExtendedBy(node));
     count++;
   }
   return count;

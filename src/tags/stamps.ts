@@ -25,19 +25,37 @@ class Stamp extends Identity {
 const { isArray } = Array;
 const { apply, getPrototypeOf } = Reflect;
 
+/**
+ * In `queue = queue.then(…)`, only the last link can dangle, and a stamp costs half as much as a link.
+ * So the latest link waits here, and is stamped only if something other than its next link comes.
+ */
+let lastLink: { promise: object; tag: string } | undefined;
+
+function stampLastLink(): void {
+  const link = lastLink;
+  lastLink = undefined;
+  if (link) Stamp.write(link.promise, link.tag);
+}
+
 export function stampOn(promise: unknown): string | undefined {
+  stampLastLink();
   return Object(promise) === promise ? Stamp.read(promise as object) : undefined;
 }
 
-/** The function that tagged code gives each call's result to. */
-export function createStamper(NativePromise: PromiseConstructor): (value: unknown, tag: string) => unknown {
+/** Tagged code gives it each call's result. `extended` is the promise that the result was chained on. */
+type Stamper = (value: unknown, tag: string, extended?: unknown) => unknown;
+
+export function createStamper(NativePromise: PromiseConstructor): Stamper {
   const { prototype } = NativePromise;
   const { then } = prototype;
   // In a bundle with no source map, this code gets tagged too.
   let isBusy = false;
 
-  function mark(value: object, tag: string): void {
-    if (tag[0] === Role.keptEach && isArray(value)) {
+  function mark(value: object, tag: string, extended: unknown): void {
+    stampLastLink();
+    if (extended) {
+      lastLink = { promise: value, tag };
+    } else if (tag[0] === Role.keptEach && isArray(value)) {
       for (let index = 0; index < value.length; index++)
         if (value[index] instanceof NativePromise) Stamp.write(value[index], tag);
     } else if (tag[0] !== Role.adopted) {
@@ -48,16 +66,22 @@ export function createStamper(NativePromise: PromiseConstructor): (value: unknow
     }
   }
 
-  return (value, tag) => {
-    if (typeof value !== 'object' || value === null || isBusy) return value;
+  function stamp(value: object, tag: string, extended: unknown): void {
     try {
-      if (!(value instanceof NativePromise) && tag[0] !== Role.keptEach) return value;
+      if (!(value instanceof NativePromise) && tag[0] !== Role.keptEach) return;
       isBusy = true;
-      mark(value, tag);
+      mark(value, tag, extended);
     } catch {
       // A revoked Proxy, or a full stack.
     }
     isBusy = false;
+  }
+
+  // Small, so that engines inline it.
+  return (value, tag, extended) => {
+    if (typeof value !== 'object' || value === null) return value;
+    if (lastLink !== undefined && extended === lastLink.promise && tag === lastLink.tag) lastLink.promise = value;
+    else if (!isBusy) stamp(value, tag, extended);
     return value;
   };
 }

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
+import { blocksBySection, writeBlock } from '../support/docs.mjs';
 import { installed } from '../support/engines.mjs';
 import { lineOf } from '../support/marks.mjs';
 import { run } from '../support/run.mjs';
@@ -13,6 +14,7 @@ const at = (mark) =>
 
 /** For each test of the spec: whether it fails, and what each of its attachments says. */
 const EXPECTED = {
+  saves: ['failed', at('SAVE')],
   'last step': ['failed', at('SAVE')],
   string: ['failed', at('STRING')],
   'bad address': ['failed', at('ADDRESS')],
@@ -38,6 +40,7 @@ const specsIn = ({ specs = [], suites = [] }) => [...specs, ...suites.flatMap(sp
 
 test('Playwright', async (context) => {
   const cwd = copyOf('playwright');
+  writeBlock(cwd, blocksBySection('docs/test-runners.md').Playwright[0]);
   const env = { ...QUIET, BASE: await serveFolder(context, path.join(cwd, 'site')), CHROMIUM: installed('chromium') };
   const { reports } = await run(bin('playwright'), ['test'], { cwd, env, timeout: 240_000 });
   const specs = specsIn(JSON.parse(readFileSync(path.join(cwd, 'results.json'), 'utf8')));

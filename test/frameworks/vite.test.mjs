@@ -4,9 +4,19 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { blocksBySection, writeBlock } from '../support/docs.mjs';
+import { MODULES } from '../support/run.mjs';
 import { until } from '../support/until.mjs';
 import { assertEachClick, marksIn, openApp, siteIn } from './clicks.mjs';
-import { buildWithVite, codeIn, copyOf, fixture, serveFolder, serveWithVite } from './project.mjs';
+import {
+  buildWithVite,
+  codeIn,
+  copyOf,
+  fixture,
+  serveFolder,
+  serveWithVite,
+  startServer,
+  succeed,
+} from './project.mjs';
 
 const [config] = blocksBySection('docs/frameworks.md').Vite;
 const marks = marksIn(fixture('plain'));
@@ -73,6 +83,15 @@ test('built with production: names each line, with no map and no path of this ma
 test('built with production: keeps the maps that were asked for', async () => {
   const dist = await buildWithVite(project('{ production: true }'), ['--sourcemap']);
   assert.match(readdirSync(dist, { recursive: true }).join(), /index-\S+\.js\.map/);
+});
+
+test('Vite 7, served and built', async (context) => {
+  const vite = path.join(MODULES, '.bin/vite');
+  const cwd = project('{ production: true }');
+  const { url } = await startServer(context, [vite, '--host', '127.0.0.1', '--port'], { cwd });
+  await assertEachClick(await openApp(context, url), marks);
+  await succeed(vite, ['build'], { cwd });
+  await assertEachClick(await openApp(context, await serveFolder(context, path.join(cwd, 'dist'))), marks);
 });
 
 test('a bad option is named', () =>

@@ -7,7 +7,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import pMap from 'p-map';
 import { SEEDED } from '../src/core.mjs';
-import { fixturesOf, folderWith, MODULES, node, PACKAGE } from '../support/run.mjs';
+import { fixturesOf, folderWith, MODULES, node, PACKAGE, TAGS, writeTags } from '../support/run.mjs';
 import { readSubject } from './plant.mjs';
 
 const fixture = fixturesOf(import.meta.url);
@@ -72,3 +72,5 @@ async function check(context, tracer, prepare) {
 }
 
 test('the hooks name each planted line', (context) => check(context, path.join(PACKAGE, 'dist/index.cjs')));
+
+test('tags alone name each planted line', (context) => check(context, TAGS, (file) => writeTags(cwd, file)));

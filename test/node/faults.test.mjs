@@ -5,6 +5,7 @@ import { describe, test } from 'node:test';
 import { buildSync } from 'esbuild';
 import { assertBlames } from '../support/marks.mjs';
 import { fixturesOf, folderWith, MODULES, node, NODE_MAJOR, PACKAGE, REGISTER, run, traced } from '../support/run.mjs';
+import { runIn } from '../support/runtimes.mjs';
 
 const fixture = fixturesOf(import.meta.url);
 const program = fixture('programs/shared-error-then.cjs');
@@ -115,25 +116,13 @@ describe('beside other tools, in either order', { concurrency: 2 }, () => {
   }
 });
 
-for (const [name, scope, binary, args] of [
-  ['Bun', '@oven', 'bin/bun', []],
-  ['Deno', '@deno', 'deno', ['run', '--allow-read']],
-]) {
-  test(`under ${name}, says once that it cannot trace`, async () => {
-    // Bun's install script, where it runs, moves the binary.
-    const runtime = [
-      ...readdirSync(path.join(MODULES, scope)).map((build) => `${scope}/${build}/${binary}`),
-      'bun/bin/bun.exe',
-    ]
-      .map((file) => path.join(MODULES, file))
-      .find(existsSync);
+for (const [name, args] of Object.entries({ Bun: [], Deno: ['run', '--allow-read'] })) {
+  test(`under ${name}, says once that it cannot trace, and points to tags`, async () => {
     const cwd = folderWith({
       'app.cjs': `require(${JSON.stringify(REGISTER)}); require(${JSON.stringify(PACKAGE)}).register(); console.log('ran'); require(${JSON.stringify(program)});`,
     });
-    const { status, stdout, stderr } = await run(runtime, [...args, 'app.cjs'], {
-      cwd,
-      env: { DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' },
-    });
+    const { status, stdout, stderr } = await runIn(name, [...args, 'app.cjs'], { cwd });
+    assert.match(stderr, /trace-dangling\/tags/);
     assert.deepEqual(
       [status, stdout, stderr.match(/cannot trace under \w+/g)],
       [1, 'ran\n', [`cannot trace under ${name}`]],

@@ -9,6 +9,7 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const MODULES = path.join(ROOT, 'test/node_modules');
 export const PACKAGE = path.join(MODULES, 'trace-dangling');
 export const REGISTER = path.join(PACKAGE, 'register.js');
+export const TAGS = path.join(PACKAGE, 'dist/tags.cjs');
 export const CLI = path.join(PACKAGE, 'dist/cli.cjs');
 export const NODE_MAJOR = parseInt(process.versions.node);
 
@@ -64,3 +65,5 @@ export const traced = (args, options) => node(['--require', REGISTER, ...args], 
 export function fixturesOf(testUrl, folder = '') {
   return (name = '') => fileURLToPath(new URL(path.posix.join('fixtures', folder, name), testUrl));
 }
+
+export const writeTags = (cwd, ...targets) => node([CLI, '--write-tags', ...targets], { cwd, timeout: 300_000 });

@@ -1,0 +1,76 @@
+// What tagging adds to a build's size, and how long it takes.
+import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { folderWith, MODULES, PACKAGE } from '../test/support/run.mjs';
+import { tag } from './copies.mjs';
+import { interleave, printTable } from './rounds.mjs';
+import { requireForTests } from './subjects.mjs';
+
+/** Real code that stands for an application's. Fastify's is of a usual size. */
+const SAMPLES = { Fastify: 'fastify/lib', Express: 'express/lib', 'p-queue': 'p-queue/dist', AVA: 'ava/lib' };
+
+const scriptsIn = (folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith('.js'))
+    .map((name) => path.join(folder, name));
+const textIn = (folder) =>
+  scriptsIn(folder)
+    .map((file) => readFileSync(file, 'utf8'))
+    .join('\n');
+const gzippedSize = (folder) => gzipSync(textIn(folder)).length;
+
+/** A project whose `dist` holds one bundle of `count` copies of the sample, with its map and without packages. */
+function bundleOf(sample, { count = 1, minify = true } = {}) {
+  const sources = scriptsIn(path.join(MODULES, sample));
+  const files = Object.fromEntries(
+    Array.from({ length: count }, (_, copy) => `src${copy || ''}`).flatMap((folder) =>
+      sources.map((file) => [`${folder}/${path.relative(path.join(MODULES, sample), file)}`, readFileSync(file)]),
+    ),
+  );
+  const entry = Object.keys(files).map((file, index) => `export * as part${index} from './${file}';`);
+  const cwd = folderWith({ ...files, 'main.js': entry.join('\n'), 'package.json': '{}' });
+  requireForTests('esbuild').buildSync({
+    absWorkingDir: cwd,
+    entryPoints: ['main.js'],
+    outdir: 'dist',
+    bundle: true,
+    packages: 'external',
+    external: ['../fastify*', '*.cjs', '*.json'],
+    format: 'esm',
+    minify,
+    sourcemap: true,
+    logLevel: 'error',
+  });
+  return cwd;
+}
+
+function growthOf(sample, minify) {
+  const cwd = bundleOf(sample, { minify });
+  const before = gzippedSize(path.join(cwd, 'dist'));
+  return gzippedSize(path.join(tag(cwd, 'dist'), 'dist')) / before;
+}
+
+export async function measure() {
+  const growths = (minify) =>
+    Object.fromEntries(Object.entries(SAMPLES).map(([name, sample]) => [name, growthOf(sample, minify)]));
+  printTable('Gzipped size, untagged = 1', { bundled: growths(false), minified: growths(true) }, (ratio) =>
+    ratio.toFixed(2),
+  );
+
+  const counts = { 'one app': 1, 'ten times that': 10 };
+  const seconds = await interleave(Object.keys(counts), 3, (name) => {
+    const cwd = bundleOf(SAMPLES.Fastify, { count: counts[name] });
+    const start = performance.now();
+    tag(cwd, 'dist');
+    return (performance.now() - start) / 1000;
+  });
+  const size = textIn(path.join(MODULES, SAMPLES.Fastify)).length / 1000;
+  const sizes = Object.fromEntries(Object.entries(counts).map(([name, count]) => [name, count * size]));
+  printTable('Tagging a minified bundle', { 'KB of source': sizes, seconds }, (value) => +value.toPrecision(3));
+
+  const files = ['browser.js', 'browser-tags.js'].map((name) => [name, readFileSync(path.join(PACKAGE, name))]);
+  printTable('File', { 'KB gzipped': Object.fromEntries(files) }, (bytes) =>
+    (gzipSync(bytes).length / 1000).toFixed(1),
+  );
+}

@@ -1,0 +1,130 @@
+import assert from 'node:assert/strict';
+import { chmodSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
+import { test } from 'node:test';
+import { buildSync } from 'esbuild';
+import { assertBlames, markIn } from '../support/marks.mjs';
+import { CLI, folderWith, node, run, TAGS, traced, writeTags } from '../support/run.mjs';
+
+const PLAIN = 'async function save() { throw new Error("full"); }\nsave(); // DANGLING floating-call\n';
+const TYPED = `import { drop } from 'dropper';
+
+interface Row { id: number }
+
+export async function save(row: Row): Promise<void> {
+  throw new Error('no room for ' + row.id);
+}
+drop(() => {}); save({ id: 1 }); // DANGLING floating-call
+`;
+const read = (...parts) => readFileSync(path.join(...parts), 'utf8');
+
+function bundled(sourcemap) {
+  const cwd = folderWith({
+    'package.json': '{}',
+    'src/app.ts': TYPED,
+    'node_modules/dropper/index.js': 'exports.drop = (task) => { task("in a package"); };',
+  });
+  const options = { bundle: true, minify: true, platform: 'node', sourcemap };
+  buildSync({ ...options, absWorkingDir: cwd, entryPoints: ['src/app.ts'], outfile: 'dist/app.js' });
+  return cwd;
+}
+
+for (const sourcemap of ['linked', 'external', 'inline']) {
+  test(`a bundle with an ${sourcemap} map: the source's line, with the fingerprint that the hooks give`, async () => {
+    const cwd = bundled(sourcemap);
+    const { status, stdout } = await writeTags(cwd, 'dist');
+    assert.deepEqual([status, /^Wrote \d+ tags in 1 of 1 file\.\n$/.test(stdout)], [0, true], stdout);
+    assert.doesNotMatch(read(cwd, 'dist/app.js'), /\|[^"]*(dropper|case-)/);
+    rmSync(path.join(cwd, 'dist/app.js.map'), { force: true });
+    const { reports } = await node(['--require', TAGS, 'dist/app.js'], { cwd });
+    assertBlames(reports, 'src/app.ts', TYPED);
+    const [byHooks] = (await traced(['dist/app.js'], { cwd: bundled('linked') })).reports;
+    assert.equal(reports[0].fingerprint, byHooks.fingerprint);
+  });
+}
+
+test('the maps still lead to the same positions', async () => {
+  for (const cwd of [bundled('linked'), bundled('inline')]) {
+    const framesOf = async () =>
+      (await node(['--enable-source-maps', 'dist/app.js'], { cwd })).stderr.match(/app\.ts:\d+:\d+/g);
+    const before = await framesOf();
+    await writeTags(cwd, 'dist');
+    assert.ok(before.length > 1);
+    assert.deepEqual(await framesOf(), before);
+  }
+});
+
+test('a second run changes nothing, and no other file is left', async () => {
+  const cwd = bundled('linked');
+  const contents = () => readdirSync(path.join(cwd, 'dist')).map((name) => [name, read(cwd, 'dist', name)]);
+  await writeTags(cwd, 'dist');
+  const first = contents();
+  assert.match((await writeTags(cwd, 'dist')).stdout, /1 had tags already/);
+  assert.deepEqual([first.length, contents()], [2, first]);
+});
+
+test('a script keeps its shebang, its mode, its byte-order mark and its line ends', async () => {
+  const cwd = folderWith({
+    'run.js': `#!/usr/bin/env node\n${PLAIN}`,
+    'dos.js': `\ufeff${PLAIN.replaceAll('\n', '\r\n')}`,
+  });
+  chmodSync(path.join(cwd, 'run.js'), 0o755);
+  await writeTags(cwd, '.');
+  assert.equal(statSync(path.join(cwd, 'run.js')).mode & 0o777, 0o755);
+  assert.match(read(cwd, 'dos.js'), /^\ufeff.*\r\n.*\$td.*\r\n$/);
+  const { reports } = await run(path.join(cwd, 'run.js'), [], { cwd, env: { NODE_OPTIONS: `--require ${TAGS}` } });
+  assert.equal(reports[0].site.line, markIn(PLAIN).line + 1);
+});
+
+test('what it cannot read is named and left whole, and the rest is tagged', async () => {
+  const untouched = {
+    'dist/broken.js': 'save(;',
+    'dist/mapped.js': `${PLAIN}//# sourceMappingURL=mapped.js.map`,
+    'dist/mapped.js.map': '{',
+    'dist/node_modules/a/index.js': PLAIN,
+    'src/linked.js': PLAIN,
+  };
+  const cwd = folderWith({ ...untouched, 'dist/good.js': PLAIN });
+  symlinkSync('../src/linked.js', path.join(cwd, 'dist/linked.js'));
+  const { status, stdout, stderr } = await writeTags(cwd, 'dist');
+  assert.deepEqual([status, stderr.match(/(?<=left )\S+/g)], [0, ['dist/broken.js', 'dist/mapped.js']]);
+  assert.match(stdout, /in 1 of 3 files; 1 had no source map; 2 could not be tagged/);
+  for (const [name, text] of Object.entries(untouched)) assert.equal(read(cwd, name), text);
+});
+
+test('it refuses what git tracks, and changes nothing', async () => {
+  const cwd = folderWith({ 'src/app.js': PLAIN, 'dist/app.js': PLAIN });
+  await run('git', ['init'], { cwd });
+  await run('git', ['add', 'src'], { cwd });
+  for (const targets of [['.'], ['dist', 'src'], ['src/app.js']]) {
+    const { status, stderr } = await writeTags(cwd, ...targets);
+    assert.deepEqual([status, /git tracks \S+src.app\.js/.test(stderr)], [2, true], stderr);
+    assert.deepEqual([read(cwd, 'src/app.js'), read(cwd, 'dist/app.js')], [PLAIN, PLAIN]);
+  }
+  assert.equal((await writeTags(cwd, 'dist')).status, 0);
+});
+
+test('a bad target gets one line that names it', async () => {
+  const cwd = folderWith({ 'app.ts': '', 'empty/style.css': '' });
+  const cases = [
+    [[], /needs a built file/],
+    [['gone'], /gone does not exist/],
+    [['app.ts'], /app\.ts is not/],
+    [['empty'], /no JavaScript in empty/],
+  ];
+  for (const [targets, message] of cases) {
+    const { status, stderr } = await writeTags(cwd, ...targets);
+    assert.deepEqual([status, message.test(stderr), stderr.split('\n').length], [2, true, 2], stderr);
+  }
+});
+
+test('it shows progress when the work takes long', async () => {
+  const cwd = folderWith({
+    'dist/a.js': PLAIN,
+    'dist/b.js': PLAIN,
+    'clock.cjs': 'let now = 0; Date.now = () => (now += 5000);',
+  });
+  const { stdout, stderr } = await node(['--require', './clock.cjs', CLI, '--write-tags', 'dist'], { cwd });
+  assert.equal(stderr, 'Tagging: 0 of 2 files\nTagging: 1 of 2 files\n');
+  assert.match(stdout, /^Wrote \d+ tags in 2 of 2 files.*\n$/);
+});
