@@ -12,4 +12,5 @@ function timeParsing(count) {
 }
 
 timeParsing(20);
-console.log(timeParsing(40));
+// The best of several short runs, since a shared machine is slow in bursts.
+console.log(Math.min(...Array.from({ length: 15 }, () => timeParsing(3))));

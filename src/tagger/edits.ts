@@ -34,8 +34,9 @@ export function wrapBody(code: MagicString, fn: Fn, tag: string): void {
   code.appendRight(body.end - 1, `}${handler}`);
 }
 
+/** V8 drops the array as code that never ran. It would keep a bare `v=>v`, and then not inline the hook. */
 function hook(name: string): string {
-  return `(globalThis.${name}||(v=>v))`;
+  return `(globalThis.${name}||[v=>v][0])`;
 }
 
 /** ASCII, because the file may be served with any charset, or inside a script tag. */

@@ -45,11 +45,7 @@ export function mayGivePromise(call: Call): boolean {
   const receiver = receiverOfCall(call);
   const root = receiver ?? callee;
   if (root.type === 'Identifier' && PLAIN_GLOBALS.has(root.name) && !isDeclared(root, root.name)) return false;
-  if (receiver)
-    return (
-      !PLAIN_METHODS.has(calleeName(call)) &&
-      !PLAIN_VALUES.has(receiver.type === 'ArrayExpression' ? '' : receiver.type)
-    );
+  if (receiver) return !PLAIN_METHODS.has(calleeName(call)) && !hasPlainMethods(receiver);
   return !isFunction(value) || mayReturnPromise(value);
 }
 
@@ -59,6 +55,14 @@ export function wrappableOf(call: Call, code: string): Node | undefined {
   const node = parent.type === 'ChainExpression' ? parent : call;
   const isPure = /[#@]__PURE__\s*\*\/[\s(]*$/.test(code.slice(Math.max(0, call.start - 40), call.start));
   return isPure || isSpecial(call) || isInsideLink(node) || isExported(node) ? undefined : node;
+}
+
+/** Text or a RegExp. Any other method may be replaced from another file, as by an async override. */
+function hasPlainMethods(receiver: Node): boolean {
+  if (['Literal', 'TemplateLiteral', 'BinaryExpression'].includes(receiver.type)) return true;
+  const value = receiver.type === 'Identifier' ? valueOf(receiver) : receiver;
+  if (value?.type === 'NewExpression') return calleeName(value) === 'RegExp';
+  return value?.type === 'Literal' && !!value.regex;
 }
 
 function mayReturnPromise(fn: Fn): boolean {

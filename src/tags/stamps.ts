@@ -51,37 +51,43 @@ export function createStamper(NativePromise: PromiseConstructor): Stamper {
   // In a bundle with no source map, this code gets tagged too.
   let isBusy = false;
 
-  function mark(value: object, tag: string, extended: unknown): void {
+  function mark(value: unknown, tag: string, extended: unknown): void {
     stampLastLink();
-    if (extended) {
-      lastLink = { promise: value, tag };
-    } else if (tag[0] === Role.keptEach && isArray(value)) {
+    if (tag[0] === Role.keptEach && isArray(value)) {
       for (let index = 0; index < value.length; index++)
         if (value[index] instanceof NativePromise) Stamp.write(value[index], tag);
+    }
+    if (!(value instanceof NativePromise)) return;
+    if (extended) {
+      lastLink = { promise: value, tag };
     } else if (tag[0] !== Role.adopted) {
-      if (value instanceof NativePromise) Stamp.write(value, tag);
+      Stamp.write(value, tag);
     } else if (getPrototypeOf(value) === prototype) {
       // The async function is about to handle this promise, so one more handler hides nothing.
       apply(then, value, [undefined, (reason: unknown) => void noteFailure(reason, tag.slice(1))]);
     }
   }
 
-  function stamp(value: object, tag: string, extended: unknown): void {
-    try {
-      if (!(value instanceof NativePromise) && tag[0] !== Role.keptEach) return;
+  function stamp(value: unknown, tag: string, extended: unknown): void {
+    if (lastLink !== undefined && extended === lastLink.promise && tag === lastLink.tag) {
+      lastLink.promise = value as object;
+    } else if (!isBusy) {
       isBusy = true;
-      mark(value, tag, extended);
+      try {
+        mark(value, tag, extended);
+      } finally {
+        isBusy = false;
+      }
+    }
+  }
+
+  // Engines inline this at each call, out of a budget that the program's own functions share. So it is kept small.
+  return (value, tag, extended) => {
+    try {
+      if (value instanceof NativePromise || tag[0] === Role.keptEach) stamp(value, tag, extended);
     } catch {
       // A revoked Proxy, or a full stack.
     }
-    isBusy = false;
-  }
-
-  // Small, so that engines inline it.
-  return (value, tag, extended) => {
-    if (typeof value !== 'object' || value === null) return value;
-    if (lastLink !== undefined && extended === lastLink.promise && tag === lastLink.tag) lastLink.promise = value;
-    else if (!isBusy) stamp(value, tag, extended);
     return value;
   };
 }

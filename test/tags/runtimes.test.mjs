@@ -115,6 +115,30 @@ test('two functions that wait for one rejection never get the wrong one blamed',
   assertBlames((await inNode(body)).reports, 'app.mjs', body);
 });
 
+test('a call is tagged although the method in sight is not async', async () => {
+  const body = `import { extend } from './extend.mjs';
+    class Store {
+      open() {
+        this.flush(); // DANGLING
+      }
+      flush() { this.size = 0; }
+    }
+    new (extend(Store))().open();`;
+  const extend = `export const extend = (Base) => class extends Base { async flush() { throw new Error('full'); } };`;
+  const { reports } = await node(['app.mjs'], { cwd: await project(body, { 'extend.mjs': extend }) });
+  assertBlames(reports, 'app.mjs', body);
+});
+
+test('a method of a function or an object that is written in the call is tagged', async () => {
+  for (const [open, close] of [
+    ['(async function () {', '}).call(null);'],
+    ['({ async save() {', '} }).save();'],
+  ]) {
+    const body = `${open}\nthrow new Error('full');\n${close} // DANGLING`;
+    assertBlames((await inNode(body)).reports, 'app.mjs', body);
+  }
+});
+
 test('each queue that extends itself is blamed at its last link', async () => {
   const body = `const fail = () => Promise.reject(new Error('full'));
     let one = Promise.resolve(), other = Promise.resolve();

@@ -31,7 +31,7 @@ test('random programs log the same values in the same microtasks', async () => {
 
 test('no line moves, and a second run changes nothing', () => {
   const numbersByLine = (code) =>
-    code.split('\n').map((line) => line.replace(/"[^"]*\|main\.js[^"]*"/g, '').match(/\d+/g));
+    code.split('\n').map((line) => line.replace(/\[v=>v]\[0]|"[^"]*\|main\.js[^"]*"/g, '').match(/\d+/g));
   tagged.forEach((code, index) => {
     assert.deepEqual(numbersByLine(code), numbersByLine(programs[index]));
     assert.equal(tag(code), code);

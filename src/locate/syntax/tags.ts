@@ -1,7 +1,7 @@
 import { NOTE_FAILURE, STAMP } from '../../tags/format';
 import { descendants, type Node } from './tree';
 
-/** `(globalThis.$td || (v => v))(value, tag)`, which gives its value back. */
+/** `(globalThis.$td || [v => v][0])(value, tag)`, which gives its value back. */
 export function isTag(call: Node | undefined): boolean {
   if (call?.type !== 'CallExpression') return false;
   const { callee } = call;
