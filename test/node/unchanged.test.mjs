@@ -35,7 +35,7 @@ const PROGRAMS = {
     };`,
   'built-ins are replaced': `
     // Node's own modules call built-ins as they load, and a report needs these.
-    require('crypto'), require('worker_threads'), process.stderr;
+    require('crypto'), require('tty'), require('worker_threads'), process.stderr;
     const calls = [];
     for (const [owner, key] of [[Array.prototype, Symbol.iterator], [Array.prototype, 'map'], [Array.prototype, 'filter'],
       [Array.prototype, 'slice'], [String.prototype, 'replace'], [Map.prototype, 'get'], [Reflect, 'apply'], [JSON, 'stringify']]) {
