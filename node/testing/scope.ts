@@ -18,6 +18,8 @@ const open = new Set<Scope>();
 const owners = new WeakMap<object, Scope>();
 const claimed = new WeakSet<object>();
 let lastCallback: Scope | undefined;
+/** The exception that was claimed since a callback last began. */
+let justClaimed: { error: unknown } | undefined;
 let stopHooks: Undo | undefined;
 
 export const claims = { claimRejection, expectsRejection, wasClaimed, claimException };
@@ -37,7 +39,7 @@ export function openScope(scope: Scope): Undo {
     scope.inFlight.clear();
     if (open.size) return;
     stopHooks?.();
-    stopHooks = lastCallback = undefined;
+    stopHooks = lastCallback = justClaimed = undefined;
   };
 }
 
@@ -62,9 +64,13 @@ function wasClaimed(promise: unknown): boolean {
 }
 
 function claimException(error: unknown): boolean {
+  // In a worker thread, some builds of Node 22 and 24 emit each exception twice in a row.
+  if (justClaimed && Object.is(justClaimed.error, error)) return true;
   // Before Node 24, a throw in queueMicrotask is reported after its context has been left.
   const scope = storage.getStore() ?? (executionAsyncId() === 0 ? lastCallback : undefined);
-  return offer(scope, (candidate) => candidate.onException?.(error));
+  if (!offer(scope, (candidate) => candidate.onException?.(error))) return false;
+  justClaimed = { error };
+  return true;
 }
 
 function offer(innermost: Scope | undefined, takes: (scope: Scope) => boolean | undefined): boolean {
@@ -83,6 +89,7 @@ function startHooks(): Undo {
   };
   const resources = createHook({
     init: (id, type) => void (type !== 'PROMISE' && type !== CONTEXT_TYPE && begin(id)),
+    before: () => (justClaimed = undefined),
     after: () => (lastCallback = storage.getStore()),
     destroy: finish,
   }).enable();

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { fixturesOf, node } from '../support/run.mjs';
+import { fixturesOf, MODULES, node } from '../support/run.mjs';
 
 const EXPECTED = `text
 7
@@ -23,3 +23,14 @@ for (const [mode, status] of [
     assert.deepEqual(result.stderr.match(/Error: \w+/g), ['Error: afterwards']);
   });
 }
+
+test('the same exception from a second callback is not claimed', async () => {
+  for (const schedule of ['setTimeout', 'process.nextTick', 'queueMicrotask']) {
+    const code = `const { expectUncaughtException } = require('trace-dangling/testing');
+      process.on('uncaughtException', (error) => console.log(error));
+      const fail = () => { throw 'same'; };
+      expectUncaughtException(() => { ${schedule}(fail); ${schedule}(fail); });`;
+    const { status, stdout } = await node(['-e', code], { env: { NODE_PATH: MODULES } });
+    assert.deepEqual([status, stdout], [0, 'same\n'], schedule);
+  }
+});
