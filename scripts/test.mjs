@@ -1,4 +1,4 @@
-// npm test [-- core node runners tags browser package mutants frameworks | a test file ...]
+// npm test [-- a suite | a test file ...]
 import { existsSync, readdirSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import path from 'node:path';
@@ -11,11 +11,13 @@ const SUITES = {
   tags: 'test/tags',
   browser: 'test/browser',
   package: 'test/package',
+  install: 'test/install',
+  large: 'test/large',
   mutants: 'test/mutants',
   frameworks: 'test/frameworks',
 };
-/** These take minutes, so they run only when named. CI names them. */
-const SLOW = ['mutants', 'frameworks'];
+/** These are slow, so they run only when named. CI names them. */
+const SLOW = ['install', 'large', 'mutants', 'frameworks'];
 
 function filesOf(name) {
   if (SUITES[name])

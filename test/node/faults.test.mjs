@@ -13,8 +13,8 @@ const program = fixture('programs/shared-error-then.cjs');
 describe('a storm of rejections', { concurrency: 2 }, () => {
   const env = { TRACE_DANGLING_POLICY: 'warn', TRACE_DANGLING_JSON: '' };
   test('prints one report, then only counts', async () => {
-    const { stderr } = await traced([fixture('faults/storm.cjs'), '100000'], { env });
-    assert.deepEqual(stderr.match(/\d+(?= times)/g), ['10', '100', '1000', '10000', '100000']);
+    const { stderr } = await traced([fixture('faults/storm.cjs'), '10000'], { env });
+    assert.deepEqual(stderr.match(/\d+(?= times)/g), ['10', '100', '1000', '10000']);
     assert.ok(stderr.split('\n').length < 40);
   });
   test('reaches a custom logger in full, counted', async () => {

@@ -6,13 +6,18 @@ import path from 'node:path';
 import playwright from 'playwright-core';
 import { until } from './until.mjs';
 
-export const ENGINES = ['chromium', 'firefox', 'webkit'];
-
 const COMMANDS = {
   chromium: ['chromium', 'chromium-browser', 'google-chrome'],
   firefox: ['firefox-esr', 'firefox'],
   webkit: ['WebKitWebDriver'],
 };
+
+/** Those to test in. CI names all three. */
+export const ENGINES = (process.env.ENGINES || 'chromium').split(',');
+for (const engine of ENGINES) {
+  if (!Object.hasOwn(COMMANDS, engine))
+    throw new Error(`ENGINES names "${engine}". The engines are ${Object.keys(COMMANDS).join(', ')}.`);
+}
 
 function onPath(command) {
   return process.env.PATH.split(path.delimiter)

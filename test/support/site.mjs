@@ -89,9 +89,9 @@ export const noted =
   ({ notes }) =>
     notes.includes(text);
 
-/** `define` gets an `it` whose tests get the site, and the engine's name. ENGINES in the environment picks some. */
+/** `define` gets an `it` whose tests get the site, and the engine's name. */
 export function inEachEngine(define) {
-  for (const engine of process.env.ENGINES?.split(',') ?? ENGINES) {
+  for (const engine of ENGINES) {
     if (!isAvailable(engine)) {
       test(engine, (context) => cannotRun(context, `${engine} is not installed`));
       continue;
