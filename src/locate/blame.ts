@@ -101,7 +101,7 @@ function endAtDoubt(trail: Trail): { trail: Trail; inferred?: boolean } {
   // An unhandled promise cannot have been handled.
   if (last?.fate?.outcome === 'handled') return { trail: ended, inferred: !otherwise.onThis };
   if (otherwise.onThis && staysOnObject(doubt, trail)) return { trail: ended };
-  if (otherwise.outcome !== 'passed') return { trail };
+  if (otherwise.outcome !== 'passed' || trail.isCut) return { trail };
   const isConfirmed = !!last && isWritten(last.place) && last.fate?.outcome === 'discarded';
   return { trail: isWritten(doubt.place) && !isConfirmed ? ended : trail, inferred: true };
 }

@@ -89,6 +89,8 @@ export function trailOf(places: Place[], truncated = false): Trail {
       if (!previous) path = pathInResultOf(step.call);
       if (COLLECTING.has(step.builtIn)) path = [ANY, ...path];
       step.fate = TESTING.has(step.builtIn ?? '') ? { outcome: 'discarded' } : fateOf(step.call, path);
+      // Only the next frame tells whether the object, and the promise on it, go to a caller.
+      if (step.fate.onThis && truncated && index === places.length - 1) return { carriers, isCut: true };
       if (step.fate.onThis && isConstructing(places.slice(index + 1))) {
         step.fate = { outcome: 'returned', path: step.fate.onThis, otherwise: step.fate };
       }

@@ -64,6 +64,14 @@ test('marks a deduced site as inferred, and a recorded one as not', async () => 
   assert.match(deduced.stderr, /\(inferred\)/);
 });
 
+for (const name of ['constructor-keeps.cjs', 'passed-through-helper.cjs']) {
+  test(`does not settle for a doubtful line when the stack ends there: ${name}`, async () => {
+    const [{ site, notes }] = (await traced([fixture(name)], { env: { TRACE_DANGLING_DEPTH: '2' } })).reports;
+    assert.equal(site, undefined);
+    assert.match(notes.join(), /Raise the depth/);
+  });
+}
+
 test('names no line when the stack ends before the culprit', async () => {
   const file = fixture('shared-error-returned.cjs');
   const shallow = await traced([file], { env: { TRACE_DANGLING_DEPTH: '2' } });
