@@ -10,7 +10,8 @@ import { assertEvents, recipeFiles } from '../support/sentry.mjs';
 
 const START = "import * as tags from 'trace-dangling/tags';";
 const SAVE = "async function save() { await null; throw new Error('full'); }";
-const GOES_ON = "setTimeout(() => console.log('went on'), 50);";
+// Bun runs the timers that are due before it crashes, so this one must outlast a report on a busy machine.
+const GOES_ON = "setTimeout(() => console.log('went on'), 1500);";
 const RUNTIMES = {
   Node: (file, cwd) => node([file], { cwd }),
   Bun: (file, cwd) => runIn('Bun', [file], { cwd }),
