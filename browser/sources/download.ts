@@ -1,9 +1,9 @@
 // Fetches a script and its map again, mostly from the browser's cache.
 import { LARGEST_SOURCE, type Script } from '../../src/locate/script';
 import { inlineText, LARGEST_MAP, mapUrlOf, readMap } from '../../src/locate/source-map';
+import { decodeScript, type Decoded } from './encoding';
 
-export interface Download {
-  text: string;
+export interface Download extends Decoded {
   /** Where it came from, after redirects. */
   url: string;
   /** The address in its `SourceMap` header. */
@@ -22,26 +22,27 @@ export async function download(url: string, limit = LARGEST_SOURCE, timeLimit = 
   const response = await fetch(url, { signal: AbortSignal.timeout(timeLimit) });
   const { ok, status, headers } = response;
   if (!ok) throw new Error(`HTTP ${status}`);
-  const text = Number(headers.get('content-length')) <= limit ? await response.text() : '';
-  if (!text || text.length > limit) throw new Error(`empty, or over ${limit / 1e6} MB`);
+  const body = Number(headers.get('content-length')) <= limit ? await response.arrayBuffer() : undefined;
+  if (!body?.byteLength || body.byteLength > limit) throw new Error(`empty, or over ${limit / 1e6} MB`);
   return {
-    text,
+    ...decodeScript(new Uint8Array(body), url, headers.get('content-type')),
     url: response.url || url,
     mapUrl: headers.get('sourcemap') ?? headers.get('x-sourcemap') ?? undefined,
   };
 }
 
 /** The script with its map, or with a note on why that is missing. */
-export async function withMap({ text, url, mapUrl = mapUrlOf(text) }: Download): Promise<Script> {
-  if (!mapUrl) return { text };
+export async function withMap({ url, mapUrl: header, ...decoded }: Download): Promise<Script> {
+  const mapUrl = header ?? mapUrlOf(decoded.text);
+  if (!mapUrl) return decoded;
   try {
     // Decoded here, since a content security policy may forbid fetching a data: URL.
     const inline = inlineText(mapUrl);
     const map = inline
       ? { text: inline, url }
       : await download(new URL(mapUrl, url).href, LARGEST_MAP, MAP_TIME_LIMIT_MS);
-    return { text, map: readMap(map.text, map.url) };
+    return { ...decoded, map: readMap(map.text, map.url) };
   } catch (error) {
-    return { text, note: `Could not read the source map of ${url}: ${(error as Error).message}` };
+    return { ...decoded, note: `Could not read the source map of ${url}: ${(error as Error).message}` };
   }
 }

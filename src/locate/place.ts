@@ -33,7 +33,8 @@ export function placesOf(stack: RawFrame[], host: Host): Place[] {
 }
 
 export function placeOf(raw: RawFrame, script?: Script, runners?: RegExp): Place {
-  const { file, line, column, functionName } = raw;
+  const { file, line, functionName } = raw;
+  const column = script?.shownColumn?.(line, raw.column) ?? raw.column;
   const named = functionName ? { functionName } : {};
   const scriptOwner = ownerOf(file, runners);
   const original = script?.map && originalOf(script.map, line, column);

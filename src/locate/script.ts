@@ -10,8 +10,10 @@ import { link } from './syntax/tree';
 export interface Script {
   text: string;
   map?: SourceMap;
-  /** What to show in place of `text`, at the same positions: TypeScript before its types were stripped. */
+  /** What to show in place of `text`: TypeScript before its types were stripped, or UTF-8 that a page misread. */
   shown?: string;
+  /** Where a column of `text` is in `shown`, and in the map, when that is elsewhere. */
+  shownColumn?(line: number, column: number): number;
   /** What the engine adds to each line number, and to each column on the first line. */
   lineShift?: number;
   columnShift?: number;

@@ -62,6 +62,31 @@ inEachEngine((it) => {
     );
   });
 
+  it('finds the line in a script that the page does not read as UTF-8', async (site) => {
+    const text = `globalThis.greeting = '${'grüß dich, 世界 '.repeat(5)}'; ${source(`pages/${NAMES[1]}`)}`;
+    const sourceMap = { includeSources: true, url: 'app.js.map' };
+    const { code, map } = await minify({ 'app.ts': text }, { sourceMap });
+    const served = (type, body) => (response) => response.writeHead(200, { 'content-type': type }).end(body);
+    const cases = [
+      { page: 'windows-1252' },
+      { page: 'windows-1252', attributes: 'type="module"' },
+      { page: 'windows-1252', attributes: 'charset="utf-8"' },
+      { page: 'windows-1252', header: '; charset=utf-8' },
+      { page: 'windows-1252', mark: '\ufeff' },
+      { page: 'utf-8', header: '; charset=iso-8859-1' },
+    ];
+    for (const { page, attributes, header = '', mark = '' } of cases) {
+      const html = `<!doctype html>${script('recorder.js')}${site.tag()}${script('app.js', attributes)}`;
+      const files = {
+        'page.html': served(`text/html; charset=${page}`, html),
+        'app.js': served(`text/javascript${header}`, mark + code),
+        'app.js.map': map,
+      };
+      const { reports } = await site.load('', reported(), { files });
+      assertBlames(reports, `${site.base}/app.ts`, text);
+    }
+  });
+
   it('follows a redirect, and a SourceMap header, to the map', async (site) => {
     const text = source(`pages/${NAMES[1]}`);
     const { code, map } = await minify({ 'app.ts': text }, { sourceMap: { includeSources: true } });
