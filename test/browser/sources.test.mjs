@@ -63,7 +63,9 @@ inEachEngine((it) => {
   });
 
   it('finds the line in a script that the page does not read as UTF-8', async (site) => {
-    const text = `globalThis.greeting = '${'grüß dich, 世界 '.repeat(5)}'; ${source(`pages/${NAMES[1]}`)}`;
+    // Minified, a column that is off falls on one of the later lines.
+    const greeting = `globalThis.greeting = '${'grüß dich, 世界 '.repeat(5)}';\n`;
+    const text = greeting + source(`pages/${NAMES[1]}`) + 'Promise.resolve().then(() => {});\n'.repeat(4);
     const sourceMap = { includeSources: true, url: 'app.js.map' };
     const { code, map } = await minify({ 'app.ts': text }, { sourceMap });
     const served = (type, body) => (response) => response.writeHead(200, { 'content-type': type }).end(body);
