@@ -1,7 +1,7 @@
 // What is known at the moment of a rejection.
 import { takeSightings, type Sighting } from '../capture/sightings';
 import { HAS_WRAPPERS } from './runs';
-import { waitsIn } from './waits';
+import { waitsIn, type Wait } from './waits';
 
 export interface Evidence {
   sightings: Sighting[];
@@ -22,7 +22,7 @@ export function takeEvidence(): Evidence {
   return { sightings: takeSightings(), ended };
 }
 
-/** Notes the functions that wait for nothing, so that their calls so far are no suspects for a later rejection. */
+/** Notes the calls that are over, so that they are no suspects for a later rejection. */
 export function noteEndedCalls(): void {
   // In a task of its own, when none of our own `await`s is pending. It reads the whole log, so a storm gets one.
   clearTimeout(timer);
@@ -35,8 +35,19 @@ async function check(): Promise<void> {
   const pending = waits.filter(({ outcome }) => outcome === 'pending');
   // In WebKit, any function may be behind an `await` with no stack.
   if (HAS_WRAPPERS && pending.some(({ run }) => !run)) return;
-  const running = new Set(pending.map(({ run }) => run?.fn.key));
-  const now = sightings.at(-1)?.order ?? 0;
-  const idle = waits.flatMap(({ run }) => (run && !running.has(run.fn.key) ? [[run.fn.key, now] as const] : []));
-  setTimeout(() => (ended = new Map([...ended, ...idle].slice(-MOST_FUNCTIONS))), EVENT_DELAY_MS);
+  const over = endedUpTo(waits, sightings.at(-1)?.order ?? 0);
+  setTimeout(() => (ended = new Map([...ended, ...over].slice(-MOST_FUNCTIONS))), EVENT_DELAY_MS);
+}
+
+/** For each function: the sighting before its oldest call that still waits. `waits` has the oldest first. */
+function endedUpTo(waits: Wait[], now: number): Map<string, number> {
+  const over = new Map(waits.flatMap(({ run }) => (run ? [[run.fn.key, now] as const] : [])));
+  for (const { run, outcome, sighting } of waits) {
+    if (!run || outcome !== 'pending') continue;
+    const { key } = run.fn;
+    // With no callers it may have resumed, and so be any of the earlier calls.
+    if (!run.callers.length) over.delete(key);
+    else if (over.get(key) === now) over.set(key, sighting.order - 1);
+  }
+  return over;
 }
