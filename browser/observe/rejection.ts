@@ -11,6 +11,7 @@ import type { Evidence } from '../locate/evidence';
 import { infer } from '../locate/infer';
 import { framesIn, readCaptured } from '../locate/own-code';
 import { host, loadScripts } from '../sources/host';
+import { chainFrom } from '../../src/chain';
 
 const UNSEEN =
   'Browsers do not show the promise of an async function or of import(), and nothing else showed who dropped this one. ' +
@@ -35,8 +36,7 @@ export async function reportOn(event: Rejection, evidence: Evidence, hidden?: st
 
 async function reportOnRecorded(rejection: Rejection, origin: Origin, evidence: Evidence): Promise<Report> {
   const { reason, stack = [] } = rejection;
-  const ancestors = [];
-  for (let at = origin.parent; at; at = originOf(at).parent) ancestors.unshift(at);
+  const ancestors = chainFrom(origin.parent, (promise) => originOf(promise).parent).reverse();
   const outcomes = await outcomesOf(ancestors, reason);
   const parent = origin.parent && {
     rejected: outcomes.get(origin.parent) === 'failed',

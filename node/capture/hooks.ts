@@ -14,6 +14,8 @@ export const capturing = {
   logger: { isLogging: false },
   /** Called when a promise settles with no handler, and so before any event about it. */
   mayReject: () => {},
+  /** What a hook last threw. */
+  failure: undefined as unknown,
 };
 
 /** A history is cut when it has this many links. Its first few are kept. */
@@ -71,8 +73,9 @@ function init(promise: object, parent: object | undefined): void {
     }
     origin.stack = new PrivateError();
     if (capturing.context) (origin.extra ??= {}).context = new AsyncResource(CONTEXT_TYPE);
-  } catch {
-    // The promise goes without a trace.
+  } catch (error) {
+    // Only an assignment is safe here. The promise goes without a trace, and the next report can say why.
+    capturing.failure = error;
   }
 }
 
@@ -81,9 +84,24 @@ function before(promise: object): void {
   runningStep = undefined;
   const origin = (running = Stamp.read(promise));
   if (origin === undefined || origin === FINISHED) return;
-  // The parent's first reaction: its record now lives only as long as a history refers to it.
-  if (origin.phase === Phase.New && origin.parent !== undefined) Stamp.replace(origin.parent, FINISHED);
+  if (origin.phase === Phase.New && origin.parent !== undefined) {
+    // A reaction runs only after its parent has settled. Any earlier job is a wrapper's, which calls a thenable.
+    if (origin.parentOrigin !== undefined && origin.parentOrigin.phase !== Phase.Resolved) detachWrapper(origin);
+    // After its first reaction, the parent's record lives only as long as a history refers to it.
+    else Stamp.replace(origin.parent, FINISHED);
+  }
   origin.phase = Phase.Started;
+}
+
+/**
+ * `await` wraps all but a native promise: a value, a thenable, a subclass's promise or another realm's.
+ * The wrapper's parent is the async function's own promise, and the wrapper is no handler of that.
+ */
+function detachWrapper(wrapper: Origin): void {
+  const owner = wrapper.parentOrigin;
+  if (owner !== undefined && --owner.branches === 0) settledHandled();
+  wrapper.step = owner && stepOf(owner);
+  wrapper.parent = wrapper.parentOrigin = undefined;
 }
 
 function after(): void {
@@ -96,10 +114,8 @@ function settled(promise: object): void {
     if (origin === undefined || origin.branches === 0) capturing.mayReject();
     if (origin === undefined) return;
     if (origin.phase === Phase.New && origin.parent !== undefined) {
-      // `await 0` wraps its value in a promise whose parent is the async function's own. That is no handler.
-      if (origin.parentOrigin !== undefined && --origin.parentOrigin.branches === 0) settledHandled();
-      origin.step = origin.parentOrigin && stepOf(origin.parentOrigin);
-      origin.parent = origin.parentOrigin = undefined;
+      // It settled with no job of its own, so it wraps a plain value, as in `await 0`.
+      detachWrapper(origin);
     } else if (origin.stack !== undefined || origin.branches > 0) {
       if (running !== undefined && running !== origin && origin.job !== job) {
         origin.cause = running.parent;
@@ -110,8 +126,8 @@ function settled(promise: object): void {
       else settledUnhandled(promise, origin);
     }
     origin.phase = Phase.Resolved;
-  } catch {
-    // See init.
+  } catch (error) {
+    capturing.failure = error;
   }
 }
 

@@ -2,6 +2,7 @@
 import type { RawFrame } from '../../src/locate/stack';
 import type { AsyncStep, Origin } from './origin';
 import { readStack } from './stacks';
+import { chainFrom } from '../../src/chain';
 
 /** Each step keeps a stack alive, so a longer chain keeps only its start. */
 const MOST_STEPS = 6;
@@ -22,7 +23,7 @@ export function stepOf(reaction: Origin): AsyncStep {
 /** The stacks of the steps before a promise, the latest first. */
 export function stacksBefore(origin: Origin): RawFrame[][] {
   const stacks = [readStack(origin.stack)];
-  for (let step = origin.step; step; step = step.earlier) {
+  for (const step of chainFrom(origin.step, ({ earlier }) => earlier)) {
     const stack = (step.stack = readStack(step.stack));
     // An awaited promise that another function made says nothing of who called this one.
     const isOwn =

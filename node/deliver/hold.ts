@@ -1,4 +1,5 @@
 import { program } from '../platform/program';
+import { chainFrom } from '../../src/chain';
 
 const byRealm = new WeakMap<object, object[]>();
 
@@ -13,8 +14,7 @@ export function hold<T>(value: T): () => T | undefined {
 
 // A function of its own, so that the closure it returns shares no scope with the value.
 function holdWeakly<T extends object>(value: T): () => T | undefined {
-  let realm: object = value;
-  while (Object.getPrototypeOf(realm)) realm = Object.getPrototypeOf(realm) as object;
+  const realm = chainFrom<object>(value, Object.getPrototypeOf).at(-1) as object;
   byRealm.set(realm, [...(byRealm.get(realm) ?? []), value]);
   return WeakRef.prototype.deref.bind(new WeakRef(value)) as () => T | undefined;
 }

@@ -8,17 +8,21 @@ import { isTruncated, readStack } from '../capture/stacks';
 import { stacksBefore } from '../capture/steps';
 import { analysis } from '../explain/load-analysis';
 import { rejectionKey, stateOf } from './state';
+import { peek } from '../../src/attempt';
+import { chainFrom } from '../../src/chain';
+import { capturing } from '../capture/hooks';
 
 const TOO_EARLY =
   'This promise was made before tracing began. Start earlier: node --require trace-dangling/register, or npx trace-dangling.';
 const NO_ROOM = 'No trace could be kept for this promise: the call stack was nearly full.';
+const NOT_KEPT = 'No trace was kept for this promise.';
 
 /** `untraced` says why a native promise may have no record. */
 export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EARLY): Rejection {
   const origin = originOf(promise);
   if (!origin?.stack) {
     const stack = analysis().keptStack(promise);
-    const note = origin ? NO_ROOM : types.isPromise(promise) ? untraced : untracedLibraryNote(promise);
+    const note = origin ? whyNoStack() : types.isPromise(promise) ? untraced : untracedLibraryNote(promise);
     return { reason, promise, stack, notes: stack.length ? [] : [note] };
   }
   const { parent, parentOrigin } = origin;
@@ -42,14 +46,16 @@ function historyOf(promise: object, reason: unknown, last: Origin): { through: R
   const key = (last.parent ?? last.cause) && rejectionKey(promise, reason);
   const isSame = (other?: object) => !!other && !!key && rejectionKey(other, reason) === key;
   const inherited = (origin: Origin) => isSame(origin.parent) || isSame(origin.cause);
-  const through: RawFrame[][] = [];
   let isCut = false;
-  for (let origin: Origin | undefined = last; origin;) {
-    through.unshift(readStack(origin.stack));
-    if (!inherited(origin)) break;
-    const earlier: Origin | undefined = isSame(origin.parent) ? origin.parentOrigin : origin.causeOrigin;
+  const origins = chainFrom(last, (origin) => {
+    if (!inherited(origin)) return;
+    const earlier = isSame(origin.parent) ? origin.parentOrigin : origin.causeOrigin;
     isCut ||= !earlier?.stack && !earlier?.cause;
-    origin = earlier ?? (origin.head && inherited(origin.head) ? origin.head : undefined);
-  }
-  return { through, isCut };
+    return earlier ?? (origin.head && inherited(origin.head) ? origin.head : undefined);
+  });
+  return { through: origins.reverse().map(({ stack }) => readStack(stack)), isCut };
+}
+
+function whyNoStack(): string {
+  return peek(capturing.failure, 'name') === 'RangeError' ? NO_ROOM : NOT_KEPT;
 }

@@ -3,6 +3,7 @@ import { AsyncLocalStorage, createHook, executionAsyncId } from 'node:async_hook
 import { undoAll, type Undo } from '../../src/capture/patch';
 import { builtin } from '../platform/builtin';
 import { CONTEXT_TYPE } from '../capture/origin';
+import { chainFrom } from '../../src/chain';
 
 export interface Scope {
   /** Each returns true to keep it from everyone else. */
@@ -74,8 +75,7 @@ function claimException(error: unknown): boolean {
 }
 
 function offer(innermost: Scope | undefined, takes: (scope: Scope) => boolean | undefined): boolean {
-  for (let scope = innermost; scope; scope = scope.outer) if (takes(scope)) return true;
-  return false;
+  return chainFrom(innermost, ({ outer }) => outer).some(takes);
 }
 
 function startHooks(): Undo {
