@@ -1,6 +1,6 @@
 // Runs first in each document of a Playwright test, and tells the test of its rejections.
 import { captureStack } from './capture/stack';
-import { attempt, peek } from '../src/attempt';
+import { orNothing, peek } from '../src/attempt';
 import { BINDING, SETTLED, type Message, type SentReason } from '../src/deliver/driver';
 import { summarize } from '../src/explain/reason';
 import type { Options } from '../src/options';
@@ -62,7 +62,7 @@ function describe(reason: unknown): SentReason {
 
 async function send(message: Message): Promise<void> {
   try {
-    await attempt(() => Reflect.get(globalThis, BINDING)(stringify(message)));
+    await orNothing(() => Reflect.get(globalThis, BINDING)(stringify(message)));
   } catch {
     // The test is over.
   }

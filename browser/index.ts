@@ -1,6 +1,6 @@
 // The entry for bundlers.
 import { captureStack } from './capture/stack';
-import { attempt } from '../src/attempt';
+import { orNothing } from '../src/attempt';
 import type { Api } from '../src/options';
 import { markOwnCode, ownFile } from './locate/own-code';
 import { instance } from './start/instance';
@@ -20,7 +20,7 @@ interface NodeProcess {
 function nodeAdapter(): Api | undefined {
   const node = Reflect.get(globalThis, 'process') as NodeProcess | undefined;
   if (!node?.versions?.node || node.type === 'renderer') return;
-  return attempt(() => {
+  return orNothing(() => {
     const load =
       typeof module === 'object'
         ? Reflect.get(module, 'require')

@@ -14,10 +14,11 @@ const SUITES = {
   install: 'test/install',
   large: 'test/large',
   mutants: 'test/mutants',
+  composed: 'test/composed',
   frameworks: 'test/frameworks',
 };
 /** These are slow, so they run only when named. CI names them. */
-const SLOW = ['install', 'large', 'mutants', 'frameworks'];
+const SLOW = ['install', 'large', 'mutants', 'composed', 'frameworks'];
 
 function filesOf(name) {
   if (SUITES[name])
@@ -34,5 +35,5 @@ const files = (process.argv.length > 2 ? process.argv.slice(2) : usual).flatMap(
 installForTests();
 const runs = (suite) => files.some((file) => file.startsWith(SUITES[suite]));
 if (runs('frameworks')) installForTests(SUITES.frameworks);
-if (runs('browser') || runs('frameworks')) (await import('./install-browsers.mjs')).installBrowsers();
+if (runs('browser') || runs('composed') || runs('frameworks')) (await import('./install-browsers.mjs')).installBrowsers();
 finishWith(['--test', '--test-reporter=spec', `--test-concurrency=${availableParallelism()}`, ...files]);

@@ -18,6 +18,8 @@ export interface Options {
   swallowed?: boolean;
   /** Capture nothing until the first unhandled rejection, then trace for a while. */
   standby?: boolean;
+  /** Print each failure of the tracer's own, with its stack. */
+  debug?: boolean;
 }
 
 /** What every adapter offers. */
@@ -66,6 +68,7 @@ export const DECLARATIONS: Record<OptionName, Declaration> = {
   pending: SWITCH,
   swallowed: SWITCH,
   standby: SWITCH,
+  debug: SWITCH,
 };
 
 /** Checks options given in code. */

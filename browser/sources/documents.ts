@@ -1,5 +1,5 @@
 // The addresses of pages. Requesting one again could confirm an order twice, so none is ever fetched.
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 
 /** What a script's path ends in, also under a dev server. */
 const SCRIPT_PATH = /\.([cm]?[jt]sx?|vue|svelte|astro|mdx)$|^\/@/;
@@ -18,20 +18,20 @@ export function documentAt(file: string): Document | undefined {
 
 /** An inline script keeps the address that the page had when it ran, and `pushState` can give it any of its origin. */
 function mayBeEarlierAddress(address: string): boolean {
-  const url = attempt(() => new URL(address));
+  const url = orNothing(() => new URL(address));
   if (url?.origin !== location.origin || url.protocol === 'blob:' || SCRIPT_PATH.test(url.pathname)) return false;
-  const loads = attempt(() => performance.getEntriesByName(address) as PerformanceResourceTiming[]) ?? [];
+  const loads = orNothing(() => performance.getEntriesByName(address) as PerformanceResourceTiming[]) ?? [];
   const isTag = Array.from(document.scripts).some(({ src }) => src === address);
   return !isTag && !loads.some(({ initiatorType }) => initiatorType === 'script');
 }
 
 function addressesOf(view: Window): string[] {
-  const addresses = attempt(() => [view.document.URL, ...navigationsOf(view)]) ?? [];
+  const addresses = orNothing(() => [view.document.URL, ...navigationsOf(view)]) ?? [];
   return addresses.map(withoutHash);
 }
 
 function navigationsOf(view: Window): string[] {
-  return attempt(() => view.performance.getEntriesByType('navigation').map(({ name }) => name)) ?? [];
+  return orNothing(() => view.performance.getEntriesByType('navigation').map(({ name }) => name)) ?? [];
 }
 
 function windowsBelow(view: Window | null | undefined): Window[] {

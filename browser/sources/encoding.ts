@@ -1,6 +1,6 @@
 // With no charset declared, a browser reads a classic script in the page's encoding, and counts columns in that text.
 // Editors and source maps count them in the text that was written.
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import { lineOf } from '../../src/locate/lines';
 import type { Script } from '../../src/locate/script';
 
@@ -14,7 +14,7 @@ export function decodeScript(bytes: Uint8Array, url: string, contentType: string
   const decoder = hasMark ? undefined : legacyDecoderOf(url, contentType);
   if (!decoder) return { text: new TextDecoder().decode(bytes) };
   const text = decoder.decode(bytes);
-  const shown = attempt(() => new TextDecoder('utf-8', { fatal: true }).decode(bytes));
+  const shown = orNothing(() => new TextDecoder('utf-8', { fatal: true }).decode(bytes));
   // What is not UTF-8 was written in the encoding that it was read in.
   if (shown === undefined || shown === text) return { text };
   return { text, shown, shownColumn: (line, column) => moveColumn(column, lineOf(text, line), lineOf(shown, line)) };
@@ -25,8 +25,8 @@ function legacyDecoderOf(url: string, contentType: string | null): TextDecoder |
   const tag = Array.from(globalThis.document?.scripts ?? []).find(({ src }) => src === url);
   if (!tag || tag.type === 'module') return;
   const labels = [/charset="?([^\s";]+)/i.exec(contentType ?? '')?.[1], tag.getAttribute('charset')];
-  const declared = labels.map((label) => label && attempt(() => new TextDecoder(label))).find(Boolean);
-  const decoder = declared || attempt(() => new TextDecoder(document.characterSet));
+  const declared = labels.map((label) => label && orNothing(() => new TextDecoder(label))).find(Boolean);
+  const decoder = declared || orNothing(() => new TextDecoder(document.characterSet));
   return decoder?.encoding === 'utf-8' ? undefined : decoder;
 }
 

@@ -1,6 +1,6 @@
 // A frame in an inline script has a position in the page's HTML, which we do not have. The document gives each
 // script's text and a rough position. The exact one is that at which the frames land on calls.
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import { lineStartsOf } from '../../src/locate/lines';
 import { offsetOf, positionOf, type Script } from '../../src/locate/script';
 import type { RawFrame } from '../../src/locate/stack';
@@ -65,7 +65,7 @@ function inlinesOf(page: Document): Inline[] {
     const start = src || !text ? -1 : html.indexOf(`>${text}</script>`, from) + 1;
     if (start <= 0) return [];
     from = start + text.length;
-    return { text, estimate: positionOf(whole, start), anchors: attempt(() => anchorsOf(text)) ?? [] };
+    return { text, estimate: positionOf(whole, start), anchors: orNothing(() => anchorsOf(text)) ?? [] };
   });
 }
 

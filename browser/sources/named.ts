@@ -1,6 +1,6 @@
 // Code that names itself with a `sourceURL` comment has no address to fetch. It is one of the page's scripts, or a
 // string in one that went to `eval`, as each module does under webpack's `eval` devtools.
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import { createCache } from '../../src/cache';
 import type { Script } from '../../src/locate/script';
 import { Trusting } from '../../src/locate/syntax/parse';
@@ -14,7 +14,7 @@ const downloads = createCache<Promise<Download | undefined>>(MOST_SEARCHED);
 
 /** The page's script files, the newest first, since a hot update replaces a module under the same name. */
 export function scriptAddresses(): string[] {
-  const resources = attempt(() => performance.getEntriesByType('resource') as PerformanceResourceTiming[]) ?? [];
+  const resources = orNothing(() => performance.getEntriesByType('resource') as PerformanceResourceTiming[]) ?? [];
   const loaded = resources.filter(({ initiatorType }) => initiatorType === 'script').map(({ name }) => name);
   const own = globalThis.document ? Array.from(document.scripts, ({ src }) => src) : [globalThis.location?.href];
   return [...new Set([...own, ...loaded].filter(Boolean).reverse())].slice(0, MOST_SEARCHED);
@@ -24,7 +24,7 @@ export async function findNamed(name: string): Promise<Script | undefined> {
   const inline = Array.from(globalThis.document?.scripts ?? [], ({ text }) => ({ text, url: document.baseURI }));
   for (const source of [...inline.reverse(), ...scriptAddresses()]) {
     const holder = typeof source === 'string' ? await downloads(source, () => downloadOrNothing(source)) : source;
-    const text = holder && attempt(() => codeNamed(name, holder.text));
+    const text = holder && orNothing(() => codeNamed(name, holder.text));
     if (!holder || !text) continue;
     const script = await withMap(text === holder.text ? holder : { text, url: holder.url });
     return script.map || !name.startsWith('webpack') ? script : { note: EVAL_NOTE, ...script };

@@ -1,5 +1,5 @@
 // What every way of tracing a window or a worker has in common: options, events, and reports in their order.
-import { attempt } from '../../src/attempt';
+import { attempt, debugFailure, setDebug } from '../../src/attempt';
 import { undoAll, type Undo } from '../../src/capture/patch';
 import { adaptToConsole } from '../../src/deliver/console-logger';
 import { createDeferral } from '../../src/deliver/deferred';
@@ -28,13 +28,17 @@ let logger: Logger | undefined;
 let queue: unknown;
 
 export const reporter: Reporter = createReporter({
-  // The page's text must never be the format string.
-  print: (text) => console.error('%s', text),
-  style: () => ({}),
+  print,
+  style: () => ({ siteFirst: true }),
   logger: () => logger,
   ignore: () => settings?.ignore,
   record: (report) => void attempt(() => pageTags().observers.forEach((observe) => observe(report))),
 });
+
+/** The page's text must never be the format string. */
+function print(text: string): void {
+  console.error('%s', text);
+}
 
 export function createTracer(method: Method): Api {
   const listeners = listenersFor(method);
@@ -45,12 +49,14 @@ export function createTracer(method: Method): Api {
       for (const name of ['json', 'pending'] as const) {
         if (settings[name]) reporter.warn(`trace-dangling: ${name} works in Node only.`);
       }
+      setDebug(settings.debug ? print : undefined);
       stop?.();
       stop = undoAll([listen(listeners), method.start(settings, listeners)]);
     },
     unregister() {
       settings = undefined;
       given = {};
+      setDebug(undefined);
       stop?.();
     },
     setLogger(chosen) {
@@ -68,6 +74,7 @@ export function enqueue(task: () => Promise<void>): void {
       await task();
     } catch (error) {
       reporter.warn(`trace-dangling: a report failed: ${String(error)}`);
+      debugFailure(error);
     }
   })(queue);
 }

@@ -1,6 +1,6 @@
 // A script from another origin is muted unless its tag has `crossorigin`: the browser then hides any
 // rejection that happens while it runs.
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import { ownFile } from '../locate/own-code';
 
 export function isMuted(tag?: HTMLScriptElement | null): boolean {
@@ -19,6 +19,6 @@ export function unmute(tag: HTMLScriptElement | null | undefined, done: () => vo
   copy.crossOrigin = '';
   copy.setAttribute('trace-dangling', '');
   if (tag.nonce) copy.setAttribute('nonce', tag.nonce);
-  attempt(() => document.write(copy.outerHTML));
+  orNothing(() => document.write(copy.outerHTML));
   document.addEventListener('DOMContentLoaded', done);
 }

@@ -7,6 +7,7 @@ import { CONTEXT_TYPE, Origin, Phase, Stamp, type AsyncStep } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
 import { stackConstructor } from './stacks';
 import { stepOf } from './steps';
+import { peek } from '../../src/attempt';
 
 export const capturing = {
   /** Remember each promise's async context. From Node 24 on, the event comes in the rejecter's. */
@@ -46,6 +47,10 @@ export function startCapture(): Undo {
   });
   watchedPrototype = species && NativePromise.prototype;
   return undoAll([stopHooks, species, after]);
+}
+
+export function wasStackFull(): boolean {
+  return peek(capturing.failure, 'name') === 'RangeError';
 }
 
 function init(promise: object, parent: object | undefined): void {

@@ -1,7 +1,7 @@
 // Decides what to run for a script or command name.
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
 import { basename, delimiter, extname, join, resolve } from 'node:path';
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import { refuse } from '../../src/options';
 
 export interface Command {
@@ -26,7 +26,7 @@ export function commandFor(nodeFlags: string[], rest: string[]): Command {
   const file = isFile(target) ? resolve(target) : onPath(target);
   if (!file) {
     // Node also runs `app` for app.js, and a folder for its main file.
-    if (!attempt(() => require.resolve(resolve(target))))
+    if (!orNothing(() => require.resolve(resolve(target))))
       refuse(`cannot find ${JSON.stringify(target)}: it is neither a file nor a command on PATH`);
     return node(...nodeFlags, ...rest);
   }
@@ -63,16 +63,16 @@ export function isNode(program: string): boolean {
 }
 
 function isFile(path: string): boolean {
-  return !!attempt(() => statSync(path).isFile());
+  return !!orNothing(() => statSync(path).isFile());
 }
 
 function isExecutable(file: string): boolean {
-  return !!attempt(() => (accessSync(file, constants.X_OK), true));
+  return !!orNothing(() => (accessSync(file, constants.X_OK), true));
 }
 
 function firstLine(file: string): string {
   return (
-    attempt(() => {
+    orNothing(() => {
       const buffer = Buffer.alloc(512);
       const descriptor = openSync(file, 'r');
       const length = readSync(descriptor, buffer);

@@ -1,13 +1,13 @@
 // Node closes inherited file descriptors in its children, so the program must be given them by number.
 import { constants, fstatSync, readdirSync } from 'node:fs';
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 
 const STANDARD_STREAMS = 3;
 
 /** The descriptors above stderr that this process was started with. None on Windows, which cannot list them. */
 export function inheritedDescriptors(): number[] {
-  const open = (attempt(() => readdirSync('/dev/fd')) ?? []).map(Number).flatMap((descriptor) => {
-    const stats = attempt(() => fstatSync(descriptor));
+  const open = (orNothing(() => readdirSync('/dev/fd')) ?? []).map(Number).flatMap((descriptor) => {
+    const stats = orNothing(() => fstatSync(descriptor));
     return stats ? { descriptor, stats } : [];
   });
   // The event loop's own have no file type. It opens one first, so whatever has a lower number was inherited.

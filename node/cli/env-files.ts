@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import util from 'node:util';
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 
 const FLAG = /^--env-file(?:-if-exists)?(?:=([^]*))?$/;
 
@@ -14,7 +14,7 @@ export function optionsInEnvFiles(args: string[], cwd: string): string | undefin
   });
   return files
     .map(
-      (file) => attempt(() => util.parseEnv(readFileSync(resolve(cwd, file), 'utf8'))) as NodeJS.ProcessEnv | undefined,
+      (file) => orNothing(() => util.parseEnv(readFileSync(resolve(cwd, file), 'utf8'))) as NodeJS.ProcessEnv | undefined,
     )
     .findLast((variables) => variables?.NODE_OPTIONS !== undefined)?.NODE_OPTIONS;
 }

@@ -10,6 +10,7 @@ const HELP: Record<OptionName, [value: string, meaning: string]> = {
   pending: ['', 'at exit, report promises that were waited for and never settled'],
   swallowed: ['', 'report a resolve, reject or throw that came after the promise had settled'],
   standby: ['', 'capture nothing until the first unhandled rejection'],
+  debug: ['', 'print each failure of the tracer itself, with its stack'],
 };
 
 export function helpText(): string {

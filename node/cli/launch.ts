@@ -1,7 +1,7 @@
 // Adjusts the start of a process so that it is traced, and otherwise starts as it would have.
 import { readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import { oneLine } from '../../src/deliver/text';
 import { isNode } from './command';
 import { optionsInEnvFiles } from './env-files';
@@ -58,7 +58,7 @@ function warnIfReplaced(text: string, name: string): void {
 }
 
 function shellFileText(file: string): string {
-  const stats = attempt(() => statSync(file));
-  const text = stats?.isFile() && stats.size < LONGEST_SCRIPT ? attempt(() => readFileSync(file, 'utf8')) : undefined;
+  const stats = orNothing(() => statSync(file));
+  const text = stats?.isFile() && stats.size < LONGEST_SCRIPT ? orNothing(() => readFileSync(file, 'utf8')) : undefined;
   return text && (file.endsWith('.sh') || /^#!.*sh\b/.test(text)) ? text : '';
 }

@@ -1,7 +1,7 @@
 import console from 'node:console';
 import fs from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import type { Style } from '../../src/deliver/text';
 import { builtin } from '../platform/builtin';
 import { RUNNERS } from '../locate/runners';
@@ -23,7 +23,7 @@ export function print(text: string): void {
 
 function printInOrder(text: string): void {
   // A worker's stderr is a queue to its parent, and what is still in it when the worker dies is lost.
-  const written = builtin('node:worker_threads').isMainThread ? undefined : attempt(() => writeSync(2, `${text}\n`));
+  const written = builtin('node:worker_threads').isMainThread ? undefined : orNothing(() => writeSync(2, `${text}\n`));
   if (written !== undefined && written > Buffer.byteLength(text)) return;
   console.error(written ? Buffer.from(text).subarray(written).toString() : text);
   absorbWriteError();
@@ -45,12 +45,12 @@ export function style(isPrinted: boolean): Style {
 }
 
 function shorten(file: string): string {
-  const short = isAbsolute(file) ? attempt(() => relative(process.cwd(), file)) : undefined;
+  const short = isAbsolute(file) ? orNothing(() => relative(process.cwd(), file)) : undefined;
   return short && !short.startsWith('..') ? short : file;
 }
 
 function wantsColour(): boolean {
   const { FORCE_COLOR, NO_COLOR, TERM } = readableEnvironment();
   if (FORCE_COLOR !== undefined) return !/^(0|false)$/.test(FORCE_COLOR);
-  return !NO_COLOR && TERM !== 'dumb' && !!attempt(() => builtin('node:tty').isatty(2));
+  return !NO_COLOR && TERM !== 'dumb' && !!orNothing(() => builtin('node:tty').isatty(2));
 }

@@ -9,8 +9,10 @@ import { framesOf, placesOf } from '../../src/locate/place';
 import type { RawFrame } from '../../src/locate/stack';
 import type { Report } from '../../src/report';
 import { host } from '../locate/host';
+import { setDebug } from '../../src/attempt';
 
 export const analysis = {
+  setDebug,
   explain: (rejection: Rejection) => explain(rejection, host),
   explainLate: (first: Report, handler: RawFrame[]) => explainLate(first, handler, host),
   explainSwallowed: (swallowed: Swallowed<RawFrame[]>) => explainSwallowed(swallowed, host),

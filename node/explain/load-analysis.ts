@@ -1,9 +1,14 @@
 import type { Analysis } from './analysis';
+import { debug } from '../../src/attempt';
 
 let loaded: Analysis | undefined;
 
 /** The analysis holds the parser, which would slow start-up, so it loads at the first report. */
 export function analysis(): Analysis {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return (loaded ??= (require('./analysis.cjs') as { analysis: Analysis }).analysis);
+  if (!loaded) {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    loaded = (require('./analysis.cjs') as { analysis: Analysis }).analysis;
+    loaded.setDebug(debug);
+  }
+  return loaded;
 }

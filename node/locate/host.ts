@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { attempt } from '../../src/attempt';
+import { attempt, orNothing } from '../../src/attempt';
 import { createCache } from '../../src/cache';
 import type { Host } from '../../src/locate/host';
 import { LARGEST_SOURCE, type Script } from '../../src/locate/script';
@@ -21,7 +21,7 @@ export const host: Host = {
   ...stackReader,
   runners: RUNNERS,
   scriptOf: (frame) => scripts(`${frame.file} ${frame.hash}`, () => attempt(() => load(frame))),
-  readSource: (file) => attempt(() => read(file, LARGEST_SOURCE)),
+  readSource: (file) => orNothing(() => read(file, LARGEST_SOURCE)),
   portable,
   isOwn: ({ file }) => file === OWN_FILE,
 };
@@ -32,12 +32,12 @@ function load({ file, hash }: RawFrame): Script | undefined {
   // Node strips a byte-order mark from a module, and leaves it in CommonJS.
   const text =
     saved &&
-    [saved, saved.replace(/^\ufeff/, '')].find((version) => !hash || (attempt(() => hashOf(version)) ?? hash) === hash);
-  const script: Script | undefined = text ? { text } : hash ? engineScript(hash) : undefined;
+    [saved, saved.replace(/^\ufeff/, '')].find((version) => !hash || (orNothing(() => hashOf(version)) ?? hash) === hash);
+  const script: Script | undefined = text ? { text } : hash ? orNothing(() => engineScript(hash)) : undefined;
   if (!script || script.text.length > LARGEST_SOURCE + LARGEST_MAP) return script && tooLarge(file);
   const url = mapUrlOf(script.text);
   if (url) {
-    script.map = attempt(() => loadMap(url, file));
+    script.map = orNothing(() => loadMap(url, file));
     if (!script.map)
       script.note = `The source map of ${file} is missing, broken or over ${LARGEST_MAP / 1e6} MB, so positions are in the compiled code.`;
   } else if (/\.[cm]?ts$/.test(file) && !text) {
@@ -53,7 +53,7 @@ function loadMap(url: string, file: string): SourceMap | undefined {
   if (inline) return readMap(inline, scriptUrl, pathOf);
   const mapUrl = new URL(url, scriptUrl).href;
   // Some bundlers write a file's name as it is, and some as an address.
-  const json = attempt(() => read(pathOf(mapUrl), LARGEST_MAP)) ?? read(join(file, '..', url), LARGEST_MAP);
+  const json = orNothing(() => read(pathOf(mapUrl), LARGEST_MAP)) ?? read(join(file, '..', url), LARGEST_MAP);
   return json ? readMap(json, mapUrl, pathOf) : undefined;
 }
 
@@ -64,7 +64,7 @@ function read(file: string, limit: number): string | undefined {
 }
 
 function isTooLarge(file: string, limit: number): boolean {
-  return (attempt(() => statSync(file).size) ?? 0) > limit;
+  return (orNothing(() => statSync(file).size) ?? 0) > limit;
 }
 
 function tooLarge(file: string): Script {

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative } from 'node:path';
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import { createCache } from '../../src/cache';
 import { isDenied } from '../platform/runtime';
 
@@ -23,6 +23,6 @@ function rootOf(file: string): string | undefined {
   const installed = /^.*node_modules(?=[\\/])/.exec(file)?.[0];
   if (installed || isDenied('read')) return installed;
   for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
-    if (attempt(() => existsSync(join(folder, 'package.json')))) return folder;
+    if (orNothing(() => existsSync(join(folder, 'package.json')))) return folder;
   }
 }

@@ -1,6 +1,6 @@
 // How Node was told to treat an unhandled rejection.
 import { readFileSync } from 'node:fs';
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import { copyOf } from '../platform/program';
 
 const DEFAULT_CONFIG = 'node.config.json';
@@ -9,7 +9,7 @@ let mode: string | undefined;
 
 /** Asked once, since the program may change the variable and the folder afterwards. */
 export function isStrict(): boolean {
-  mode ??= modeInFlags() ?? attempt(modeInConfig) ?? 'throw';
+  mode ??= modeInFlags() ?? orNothing(modeInConfig) ?? 'throw';
   return mode === 'strict';
 }
 

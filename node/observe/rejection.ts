@@ -8,9 +8,8 @@ import { isTruncated, readStack } from '../capture/stacks';
 import { stacksBefore } from '../capture/steps';
 import { analysis } from '../explain/load-analysis';
 import { rejectionKey, stateOf } from './state';
-import { peek } from '../../src/attempt';
 import { chainFrom } from '../../src/chain';
-import { capturing } from '../capture/hooks';
+import { wasStackFull } from '../capture/hooks';
 
 const TOO_EARLY =
   'This promise was made before tracing began. Start earlier: node --require trace-dangling/register, or npx trace-dangling.';
@@ -57,5 +56,5 @@ function historyOf(promise: object, reason: unknown, last: Origin): { through: R
 }
 
 function whyNoStack(): string {
-  return peek(capturing.failure, 'name') === 'RangeError' ? NO_ROOM : NOT_KEPT;
+  return wasStackFull() ? NO_ROOM : NOT_KEPT;
 }

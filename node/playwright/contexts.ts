@@ -3,7 +3,7 @@ import type { Browser, BrowserContext, Page, Request } from '@playwright/test';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { attempt } from '../../src/attempt';
+import { attempt, orNothing } from '../../src/attempt';
 import { patch, undoAll, type Undo } from '../../src/capture/patch';
 import { BINDING, SETTLED, type Message } from '../../src/deliver/driver';
 import type { Options } from '../../src/options';
@@ -54,7 +54,7 @@ export async function traceContext(context: BrowserContext): Promise<void> {
 /** Resolves when no page has a report on its way. */
 export async function settle(pages = [...traced.keys()].flatMap((context) => context.pages())): Promise<void> {
   const isRecent = ([request, began]: [Request, number]) =>
-    performance.now() - began < REQUEST_WAIT_MS && pages.includes(attempt(() => request.frame().page()) as Page);
+    performance.now() - began < REQUEST_WAIT_MS && pages.includes(orNothing(() => request.frame().page()) as Page);
   await waitWhile(() => [...traced.values()].some((requests) => [...requests].some(isRecent)), REQUEST_WAIT_MS);
 
   let isAsking = true;
@@ -75,9 +75,9 @@ function settleBeforeClosing(target: BrowserContext | Page, pagesOf: () => Page[
   patch(target, 'close', { value, writable: true });
 }
 
-function pageScript({ depth, swallowed, standby }: Options): string {
+function pageScript({ depth, swallowed, standby, debug }: Options): string {
   const code = readFileSync(join(__dirname, 'driven.js'), 'utf8');
-  const options = JSON.stringify({ depth, swallowed, standby });
+  const options = JSON.stringify({ depth, swallowed, standby, debug });
   // The name keeps its frames out of reports.
   return `(() => {${code}\ndriven.start(${options});})();\n//# sourceURL=trace-dangling/dist/driven.js\n`;
 }

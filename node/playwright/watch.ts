@@ -9,6 +9,7 @@ import { appendReport } from '../deliver/json-file';
 import { readEnvironment } from '../start/environment';
 import { current, settle } from './contexts';
 import { createLedger, type Entry } from './ledger';
+import { setDebug } from '../../src/attempt';
 
 export interface Watch {
   /** Waits for the reports that are on their way, attaches them, and throws if one fails the test. */
@@ -19,6 +20,7 @@ export interface Watch {
 export function watchTest({ fail = true, ...given }: Options & { fail?: boolean }, testInfo: TestInfo): Watch {
   if (typeof fail !== 'boolean') refuse('fail must be true or false');
   const options = settleOptions(readEnvironment(process.env, console.error), checkOptions(given));
+  setDebug(options.debug ? console.error : undefined);
   const ledger = createLedger();
   const found: { text: string; report: Report }[] = [];
   const reporter = createReporter({

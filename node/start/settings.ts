@@ -3,6 +3,9 @@ import { resolve } from 'node:path';
 import { checkOptions, settle, type Options, type Settings } from '../../src/options';
 import { reporter, useIgnore, useJson } from '../deliver/outlet';
 import { readEnvironment } from './environment';
+import { setDebug } from '../../src/attempt';
+import { asLines } from '../../src/deliver/text';
+import { print } from '../deliver/terminal';
 
 let given: Options = {};
 let hasIgnoreInCode = false;
@@ -17,6 +20,7 @@ export function applyOptions(options: Options | undefined, env: NodeJS.ProcessEn
   given = { ...given, ...others, ...(others.json && { json: resolve(others.json) }) };
   const settings = settle(fromEnv, given);
   useJson(settings.json && resolve(settings.json));
+  setDebug(settings.debug ? printDebug : undefined);
   return settings;
 }
 
@@ -24,4 +28,9 @@ export function forgetOptions(): void {
   given = {};
   hasIgnoreInCode = false;
   useIgnore();
+  setDebug(undefined);
+}
+
+function printDebug(text: string): void {
+  print(asLines(text));
 }

@@ -3,7 +3,7 @@ import type { Undo } from '../../src/capture/patch';
 import { createStandby } from '../../src/capture/standby';
 import { checkLogger, DEFAULTS, type Api, type Options } from '../../src/options';
 import { sharedTags, takeOver } from '../../src/tags/shared';
-import { capturing, startCapture } from '../capture/hooks';
+import { capturing, startCapture, wasStackFull } from '../capture/hooks';
 import { originOf } from '../capture/origin';
 import { readStack, setDepth } from '../capture/stacks';
 import { trackWaits, type Waits } from '../capture/waits';
@@ -23,6 +23,7 @@ import { createTesting } from '../testing/expectations';
 import { claims, hasScopes } from '../testing/scope';
 import type { Testing } from '../testing/types';
 import { applyOptions, forgetOptions } from './settings';
+import { debugFailure } from '../../src/attempt';
 
 /** Copies of the package, of any version, call each other through this. Only ever add to it. */
 export interface Tracer extends Api, Testing {
@@ -39,7 +40,9 @@ const tags = sharedTags(program, NativePromise);
 const session: Session = {
   explain(reason, promise) {
     const tagged = tags.verdictOn(reason, promise);
-    return analysis().explain({ ...rejectionOf(reason, promise, wake()), tagged });
+    const rejection = rejectionOf(reason, promise, wake());
+    debugHookFailure();
+    return analysis().explain({ ...rejection, tagged });
   },
   explainLate: (first, { lateHandler }) => analysis().explainLate(first, readStack(lateHandler)),
   claims,
@@ -113,6 +116,13 @@ function startEvents(): Undo | undefined {
   isFirst = false;
   capturing.mayReject = renew;
   return stop;
+}
+
+/** A full stack is the program's doing, and the report has a note for it. */
+function debugHookFailure(): void {
+  if (!capturing.failure || wasStackFull()) return;
+  debugFailure(capturing.failure);
+  capturing.failure = undefined;
 }
 
 function startPending(): Undo {

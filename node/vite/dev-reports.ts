@@ -1,7 +1,7 @@
 // Shows a page's reports in the dev server's terminal and in Vite's overlay.
 import { readFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import { oneLine } from '../../src/deliver/text';
 import { codeFrame } from '../../src/explain/code-frame';
 import type { Report } from '../../src/report';
@@ -26,7 +26,7 @@ export function receiveReport(display: Display, request: IncomingMessage, respon
   let body = '';
   request.setEncoding('utf8').on('data', (chunk: string) => (body = (body + chunk).slice(0, LARGEST_BODY)));
   request.on('end', () => {
-    const isShown = attempt(() => (show(display, JSON.parse(body) as Sent), true));
+    const isShown = orNothing(() => (show(display, JSON.parse(body) as Sent), true));
     response.writeHead(isShown ? 204 : 400).end();
   });
 }
@@ -34,7 +34,7 @@ export function receiveReport(display: Display, request: IncomingMessage, respon
 function show({ server, overlay, sources }: Display, sent: Sent): void {
   const { text, site, description, advice, notes, count, kind } = sent;
   const file = site && sources.get(site.file);
-  const frame = site && file ? attempt(() => codeFrame(readFileSync(file, 'utf8'), site)) : undefined;
+  const frame = site && file ? orNothing(() => codeFrame(readFileSync(file, 'utf8'), site)) : undefined;
   if (count === 1) server.config.logger.error(withFrame(text, advice, frame), { timestamp: true });
   if (!overlay || kind !== 'unhandled') return;
   const message = [`Unhandled rejection: ${description}`, '', advice, ...notes].join('\n');

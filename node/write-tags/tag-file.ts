@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { chmodSync, existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { attempt } from '../../src/attempt';
+import { orNothing } from '../../src/attempt';
 import { inlineText, mapUrlOf, readMap } from '../../src/locate/source-map';
 import { isTagged } from '../../src/tagger/edits';
 import { addTags, mapToSources } from '../../src/tagger/tagger';
@@ -31,7 +31,7 @@ export function tagFile(file: string): Outcome {
 
   const url = mapUrlOf(code);
   const found = findMap(file, url);
-  const map = found && attempt(() => readMap(found.json, pathToFileURL(found.file ?? file).href, pathOf));
+  const map = found && orNothing(() => readMap(found.json, pathToFileURL(found.file ?? file).href, pathOf));
   if (found && !map) throw new Error('its source map is broken');
   const output = addTags({ code, file, map, nameOf: (source) => sourceName(source, process.cwd()) });
   if (!output.tags) return { tags: 0 };
@@ -46,7 +46,7 @@ export function tagFile(file: string): Outcome {
 function findMap(file: string, url: string | undefined): FoundMap | undefined {
   const inline = url && inlineText(url);
   if (inline) return { json: inline };
-  const named = url && attempt(() => pathOf(new URL(url, pathToFileURL(file)).href));
+  const named = url && orNothing(() => pathOf(new URL(url, pathToFileURL(file)).href));
   const mapFile = [named, `${file}.map`].find((candidate) => candidate && existsSync(candidate));
   return mapFile ? { json: readFileSync(mapFile, 'utf8'), file: mapFile } : undefined;
 }

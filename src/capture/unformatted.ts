@@ -1,6 +1,6 @@
 // V8 formats an error's stack when it is first read, and keeps that text. A read by the tracer would freeze the
 // message and skip a later `prepareStackTrace`. But a formatter that throws leaves the error as it was.
-import { attempt, peek } from '../attempt';
+import { orNothing, peek } from '../attempt';
 import { patch, undoAll } from './patch';
 import { chainFrom } from '../chain';
 
@@ -22,9 +22,9 @@ export function leavingUnformatted<T>(owners: unknown[], step: () => T): Interce
     intercepted.sites ??= sites;
     throw STOP;
   }
-  const classes = new Set(owners.flatMap((owner) => attempt(() => errorClassOf(owner)) ?? []));
+  const classes = new Set(owners.flatMap((owner) => orNothing(() => errorClassOf(owner)) ?? []));
   const undo = undoAll([...classes].map((base) => patch(base, 'prepareStackTrace', { value: format })));
-  intercepted.result = attempt(step);
+  intercepted.result = orNothing(step);
   undo();
   return intercepted;
 }

@@ -1,4 +1,4 @@
-import { attempt, peek } from '../attempt';
+import { attempt, orNothing, peek } from '../attempt';
 import { createCache } from '../cache';
 import { describeReason, summarize, withoutColours } from '../explain/reason';
 import type { Options } from '../options';
@@ -36,7 +36,7 @@ export function createReporter(outlet: Outlet): Reporter {
   const warned = createCache(100);
   const reporter: Reporter = {
     isLogging: false,
-    warn: (message) => void warned(message, () => attempt(() => outlet.print(oneLine(message)))),
+    warn: (message) => void warned(message, () => orNothing(() => outlet.print(oneLine(message)))),
     deliver(report, skipLogger) {
       if (isIgnored(report, outlet.ignore(), handOver)) return false;
       const tally = tallies(report.kind + report.fingerprint, () => ({ seen: 0, printed: 0 }));
@@ -87,7 +87,7 @@ function isIgnored(report: Report, rules: Options['ignore'] = [], handOver: (rep
   return [rules]
     .flat()
     .some((rule) =>
-      attempt(() =>
+      orNothing(() =>
         typeof rule === 'function'
           ? rule(handOver(report))
           : texts.some((text) => (typeof rule === 'string' ? text.includes(rule) : text.search(rule) >= 0)),

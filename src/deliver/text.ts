@@ -1,4 +1,4 @@
-import { ownerOf } from '../locate/owner';
+import { ownerOf, packageOf } from '../locate/owner';
 import type { Frame, Kind, Report } from '../report';
 
 export interface Style {
@@ -10,7 +10,11 @@ export interface Style {
   runners?: RegExp;
   /** Marks the application's frames. */
   highlight?(line: string): string;
+  /** A terminal is read from the bottom, and a browser's console from the top. */
+  siteFirst?: boolean;
 }
+
+type Section = [title: string, lines: string[]];
 
 const TITLES: Record<Kind, [header: string, site: string]> = {
   unhandled: ['UnhandledPromiseRejection', 'Left unhandled at'],
@@ -20,49 +24,70 @@ const TITLES: Record<Kind, [header: string, site: string]> = {
 };
 
 export function render(report: Report, style: Style = {}): string {
-  const { site, history, createdBy } = report;
-  const { highlight = String } = style;
-  const [header, siteTitle] = TITLES[report.kind];
-
-  const trace = (frames: (Frame | undefined)[] = []): string[] => {
-    const lines: string[] = [];
-    let folded = 0;
-    for (const frame of frames) {
-      if (!frame) continue;
-      const owner = ownerOf(frame.file, style.runners);
-      const text = oneLine(
-        frame.functionName ? `at ${frame.functionName.slice(0, 200)} (${position(frame)})` : `at ${position(frame)}`,
-      );
-      folded = owner === 'runtime' || owner === 'runner' ? folded + 1 : 0;
-      if (folded > 1) lines.pop();
-      lines.push(folded > 1 ? `... ${folded} internal frames` : owner === 'app' ? highlight(text) : text);
-    }
-    return lines;
-  };
-  const sections: [string, string[]][] = [
-    ['Promise at', [...(createdBy ? [`at ${oneLine(createdBy)} (<anonymous>)`] : []), ...trace(report.promiseStack)]],
-    ['Error at', trace(report.errorStack)],
-    ['Came through', trace(history?.slice(1))],
-    ['Shared trace', trace(report.sharedStack)],
-    ['Handled at', trace([report.handledAt])],
-    ['First settled at', trace([report.settledAt])],
-    ['Waiting for it', trace(report.waiting)],
-    ['Returned past a catch at', trace([report.returnedAt])],
-    ['Dropped at', trace([report.droppedAt])],
-    ['Called from', trace([report.calledFrom])],
-    ['One of these', trace(report.candidates)],
-    [
-      siteTitle,
-      [
-        ...(site ? [highlight(oneLine(position(site, style))) + (report.inferred ? ' (inferred)' : '')] : []),
-        ...[...(report.codeFrame?.split('\n') ?? []), report.advice, ...report.notes].map(oneLine),
-      ],
-    ],
-  ];
+  const [header] = TITLES[report.kind];
+  const traces = traceSections(report, style);
+  const verdict = verdictSections(report, style);
+  const sections = style.siteFirst ? [...verdict.reverse(), ...traces] : [...traces, ...verdict];
   const body = sections
     .filter(([, lines]) => lines.length)
     .map(([title, lines]) => [`==== ${title}: `.padEnd(35, '='), ...lines].map((line) => `    ${line}`).join('\n'));
-  return `${style.prefix ?? ''}${header}Warning\n${report.description.split(/\r?\n/).map(oneLine).join('\n')}\n${body.join('\n\n')}`;
+  return `${style.prefix ?? ''}${header}Warning\n${asLines(report.description)}\n${body.join('\n\n')}`;
+}
+
+function traceSections(report: Report, style: Style): Section[] {
+  const builtIn = report.createdBy ? [`at ${oneLine(report.createdBy)} (<anonymous>)`] : [];
+  return [
+    ['Promise at', [...builtIn, ...traceLines(report.promiseStack, style)]],
+    ['Error at', traceLines(report.errorStack, style)],
+    ['Came through', traceLines(report.history?.slice(1) ?? [], style)],
+    ['Shared trace', traceLines(report.sharedStack, style)],
+  ];
+}
+
+/** The lines that a reader may have to change or look at, with the site last. */
+function verdictSections(report: Report, style: Style): Section[] {
+  const { site } = report;
+  const { highlight = String } = style;
+  const listed = (...frames: (Frame | undefined)[]) =>
+    frames.filter((frame) => !!frame).map((frame) => frameLine(frame, style));
+  const siteLines = site ? [highlight(oneLine(position(site, style))) + (report.inferred ? ' (inferred)' : '')] : [];
+  const explanation = [...(report.codeFrame?.split('\n') ?? []), report.advice, ...report.notes];
+  return [
+    ['Handled at', listed(report.handledAt)],
+    ['First settled at', listed(report.settledAt)],
+    ['Waiting for it', listed(...(report.waiting ?? []))],
+    ['Returned past a catch at', listed(report.returnedAt)],
+    ['Dropped at', listed(report.droppedAt)],
+    ['Called from', listed(report.calledFrom)],
+    ['One of these', listed(...(report.candidates ?? []))],
+    [TITLES[report.kind][1], [...siteLines, ...explanation.map(oneLine)]],
+  ];
+}
+
+/** A line for each of the application's frames, and one for each run of other frames. */
+function traceLines(frames: Frame[], style: Style): string[] {
+  const runs: Frame[][] = [];
+  let wasForeign = false;
+  for (const frame of frames) {
+    const isForeign = ownerOf(frame.file, style.runners) !== 'app';
+    if (isForeign && wasForeign) runs.at(-1)?.push(frame);
+    else runs.push([frame]);
+    wasForeign = isForeign;
+  }
+  return runs.map((run) => (run.length === 1 ? frameLine(run[0] as Frame, style) : foldedLine(run, style)));
+}
+
+function foldedLine(run: Frame[], { runners }: Style): string {
+  const inPackages = run.filter(({ file }) => ownerOf(file, runners) === 'package');
+  const names = new Set(inPackages.flatMap(({ file }) => packageOf(file) ?? []));
+  if (!inPackages.length) return `... ${run.length} internal frames`;
+  return oneLine(`... ${run.length} frames in ${[...names].join(', ') || 'packages'}`);
+}
+
+function frameLine(frame: Frame, { runners, highlight = String }: Style): string {
+  const name = frame.functionName?.slice(0, 200);
+  const text = oneLine(name ? `at ${name} (${position(frame)})` : `at ${position(frame)}`);
+  return ownerOf(frame.file, runners) === 'app' ? highlight(text) : text;
 }
 
 /** Stands in for a report that was already shown in full. */
@@ -82,4 +107,9 @@ export function oneLine(text: string): string {
 
 function position({ file, line, column }: Frame, { shorten = String }: Style = {}): string {
   return `${shorten(file).slice(0, 500)}:${line}:${column}`;
+}
+
+/** The same for a text whose line breaks stay. */
+export function asLines(text: string): string {
+  return text.split(/\r?\n/).map(oneLine).join('\n');
 }

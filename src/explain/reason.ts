@@ -1,5 +1,5 @@
 // Describes any value without changing it, and without trusting it.
-import { attempt, peek } from '../attempt';
+import { orNothing, peek } from '../attempt';
 
 const LONGEST_TEXT = 4000;
 const LONGEST_DESCRIPTION = 8000;
@@ -38,7 +38,7 @@ export function describeReason(reason: unknown): string {
     lines.push(indent + label + headline + (isError && typeof code === 'string' ? ` (code ${cut(code)})` : ''));
     if (!isError) return;
     const members = peek(value, 'errors');
-    attempt(() => {
+    orNothing(() => {
       if (!Array.isArray(members)) return;
       members.slice(0, MOST_MEMBERS).forEach((member, index) => add(member, `[${index}] `, depth + 1));
       if (members.length > MOST_MEMBERS) lines.push(`${indent}  [${members.length - MOST_MEMBERS} more cut]`);
@@ -65,7 +65,7 @@ function preview(value: unknown, depth: number): string {
   if (typeof value === 'function') return '[function]';
   if (Object(value) !== value) return String(value);
   return (
-    attempt(() => {
+    orNothing(() => {
       const isList = Array.isArray(value);
       if (!depth || ArrayBuffer.isView(value)) return '[object]';
       const keys = Object.keys(isList ? value.slice(0, MOST_MEMBERS + 1) : (value as object));

@@ -8,11 +8,12 @@ import path from 'node:path';
 import { freePort } from '../support/engines.mjs';
 import { fixturesOf, ROOT, run } from '../support/run.mjs';
 import { until } from '../support/until.mjs';
+import { assertNoOwnFailure } from '../support/failures.mjs';
 
 export const fixture = fixturesOf(import.meta.url);
 export const FRAMEWORKS = path.join(ROOT, 'test/frameworks');
 export const bin = (name) => path.join(FRAMEWORKS, 'node_modules/.bin', name);
-export const QUIET = { NEXT_TELEMETRY_DISABLED: '1', NO_COLOR: '1' };
+export const QUIET = { NEXT_TELEMETRY_DISABLED: '1', NO_COLOR: '1', TRACE_DANGLING_DEBUG: '1' };
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript' };
 
@@ -46,6 +47,7 @@ export async function startServer(context, [command, ...args], { cwd, env }) {
   const server = { url: `http://127.0.0.1:${port}`, output: '' };
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (server.output += text));
   context.after(() => child.exitCode === null && process.kill(-child.pid, 'SIGKILL'));
+  context.after(() => assertNoOwnFailure(server.output));
   await until(() => child.exitCode !== null || fetch(server.url).catch(() => false), 'the server', 120_000);
   if (child.exitCode !== null) throw new Error(server.output);
   return server;

@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync,
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { assertNoOwnFailure } from './failures.mjs';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const MODULES = path.join(ROOT, 'test/node_modules');
@@ -36,14 +37,14 @@ export function readReports(file) {
 }
 
 /** Resolves with the outcome, and the reports that were written as JSON. `started` gets the child. */
-export function run(command, args, { cwd = scratch, env, input, started, timeout = 60_000 } = {}) {
+export async function run(command, args, { cwd = scratch, env, input, started, timeout = 60_000, provokesFailure } = {}) {
   const json = path.join(folderWith(), 'reports.jsonl');
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(NODE_TEST|NODE_OPTIONS|TRACE_DANGLING|FORCE_COLOR|NO_COLOR)/.test(name),
   );
   const child = spawn(command, args, {
     cwd,
-    env: { ...Object.fromEntries(inherited), TRACE_DANGLING_JSON: json, ...env },
+    env: { ...Object.fromEntries(inherited), TRACE_DANGLING_JSON: json, TRACE_DANGLING_DEBUG: '1', ...env },
     timeout,
     killSignal: 'SIGKILL',
   });
@@ -51,11 +52,13 @@ export function run(command, args, { cwd = scratch, env, input, started, timeout
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
   child.stdin.on('error', () => {}).end(input);
   started?.(child);
-  return new Promise((resolve, reject) => {
+  const outcome = await new Promise((resolve, reject) => {
     child
       .on('error', reject)
       .on('close', (status, signal) => resolve({ status, signal, ...output, reports: readReports(json) }));
   });
+  if (!provokesFailure) assertNoOwnFailure(output.stdout + output.stderr);
+  return outcome;
 }
 
 export const node = (args, options) => run(process.execPath, args, options);

@@ -8,6 +8,7 @@ import { ENGINES, isAvailable, openEngine } from './engines.mjs';
 import { PACKAGE, ROOT } from './run.mjs';
 import { cannotRun } from './skip.mjs';
 import { until } from './until.mjs';
+import { assertNoOwnFailure } from './failures.mjs';
 
 const FIXTURES = path.join(ROOT, 'test/browser/fixtures');
 /** How long a report that must not come gets to come. */
@@ -23,7 +24,7 @@ async function listen(handler) {
 }
 
 /** Adds `load`, `tag` and the servers' addresses to an open browser. */
-async function withSite(browser) {
+export async function withSite(browser) {
   let current;
   const send = (response, file, body, headers) =>
     response
@@ -58,7 +59,7 @@ async function withSite(browser) {
     requests: [],
     /** The tag, then a logger that records. */
     tag: (attributes = 'crossorigin') =>
-      `<script src="${cdn}/browser.js" ${attributes}></script>${script('logger.js')}`,
+      `<script src="${cdn}/browser.js" data-debug ${attributes}></script>${script('logger.js')}`,
     /** Opens the HTML, and resolves with what recorder.js saw once `isDone` holds for that. */
     async load(html, isDone, { files, headers } = {}) {
       current = { files: { 'page.html': `<!doctype html>${script('recorder.js')}${html}`, ...files }, headers };
@@ -70,7 +71,9 @@ async function withSite(browser) {
         throw new Error(`${error.message}: ${JSON.stringify(await browser.read('seen'))}`);
       });
       await sleep(QUIET_MS);
-      return browser.read('seen');
+      const seen = await browser.read('seen');
+      assertNoOwnFailure(seen.printed.join('\n'));
+      return seen;
     },
     async close() {
       await browser.close();

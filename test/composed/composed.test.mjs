@@ -1,0 +1,25 @@
+// Composed programs on fixed seeds. `npm run compose` tries new ones.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { isAvailable } from '../support/engines.mjs';
+import { cannotRun } from '../support/skip.mjs';
+import { tryPrograms } from './trial.mjs';
+
+/** For each way of tracing: the least share of programs that must get their line. */
+const TRIALS = [
+  { platform: 'node', seed: 1, count: 1000, least: { hooks: 0.97, tags: 0.97 } },
+  { platform: 'page', seed: 2, count: 1000, least: { hooks: 0.79, tags: 0.97 } },
+];
+
+for (const { least, ...trial } of TRIALS) {
+  test(`${trial.count} programs in ${trial.platform}`, async (context) => {
+    if (trial.platform === 'page' && !isAvailable('chromium')) return cannotRun(context, 'chromium is not installed');
+    const results = await tryPrograms({ ...trial, ways: Object.keys(least) });
+    for (const [way, { counts, smallest }] of Object.entries(results)) {
+      await context.test(`${way}: ${JSON.stringify(counts)}`, () => {
+        assert.deepEqual([counts.wrong, counts.changed], [0, 0], smallest.join('\n'));
+        assert.ok(counts.right >= least[way] * trial.count);
+      });
+    }
+  });
+}
