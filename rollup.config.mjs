@@ -13,12 +13,15 @@ rmSync('dist', { recursive: true, force: true });
 const INSTALLED = new Set(['cross-spawn', '@playwright/test']);
 
 // Types are checked by `npm run typecheck`. The build only strips them.
+const stripped = new Map();
 const typescript = {
   name: 'typescript',
   transform(code, fileName) {
     if (!fileName.endsWith('.ts')) return null;
     const compilerOptions = { target: 'es2022', module: 'esnext', sourceMap: true, removeComments: true };
-    const { outputText, sourceMapText } = ts.transpileModule(code, { fileName, compilerOptions });
+    // Most files are in several bundles.
+    if (!stripped.has(fileName)) stripped.set(fileName, ts.transpileModule(code, { fileName, compilerOptions }));
+    const { outputText, sourceMapText } = stripped.get(fileName);
     return { code: outputText, map: sourceMapText };
   },
 };

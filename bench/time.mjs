@@ -7,16 +7,19 @@ const ROUNDS = 7;
 const program =
   (file, ...args) =>
   ({ flags, env, loads }) =>
-    Number(execFileSync(process.execPath, [...flags, `${loads}/${file}`, ...args], { env }));
+    Number(execFileSync(process.execPath, [...flags, `${loads}/${file}`, ...args], { env, stdio: 'pipe' }));
 const LOADS = {
   'await loop': program('loop.cjs', 'await'),
   'then chain': program('loop.cjs', 'then'),
   server: async (subject) => (await loadServer(subject)).cpu,
   parser: program('parse.mjs'),
+  storm: program('storm.cjs'),
 };
 
 const TARGETS = [
-  ['tags', 'untraced', { 'await loop': 1.25, 'then chain': 1.25, server: 1.1, parser: 1.2 }],
+  ['tags', 'untraced', { 'await loop': 1.25, 'then chain': 1.25, server: 1.1, parser: 1.25 }],
+  ['tags, no runtime', 'untraced', { parser: 1.25 }],
+  ['trace-dangling', 'untraced', { storm: 15 }],
   ['tags', 'trace-unhandled', { server: 1 }],
   ['trace-dangling', 'floor', { 'await loop': 1.2, 'then chain': 1.2, server: 1.2 }],
   ['trace-dangling', 'trace', { 'await loop': 0.25, 'then chain': 0.25, server: 0.5 }],

@@ -35,5 +35,6 @@ const files = (process.argv.length > 2 ? process.argv.slice(2) : usual).flatMap(
 installForTests();
 const runs = (suite) => files.some((file) => file.startsWith(SUITES[suite]));
 if (runs('frameworks')) installForTests(SUITES.frameworks);
-if (runs('browser') || runs('composed') || runs('frameworks')) (await import('./install-browsers.mjs')).installBrowsers();
+if (runs('browser') || runs('composed') || runs('frameworks'))
+  (await import('./install-browsers.mjs')).installBrowsers();
 finishWith(['--test', '--test-reporter=spec', `--test-concurrency=${availableParallelism()}`, ...files]);

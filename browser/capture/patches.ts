@@ -8,6 +8,7 @@ import { platformMethods } from './platform';
 import { originOf } from './records';
 import { recordSighting } from './sightings';
 import { captureStack, capturing } from './stack';
+import { watchTransitions } from './transitions';
 
 export interface PatchOptions {
   /** Browsers hide a rejection that happens while a muted script runs, so ours must not be running then. */
@@ -65,6 +66,7 @@ export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
       },
     }),
     ...(muted ? [] : platformMethods().map(({ owner, key }) => wrap(owner, key, aroundMethod))),
+    !muted && watchTransitions(),
     () => (active = false),
   ]);
 }

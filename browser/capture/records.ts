@@ -1,6 +1,8 @@
 // What is remembered of each promise.
 export interface Origin {
   stack?: string;
+  /** The call gave an object, with the promise under this key. */
+  property?: string;
   /** For a `then`: the promise that it was called on. */
   parent?: object;
   /** How many promises the `parent` links lead through. */

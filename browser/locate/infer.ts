@@ -6,7 +6,7 @@ import { placesOf, syntaxOf } from '../../src/locate/place';
 import type { RawFrame } from '../../src/locate/stack';
 import { CHAINING } from '../../src/locate/syntax/calls';
 import { functionAround } from '../../src/locate/syntax/functions';
-import { receiversOf } from '../../src/locate/syntax/receivers';
+import { ignoresResult, receiversOf } from '../../src/locate/syntax/receivers';
 import { originOf } from '../capture/records';
 import { host, loadScripts } from '../sources/host';
 import { callOfRun, callsOf, type AsyncCall } from './calls';
@@ -102,7 +102,9 @@ function isOnTrail({ run, frames }: Wait, { trail: { carriers, last } }: AsyncCa
 /** The engine waits, with no stack, for a promise that an async function or a `then` callback returns. */
 function isWaitWithoutStack({ frames }: Wait, call: AsyncCall): boolean {
   const { last } = call.trail;
-  return !frames.length && (last ? last.fate?.outcome === 'handled' || isInTime(call) : isCallbackOfChain(call));
+  if (frames.length) return false;
+  if (!last) return !isCallbackOfListener(call);
+  return last.fate?.outcome === 'handled' || !!last.fate?.isBeforeCleanUp || isInTime(call);
 }
 
 /** A wait that fits no call by its stack was for a promise that someone kept, or whose call went unseen. */
@@ -115,11 +117,19 @@ function withoutKept(open: Case[], unplacedWaits: number): Case[] {
 }
 
 function mayBeDropped(call: AsyncCall): boolean {
-  return !!blame(call.trail) && !isInTime(call) && !isCallbackOfChain(call);
+  const drop = blame(call.trail);
+  // A collection counts as abandoned only when its promise is known to be unhandled, which a suspect's is not.
+  return !!drop && !drop.isAbandoned && !isInTime(call) && !isCallbackOfChain(call);
 }
 
 function isInTime({ trail: { last } }: AsyncCall): boolean {
   return !!last?.call && !!last.fate && isHandledInTime(last.call, last.fate);
+}
+
+/** Any other function with no caller may have been given to `then` by a package. */
+function isCallbackOfListener({ trail: { carriers } }: AsyncCall): boolean {
+  const outermost = carriers.at(-1)?.fn;
+  return !!outermost && receiversOf(outermost).some(ignoresResult);
 }
 
 function isCallbackOfChain({ trail: { carriers, last } }: AsyncCall): boolean {

@@ -23,7 +23,7 @@ export async function reportOn(event: Rejection, evidence: Evidence, hidden?: st
   const origin = originOf(Object(promise));
   const frames = origin.stack ? readCaptured(origin.stack).frames : keptStack(promise, host);
   const stack = frames.slice(0, capturing.depth);
-  const rejection = { ...event, stack, truncated: frames.length >= capturing.depth };
+  const rejection = { ...event, stack, property: origin.property, truncated: frames.length >= capturing.depth };
   await loadScripts([...stack, ...framesIn(reason)]);
 
   if (stack.length) return reportOnRecorded(rejection, origin, evidence);

@@ -16,6 +16,7 @@ import { reportOn } from '../observe/rejection';
 import { host, loadScripts } from '../sources/host';
 import { pageTags } from './page-tags';
 import { enqueue, reporter, type Method } from './tracer';
+import { recordIfOfTransition } from '../capture/transitions';
 
 const STANDBY = 'The tracer was on standby. Tracing has begun: a repeat will get its line.';
 
@@ -46,6 +47,7 @@ export function byPatching(muted: boolean): Method {
     },
     onUnhandled(reason, promise, hidden) {
       originOf(promise).lateHandler = '';
+      recordIfOfTransition(promise);
       const wasAsleep = current?.settings.standby && !standby.wake();
       const tagged = pageTags().verdictOn(reason, promise);
       // Taken now, before the page awaits anything more. A storm shares one copy.

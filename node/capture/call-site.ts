@@ -1,9 +1,16 @@
 import type { RawFrame } from '../../src/locate/stack';
 import { pathOf } from '../locate/path';
+import { createCache } from '../../src/cache';
+
+const paths = createCache<string>(500);
+
+function pathOfScript(name: string): string {
+  return name.startsWith('file:') ? paths(name, () => pathOf(name)) : name;
+}
 
 export function readSite(site: NodeJS.CallSite): RawFrame {
   const line = site.getLineNumber() ?? 0;
-  const file = line ? pathOf(site.getFileName() ?? site.getScriptNameOrSourceURL() ?? '') : '';
+  const file = line ? pathOfScript(site.getFileName() ?? site.getScriptNameOrSourceURL() ?? '') : '';
   return {
     file,
     line,

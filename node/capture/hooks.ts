@@ -6,7 +6,8 @@ import { NativePromise } from '../platform/program';
 import { CONTEXT_TYPE, Origin, Phase, Stamp, type AsyncStep } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
 import { stackConstructor } from './stacks';
-import { stepOf } from './steps';
+import { stepAfter, stepOf } from './steps';
+import { stepOfRunningTimer, watchTimers } from './timers';
 import { peek } from '../../src/attempt';
 
 export const capturing = {
@@ -46,7 +47,7 @@ export function startCapture(): Undo {
     },
   });
   watchedPrototype = species && NativePromise.prototype;
-  return undoAll([stopHooks, species, after]);
+  return undoAll([stopHooks, species, watchTimers(() => stepAfter(currentStep(), new PrivateError())), after]);
 }
 
 export function wasStackFull(): boolean {
@@ -60,7 +61,7 @@ function init(promise: object, parent: object | undefined): void {
     const isThen = speciesWasRead;
     speciesWasRead = false;
     origin.job = job;
-    if (running !== undefined) origin.step = runningStep ??= stepOf(running);
+    origin.step = currentStep();
     new Stamp(promise, origin);
     if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
     if (parent !== undefined) {
@@ -82,6 +83,10 @@ function init(promise: object, parent: object | undefined): void {
     // Only an assignment is safe here. The promise goes without a trace, and the next report can say why.
     capturing.failure = error;
   }
+}
+
+function currentStep(): AsyncStep | undefined {
+  return running === undefined ? stepOfRunningTimer() : (runningStep ??= stepOf(running));
 }
 
 function before(promise: object): void {

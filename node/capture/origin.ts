@@ -35,7 +35,7 @@ export class Origin {
   extra: Extra | undefined = undefined;
 }
 
-/** A microtask, known by the stack that set it up. It holds no record, so that its chain has a bound of its own. */
+/** A microtask or a timer's callback, known by the stack that set it up. It holds no record, so that its chain has a bound of its own. */
 export interface AsyncStep {
   stack: Stack | undefined;
   /** It resumes an `await`, and the stack is the awaited promise's. */

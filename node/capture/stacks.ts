@@ -52,5 +52,5 @@ export function isTruncated(stack: Stack): boolean {
 /** Plain data, which unlike the Error keeps no `this` or closure alive. */
 export function readStack(stack: Stack | undefined): RawFrame[] {
   if (!stack || Array.isArray(stack)) return stack ?? [];
-  return sitesOf(stack).map((site, index) => ({ ...readSite(site), isEntry: index === 0 }));
+  return sitesOf(stack).map((site, index) => Object.assign(readSite(site), { isEntry: index === 0 }));
 }

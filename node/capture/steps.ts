@@ -1,7 +1,7 @@
 // The async steps that led to a promise. They show the application's call into a package some turns later.
 import type { RawFrame } from '../../src/locate/stack';
 import type { AsyncStep, Origin } from './origin';
-import { readStack } from './stacks';
+import { readStack, type Stack } from './stacks';
 import { chainFrom } from '../../src/chain';
 
 /** Each step keeps a stack alive, so a longer chain keeps only its start. */
@@ -13,7 +13,10 @@ export function stepOf(reaction: Origin): AsyncStep {
   const awaited = reaction.parentOrigin;
   // `await 0` waits for a promise with no stack, whose step is the async function's own.
   const stack = reaction.stack ?? awaited?.stack ?? awaited?.step?.stack;
-  const previous = reaction.step;
+  return stepAfter(reaction.step, stack, isAwait);
+}
+
+export function stepAfter(previous: AsyncStep | undefined, stack: Stack | undefined, isAwait = false): AsyncStep {
   if (previous === undefined) return { stack, isAwait, earlier: undefined, first: undefined, length: 1 };
   const first = previous.first ?? previous;
   const earlier = previous.length < MOST_STEPS ? previous : first;

@@ -14,7 +14,8 @@ export function optionsInEnvFiles(args: string[], cwd: string): string | undefin
   });
   return files
     .map(
-      (file) => orNothing(() => util.parseEnv(readFileSync(resolve(cwd, file), 'utf8'))) as NodeJS.ProcessEnv | undefined,
+      (file) =>
+        orNothing(() => util.parseEnv(readFileSync(resolve(cwd, file), 'utf8'))) as NodeJS.ProcessEnv | undefined,
     )
     .findLast((variables) => variables?.NODE_OPTIONS !== undefined)?.NODE_OPTIONS;
 }

@@ -32,7 +32,9 @@ function load({ file, hash }: RawFrame): Script | undefined {
   // Node strips a byte-order mark from a module, and leaves it in CommonJS.
   const text =
     saved &&
-    [saved, saved.replace(/^\ufeff/, '')].find((version) => !hash || (orNothing(() => hashOf(version)) ?? hash) === hash);
+    [saved, saved.replace(/^\ufeff/, '')].find(
+      (version) => !hash || (orNothing(() => hashOf(version)) ?? hash) === hash,
+    );
   const script: Script | undefined = text ? { text } : hash ? orNothing(() => engineScript(hash)) : undefined;
   if (!script || script.text.length > LARGEST_SOURCE + LARGEST_MAP) return script && tooLarge(file);
   const url = mapUrlOf(script.text);

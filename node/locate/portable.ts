@@ -4,12 +4,12 @@ import { orNothing } from '../../src/attempt';
 import { createCache } from '../../src/cache';
 import { isDenied } from '../platform/runtime';
 
-const roots = createCache<string | undefined>(200);
+const names = createCache<string>(200);
 
 /** A file's name without what differs between machines. `fallback` is the folder for one that is in no project. */
 export function portable(file: string, fallback = dirname(process.argv[1] ?? file)): string {
   if (!isAbsolute(file)) return file;
-  return relative(roots(file, () => rootOf(file)) ?? fallback, file).replaceAll('\\', '/');
+  return names(`${fallback}\n${file}`, () => relative(rootOf(file) ?? fallback, file).replaceAll('\\', '/'));
 }
 
 /** What a tag calls a source. A bundler's own scheme, such as `webpack://app/./src/a.js`, says no more than its path. */

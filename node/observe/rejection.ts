@@ -25,25 +25,36 @@ export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EA
     return { reason, promise, stack, notes: stack.length ? [] : [note] };
   }
   const { parent, parentOrigin } = origin;
+  const forked = (parentOrigin?.branches ?? 0) > 1;
   const truncated = isTruncated(origin.stack);
   origin.stack = readStack(origin.stack);
-  const { through, isCut } = historyOf(promise as object, reason, origin);
   return {
     reason,
     promise,
     stack: origin.stack,
     truncated,
-    parent: parent && { rejected: stateOf(parent, reason) === 'rejected', forked: (parentOrigin?.branches ?? 0) > 1 },
-    through,
-    isThroughCut: isCut,
-    earlier: stacksBefore(origin),
+    parent: parent && { forked },
+    readLinks() {
+      const { through, isCut } = historyOf(promise as object, reason, origin);
+      return {
+        parent: parent && { forked, rejected: stateOf(parent, reason) === 'rejected' },
+        through,
+        isThroughCut: isCut,
+        earlier: stacksBefore(origin),
+      };
+    },
   };
 }
 
 /** Follows the links back for as long as each promise was rejected in the same way. */
 function historyOf(promise: object, reason: unknown, last: Origin): { through: RawFrame[][]; isCut: boolean } {
-  const key = (last.parent ?? last.cause) && rejectionKey(promise, reason);
-  const isSame = (other?: object) => !!other && !!key && rejectionKey(other, reason) === key;
+  // Reading a promise's state is slow, so each is read once, and only when the answer matters.
+  const keys = new Map<object, unknown>();
+  function keyOf(one: object): unknown {
+    if (!keys.has(one)) keys.set(one, rejectionKey(one, reason));
+    return keys.get(one);
+  }
+  const isSame = (other?: object) => !!other && !!keyOf(other) && keyOf(other) === keyOf(promise);
   const inherited = (origin: Origin) => isSame(origin.parent) || isSame(origin.cause);
   let isCut = false;
   const origins = chainFrom(last, (origin) => {

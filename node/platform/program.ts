@@ -21,5 +21,7 @@ export function handOverReport(report: Report): Report {
 
 /** An array of the program's context as one of ours, without a call of the methods or the iterator that it inherits. */
 export function copyOf<T>(list: ArrayLike<T>): T[] {
-  return Array.from({ length: list.length }, (_, index) => list[index] as T);
+  const copy: T[] = [];
+  for (let index = 0; index < list.length; index++) copy.push(list[index] as T);
+  return copy;
 }

@@ -3,7 +3,7 @@
 /* eslint-disable @typescript-eslint/no-require-imports */
 import fs from 'node:fs';
 import { basename, join } from 'node:path';
-import { compileFunction, createContext } from 'node:vm';
+import { compileFunction, createContext, runInContext } from 'node:vm';
 import { attempt } from '../../src/attempt';
 import { OTHER_RUNTIME } from '../platform/runtime';
 import type { Tracer } from './tracer';
@@ -22,6 +22,10 @@ if (typeof module === 'object' && module.isPreloading) tracer.notePreloaded();
 function loadIsolated(): Loaded {
   // What the tracer throws at a caller must be an instance of the caller's class.
   const context = createContext({ process, Buffer, URL, TextDecoder, atob, TypeError }, { name: 'trace-dangling' });
+  // A context's globals are slow to read, so the code gets the busiest ones as parameters.
+  const busiest = ['Array', 'Map', 'Object', 'Reflect', 'Set', 'String', 'JSON', 'Math', 'process'];
+  const parameters = [...busiest, 'exports', 'require', '__filename'];
+  const withBusiest = runInContext(`(body, ...rest) => body(${busiest.join()}, ...rest)`, context);
   const tracerFile = join(__dirname, 'tracer.cjs');
   const analysisFile = join(__dirname, 'analysis.cjs');
   // The analysis is compiled at the first report. By then `fs` may be mocked, or the process out of file descriptors.
@@ -30,8 +34,7 @@ function loadIsolated(): Loaded {
 
   function run(code: string, filename: string, load: (name: string) => unknown): unknown {
     const exported = {};
-    const body = compileFunction(code, ['exports', 'require', '__filename'], { filename, parsingContext: context });
-    body(exported, load, tracerFile);
+    withBusiest(compileFunction(code, parameters, { filename, parsingContext: context }), exported, load, tracerFile);
     return exported;
   }
   const loadForAnalysis = (name: string): unknown =>

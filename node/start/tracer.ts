@@ -41,8 +41,9 @@ const session: Session = {
   explain(reason, promise) {
     const tagged = tags.verdictOn(reason, promise);
     const rejection = rejectionOf(reason, promise, wake());
+    rejection.tagged = tagged;
     debugHookFailure();
-    return analysis().explain({ ...rejection, tagged });
+    return analysis().explain(rejection);
   },
   explainLate: (first, { lateHandler }) => analysis().explainLate(first, readStack(lateHandler)),
   claims,

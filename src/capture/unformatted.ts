@@ -2,7 +2,6 @@
 // message and skip a later `prepareStackTrace`. But a formatter that throws leaves the error as it was.
 import { orNothing, peek } from '../attempt';
 import { patch, undoAll } from './patch';
-import { chainFrom } from '../chain';
 
 export interface Intercepted<T> {
   /** What the step returned, unless the formatter's throw ended it. */
@@ -31,7 +30,8 @@ export function leavingUnformatted<T>(owners: unknown[], step: () => T): Interce
 
 /** The `Error` that a value inherits from. A test runner's sandbox has its own. */
 function errorClassOf(value: unknown): object | undefined {
-  for (const at of chainFrom(value, Object.getPrototypeOf)) {
+  // A Proxy's prototypes may never end.
+  for (let at = value, steps = 0; at && steps < 20; at = Object.getPrototypeOf(at), steps++) {
     const made = Object.getOwnPropertyDescriptor(at, 'constructor')?.value as object | undefined;
     if (made && peek(made, 'name') === 'Error' && Object.hasOwn(made, 'captureStackTrace')) return made;
   }

@@ -75,6 +75,8 @@ export function createReporter(outlet: Outlet): Reporter {
 }
 
 function isIgnored(report: Report, rules: Options['ignore'] = [], handOver: (report: Report) => Report): boolean {
+  const list = [rules].flat();
+  if (!list.length) return false;
   const { name, message } = summarize(report.reason);
   const texts = [
     message,
@@ -84,13 +86,11 @@ function isIgnored(report: Report, rules: Options['ignore'] = [], handOver: (rep
     report.dependency,
   ].filter((text) => typeof text === 'string');
   // `search` leaves a global RegExp's lastIndex alone.
-  return [rules]
-    .flat()
-    .some((rule) =>
-      orNothing(() =>
-        typeof rule === 'function'
-          ? rule(handOver(report))
-          : texts.some((text) => (typeof rule === 'string' ? text.includes(rule) : text.search(rule) >= 0)),
-      ),
-    );
+  return list.some((rule) =>
+    orNothing(() =>
+      typeof rule === 'function'
+        ? rule(handOver(report))
+        : texts.some((text) => (typeof rule === 'string' ? text.includes(rule) : text.search(rule) >= 0)),
+    ),
+  );
 }

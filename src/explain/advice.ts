@@ -31,6 +31,16 @@ const MISTAKES = {
     advice: (finding) =>
       `Here ${thePackage(finding)} leaves a promise of its own without a handler. Look for an async form of your call, or a way to listen for errors. If there is none, report this line.`,
   },
+  abandonedByPackage: {
+    pattern: 'in-dependency',
+    advice: (finding) =>
+      `Here ${thePackage(finding)} makes a promise for a collection, which it gave up when a later item threw. Fix what made that item throw, and report this line.`,
+  },
+  handledLateByPackage: {
+    pattern: 'in-dependency',
+    advice: (finding) =>
+      `Your loop does wait, but ${thePackage(finding)} attaches its handler to this promise too late. Add .catch(() => {}) to the result of your call before the loop, and report this line.`,
+  },
   failsPackage: {
     pattern: 'async-callback',
     advice: (finding) =>
@@ -65,6 +75,26 @@ const MISTAKES = {
     pattern: 'awaited-too-late',
     advice: () =>
       'This promise is stored, and rejected before anything waited for it. Await it at once, or with the rest in Promise.all().',
+  },
+  returnedBeforeCleanUp: {
+    pattern: 'awaited-too-late',
+    advice: () =>
+      'This promise is returned, and has no handler while the clean-up after it runs. Write "return await".',
+  },
+  abandoned: {
+    pattern: 'awaited-too-late',
+    advice: () =>
+      'This promise was collected, and a later item threw before anything waited for the collection. Start each item in an async function, so that its throw becomes a rejection.',
+  },
+  property: {
+    pattern: 'floating-call',
+    advice: ({ name }) =>
+      `This call gives an object whose .${name} is a promise with no handler. Await .${name}, or add .catch() to it.`,
+  },
+  propertyTooLate: {
+    pattern: 'awaited-too-late',
+    advice: ({ name }) =>
+      `This call gives an object whose .${name} rejected before anything waited for it. Await .${name} at once, or with the rest in Promise.all().`,
   },
   passed: {
     pattern: 'unknown',

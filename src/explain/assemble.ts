@@ -3,6 +3,7 @@ import { isSamePosition } from '../locate/frames';
 import type { Frame, Kind, Report } from '../report';
 import { adviceOn } from './advice';
 import { describeReason, summarize } from './reason';
+import { createCache } from '../cache';
 
 /** The part of a report that names the line. */
 export type Verdict = Pick<
@@ -87,8 +88,14 @@ function sharedFrom(one: Frame[], other: Frame[]): [number, number] {
   return [one.length, other.length];
 }
 
-/** 64-bit FNV-1a. */
+const hashes = createCache<string>(200);
+
 function hash(text: string): string {
+  return hashes(text, () => fnv1a(text));
+}
+
+/** The 64-bit form. */
+function fnv1a(text: string): string {
   let value = 0xcbf29ce484222325n;
   for (let i = 0; i < text.length; i++)
     value = BigInt.asUintN(64, (value ^ BigInt(text.charCodeAt(i))) * 0x100000001b3n);

@@ -1,5 +1,4 @@
 import { attempt } from '../attempt';
-import { createCache } from '../cache';
 import { blame, type Drop } from '../locate/blame';
 import {
   failedCallback,
@@ -18,6 +17,8 @@ import { assemble, NO_SITE, type Parts, type Verdict } from './assemble';
 import { historyOf } from './history';
 import type { Parent } from './patterns';
 import { verdictOnDrop } from './site';
+import { callThatExposes } from '../locate/exposed';
+import { createRepeats } from './repeats';
 
 /** What an adapter knows of an unhandled rejection. */
 export interface Rejection {
@@ -27,6 +28,8 @@ export interface Rejection {
   stack?: RawFrame[];
   /** The stack was cut at `depth`. */
   truncated?: boolean;
+  /** The call that made it gave an object, with the promise under this key. */
+  property?: string;
   /** The adapter deduced that stack. */
   inferred?: boolean;
   parent?: Parent;
@@ -36,6 +39,8 @@ export interface Rejection {
   isThroughCut?: boolean;
   /** The stacks of the async steps that led to the making of the promise, the latest first. */
   earlier?: RawFrame[][];
+  /** Gives the facts about linked promises, where they are slow to read. A repeat of a plain drop needs none. */
+  readLinks?(): Pick<Rejection, 'parent' | 'through' | 'isThroughCut' | 'earlier'>;
   notes?: string[];
   /** What tags say, for when the stacks name no line or only guess one. */
   tagged?: Verdict;
@@ -47,18 +52,21 @@ type Traced = Pick<Parts, 'verdict' | 'made' | 'thrown' | 'thrower'> &
 const RAISE_DEPTH = 'The trace ends before the line at fault. Raise the depth option.';
 const HISTORY_CUT = 'Some steps that this rejection came through were not kept.';
 
-// A storm repeats the same stacks many thousand times.
-const traced = createCache<Traced>(200);
+const byOwnStacks = createRepeats<{ traced?: Traced }>();
+const byAllStacks = createRepeats<Traced>();
 
 export function explain(rejection: Rejection, host: Host): Report {
-  const { reason, promise, notes = [], tagged, ...stacks } = rejection;
-  const thrown = stackOf(reason, host);
-  const key = JSON.stringify([stacks, thrown, host.version?.()]);
-  const { createdBy, history, isMapped, ...parts } = traced(key, () => trace(rejection, thrown, host));
-  const usesTags = tagged && isBetter(tagged, parts.verdict, isMapped);
-  const verdict = usesTags ? tagged : parts.verdict;
-  const all = { ...parts, verdict, notes: usesTags ? [] : [...notes, ...parts.notes] };
-  const report = { ...assemble({ ...all, kind: 'unhandled', reason, promise }, host.portable), createdBy };
+  const { reason, promise, notes = [], tagged } = rejection;
+  const found = traceOnce(rejection, host);
+  const { made, thrown, thrower, history } = found;
+  const usesTags = tagged && isBetter(tagged, found.verdict, found.isMapped);
+  const verdict = usesTags ? tagged : found.verdict;
+  const allNotes = usesTags ? [] : [...notes, ...found.notes];
+  const report = assemble(
+    { kind: 'unhandled', reason, promise, verdict, made, thrown, thrower, notes: allNotes },
+    host.portable,
+  );
+  report.createdBy = found.createdBy;
   return history?.length ? { ...report, history, errorStack: history.slice(0, 1) } : report;
 }
 
@@ -73,12 +81,35 @@ export function tracesOf(thrown: Place[]): Pick<Parts, 'thrown' | 'thrower'> {
   return { thrown: framesOf(thrown), thrower: firstWritten(thrown)?.frame };
 }
 
+function traceOnce(rejection: Rejection, host: Host): Traced {
+  const { stack = [], truncated, inferred, property } = rejection;
+  const thrown = stackOf(rejection.reason, host);
+  const facts = [truncated, inferred, property, rejection.parent?.forked, host.version?.()];
+  const known = byOwnStacks([stack, thrown], facts, () => ({}));
+  if (known.traced) return known.traced;
+
+  const whole = { ...rejection, ...rejection.readLinks?.() };
+  const { through = [], earlier = [] } = whole;
+  const linkFacts = [whole.isThroughCut, whole.parent?.rejected, through.length];
+  const traced = byAllStacks([stack, thrown, ...through, ...earlier], [...facts, ...linkFacts], () =>
+    trace(whole, thrown, host),
+  );
+  if (!dependsOnLinks(traced)) known.traced = traced;
+  return traced;
+}
+
+/** Whether the result could change with the promises that the rejection came through. */
+function dependsOnLinks({ verdict, thrown }: Traced): boolean {
+  const isPlainDrop = !!verdict.site && !verdict.dependency && !verdict.droppedAt && !verdict.returnedAt;
+  return !isPlainDrop || !thrown.length;
+}
+
 function trace(rejection: Rejection, errorStack: RawFrame[], host: Host): Traced {
   const { stack = [], truncated, through = [], isThroughCut } = rejection;
   const places = placesOf(stack, host);
   const thrown = placesOf(errorStack, host);
   // Code that nests deeply enough overflows the stack.
-  const trail = attempt(() => trailOf(places, truncated));
+  const trail = attempt(() => trailOf(places, truncated, rejection.property));
   const verdict = (trail && attempt(() => judge(rejection, trail, places, thrown, host))) ?? NO_SITE;
   const traces = tracesOf(thrown);
   const needsHistory = !traces.thrown.length;
@@ -101,8 +132,9 @@ function judge(rejection: Rejection, trail: Trail, places: Place[], thrown: Plac
   const { parent = {}, through = [], earlier = [], inferred } = rejection;
   const before = through.slice(0, -1).map((stack) => trailOf(placesOf(stack, host)));
   const maker = startsInHelper(trail) ? functionBehindHelper(before, thrown) : undefined;
-  const found = blame(maker ? { ...trail, carriers: [maker, ...trail.carriers] } : trail);
-  if (!found) return NO_SITE;
+  const blamed = blame(maker ? { ...trail, carriers: [maker, ...trail.carriers] } : trail);
+  if (!blamed) return NO_SITE;
+  const found = exposedToApplication(blamed, places) ?? blamed;
   const isPackages = found.step.place.owner === 'package';
   const drop = (isPackages && causeOf(found, before, thrown)) || found;
   const calledFrom = isPackages
@@ -112,8 +144,16 @@ function judge(rejection: Rejection, trail: Trail, places: Place[], thrown: Plac
   return verdict.site ? withReturnPastCatch(verdict, [...before, trail]) : verdict;
 }
 
+function exposedToApplication({ kind, step, isAbandoned }: Drop, places: Place[]): Drop | undefined {
+  const call = kind === 'call' && !isAbandoned && step.place.owner === 'package' && callThatExposes(step, places);
+  return call ? { kind: 'call', step: call, inferred: true } : undefined;
+}
+
 /** A package dropped a promise of its own. That may have failed only because a function of the application's did. */
-function causeOf({ step: dropper }: Drop, before: Trail[], thrown: Place[]): Drop | undefined {
+function causeOf(drop: Drop, before: Trail[], thrown: Place[]): Drop | undefined {
+  // Whatever failed, the package meant to handle these itself.
+  if (drop.isAbandoned || drop.isHandledLateByPackage) return;
+  const dropper = drop.step;
   const waitedFor = failedCallback(before, packageAt(dropper.place));
   const step = waitedFor ?? throwingCallback(thrown);
   return step && { kind: 'function', step, dropper, isCause: true, inferred: !waitedFor?.fn };

@@ -7,6 +7,7 @@ import { nameOf, nameTokenOf } from '../locate/syntax/names';
 import { receiverOf, receiversOf } from '../locate/syntax/receivers';
 import { isLostInInlining, writtenName } from '../locate/written';
 import type { Finding, Mistake } from './advice';
+import { ANY } from '../locate/flow/fate';
 
 /** What is known of the promise that a `then`, `catch` or `finally` was called on. */
 export interface Parent {
@@ -37,6 +38,8 @@ const LOOPS = new Set<string | undefined>(['forEach', 'map', 'flatMap']);
 
 /** The first entry that holds is the mistake. */
 const ENTRIES: Entry[] = [
+  { mistake: 'abandonedByPackage', when: (is) => is.isInPackage && is.isAbandoned },
+  { mistake: 'handledLateByPackage', when: (is) => is.isHandledLateByPackage },
   {
     mistake: 'rejectedByPackage',
     when: (is) => is.isInPackage && is.method === 'reject' && is.outcome === 'discarded',
@@ -44,6 +47,7 @@ const ENTRIES: Entry[] = [
   { mistake: 'droppedByPackage', when: (is) => is.isInPackage },
   { mistake: 'unmapped', when: isUnmapped },
   { mistake: 'failsPackage', when: (is) => is.isCause },
+  { mistake: 'abandoned', when: (is) => is.isAbandoned },
   { mistake: 'asyncExecutor', when: (is) => is.receiver === 'Promise' },
   { mistake: 'loopCallback', when: (is) => LOOPS.has(is.receiver), name: (is) => is.receiver },
   {
@@ -51,6 +55,9 @@ const ENTRIES: Entry[] = [
     when: ({ kind, step: { fn } }) => kind === 'function' && fn && functionName(fn) === 'Symbol.dispose',
   },
   { mistake: 'ignoredCallback', when: (is) => is.kind === 'function' || is.receiver, name: receiverName },
+  { mistake: 'returnedBeforeCleanUp', when: (is) => is.outcome === 'late' && is.step.fate?.isBeforeCleanUp },
+  { mistake: 'propertyTooLate', when: (is) => is.outcome === 'late' && propertyOf(is), name: propertyOf },
+  { mistake: 'property', when: (is) => is.outcome !== 'passed' && propertyOf(is), name: propertyOf },
   { mistake: 'awaitedTooLate', when: (is) => is.outcome === 'late' },
   { mistake: 'passedRejected', when: (is) => is.outcome === 'passed' && is.method === 'reject', name: takerName },
   { mistake: 'passed', when: (is) => is.outcome === 'passed', name: takerName },
@@ -91,6 +98,11 @@ export function classify(drop: Drop, parent: Parent): Finding {
 function isUnmapped({ kind, step: { place, call, fn } }: Facts): boolean {
   const node = kind === 'call' ? call : fn;
   return !!node && isLostInInlining(place, node);
+}
+
+/** The keys under which the call's result holds the promise: `done`, or `task.promise`. */
+function propertyOf({ kind, step: { path = [] } }: Facts): string | undefined {
+  return kind === 'call' && path.length && !path.includes(ANY) ? path.join('.') : undefined;
 }
 
 function receiverName({ kind, step, receiver }: Facts): string | undefined {

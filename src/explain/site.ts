@@ -1,13 +1,14 @@
 // The part of a report that names the line: it depends on stacks alone, so it can be reused.
 import type { Drop } from '../locate/blame';
 import type { Host } from '../locate/host';
-import { isWritten, packageAt, type Place } from '../locate/place';
+import { isWritten, movePlace, packageAt, type Place } from '../locate/place';
 import { placeOfCall, placeOfFunction } from '../locate/written';
 import type { Frame } from '../report';
 import { adviceOn } from './advice';
 import { NO_SITE, onlyCalledFrom, type Verdict } from './assemble';
 import { codeFrame } from './code-frame';
 import { classify, type Parent } from './patterns';
+import { parentOf } from '../locate/syntax/tree';
 
 export function verdictOnDrop(drop: Drop, parent: Parent, calledFrom: Frame | undefined, host: Host): Verdict {
   const site = siteOf(drop);
@@ -41,7 +42,9 @@ export function verdictAt(place: Place, calledFrom: Frame | undefined, host: Hos
 }
 
 /** The callee's name or the function's first token, so that every engine gives the same column. */
-export function siteOf({ kind, step: { place, call, fn, body } }: Pick<Drop, 'kind' | 'step'>): Place {
+export function siteOf({ kind, step: { place, call, fn, body, fate } }: Pick<Drop, 'kind' | 'step'>): Place {
   if (kind === 'function') return fn ? placeOfFunction(place, fn, body) : place;
+  const exit = fate?.isBeforeCleanUp && fate.at && parentOf(fate.at);
+  if (exit) return movePlace(place, exit.start);
   return call ? placeOfCall(place, call) : place;
 }

@@ -1,8 +1,11 @@
 // The verdict: which step of a trail is the line to change.
+import { abandonedAt } from './abandoned';
 import { isWritten } from './place';
 import { argumentsOf, isCall } from './syntax/calls';
 import { receiverOf } from './syntax/receivers';
-import { contains } from './syntax/tree';
+import { ownNodesOf } from './syntax/functions';
+import { nameOf } from './syntax/names';
+import { contains, parentOf, type Node } from './syntax/tree';
 import type { Step, Trail } from './trail';
 
 export interface Drop {
@@ -17,6 +20,10 @@ export interface Drop {
   caller?: string;
   /** It is the package's own promise that was dropped, and it failed because this function did. */
   isCause?: boolean;
+  /** A throw left it in a half-filled collection. */
+  isAbandoned?: boolean;
+  /** The application waits for it in the package's own way, and the package attaches its handler too late. */
+  isHandledLateByPackage?: boolean;
   inferred?: boolean;
 }
 
@@ -27,6 +34,10 @@ const RULES: Rule[] = [callbackOfBuiltIn, applicationsCall, applicationsFunction
 
 /** Nothing when the trail does not show who dropped the promise. */
 export function blame(whole: Trail): Drop | undefined {
+  const abandoned = abandonedAt(whole);
+  if (abandoned) return { kind: 'call', step: abandoned, isAbandoned: true, inferred: true };
+  const iterable = packagesIterable(whole);
+  if (iterable) return iterable;
   const { trail, inferred } = endAtDoubt(whole);
   if (trail.isCut || trail.last?.fate?.outcome === 'handled') return;
   for (const rule of RULES) {
@@ -41,6 +52,25 @@ export function functionHandedOver({ carriers }: Trail): Step | undefined {
   // In `on('x', guard(async () => {}))`, the function to change is the async one, not the guard's wrapper.
   const literal = written.find((step) => step.isAsync && isGivenAway(step, carriers));
   return literal ?? written.at(-1);
+}
+
+/** `for await (const line of spawn())`: the package made its promise iterable, so the waiting is up to it. */
+function packagesIterable({ carriers, last }: Trail): Drop | undefined {
+  const step = carriers.findLast(({ call }) => call);
+  if (last?.fate?.outcome !== 'iterated' || step?.place.owner !== 'package') return;
+  const { iteratedKey } = last.fate;
+  if (iteratedKey && !isMadeFromPromise(step, iteratedKey)) return;
+  return { kind: 'call', step, isHandledLateByPackage: true };
+}
+
+/** `const child = start(); const stdout = linesOf(child);` */
+function isMadeFromPromise({ call, fn }: Step, name: string): boolean {
+  const declarator = call && parentOf(call);
+  if (!fn || declarator?.type !== 'VariableDeclarator') return false;
+  const takesPromise = (value: Node) => argumentsOf(value).some((one) => nameOf(one) === nameOf(declarator.id));
+  return ownNodesOf(fn).some(
+    (node) => node.type === 'VariableDeclarator' && nameOf(node.id) === name && node.init && takesPromise(node.init),
+  );
 }
 
 function callbackOfBuiltIn({ carriers, last }: Trail): ReturnType<Rule> {

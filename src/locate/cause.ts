@@ -4,7 +4,7 @@ import { isWritten, packageAt, syntaxOf, type Place } from './place';
 import { functionAround, tryAround } from './syntax/functions';
 import { bareBodyAround, isAsync } from './syntax/lowered';
 import { parentOf } from './syntax/tree';
-import type { Step, Trail } from './trail';
+import { stepsOf, type Step, type Trail } from './trail';
 
 /** The outermost function of the application's whose failure a package was waiting for. `earlier`: the oldest first. */
 export function failedCallback(earlier: Trail[], dependency?: string): Step | undefined {
@@ -47,13 +47,10 @@ export function functionBehindHelper(earlier: Trail[], thrown: Place[]): Step | 
 
 /** The `return` of a promise from inside a `try`, whose `catch` therefore never saw the rejection. */
 export function returnPastCatch(trails: Trail[]): Step | undefined {
-  return trails
-    .flatMap(({ carriers, last }) => (last ? [...carriers, last] : carriers))
-    .findLast(({ place, fate }) => {
-      const isReturned =
-        fate?.at && parentOf(fate.at)?.type === 'ReturnStatement' && fate.at.type !== 'AwaitExpression';
-      return isReturned && isWritten(place) && !fate.path?.length && tryAround(fate.at as never);
-    });
+  return trails.flatMap(stepsOf).findLast(({ place, fate }) => {
+    const isReturned = fate?.at && parentOf(fate.at)?.type === 'ReturnStatement' && fate.at.type !== 'AwaitExpression';
+    return isReturned && !fate.isBeforeCleanUp && isWritten(place) && !fate.path?.length && tryAround(fate.at as never);
+  });
 }
 
 /** `new Error()` that is not thrown where it is made, such as one that is given to a callback. */

@@ -3,7 +3,7 @@ import type { Frame } from '../report';
 import type { Host } from './host';
 import { isOurs, ownerOf, packageOf, type Owner } from './owner';
 import { offsetOf, positionOf, treeAround, type Script } from './script';
-import { originalOf } from './source-map';
+import { originalOf, type Original } from './source-map';
 import type { RawFrame } from './stack';
 import { nodeAt, type Node } from './syntax/tree';
 
@@ -16,6 +16,8 @@ export interface Place {
   script?: Script;
   /** The text that `frame` is a position in. */
   source?: string;
+  /** The package that holds it, when its file's name does not say. */
+  bundledPackage?: string;
 }
 
 /** A place in the syntax of its script. */
@@ -51,14 +53,22 @@ export function placeOf(raw: RawFrame, script?: Script, runners?: RegExp): Place
     };
   }
   // A package's map may point outside node_modules, and a bundle's may point into it.
-  const owner = scriptOwner === 'app' ? ownerOf(original.file, runners) : scriptOwner;
+  const owner = scriptOwner === 'app' ? ownerOfOriginal(original, runners) : scriptOwner;
   return {
     raw,
     script,
-    owner: owner === 'app' && original.isIgnored ? 'tool' : owner,
+    owner,
+    bundledPackage: original.bundledPackage,
     frame: { file: original.file, line: original.line, column: original.column, ...named },
     source: original.text,
   };
+}
+
+function ownerOfOriginal({ file, bundledPackage, isIgnored }: Original, runners?: RegExp): Owner {
+  const owner = ownerOf(file, runners);
+  if (owner !== 'app') return owner;
+  if (bundledPackage) return 'package';
+  return isIgnored ? 'tool' : 'app';
 }
 
 /** Nothing without a text that fits the frame and can be parsed. */
@@ -87,8 +97,8 @@ export function firstWritten(places: Place[]): Place | undefined {
   return places.find(isWritten) ?? places.find(({ owner }) => owner === 'package' || owner === 'tool');
 }
 
-export function packageAt({ owner, raw, frame }: Place): string | undefined {
-  return owner === 'package' ? (packageOf(raw.file) ?? packageOf(frame.file)) : undefined;
+export function packageAt({ owner, raw, frame, bundledPackage }: Place): string | undefined {
+  return owner === 'package' ? (packageOf(raw.file) ?? packageOf(frame.file) ?? bundledPackage) : undefined;
 }
 
 /** The frames that have a position. */

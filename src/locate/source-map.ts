@@ -16,6 +16,8 @@ export interface Original {
   text?: string;
   /** The map's `ignoreList` has this source. */
   isIgnored: boolean;
+  /** The package that this source is from, when only the source's address says so. */
+  bundledPackage?: string;
 }
 
 /** Stands in for a `null` source, which the library would resolve to the map's own address. */
@@ -23,6 +25,7 @@ const NO_SOURCE = 'unknown-source:/';
 const ANNOTATION = /\/[/*][#@] ?sourceMappingURL=([^\s'"`]+?)(?:\s*\*\/|(?=\s|$))/g;
 /** The specification allows comments after it. A brace closes the wrapper that a test runner put around a module. */
 const TRAILER = /^(?:[\s});]|\/\/.*(?:[\r\n]|$)|\/\*(?:[^*]|\*(?!\/))*\*\/)*$/;
+const WEBPACK_SOURCE = /^webpack:\/\/((?:@[^/]+\/)?[^/]+)/;
 const LONGEST_TRAILER = 20_000;
 
 /** The address in a script's last `sourceMappingURL` comment. Before more code, it is some tool's string. */
@@ -70,7 +73,19 @@ export function originalOf({ trace, files }: SourceMap, line: number, column: nu
     column: originalColumn + 1,
     text: trace.sourcesContent?.[index] ?? undefined,
     isIgnored: !!trace.ignoreList?.includes(index),
+    bundledPackage: bundledPackageOf(file, files),
   };
+}
+
+/**
+ * A bundler that reads a package's own map copies its sources, such as `webpack://pdf.js/src/api.js`. The entry
+ * comes last in a bundle. So when that is no such address, webpack built the package and not the application.
+ */
+function bundledPackageOf(file: string, files: SourceMap['files']): string | undefined {
+  const name = WEBPACK_SOURCE.exec(file)?.[1];
+  const entry = files.at(-1);
+  const isWebpacksOwn = !entry || entry.includes('webpack:');
+  return name && !isWebpacksOwn ? name : undefined;
 }
 
 interface RawMap {

@@ -27,8 +27,12 @@ export function stackOf(value: unknown, reader: StackReader): RawFrame[] {
   const { result, sites } = leavingUnformatted([value], () => (value as Error).stack);
   if (!sites) return typeof result === 'string' ? parseStack(withoutMessage(result, value), reader) : [];
   const read = reader.readSite ?? ((site) => reader.parseLine(`    at ${String(site)}`));
-  const length = Math.min(sites.length, MOST_FRAMES);
-  return Array.from({ length }, (_, index) => read(sites[index])).filter((frame) => !!frame);
+  const frames: RawFrame[] = [];
+  for (let index = 0; index < Math.min(sites.length, MOST_FRAMES); index++) {
+    const frame = read(sites[index]);
+    if (frame) frames.push(frame);
+  }
+  return frames;
 }
 
 export function parseStack(text: string, { parseLine }: StackReader): RawFrame[] {

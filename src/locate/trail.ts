@@ -20,6 +20,8 @@ export interface Step {
   /** The call that gave it the promise, and what it did with it. */
   call?: Node;
   fate?: Fate;
+  /** Where the promise is in the result of that call. */
+  path?: Path;
   /** The call is of a built-in, such as `forEach`, that called the step before. */
   builtIn?: string;
 }
@@ -68,8 +70,8 @@ const RETURNING = new Set([
 /** Calls that run listeners, with no frame of their own in between. */
 const DISPATCHING = new Set(['dispatchEvent', 'click', 'focus', 'blur', 'abort', 'requestSubmit', 'Promise']);
 
-/** `truncated`: the stack may go on past its last frame. */
-export function trailOf(places: Place[], truncated = false): Trail {
+/** `truncated`: the stack may go on past its last frame. `property`: the first call gave it under this key. */
+export function trailOf(places: Place[], truncated = false, property?: string): Trail {
   const carriers: Step[] = [];
   let path: Path = [];
   for (const [index, place] of places.entries()) {
@@ -86,8 +88,9 @@ export function trailOf(places: Place[], truncated = false): Trail {
     if (previous && isCalledByRuntime(previous, step)) return { carriers, caller: step.call && calleeName(step.call) };
     if (step.call) {
       step.builtIn = previous && builtInBetween(previous, step.call, places[index - 1]);
-      if (!previous) path = pathInResultOf(step.call);
+      if (!previous) path = property ? [property] : pathInResultOf(step.call);
       if (COLLECTING.has(step.builtIn)) path = [ANY, ...path];
+      step.path = path;
       step.fate = TESTING.has(step.builtIn ?? '') ? { outcome: 'discarded' } : fateOf(step.call, path);
       // Only the next frame tells whether the object, and the promise on it, go to a caller.
       if (step.fate.onThis && truncated && index === places.length - 1) return { carriers, isCut: true };
@@ -110,12 +113,17 @@ export function pathInResultOf(call: Node): Path {
   return calleeName(call) === 'withResolvers' ? ['promise'] : [];
 }
 
+/** Every function that had the promise, the innermost first. */
+export function stepsOf({ carriers, last }: Trail): Step[] {
+  return last ? [...carriers, last] : carriers;
+}
+
 export function callsBase(place: Place): boolean {
   return !readStep(place);
 }
 
 /** Nothing for a constructor's call of its base, which makes the promise for the constructor's caller. */
-function readStep(place: Place): Step | undefined {
+export function readStep(place: Place): Step | undefined {
   const syntax = syntaxOf(place);
   if (!syntax) return { place, isAsync: place.raw.isEntry };
   const { tree, offset, node } = syntax;

@@ -49,7 +49,8 @@ export const RELAYS = {
   'an executor':
     'function SELF() {\n  return new Promise((resolve, reject) => {\n    NEXT().then(resolve, reject);\n  });\n}',
   all: 'function SELF() {\n  return Promise.all([1, 2].map(() => NEXT()));\n}',
-  'a method': 'const SELFService = {\n  async run() {\n    await NEXT();\n  },\n};\nconst SELF = () => SELFService.run();',
+  'a method':
+    'const SELFService = {\n  async run() {\n    await NEXT();\n  },\n};\nconst SELF = () => SELFService.run();',
   'a retry': 'function SELF() {\n  return kit.retry(() => NEXT());\n}',
   'a transaction': 'async function SELF() {\n  await kit.transaction(async () => {\n    await NEXT();\n  });\n}',
   'a set of open work':
@@ -80,8 +81,7 @@ export const DROPS = {
   forEach: '[1].forEach(async () => { // DANGLING\n  await NEXT();\n});',
   'a timer': 'setTimeout(async () => { // DANGLING\n  await NEXT();\n}, 1);',
   'a timer and an arrow': 'setTimeout(() => NEXT(), 1); // DANGLING',
-  'an async executor':
-    'new Promise(async (resolve) => { // DANGLING\n  resolve(await NEXT());\n}).catch(kit.handle);',
+  'an async executor': 'new Promise(async (resolve) => { // DANGLING\n  resolve(await NEXT());\n}).catch(kit.handle);',
   'a listener':
     "const target = new EventTarget();\ntarget.addEventListener('go', async () => { // DANGLING\n  await NEXT();\n});\ntarget.dispatchEvent(new Event('go'));",
   'a handler': 'kit.ignore(async () => { // DANGLING\n  await NEXT();\n});',

@@ -12,7 +12,7 @@ const at = (...parts) => path.join(cwd, ...parts);
 const installed = (name) => at('node_modules', name, 'index.js');
 
 for (const name of readdirSync(fixture())) cpSync(fixture(name), at(name.replace('_', 'node_')), { recursive: true });
-for (const name of ['commander', 'cors', 'p-limit', 'bluebird'])
+for (const name of ['commander', 'cors', 'p-limit', 'bluebird', 'graphql', 'nano-spawn', 'idb', 'fake-indexeddb'])
   symlinkSync(path.join(MODULES, name), at('node_modules', name));
 
 const textAt = ({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1];
@@ -68,4 +68,48 @@ test('bluebird is named, with its switch', async () => {
   const code = "require('bluebird').reject(new Error('gone'))";
   const { reports } = await traced(['-e', code], { cwd, env: { NODE_ENV: 'production' } });
   assert.match(reports[0].notes.join(), /bluebird.*BLUEBIRD_LONG_STACK_TRACES=1/);
+});
+
+test('a throw abandons a promise: the package’s line that made it', async () => {
+  assertBlames((await traced([at('package-abandons-by-a-throw.cjs')])).reports, installed('tiny-graph'));
+  for (const depth of ['12', '40']) {
+    const { reports } = await traced([at('graphql-abandons-list-items.cjs')], { env: { TRACE_DANGLING_DEPTH: depth } });
+    assert.deepEqual([reports.length, reports[0].dependency], [1, 'graphql']);
+    assert.match(textAt(reports[0].site), /\.then\(/);
+    assert.match(reports[0].advice, /gave up when a later item threw/);
+  }
+});
+
+for (const [name, property] of Object.entries({
+  'hooks-package-gives-a-task.cjs': 'promise',
+  'idb-done.cjs': 'done',
+})) {
+  test(`${name}: the call, with the property in the advice`, async () => {
+    const { reports } = await traced([at(name)]);
+    assertBlames(reports, at(name));
+    assert.ok(reports[0].advice.includes(`Await .${property},`), reports[0].advice);
+  });
+}
+
+test('nano-spawn under a slow loop: the package’s line, and advice that works', async () => {
+  const file = at('nano-spawn-slow-loop.mjs');
+  const [{ dependency, calledFrom, advice }] = (await traced([file])).reports;
+  assert.deepEqual([dependency, calledFrom.line], ['nano-spawn', lineOf(file, 'SHOWN')]);
+  const [fix] = /\.catch\(.*\}\)/.exec(advice);
+  const fixed = readFileSync(file, 'utf8').replace('// SHOWN', `child${fix};`);
+  const { status, reports } = await traced(['--input-type=module', '-e', fixed], { cwd });
+  assert.deepEqual([status, reports], [0, []]);
+});
+
+test('a package that starts from a timer: the call that set that timer', async () => {
+  const file = at('package-starts-from-a-timer.cjs');
+  const { reports } = await traced([file]);
+  assertBlames(reports, installed('tiny-helper'));
+  assert.deepEqual([reports[0].calledFrom.file, reports[0].calledFrom.line], [file, lineOf(file, 'SHOWN')]);
+});
+
+test('the text folds a run of package frames, and the data keeps them', async () => {
+  const { reports, stderr } = await traced([at('commander-parse.cjs')]);
+  assert.match(stderr, /\.\.\. \d+ frames in commander\n/);
+  assert.ok(reports[0].promiseStack.filter(({ file }) => file.includes('commander/lib')).length > 1);
 });

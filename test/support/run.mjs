@@ -37,7 +37,11 @@ export function readReports(file) {
 }
 
 /** Resolves with the outcome, and the reports that were written as JSON. `started` gets the child. */
-export async function run(command, args, { cwd = scratch, env, input, started, timeout = 60_000, provokesFailure } = {}) {
+export async function run(
+  command,
+  args,
+  { cwd = scratch, env, input, started, timeout = 60_000, provokesFailure } = {},
+) {
   const json = path.join(folderWith(), 'reports.jsonl');
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(NODE_TEST|NODE_OPTIONS|TRACE_DANGLING|FORCE_COLOR|NO_COLOR)/.test(name),

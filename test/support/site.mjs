@@ -72,7 +72,7 @@ export async function withSite(browser) {
       });
       await sleep(QUIET_MS);
       const seen = await browser.read('seen');
-      assertNoOwnFailure(seen.printed.join('\n'));
+      assertNoOwnFailure(String(seen.printed));
       return seen;
     },
     async close() {

@@ -7,6 +7,7 @@ import { keyOf, nameOf } from '../syntax/names';
 import { isTag } from '../syntax/tags';
 import { parentOf, type Node } from '../syntax/tree';
 import { fateOfStored } from './storage';
+import { isBeforeCleanUp } from '../syntax/clean-up';
 
 /** The keys that lead from a value to the promise inside it. Empty when the value is the promise. */
 export type Path = readonly string[];
@@ -15,8 +16,11 @@ export type Path = readonly string[];
 export const ANY = '*';
 
 export interface Fate {
-  /** `late`: stored, and handled further on. `passed`: given to a function that we cannot see into. */
-  outcome: 'discarded' | 'returned' | 'handled' | 'late' | 'stored' | 'passed';
+  /**
+   * `late`: stored, and handled further on. `passed`: given to a function that we cannot see into.
+   * `iterated`: a `for await` reads from it, and whether that waits for it is up to its maker.
+   */
+  outcome: 'discarded' | 'returned' | 'handled' | 'late' | 'stored' | 'passed' | 'iterated';
   /** The node that handles it, returns it or is passed it. */
   at?: Node;
   /** `returned`: where it is in the value that the caller gets. */
@@ -25,6 +29,10 @@ export interface Fate {
   otherwise?: Fate;
   /** It is kept on `this` under these keys, which a constructor hands to its caller. */
   onThis?: Path;
+  /** `late`: an async function returns it, and adopts it only after its clean-up. */
+  isBeforeCleanUp?: boolean;
+  /** `iterated`: the loop reads this property of it, as in `for await (const line of child.stdout)`. */
+  iteratedKey?: string;
 }
 
 /** Where the promise is, and how many more variables it may be followed through. */
@@ -37,7 +45,7 @@ const DISCARDED: Fate = { outcome: 'discarded' };
 const MOST_VARIABLES = 12;
 
 /** Each waits for the promises in the list that it gets. */
-const COMBINATORS = new Set<string | undefined>(['all', 'allSettled', 'any', 'race', 'fromAsync']);
+export const COMBINATORS = new Set<string | undefined>(['all', 'allSettled', 'any', 'race', 'fromAsync']);
 /** Methods of a collection that keep their argument, give one element, or give them all. */
 const PUTS = new Set<string | undefined>(['push', 'unshift', 'add', 'set']);
 const TAKES = new Set<string | undefined>(['get', 'at', 'pop', 'shift', 'find']);
@@ -94,7 +102,9 @@ export function follow(node: Node, search: Search): Fate {
       return onward === DISCARDED || onward.outcome === 'passed' ? fateOfStored(parent.left, search) : onward;
     }
     case 'ForOfStatement':
-      return parent.right === node && path.length ? { outcome: 'late', at: parent } : DISCARDED;
+      if (parent.right !== node) return DISCARDED;
+      if (path.length) return { outcome: 'late', at: parent };
+      return parent.await ? { outcome: 'iterated', at: parent } : DISCARDED;
     case 'ThrowStatement':
       // React's Suspense waits for a promise that is thrown.
       return { outcome: 'passed' };
@@ -110,8 +120,12 @@ function fateOfReturned(value: Node, path: Path): Fate {
   const fn = functionAround(value);
   // A state machine spells both `await x` and `return x` as a return of x, often in an array.
   if (fn && isLoweredBody(fn) && !fn.generator) return { outcome: 'handled', at: value };
-  if (isAsync(fn)) return path.length ? { outcome: 'stored' } : { outcome: 'handled', at: value };
-  return { outcome: 'returned', at: value, path: fn?.generator ? ['value', ...path] : path };
+  if (!isAsync(fn)) return { outcome: 'returned', at: value, path: fn?.generator ? ['value', ...path] : path };
+  if (path.length) return { outcome: 'stored' };
+  // An async generator awaits what it returns.
+  const isAwaited = fn?.async && fn.generator;
+  if (!isAwaited && isBeforeCleanUp(value)) return { outcome: 'late', at: value, isBeforeCleanUp: true };
+  return { outcome: 'handled', at: value };
 }
 
 function fateOfYielded(node: YieldExpression, search: Search): Fate {
@@ -139,7 +153,12 @@ function fateOfObject(member: MemberExpression, search: Search): Fate {
   const key = keyOf(member);
   const call = callOf(member);
   const [first, ...rest] = search.path;
-  if (first === undefined) return call && CHAINING.has(key) ? { outcome: 'handled', at: call } : DISCARDED;
+  if (first === undefined) {
+    if (call && CHAINING.has(key)) return { outcome: 'handled', at: call };
+    const loop = parentOf(member);
+    const isIterated = loop?.type === 'ForOfStatement' && loop.await && loop.right === member;
+    return isIterated ? { outcome: 'iterated', at: loop, iteratedKey: key } : DISCARDED;
+  }
   if (call && first === ANY) {
     if (TAKES.has(key)) return follow(call, { ...search, path: rest });
     if (COPIES.has(key)) return follow(call, search);

@@ -34,17 +34,28 @@ export function fateOfStored(target: Node, search: Search): Fate {
   let returned: Fate | undefined;
   for (const use of uses.slice(0, MOST_USES)) {
     const fate = follow(use.node, { ...search, path: use.path });
-    if (fate.outcome === 'returned' && isHome(use.node) && !use.isByName) returned ??= fate;
+    if (fate.outcome === 'returned' && isHome(use.node) && !use.isByName) returned = moreDirect(returned, fate);
     const isHandled = fate.outcome === 'handled' || fate.outcome === 'late';
-    if (isHandled && kept.outcome !== 'late') kept = { outcome: 'late', at: fate.at };
+    if (isHandled && kept.outcome !== 'late')
+      kept = { outcome: 'late', at: fate.at, isBeforeCleanUp: fate.isBeforeCleanUp };
+    if (fate.outcome === 'iterated' && kept.outcome === 'stored') kept = fate;
+    // A loop over the promise itself is its maker's way to wait for it.
+    if (kept.outcome === 'iterated' && !kept.iteratedKey) return kept;
     if (fate.onThis) kept = { onThis: fate.onThis, ...kept };
   }
   if (returned) return { ...returned, otherwise: returned.otherwise?.outcome === 'passed' ? returned.otherwise : kept };
   return root.type === 'ThisExpression' || root.type === 'PropertyDefinition' ? { ...kept, onThis: path } : kept;
 }
 
+/** Of two ways in which a promise may be returned, the one that holds it less deeply. */
+function moreDirect(known: Fate | undefined, found: Fate): Fate {
+  const depthOf = ({ path = [] }: Fate) => path.length;
+  return known && depthOf(known) <= depthOf(found) ? known : found;
+}
+
 /** Whether a stored promise gets its handler before its function can pause. */
-export function isHandledInTime(made: Node, { outcome, at }: Fate): boolean {
+export function isHandledInTime(made: Node, { outcome, at, isBeforeCleanUp }: Fate): boolean {
+  if (isBeforeCleanUp) return false;
   const home = functionAround(made);
   if (outcome !== 'late' || !at || functionAround(at) !== home || at.type === 'ForOfStatement') return false;
   const isBetween = (node: Node) => node.start >= made.end && node.start < at.start && !contains(node, at);

@@ -34,6 +34,12 @@ export function ownNodesOf(fn: Node): Node[] {
   return [...descendants(fn, (node) => !isFunction(node))];
 }
 
+/** The expressions that a function returns. */
+export function returnedBy(fn: Fn): Node[] {
+  if (fn.expression) return [fn.body];
+  return ownNodesOf(fn).flatMap((node) => (node.type === 'ReturnStatement' && node.argument) || []);
+}
+
 /** Where a function is reported: its first token, which for a method comes before its node. */
 export function startOf(fn: Fn, text: string): number {
   const parent = parentOf(fn) as Node;
@@ -61,8 +67,17 @@ export function tryAround(node: Node): TryStatement | undefined {
 
 /** Whether one call of its function may come to this node more than once. */
 export function isInLoop(node: Node): boolean {
+  return loopsAround(node).length > 0;
+}
+
+/** Whether its function may pause between two rounds of a loop that holds this node. */
+export function pausesInLoop(node: Node): boolean {
+  return loopsAround(node).some((loop) => ownNodesOf(loop).some(isPause));
+}
+
+function loopsAround(node: Node): Node[] {
   const home = functionAround(node);
-  return [...ancestry(node)].some((outer) => LOOPS.has(outer.type) && functionAround(outer) === home);
+  return [...ancestry(node)].filter((outer) => LOOPS.has(outer.type) && functionAround(outer) === home);
 }
 
 /** Whether the function may pause here. */

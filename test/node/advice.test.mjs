@@ -1,0 +1,69 @@
+// Each piece of advice is followed to the letter, and the report must go away.
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { folderWith, traced } from '../support/run.mjs';
+
+const PREAMBLE = `
+  const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+  const save = async () => { await sleep(1); throw new Error('full'); };
+  const check = (item) => { if (!item) throw new Error('empty'); return save(); };
+  const start = () => ({ done: save() });
+  const log = () => {};`;
+
+/** What the advice says, the body of an async function whose failure is handled, and the edit that the advice asks for. */
+const CASES = [
+  ['Await it', 'save();', ['save', 'await save']],
+  ['return it', 'save();', ['save', 'return save']],
+  ['add .catch()', 'const saving = save();', ['save()', 'save().catch(log)']],
+  ['Return it, await it', 'save().then(log);', ['save', 'await save']],
+  ['Return it.', 'await sleep(1).then(() => { save(); });', ['save', 'return save']],
+  ['Use it in place of the first', 'const p = save(); p.finally(log); await p;', ['; p.finally', '.finally']],
+  ['Write .then(a).catch(b)', 'sleep(1).then(save, log);', [', log', ').catch(log']],
+  ['Do not throw from it', 'save().catch((error) => { throw error; });', ['throw error', 'log(error)']],
+  [
+    'await Promise.all(items.map(...))',
+    '[1].forEach(async () => await save());',
+    [/(.*)forEach(.*);/, 'await Promise.all($1map$2);'],
+  ],
+  ['Catch errors inside it', 'setTimeout(async () => { await save(); });', ['await save();', 'try { $& } catch {}']],
+  [
+    'catch errors and call reject()',
+    'await new Promise(async (resolve, reject) => { resolve(await save()); });',
+    ['resolve(await save());', 'try { $& } catch (error) { reject(error); }'],
+  ],
+  ['Await it at once', 'const p = save(); await sleep(50); await p;', ['save', 'await save']],
+  ['Write "return await"', 'try { return save(); } finally { await sleep(50); }', ['return', 'return await']],
+  [
+    'Write "return await"',
+    'async function* rows() { try { yield 1; } finally { await sleep(50); } }\nfor await (const row of rows()) return save(row);',
+    ['return', 'return await'],
+  ],
+  [
+    'Start each item in an async function',
+    'await Promise.all([1, 0].map((item) => check(item)));',
+    ['(item) =>', 'async $&'],
+  ],
+  ['Await .done,', 'const task = start();', [';', '; await task.done;']],
+  [
+    'Await .done at once',
+    'const task = start(); await sleep(50); await task.done;',
+    ['start();', '$& await task.done;'],
+  ],
+  ['() => Promise.reject(...)', "log(Promise.reject(new Error('no')));", ['Promise', '() => Promise']],
+];
+
+function runBody(body) {
+  const cwd = folderWith({ 'app.js': `${PREAMBLE}\nasync function main() {\n${body}\n}\nmain().catch(log);` });
+  return traced(['app.js'], { cwd });
+}
+
+describe('following the advice ends the report', { concurrency: 2 }, () => {
+  for (const [says, body, edit] of CASES) {
+    test(`${says}: ${body}`, async () => {
+      const [{ advice }] = (await runBody(body)).reports;
+      assert.ok(advice.includes(says), advice);
+      const { status, reports } = await runBody(body.replace(...edit));
+      assert.deepEqual([status, reports], [0, []]);
+    });
+  }
+});
