@@ -7,6 +7,8 @@ import { script, withSite } from '../support/site.mjs';
 
 const KIT = readFileSync(fixturesOf(import.meta.url)('kit.js'), 'utf8');
 
+const PATIENCE_MS = 5000;
+
 /** Writes the programs to `plain/` and `tagged/` of a new project. */
 export async function projectWith(programs) {
   const files = programs.flatMap((code, index) => [
@@ -56,10 +58,11 @@ async function openPage() {
         [file]: `{${readFileSync(path.join(cwd, file), 'utf8')}}`,
       };
       const html = heads[way] + script('node_modules/kit/index.js') + script(file);
-      const isDone = ({ events, reports }) => events && (way === 'untraced' || reports.length);
+      const deadline = Date.now() + PATIENCE_MS;
+      const isDone = ({ events, reports }) => Date.now() > deadline || (events && (way === 'untraced' || reports.length));
       const { events, notes, reports } = await site.load(html, isDone, { files });
       // A late handler may or may not have come yet.
-      return { ending: sorted([events, ...notes.filter((text) => text !== 'handled')]), reports };
+      return { ending: sorted([events, ...notes.filter((text) => text !== 'handled')]), reports, isSilent: !events };
     },
     close: site.close,
   };

@@ -75,9 +75,9 @@ export const DROPS = {
     "const jobs = new Map();\njobs.set(1, NEXT()); // DANGLING\nkit.log(jobs.get(1) ? 'running' : 'idle');\nif (jobs.get(1)) kit.log('busy');",
   'a field': 'class Page {\n  open() {\n    this.loading = NEXT(); // DANGLING\n  }\n}\nnew Page().open();',
   'a late await':
-    'async function start() {\n  const saving = NEXT(); // DANGLING\n  await kit.sleep(120);\n  await saving;\n}\nstart().catch(kit.handle);',
+    'async function start() {\n  const saving = NEXT(); // DANGLING\n  await kit.muchLater();\n  await saving;\n}\nstart().catch(kit.handle);',
   'a return before clean-up':
-    'async function start() {\n  try {\n    return NEXT(); // DANGLING\n  } finally {\n    await kit.sleep(120);\n  }\n}\nstart().catch(kit.handle);',
+    'async function start() {\n  try {\n    return NEXT(); // DANGLING\n  } finally {\n    await kit.muchLater();\n  }\n}\nstart().catch(kit.handle);',
   forEach: '[1].forEach(async () => { // DANGLING\n  await NEXT();\n});',
   'a timer': 'setTimeout(async () => { // DANGLING\n  await NEXT();\n}, 1);',
   'a timer and an arrow': 'setTimeout(() => NEXT(), 1); // DANGLING',

@@ -45,7 +45,9 @@ async function outcomesOf(platform, recipes, ways) {
 
 function judge(program, untraced, traced) {
   const reports = traced.reports.filter(({ kind }) => kind === 'unhandled');
-  if (traced.ending !== untraced.ending || !reports.length) return 'changed';
+  if (traced.ending !== untraced.ending) return 'changed';
+  // Chromium raises no event for some rejections, traced or not.
+  if (!reports.length) return untraced.isSilent ? 'no line' : 'changed';
   const sites = reports.flatMap(({ site }) => site ?? []);
   const isMarked = ({ file, line }) => /\d+\.js$/.test(file) && line === markIn(program).line;
   if (!sites.every(isMarked)) return 'wrong';
