@@ -5,7 +5,7 @@ import path from 'node:path';
 import { finishWith, installForTests, ROOT } from './set-up.mjs';
 
 const SUITES = {
-  core: 'test/src',
+  core: 'test/core',
   node: 'test/node',
   runners: 'test/runners',
   tags: 'test/tags',

@@ -1,5 +1,5 @@
 // The addresses of pages. Requesting one again could confirm an order twice, so none is ever fetched.
-import { orNothing } from '../../src/attempt';
+import { orNothing } from '../../src/runtime/attempt';
 
 /** What a script's path ends in, also under a dev server. */
 const SCRIPT_PATH = /\.([cm]?[jt]sx?|vue|svelte|astro|mdx)$|^\/@/;

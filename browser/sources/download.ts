@@ -1,6 +1,6 @@
 // Fetches a script and its map again, mostly from the browser's cache.
-import { LARGEST_SOURCE, type Script } from '../../src/locate/script';
-import { inlineText, LARGEST_MAP, mapUrlOf, readMap } from '../../src/locate/source-map';
+import { LARGEST_SOURCE, type Script } from '../../src/source/script';
+import { inlineText, LARGEST_MAP, mapUrlOf, readMap } from '../../src/source/source-map';
 import { decodeScript, type Decoded } from './encoding';
 
 export interface Download extends Decoded {

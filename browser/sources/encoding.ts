@@ -1,8 +1,8 @@
 // With no charset declared, a browser reads a classic script in the page's encoding, and counts columns in that text.
 // Editors and source maps count them in the text that was written.
-import { orNothing } from '../../src/attempt';
-import { lineOf } from '../../src/locate/lines';
-import type { Script } from '../../src/locate/script';
+import { orNothing } from '../../src/runtime/attempt';
+import { lineOf } from '../../src/source/lines';
+import type { Script } from '../../src/source/script';
 
 export type Decoded = Pick<Script, 'text' | 'shown' | 'shownColumn'>;
 

@@ -1,12 +1,12 @@
 // The core is synchronous, so each script that it may ask for is loaded first.
-import { attempt } from '../../src/attempt';
-import { createCache } from '../../src/cache';
-import { parseLine } from '../../src/locate/frame-line';
-import type { Host } from '../../src/locate/host';
-import { ownerOf } from '../../src/locate/owner';
-import type { Script } from '../../src/locate/script';
-import type { RawFrame } from '../../src/locate/stack';
-import { isOwn } from '../locate/own-code';
+import { attempt } from '../../src/runtime/attempt';
+import { createCache } from '../../src/runtime/cache';
+import { parseLine } from '../../src/source/frame-line';
+import type { Host } from '../../src/source/host';
+import { ownerOf } from '../../src/source/owner';
+import type { Script } from '../../src/source/script';
+import type { RawFrame } from '../../src/source/stack';
+import { isOwn } from './own-code';
 import { documentAt } from './documents';
 import { download, withMap } from './download';
 import { placeInlineScripts, spans } from './inline';

@@ -1,12 +1,12 @@
 // A frame in an inline script has a position in the page's HTML, which we do not have. The document gives each
 // script's text and a rough position. The exact one is that at which the frames land on calls.
-import { orNothing } from '../../src/attempt';
-import { lineStartsOf } from '../../src/locate/lines';
-import { offsetOf, positionOf, type Script } from '../../src/locate/script';
-import type { RawFrame } from '../../src/locate/stack';
-import { calleeOf, isCall, siteOffsetOf } from '../../src/locate/syntax/calls';
-import { parse } from '../../src/locate/syntax/parse';
-import { descendants } from '../../src/locate/syntax/tree';
+import { orNothing } from '../../src/runtime/attempt';
+import { lineStartsOf } from '../../src/source/lines';
+import { offsetOf, positionOf, type Script } from '../../src/source/script';
+import type { RawFrame } from '../../src/source/stack';
+import { calleeOf, isCall, siteOffsetOf } from '../../src/syntax/calls';
+import { parse } from '../../src/syntax/parse';
+import { descendants } from '../../src/syntax/tree';
 
 interface Position {
   line: number;

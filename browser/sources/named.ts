@@ -1,9 +1,9 @@
 // Code that names itself with a `sourceURL` comment has no address to fetch. It is one of the page's scripts, or a
 // string in one that went to `eval`, as each module does under webpack's `eval` devtools.
-import { orNothing } from '../../src/attempt';
-import { createCache } from '../../src/cache';
-import type { Script } from '../../src/locate/script';
-import { Trusting } from '../../src/locate/syntax/parse';
+import { orNothing } from '../../src/runtime/attempt';
+import { createCache } from '../../src/runtime/cache';
+import type { Script } from '../../src/source/script';
+import { Trusting } from '../../src/syntax/parse';
 import { download, withMap, type Download } from './download';
 
 const EVAL_NOTE =

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { DECLARATIONS, readOption, refuse, SWITCH, type OptionName } from '../../src/options';
-import { variableOf } from '../start/environment';
+import { DECLARATIONS, readOption, refuse, SWITCH, type OptionName } from '../../src/report/options';
+import { variableOf } from '../tracer/environment';
 import { nodeFlag } from './node-flags';
 
 export interface Invocation {

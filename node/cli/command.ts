@@ -1,8 +1,8 @@
 // Decides what to run for a script or command name.
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
 import { basename, delimiter, extname, join, resolve } from 'node:path';
-import { orNothing } from '../../src/attempt';
-import { refuse } from '../../src/options';
+import { orNothing } from '../../src/runtime/attempt';
+import { refuse } from '../../src/report/options';
 
 export interface Command {
   program: string;

@@ -1,6 +1,6 @@
 // Node closes inherited file descriptors in its children, so the program must be given them by number.
 import { constants, fstatSync, readdirSync } from 'node:fs';
-import { orNothing } from '../../src/attempt';
+import { orNothing } from '../../src/runtime/attempt';
 
 const STANDARD_STREAMS = 3;
 

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import util from 'node:util';
-import { orNothing } from '../../src/attempt';
+import { orNothing } from '../../src/runtime/attempt';
 
 const FLAG = /^--env-file(?:-if-exists)?(?:=([^]*))?$/;
 

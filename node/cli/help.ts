@@ -1,5 +1,5 @@
-import { DEFAULTS, type OptionName } from '../../src/options';
-import { variableOf } from '../start/environment';
+import { DEFAULTS, type OptionName } from '../../src/report/options';
+import { variableOf } from '../tracer/environment';
 
 // Apart from the declarations, so that the browser's file does not carry it. The type keeps it complete.
 const HELP: Record<OptionName, [value: string, meaning: string]> = {

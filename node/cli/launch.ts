@@ -1,8 +1,8 @@
 // Adjusts the start of a process so that it is traced, and otherwise starts as it would have.
 import { readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { orNothing } from '../../src/attempt';
-import { oneLine } from '../../src/deliver/text';
+import { orNothing } from '../../src/runtime/attempt';
+import { oneLine } from '../../src/report/deliver/text';
 import { isNode } from './command';
 import { optionsInEnvFiles } from './env-files';
 import { PACKAGE_FOLDER, quote, withoutPreload, withPreload } from './node-options';

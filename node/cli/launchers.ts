@@ -1,8 +1,8 @@
 // A package manager may replace NODE_OPTIONS, by its configuration or in a script. Inside one, this puts the tracer
 // back into each process that it starts. The user's own programs are never patched in this way.
 import { ChildProcess } from 'node:child_process';
-import { attempt } from '../../src/attempt';
-import { patch } from '../../src/capture/patch';
+import { attempt } from '../../src/runtime/attempt';
+import { patch } from '../../src/runtime/patch';
 import { keepTraced } from './launch';
 
 /** What `spawn`, `exec` and `fork` all pass to `ChildProcess.prototype.spawn`. */

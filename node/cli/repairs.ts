@@ -1,6 +1,6 @@
 // What the preload needs in the few processes where setting NODE_OPTIONS is not enough.
 import { isMainThread } from 'node:worker_threads';
-import { oneLine } from '../../src/deliver/text';
+import { oneLine } from '../../src/report/deliver/text';
 import { optionsInEnvFiles } from './env-files';
 import { keepChildrenTraced } from './launchers';
 import { withoutPreload } from './node-options';

@@ -1,6 +1,6 @@
 // The tracer runs in a context of its own. These belong to the program's.
 import { runInThisContext } from 'node:vm';
-import type { Report } from '../../src/report';
+import type { Report } from '../../src/report/report';
 
 export const program = runInThisContext('globalThis') as typeof globalThis;
 

@@ -3,10 +3,10 @@ import type { Browser, BrowserContext, Page, Request } from '@playwright/test';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { attempt, orNothing } from '../../src/attempt';
-import { patch, undoAll, type Undo } from '../../src/capture/patch';
-import { BINDING, SETTLED, type Message } from '../../src/deliver/driver';
-import type { Options } from '../../src/options';
+import { attempt, orNothing } from '../../src/runtime/attempt';
+import { patch, undoAll, type Undo } from '../../src/runtime/patch';
+import { BINDING, SETTLED, type Message } from '../../src/report/deliver/driver';
+import type { Options } from '../../src/report/options';
 import type { Ledger } from './ledger';
 
 /** A request that the test's last step began gets this long to end, and so to fail. */

@@ -1,7 +1,7 @@
 // What a test's pages have said, and the rejections that they never heard of.
-import type { Message, SentReason } from '../../src/deliver/driver';
-import { assemble, NO_SITE } from '../../src/explain/assemble';
-import type { Report } from '../../src/report';
+import type { Message, SentReason } from '../../src/report/deliver/driver';
+import { assemble, NO_SITE } from '../../src/report/assemble';
+import type { Report } from '../../src/report/report';
 
 export interface Entry {
   /** The same for the reports of one promise. */

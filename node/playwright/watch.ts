@@ -1,15 +1,15 @@
 // Judges one test by the reports of its pages.
 import type { TestInfo } from '@playwright/test';
 import { resolve } from 'node:path';
-import { createReporter } from '../../src/deliver/reporter';
-import { render } from '../../src/deliver/text';
-import { checkOptions, refuse, settle as settleOptions, type Options } from '../../src/options';
-import type { Report } from '../../src/report';
-import { appendReport } from '../deliver/json-file';
-import { readEnvironment } from '../start/environment';
+import { createReporter } from '../../src/report/deliver/reporter';
+import { render } from '../../src/report/deliver/text';
+import { checkOptions, refuse, settle as settleOptions, type Options } from '../../src/report/options';
+import type { Report } from '../../src/report/report';
+import { appendReport } from '../tracer/deliver/json-file';
+import { readEnvironment } from '../tracer/environment';
 import { current, settle } from './contexts';
 import { createLedger, type Entry } from './ledger';
-import { setDebug } from '../../src/attempt';
+import { setDebug } from '../../src/runtime/attempt';
 
 export interface Watch {
   /** Waits for the reports that are on their way, attaches them, and throws if one fails the test. */

@@ -1,11 +1,11 @@
-import { peek } from '../../src/attempt';
-import { describeReason } from '../../src/explain/reason';
-import { refuse } from '../../src/options';
-import type { Report } from '../../src/report';
+import { peek } from '../../src/runtime/attempt';
+import { describeReason } from '../../src/report/reason';
+import { refuse } from '../../src/report/options';
+import type { Report } from '../../src/report/report';
 import { builtin } from '../platform/builtin';
 import { clearTimeout, setImmediate, setTimeout } from '../platform/clock';
-import { analysis } from '../explain/load-analysis';
-import { rejectionOf } from '../observe/rejection';
+import { analysis } from '../tracer/sources/load-analysis';
+import { rejectionOf } from '../tracer/observe/rejection';
 import { handOverReport } from '../platform/program';
 import { openScope, runIn, type Scope } from './scope';
 import type { Matcher, Testing, WaitOptions } from './types';

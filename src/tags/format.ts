@@ -1,7 +1,7 @@
 // What a tag says, as one short string: `<role><mistake><name>|<file>:<line>:<column>`.
 // Builds keep these, and a later runtime must read them: only ever add to the tables.
-import type { Finding, Mistake } from '../explain/advice';
-import type { Frame } from '../report';
+import type { Finding, Mistake } from '../analysis/advice';
+import type { Frame } from '../report/report';
 
 /** The globals that tagged code calls, when they exist. */
 export const STAMP = '$td';

@@ -8,7 +8,7 @@ import { fixturesOf, folderWith, MODULES, node, ROOT, TAGS, writeTags } from '..
 const PROGRAMS = {
   typescript: {
     tagged: ['lib/typescript.js'],
-    args: [fixturesOf(import.meta.url)('compile.cjs'), path.join(ROOT, 'src/explain/explain.ts')],
+    args: [fixturesOf(import.meta.url)('compile.cjs'), path.join(ROOT, 'src/report/explain.ts')],
   },
   prettier: {
     tagged: [
@@ -23,7 +23,7 @@ const PROGRAMS = {
       'bin/prettier.cjs',
       '--no-config',
       '--print-width=60',
-      path.join(ROOT, 'src/locate'),
+      path.join(ROOT, 'src/analysis'),
       path.join(ROOT, 'docs'),
     ],
   },

@@ -6,7 +6,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import pMap from 'p-map';
-import { SEEDED } from '../src/core.mjs';
+import { SEEDED } from '../core/core.mjs';
 import { fixturesOf, folderWith, MODULES, node, PACKAGE, TAGS, writeTags } from '../support/run.mjs';
 import { readSubject } from './plant.mjs';
 

@@ -29,7 +29,7 @@ function assertShows(text, excerpt) {
 describe('each pattern: the broken example gets that report, and the fixed one none', { concurrency: 2 }, () => {
   const [[, [preamble]], ...patterns] = Object.entries(blocksBySection('docs/patterns.md'));
   test('none is left out', () => {
-    const declared = /type Pattern =([^;]*)/.exec(read('src/report.ts'))[1].match(/[a-z-]+/g);
+    const declared = /type Pattern =([^;]*)/.exec(read('src/analysis/advice.ts'))[1].match(/[a-z-]+/g);
     assert.deepEqual(
       patterns.map(([name]) => name),
       declared,

@@ -3,11 +3,11 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
-import { SEEDED, source } from '../src/core.mjs';
+import { SEEDED, source } from '../core/core.mjs';
 import { fixturesOf, folderWith, node, TAGS } from '../support/run.mjs';
 import { program } from './programs.mjs';
 
-const { addTags } = source('src/tagger/tagger');
+const { addTags } = source('src/tags/write/tagger');
 const tag = (code) => addTags({ code, file: '/app/main.js', nameOf: () => 'main.js' }).code;
 const programs = fc.sample(program, { ...SEEDED, numRuns: Number(process.env.RUNS ?? 600) });
 const tagged = programs.map(tag);

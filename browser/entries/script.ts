@@ -1,0 +1,24 @@
+// The entry of browser.js.
+import { captureStack } from '../tracer/capture/stack';
+import { markOwnCode } from '../sources/own-code';
+import { instance } from '../tracer/instance';
+import { currentTag, optionsOn, setGlobals } from '../tracer/script-element';
+import { reporter } from '../tracer/tracer';
+import { isMuted, unmute } from '../tracer/unmute';
+
+const STILL_MUTED =
+  'trace-dangling: this script is muted, and cannot see fetch() or swallowed errors. Add crossorigin="anonymous" to its tag, and serve it with CORS.';
+
+markOwnCode(captureStack());
+
+const tag = currentTag();
+const isCopy = tag?.hasAttribute('trace-dangling');
+const muted = isMuted(tag);
+const tracer = instance(muted);
+// The first copy has named the bad options, and those that work in Node only.
+const options = optionsOn(tag, isCopy ? () => {} : reporter.warn);
+
+setGlobals(tracer);
+tracer.register(isCopy ? { ...options, json: undefined, pending: undefined } : options);
+if (isCopy) tag?.remove();
+if (muted) unmute(tag, () => instance(true).muted && reporter.warn(STILL_MUTED));

@@ -1,0 +1,53 @@
+// What is known at the moment of a rejection.
+import { takeSightings, type Sighting } from '../tracer/capture/sightings';
+import { HAS_WRAPPERS } from './runs';
+import { waitsIn, type Wait } from './waits';
+
+export interface Evidence {
+  sightings: Sighting[];
+  /** For an async function: the sighting up to which all of its calls are known to have ended. */
+  ended: ReadonlyMap<string, number>;
+}
+
+/** A function that has just failed is over too, but its event is yet to come. */
+const EVENT_DELAY_MS = 4;
+const MOST_FUNCTIONS = 5000;
+
+const { setTimeout, clearTimeout } = globalThis;
+
+let ended = new Map<string, number>();
+let timer: number | undefined;
+
+export function takeEvidence(): Evidence {
+  return { sightings: takeSightings(), ended };
+}
+
+/** Notes the calls that are over, so that they are no suspects for a later rejection. */
+export function noteEndedCalls(): void {
+  // In a task of its own, when none of our own `await`s is pending. It reads the whole log, so a storm gets one.
+  clearTimeout(timer);
+  timer = setTimeout(() => void check().catch(() => {}));
+}
+
+async function check(): Promise<void> {
+  const sightings = takeSightings();
+  const waits = await waitsIn(sightings.filter(({ kind }) => kind === 'read'));
+  const pending = waits.filter(({ outcome }) => outcome === 'pending');
+  // In WebKit, any function may be behind an `await` with no stack.
+  if (HAS_WRAPPERS && pending.some(({ run }) => !run)) return;
+  const over = endedUpTo(waits, sightings.at(-1)?.order ?? 0);
+  setTimeout(() => (ended = new Map([...ended, ...over].slice(-MOST_FUNCTIONS))), EVENT_DELAY_MS);
+}
+
+/** For each function: the sighting before its oldest call that still waits. `waits` has the oldest first. */
+function endedUpTo(waits: Wait[], now: number): Map<string, number> {
+  const over = new Map(waits.flatMap(({ run }) => (run ? [[run.fn.key, now] as const] : [])));
+  for (const { run, outcome, sighting } of waits) {
+    if (!run || outcome !== 'pending') continue;
+    const { key } = run.fn;
+    // With no callers it may have resumed, and so be any of the earlier calls.
+    if (!run.callers.length) over.delete(key);
+    else if (over.get(key) === now) over.set(key, sighting.order - 1);
+  }
+  return over;
+}

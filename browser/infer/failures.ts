@@ -1,0 +1,91 @@
+// Which async functions failed with a reason.
+import { peek } from '../../src/runtime/attempt';
+import { isHandledInTime } from '../../src/analysis/flow/storage';
+import { placesOf, syntaxOf } from '../../src/source/place';
+import type { RawFrame } from '../../src/source/stack';
+import { functionAround, ownNodesOf, tryAround } from '../../src/syntax/functions';
+import { keyOf } from '../../src/syntax/names';
+import { parentOf, type Node } from '../../src/syntax/tree';
+import { trailOf, type Trail } from '../../src/analysis/trail';
+import { originOf } from '../tracer/capture/records';
+import { host } from '../sources/host';
+import { framesIn, readCaptured, synchronous } from '../sources/own-code';
+import { runAt, type Run } from './runs';
+import type { Wait } from './waits';
+
+export interface Failure {
+  run: Run;
+  /** Of the sighting that shows it. */
+  order: number;
+}
+
+/** The function that threw, if it is async, and then each that waited for a promise with the same reason. */
+export function failuresOf(reason: unknown, waits: Wait[]): Failure[] {
+  const waiters = waits.filter(({ outcome }) => outcome === 'failed').flatMap(failureOfWaiter);
+  const thrower = throwerIn(synchronous(framesIn(reason)));
+  // The platform's errors have the stack of the call that started the work, though nothing was thrown there.
+  const isNew = thrower && !waiters.some(({ run }) => run.fn.key === thrower.fn.key);
+  const failures = isNew ? [{ run: thrower, order: 0 }, ...waiters] : waiters;
+  // A generator's call gives no promise. Whoever awaits its `next()` is seen instead.
+  return (failures.length ? failures : throwersOfLiteral(reason, waits)).filter(({ run }) => !run.fn.node.generator);
+}
+
+/** The async function that a trail ends in, when that fails along with the promise: it awaits it, or returns it. */
+export function waiterOn({ last }: Trail, stack: RawFrame[]): Run | undefined {
+  const { fate, call, fn, place } = last ?? {};
+  if (!fate?.at || !call || !fn?.async || !place) return;
+  const isWaitedFor = fate.outcome === 'handled' || fate.isBeforeCleanUp || isHandledInTime(call, fate);
+  const isReturned = fn.body === fate.at || parentOf(fate.at)?.type === 'ReturnStatement';
+  const fails = fate.at.type === 'AwaitExpression' ? letsErrorOut(fate.at) : isReturned;
+  return isWaitedFor && fails ? runAt(stack, stack.indexOf(place.raw)) : undefined;
+}
+
+function failureOfWaiter({ run, frames, promise, sighting: { order } }: Wait): Failure[] {
+  if (run) return !run.at || letsErrorOut(run.at) ? [{ run, order }] : [];
+  if (frames.length) return [];
+  // The wait has no stack, but that of the promise shows where it went.
+  const stack = synchronous(readCaptured(originOf(promise).stack).frames);
+  const waiter = waiterOn(trailOf(placesOf(stack, host)), stack);
+  return waiter ? [{ run: waiter, order }] : [];
+}
+
+/** Whether an error at this node may leave its function. */
+function letsErrorOut(node: Node): boolean {
+  const caught = tryAround(node);
+  return !caught || thrownIn(functionAround(node)).some(({ start }) => start > caught.block.end);
+}
+
+/** The async function that an error's stack was made in, unless the error was only made there, to be passed on. */
+function throwerIn(frames: RawFrame[]): Run | undefined {
+  let isThrown = false;
+  for (const [index, frame] of frames.entries()) {
+    if (frame.functionName === 'new Promise') return;
+    const [place] = placesOf([frame], host);
+    const node = place && syntaxOf(place)?.node;
+    if (!node) continue;
+    const isMadeByNew = [node, parentOf(node)].some((near) => near?.type === 'NewExpression');
+    isThrown ||= (!index && !isMadeByNew) || thrownIn(functionAround(node)).length > 0;
+    const run = runAt(frames, index);
+    if (run) return isThrown && letsErrorOut(node) ? run : undefined;
+  }
+}
+
+/** A reason with no stack may be written out in the function that throws it. */
+function throwersOfLiteral(reason: unknown, waits: Wait[]): Failure[] {
+  const functions = new Map(waits.flatMap(({ run }) => (run ? [[run.fn.key, run.fn]] : [])));
+  return [...functions.values()].flatMap((fn) => {
+    const at = thrownIn(fn.node).find((thrown) => spells(thrown, reason));
+    return at ? { run: { fn, at, callers: [] }, order: 0 } : [];
+  });
+}
+
+function spells(node: Node, value: unknown): boolean {
+  if (node.type === 'Literal') return node.value === value;
+  if (node.type === 'TemplateLiteral') return node.quasis.length === 1 && node.quasis[0]?.value.cooked === value;
+  if (node.type !== 'ObjectExpression' || !node.properties.length) return false;
+  return node.properties.every((one) => one.type === 'Property' && peek(value, keyOf(one) ?? '') !== undefined);
+}
+
+function thrownIn(fn: Node | undefined): Node[] {
+  return (fn ? ownNodesOf(fn) : []).flatMap((node) => (node.type === 'ThrowStatement' ? node.argument : []));
+}

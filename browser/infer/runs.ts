@@ -1,0 +1,100 @@
+// Reads, from a stack, which async functions were running and who had called them.
+import { movePlace, placesOf, syntaxOf, type Place } from '../../src/source/place';
+import { offsetOf, positionOf, treeAround } from '../../src/source/script';
+import type { RawFrame } from '../../src/source/stack';
+import { functionAround, isFunction, isInLoop, isPause, ownNodesOf, type Fn } from '../../src/syntax/functions';
+import { keyOf } from '../../src/syntax/names';
+import { ignoresResult, receiversOf } from '../../src/analysis/receivers';
+import { descendants, parentOf, type Node } from '../../src/syntax/tree';
+import { host } from '../sources/host';
+
+export interface AsyncFunction {
+  /** The same for every frame in the function. */
+  key: string;
+  node: Fn;
+  /** The frame that Node would give the function's promise. */
+  entry: RawFrame;
+}
+
+/** A moment in one call of an async function. */
+export interface Run {
+  fn: AsyncFunction;
+  /** Where it was. WebKit does not say that for an `await`. */
+  at?: Node;
+  /** Empty once it has resumed, since the stack no longer shows them. */
+  callers: RawFrame[];
+}
+
+/** WebKit runs an async function's body inside a wrapper frame, and awaits from the wrapper. */
+export const HAS_WRAPPERS = 'sourceURL' in new Error();
+/** How far from its function's head a wrapper's column may be. */
+const WRAPPER_REACH = 200;
+
+export function asyncFunctionAt(place: Place, node: Fn | undefined): AsyncFunction | undefined {
+  return node?.async
+    ? { key: `${place.raw.file} ${node.start}`, node, entry: movePlace(place, node.start).raw }
+    : undefined;
+}
+
+/** The run that this frame of a stack is in, if its function is async. */
+export function runAt(frames: RawFrame[], index: number): Run | undefined {
+  const [place] = placesOf(frames.slice(index, index + 1), host);
+  const at = place && syntaxOf(place)?.node;
+  const fn = at && asyncFunctionAt(place, functionAround(at));
+  return fn && { fn, at, callers: frames.slice(index + (HAS_WRAPPERS ? 2 : 1)) };
+}
+
+/** The run that read a promise's `constructor`. Nothing when that was ordinary code, and no `await`. */
+export function awaitingRun(frames: RawFrame[]): Run | undefined {
+  const [place] = placesOf(frames.slice(0, 1), host);
+  const node = place && syntaxOf(place)?.node;
+  if (!place || (node && readsConstructor(node))) return;
+  if (!HAS_WRAPPERS) return runAt(frames, 0);
+  const fn = asyncFunctionAt(place, wrappedAt(place));
+  return fn && { fn, callers: frames.slice(1) };
+}
+
+/** Every run on a stack whose function is in this file. */
+export function runsIn(file: string, frames: RawFrame[], isRead: boolean): Run[] {
+  const runs: Run[] = [];
+  for (let index = 0; index < frames.length; index++) {
+    if (frames[index]?.file !== file) continue;
+    const run = isRead && index === 0 ? awaitingRun(frames) : runAt(frames, index);
+    if (!run) continue;
+    runs.push(run);
+    index = frames.length - run.callers.length - 1;
+  }
+  return runs;
+}
+
+/** A stack with no callers is a call by the browser only when the function cannot have paused before it. */
+export function hasResumed({ fn: { node }, at, callers }: Run): boolean {
+  const isListener = () => receiversOf(node).some((one) => ignoresResult(one) && one.name !== 'forEach');
+  if (callers.length || !at || isListener()) return false;
+  return isInLoop(at) || ownNodesOf(node).some((other) => isPause(other) && other.end <= at.start);
+}
+
+/** Engines point at the property, or at the object before it. */
+function readsConstructor(node: Node): boolean {
+  return [node, parentOf(node)].some((near) => {
+    if (near?.type === 'MemberExpression') return (keyOf(near) ?? 'constructor') === 'constructor' && !isAwaited(near);
+    return near?.type === 'Property' && keyOf(near) === 'constructor';
+  });
+}
+
+function isAwaited(node: Node): boolean {
+  const parent = parentOf(node);
+  return parent?.type === 'AwaitExpression' || (parent?.type === 'CallExpression' && parent.callee === node);
+}
+
+/** A wrapper's line is its function's first. Its column is just past the function's end, if that is on the same line. */
+function wrappedAt({ script, raw }: Place): Fn | undefined {
+  const offset = script && (offsetOf(script, raw) ?? offsetOf(script, { ...raw, column: 1 }));
+  const tree = script && offset !== undefined ? treeAround(script, offset, raw.file) : undefined;
+  if (!script || offset === undefined || !tree) return;
+  const isNear = ({ start, end }: Node) => start <= offset + WRAPPER_REACH && end >= offset - WRAPPER_REACH;
+  const onLine = [...descendants(tree, isNear)]
+    .filter(isFunction)
+    .filter((fn) => fn.async && isNear(fn) && positionOf(script, fn.start).line === raw.line);
+  return onLine.findLast(({ end }) => end === offset) ?? onLine.findLast(({ start }) => start <= offset) ?? onLine[0];
+}

@@ -1,0 +1,43 @@
+// The sightings in which something waited for a promise, with how that promise turned out.
+import { attempt } from '../../src/runtime/attempt';
+import type { RawFrame } from '../../src/source/stack';
+import { outcomesOf, type Outcome } from '../tracer/capture/native';
+import type { Sighting } from '../tracer/capture/sightings';
+import { readCaptured, synchronous } from '../sources/own-code';
+import { awaitingRun, type Run } from './runs';
+
+export interface Wait {
+  sighting: Sighting;
+  promise: object;
+  outcome: Outcome;
+  /** None when the engine waited, for a promise that was returned, and for WebKit's `await` in a resumed function. */
+  frames: RawFrame[];
+  /** For an `await`: the run that it paused. */
+  run?: Run;
+}
+
+export function framesOfSighting({ stack }: Sighting): RawFrame[] {
+  return synchronous(readCaptured(stack).frames);
+}
+
+/** A read counts only where its script is loaded and shows an `await`: any other promise may have no handler. */
+export async function waitsIn(sightings: Sighting[], reason?: unknown): Promise<Wait[]> {
+  const runs = new Map<string, Run | undefined>();
+  const waits = sightings.flatMap((sighting) => {
+    const { kind, stack, promise } = sighting;
+    if (!promise) return [];
+    const frames = framesOfSighting(sighting);
+    if (kind === 'then' || !frames.length) return { sighting, promise, frames };
+    if (!runs.has(stack))
+      runs.set(
+        stack,
+        attempt(() => awaitingRun(frames)),
+      );
+    return runs.get(stack) ? { sighting, promise, frames, run: runs.get(stack) } : [];
+  });
+  const outcomes = await outcomesOf(
+    waits.map(({ promise }) => promise),
+    reason,
+  );
+  return waits.map((wait) => ({ ...wait, outcome: outcomes.get(wait.promise) as Outcome }));
+}

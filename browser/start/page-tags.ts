@@ -1,6 +1,0 @@
-import { sharedTags, type SharedTags } from '../../src/tags/shared';
-import { NativePromise } from '../capture/native';
-
-export function pageTags(): SharedTags {
-  return sharedTags(globalThis, NativePromise);
-}

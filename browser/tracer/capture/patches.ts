@@ -1,0 +1,116 @@
+// The hot path. It runs inside the page's own calls, so it uses no built-in that the page may have replaced.
+import { attempt } from '../../../src/runtime/attempt';
+import { assignOwn, patch, undoAll, type Undo } from '../../../src/runtime/patch';
+import { proxyPromise, type Construct, type Executor } from '../../../src/runtime/promise-proxy';
+import type { SwallowedWatcher } from '../../../src/runtime/swallowed';
+import { isQuiet, NativePromise, quietly } from './native';
+import { platformMethods } from './platform';
+import { originOf } from './records';
+import { recordSighting } from './sightings';
+import { captureStack, capturing } from './stack';
+import { watchTransitions } from './transitions';
+
+export interface PatchOptions {
+  /** Browsers hide a rejection that happens while a muted script runs, so ours must not be running then. */
+  muted: boolean;
+  swallowed?: SwallowedWatcher;
+  /** Runs at each `then`, to notice a library that loaded after us. */
+  poll(): void;
+}
+
+type Apply = NonNullable<ProxyHandler<() => unknown>['apply']>;
+
+/** A chain of `then`s is cut at this length, or its newest promise would keep them all alive. */
+const MOST_LINKS = 24;
+
+const { prototype } = NativePromise;
+const { apply } = Reflect;
+
+let lastRead: object | undefined;
+
+export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
+  let active = true;
+
+  function record<T>(promise: T, parent?: object): T {
+    if (active && promise instanceof NativePromise) attempt(() => onMade(promise, parent));
+    if (active && parent) attempt(poll);
+    return promise;
+  }
+
+  const aroundMethod: Apply = (target, receiver, args) => record(apply(target, receiver, args));
+  const aroundThen: Apply = (target, receiver, args) => {
+    const made = quietly(() => apply(target, receiver, args));
+    return record(made, receiver);
+  };
+  const aroundNew: Construct = (executor, construct) =>
+    record(swallowed ? swallowed.around(executor, construct) : construct(muted ? unmuted(executor) : executor));
+
+  const isNative = Promise === NativePromise;
+  return undoAll([
+    isNative && swallowed?.patchResolvers(NativePromise),
+    isNative &&
+      proxyPromise(globalThis, aroundNew, (call, value) => {
+        const promise = quietly(call);
+        return promise === value ? promise : record(promise);
+      }),
+    wrap(prototype, 'then', aroundThen),
+    // An async function's promise passes through none of our wrappers. But `await p` reads `p.constructor`.
+    patch(prototype, 'constructor', {
+      get() {
+        if (this === prototype && isNative) return Promise;
+        if (active && !isQuiet()) attempt(() => onRead(this));
+        return NativePromise;
+      },
+      set(value) {
+        assignOwn(this, 'constructor', value);
+      },
+    }),
+    ...(muted ? [] : platformMethods().map(({ owner, key }) => wrap(owner, key, aroundMethod))),
+    !muted && watchTransitions(),
+    () => (active = false),
+  ]);
+}
+
+function wrap(owner: object, key: string, around: Apply): Undo | undefined {
+  return patch(owner, key, { value: new Proxy(Reflect.get(owner, key) as () => unknown, { apply: around }) });
+}
+
+/** Chromium hides a thrown value that is no Error, unless the rejection comes when our script is not running. */
+function unmuted(executor: Executor): Executor {
+  return (resolve, reject) => {
+    try {
+      executor(resolve, reject);
+    } catch (error) {
+      if (error instanceof Error) throw error;
+      queueMicrotask(reject.bind(undefined, error));
+    }
+  };
+}
+
+function onMade(promise: object, parent?: object): void {
+  const origin = originOf(promise);
+  const stack = (origin.stack = captureStack());
+  origin.fromLogger = capturing.logger.isLogging || (parent && originOf(parent).fromLogger);
+  recordSighting(parent ? 'then' : 'made', stack, parent);
+  if (!parent) return;
+  // `finally` reads `constructor` and then calls `then`: one branch, not two.
+  if (lastRead !== parent) branch(parent, stack);
+  lastRead = undefined;
+  const links = (originOf(parent).links ?? 0) + 1;
+  if (links >= MOST_LINKS) return;
+  origin.parent = parent;
+  origin.links = links;
+}
+
+function onRead(promise: object): void {
+  const stack = captureStack();
+  lastRead = promise;
+  recordSighting('read', stack, promise);
+  branch(promise, stack);
+}
+
+function branch(promise: object, stack: string): void {
+  const origin = originOf(promise);
+  origin.branches++;
+  if (origin.lateHandler === '') origin.lateHandler = stack;
+}

@@ -1,0 +1,111 @@
+// What every way of tracing a window or a worker has in common: options, events, and reports in their order.
+import { attempt, debugFailure, setDebug } from '../../src/runtime/attempt';
+import { undoAll, type Undo } from '../../src/runtime/patch';
+import { adaptToConsole } from '../../src/report/deliver/console-logger';
+import { createDeferral } from '../../src/runtime/deferred';
+import { createReporter, type Reporter } from '../../src/report/deliver/reporter';
+import { checkLogger, checkOptions, settle, type Api, type Options, type Settings } from '../../src/report/options';
+import type { Logger, Report } from '../../src/report/report';
+import { listen, type Listeners } from './events';
+import { pageTags } from './page-tags';
+
+/** How a tracer learns where a promise was dropped. */
+export interface Method {
+  start(settings: Settings, listeners: Listeners): Undo;
+  /** Called at the event. The function that it returns runs when the reports before it are done. */
+  onUnhandled(reason: unknown, promise: object, hidden?: string): () => Report | Promise<Report>;
+  explainLate(first: Report, promise: object): Report | Promise<Report>;
+  isFromLogger(promise: object): boolean;
+  originOf: Api['originOf'];
+}
+
+const deferral = createDeferral();
+/** Promises that had an event. The report is there once it has been delivered. */
+const seen = new WeakMap<object, Report | undefined>();
+let given: Options = {};
+let settings: Settings | undefined;
+let logger: Logger | undefined;
+let queue: unknown;
+
+export const reporter: Reporter = createReporter({
+  print,
+  style: () => ({ siteFirst: true }),
+  logger: () => logger,
+  ignore: () => settings?.ignore,
+  record: (report) => void attempt(() => pageTags().observers.forEach((observe) => observe(report))),
+});
+
+/** The page's text must never be the format string. */
+function print(text: string): void {
+  console.error('%s', text);
+}
+
+export function createTracer(method: Method): Api {
+  const listeners = listenersFor(method);
+  let stop: Undo | undefined;
+  return {
+    register(options) {
+      settings = settle((given = { ...given, ...checkOptions(options) }));
+      for (const name of ['json', 'pending'] as const) {
+        if (settings[name]) reporter.warn(`trace-dangling: ${name} works in Node only.`);
+      }
+      setDebug(settings.debug ? print : undefined);
+      stop?.();
+      stop = undoAll([listen(listeners), method.start(settings, listeners)]);
+    },
+    unregister() {
+      settings = undefined;
+      given = {};
+      setDebug(undefined);
+      stop?.();
+    },
+    setLogger(chosen) {
+      logger = adaptToConsole(checkLogger(chosen), console);
+    },
+    originOf: method.originOf,
+  };
+}
+
+/** Reports wait for fetches, yet must come in the order of their events. */
+export function enqueue(task: () => Promise<void>): void {
+  queue = (async (earlier) => {
+    try {
+      await earlier;
+      await task();
+    } catch (error) {
+      reporter.warn(`trace-dangling: a report failed: ${String(error)}`);
+      debugFailure(error);
+    }
+  })(queue);
+}
+
+function listenersFor(method: Method): Listeners {
+  return {
+    unhandled(reason, promise, hidden) {
+      const key = Object(promise) as object;
+      if (seen.has(key) || !settings) return;
+      seen.set(key, undefined);
+      const { policy } = settings;
+      const explain = method.onUnhandled(reason, key, hidden);
+      enqueue(async () => {
+        const report = await explain();
+        const fromLogger = method.isFromLogger(key);
+        // Bound, since a closure here would keep the promise alive.
+        const deliverLater = reporter.deliver.bind(reporter, { ...report, promise: undefined }, fromLogger);
+        if (policy === 'deferred') deferral.hold(key, deliverLater);
+        else if (reporter.deliver(report, fromLogger)) seen.set(key, report);
+      });
+    },
+    handled(promise) {
+      const key = Object(promise) as object;
+      enqueue(async () => {
+        const first = seen.get(key);
+        deferral.cancel(key);
+        if (!first) return;
+        seen.set(key, undefined);
+        reporter.deliver(await method.explainLate(first, key));
+      });
+    },
+    leaving: deferral.flush,
+  };
+}

@@ -1,0 +1,24 @@
+// The core, bound to Node. It is built into a file of its own, which `load-analysis` compiles at the first report.
+import type { Swallowed } from '../../src/runtime/swallowed';
+import { explain, type Rejection } from '../../src/report/explain';
+import { explainLate } from '../../src/report/handled-late';
+import { explainHang } from '../../src/report/never-settled';
+import { explainSwallowed } from '../../src/report/swallowed';
+import { keptStack } from '../../src/source/library';
+import { framesOf, placesOf } from '../../src/source/place';
+import type { RawFrame } from '../../src/source/stack';
+import type { Report } from '../../src/report/report';
+import { host } from '../tracer/sources/host';
+import { setDebug } from '../../src/runtime/attempt';
+
+export const analysis = {
+  setDebug,
+  explain: (rejection: Rejection) => explain(rejection, host),
+  explainLate: (first: Report, handler: RawFrame[]) => explainLate(first, handler, host),
+  explainSwallowed: (swallowed: Swallowed<RawFrame[]>) => explainSwallowed(swallowed, host),
+  explainHang: (made: RawFrame[], waiters: RawFrame[][]) => explainHang(made, waiters, host),
+  keptStack: (promise: unknown) => keptStack(promise, host),
+  framesOf: (stack: RawFrame[]) => framesOf(placesOf(stack, host)),
+};
+
+export type Analysis = typeof analysis;

@@ -1,0 +1,53 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { oneLine } from '../../src/report/deliver/text';
+import { parseArguments } from '../cli/arguments';
+import { commandFor } from '../cli/command';
+import { inheritedDescriptors } from '../cli/descriptors';
+import { runInForeground } from '../cli/foreground';
+import { helpText } from '../cli/help';
+import { keepTraced } from '../cli/launch';
+import { quote } from '../cli/node-options';
+import { readEnvironment } from '../tracer/environment';
+
+const ROOT = join(__dirname, '..');
+const BAD_USAGE = 2;
+const CANNOT_RUN = 127;
+
+try {
+  main();
+} catch (error) {
+  fail((error as Error).message, BAD_USAGE);
+}
+
+function main(): void {
+  // Before anything here opens one of its own.
+  const descriptors = inheritedDescriptors();
+  if (process.argv[2] === '--write-tags') return writeTags(process.argv.slice(3));
+  const { show, variables, nodeFlags, rest } = parseArguments(process.argv.slice(2));
+  if (show) return console.log(show === 'help' ? helpText() : version());
+  const env = { ...process.env, ...variables };
+  // A bad variable gets one line here, in place of a stack trace from each child.
+  readEnvironment(env, () => {});
+  const { program, args, inheritedFlags = [] } = commandFor(nodeFlags, rest);
+  const launch = keepTraced({ words: [program, ...args], env, cwd: process.cwd() });
+  launch.env.NODE_OPTIONS = [launch.env.NODE_OPTIONS, ...inheritedFlags.map(quote)].join(' ');
+  runInForeground(launch, descriptors, (error) =>
+    fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
+  );
+}
+
+function writeTags(targets: string[]): void {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  (require('./write-tags.cjs') as typeof import('../tagging/files/command')).writeTags(targets);
+}
+
+function version(): string {
+  return (JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as { version: string }).version;
+}
+
+function fail(message: string, code: number): never {
+  console.error(oneLine(message));
+  process.exit(code);
+}

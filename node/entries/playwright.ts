@@ -1,0 +1,60 @@
+// `trace-dangling/playwright`: Playwright's `test`, which also fails when a page leaves a rejection unhandled.
+import {
+  test as base,
+  type PlaywrightTestArgs,
+  type PlaywrightTestOptions,
+  type PlaywrightWorkerArgs,
+  type PlaywrightWorkerOptions,
+  type TestType,
+} from '@playwright/test';
+import type { Options } from '../../src/report/options';
+import { traceContext, traceNewContexts } from '../playwright/contexts';
+import { watchTest, type Watch } from '../playwright/watch';
+
+export { expect } from '@playwright/test';
+
+export interface PlaywrightOptions extends Options {
+  /** With `false`, reports are attached and the test passes. */
+  fail?: boolean;
+}
+
+/** For `test.use()`, and for `use` in the config. */
+export interface TraceDanglingFixtures {
+  traceDangling: PlaywrightOptions;
+}
+
+// The checks come before Playwright closes the page, so that it keeps its screenshot and video of a failure.
+export const test: TestType<
+  PlaywrightTestArgs & PlaywrightTestOptions & TraceDanglingFixtures,
+  PlaywrightWorkerArgs & PlaywrightWorkerOptions
+> = base.extend<TraceDanglingFixtures & { _traceDangling: Watch }>({
+  traceDangling: [{}, { option: true }],
+  // It asks for no browser, so a test that needs none starts none.
+  _traceDangling: [
+    async ({ traceDangling }, use, testInfo) => {
+      const watch = watchTest(traceDangling, testInfo);
+      await use(watch);
+      await watch.check().finally(watch.stop);
+    },
+    { auto: true, title: 'trace-dangling' },
+  ],
+  browser: [
+    async ({ browser }, use) => {
+      const stop = traceNewContexts(browser);
+      await use(browser);
+      stop();
+    },
+    { scope: 'worker', box: true },
+  ],
+  // Another fixture may have made the context in a way of its own.
+  page: async ({ _traceDangling, context, page }, use) => {
+    await traceContext(context);
+    await use(page);
+    await _traceDangling.check();
+  },
+  context: async ({ _traceDangling, context }, use) => {
+    await traceContext(context);
+    await use(context);
+    await _traceDangling.check();
+  },
+});

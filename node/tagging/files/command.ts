@@ -1,0 +1,55 @@
+// `trace-dangling --write-tags`. It is built into a file of its own, since it holds the parser.
+import { relative } from 'node:path';
+import { oneLine } from '../../../src/report/deliver/text';
+import { filesToTag } from './files';
+import { tagFile, type Outcome } from './tag-file';
+
+/** A log gets a line of progress this often. A terminal's line is redrawn. */
+const PROGRESS_MS = { terminal: 100, log: 2000 };
+
+export function writeTags(targets: string[]): void {
+  const files = filesToTag(targets);
+  const progress = createProgress(files.length);
+  const outcomes: Outcome[] = [];
+  for (const [index, file] of files.entries()) {
+    progress.show(index);
+    try {
+      outcomes.push(tagFile(file));
+    } catch (error) {
+      progress.clear();
+      console.error(oneLine(`trace-dangling: left ${relative('.', file)} as it was: ${(error as Error).message}`));
+      // Code that we cannot read still runs, so only a file that could not be opened or written fails the build.
+      if ('errno' in (error as Error)) process.exitCode = 1;
+    }
+  }
+  progress.clear();
+  console.log(summarize(outcomes, files.length));
+}
+
+function summarize(outcomes: Outcome[], total: number): string {
+  const tagged = outcomes.filter(({ tags }) => tags);
+  const tags = tagged.reduce((sum, one) => sum + one.tags, 0);
+  const remarks = Object.entries({
+    'had no source map': tagged.filter(({ hasMap }) => !hasMap).length,
+    'had tags already': outcomes.filter(({ wasTagged }) => wasTagged).length,
+    'could not be tagged': total - outcomes.length,
+  }).flatMap(([what, count]) => (count ? `${count} ${what}` : []));
+  return `${[`Wrote ${plural(tags, 'tag')} in ${tagged.length} of ${plural(total, 'file')}`, ...remarks].join('; ')}.`;
+}
+
+function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+function createProgress(total: number): { show(done: number): void; clear(): void } {
+  const { stderr } = process;
+  let shownAt = Date.now();
+  return {
+    show(done) {
+      if (Date.now() - shownAt < PROGRESS_MS[stderr.isTTY ? 'terminal' : 'log']) return;
+      shownAt = Date.now();
+      stderr.write(`Tagging: ${done} of ${total} files${stderr.isTTY ? '\r' : '\n'}`);
+    },
+    clear: () => void (stderr.isTTY && stderr.clearLine(0)),
+  };
+}

@@ -1,0 +1,51 @@
+// Shows a page's reports in the dev server's terminal and in Vite's overlay.
+import { readFileSync } from 'node:fs';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { orNothing } from '../../../src/runtime/attempt';
+import { oneLine } from '../../../src/report/deliver/text';
+import { codeFrame } from '../../../src/source/code-frame';
+import type { Report } from '../../../src/report/report';
+import type { DevServer } from './types';
+
+type Sent = Pick<Report, 'site' | 'description' | 'advice' | 'notes' | 'count' | 'kind'> & { text: string };
+
+export interface Display {
+  server: DevServer;
+  overlay: boolean;
+  /** The path of each tagged source, by the name that reports give it. No other file is read. */
+  sources: Map<string, string>;
+}
+
+const LARGEST_BODY = 200_000;
+
+export function receiveReport(display: Display, request: IncomingMessage, response: ServerResponse): void {
+  // Another site's page cannot send this type without the server's consent.
+  if (request.method !== 'POST' || request.headers['content-type'] !== 'application/json') {
+    return void response.writeHead(400).end();
+  }
+  let body = '';
+  request.setEncoding('utf8').on('data', (chunk: string) => (body = (body + chunk).slice(0, LARGEST_BODY)));
+  request.on('end', () => {
+    const isShown = orNothing(() => (show(display, JSON.parse(body) as Sent), true));
+    response.writeHead(isShown ? 204 : 400).end();
+  });
+}
+
+function show({ server, overlay, sources }: Display, sent: Sent): void {
+  const { text, site, description, advice, notes, count, kind } = sent;
+  const file = site && sources.get(site.file);
+  const frame = site && file ? orNothing(() => codeFrame(readFileSync(file, 'utf8'), site)) : undefined;
+  if (count === 1) server.config.logger.error(withFrame(text, advice, frame), { timestamp: true });
+  if (!overlay || kind !== 'unhandled') return;
+  const message = [`Unhandled rejection: ${description}`, '', advice, ...notes].join('\n');
+  const loc = file && { file, line: site.line, column: site.column };
+  server.ws.send({ type: 'error', err: { message, stack: '', plugin: 'trace-dangling', id: file, loc, frame } });
+}
+
+function withFrame(text: string, advice: string, frame: string | undefined): string {
+  const lines = text.split('\n');
+  const at = lines.findLastIndex((line) => line.trim() === advice);
+  if (frame && at > 0 && !lines[at - 1]?.endsWith('^'))
+    lines.splice(at, 0, ...frame.split('\n').map((line) => `    ${line}`));
+  return lines.map(oneLine).join('\n');
+}

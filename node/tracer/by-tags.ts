@@ -1,0 +1,58 @@
+// Tracing from tags alone: no promise hook and no parser.
+import { peek } from '../../src/runtime/attempt';
+import { undoAll, type Undo } from '../../src/runtime/patch';
+import { asHandledLate } from '../../src/report/assemble';
+import { parseStack, stackOf, type RawFrame } from '../../src/source/stack';
+import { checkLogger, DEFAULTS, type Api } from '../../src/report/options';
+import { explainTagged } from '../../src/tags/read/explain';
+import { sharedTags } from '../../src/tags/read/shared';
+import { standIn, warnOfHooks } from '../../src/tags/read/stand-in';
+import { reporter, useLogger } from './deliver/outlet';
+import { portable } from '../platform/portable';
+import { stackReader } from './sources/stack-reader';
+import { interceptEvents } from './observe/events';
+import { createInterceptors, type Session } from './observe/interceptors';
+import { isStrict } from './observe/mode';
+import { listenInBun, listenInDeno } from './observe/other-runtimes';
+import { watchStrict } from './observe/strict';
+import { NativePromise, program } from '../platform/program';
+import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
+import { applyOptions, forgetOptions } from './settings';
+
+export function tagsTracer(): Api {
+  const tags = sharedTags(program, NativePromise);
+  const session: Session = {
+    explain: (reason, promise) =>
+      explainTagged(
+        { reason, promise, verdict: tags.verdictOn(reason, promise), errorStack: framesOf(reason) },
+        portable,
+      ),
+    explainLate: (first) => asHandledLate(first),
+  };
+  let stop: Undo | undefined;
+
+  return standIn(tags, () => ({
+    register(options) {
+      const settings = (session.settings = applyOptions(options, readableEnvironment()));
+      warnOfHooks({ ...settings, depth: settings.depth - DEFAULTS.depth }, reporter.warn);
+      stop ??= undoAll([tags.use(), listen(session)]);
+    },
+    unregister() {
+      stop?.();
+      stop = session.settings = undefined;
+      forgetOptions();
+    },
+    setLogger: (logger) => useLogger(checkLogger(logger)),
+    originOf: () => undefined,
+  }));
+}
+
+function listen(session: Session): Undo {
+  const interceptors = createInterceptors(session);
+  if (OTHER_RUNTIME) return OTHER_RUNTIME === 'Bun' ? listenInBun(interceptors) : listenInDeno(interceptors);
+  return undoAll([interceptEvents(interceptors, false).stop, isStrict() && watchStrict()]);
+}
+
+function framesOf(reason: unknown): RawFrame[] {
+  return OTHER_RUNTIME ? parseStack(String(peek(reason, 'stack')), stackReader) : stackOf(reason, stackReader);
+}

@@ -1,0 +1,156 @@
+// The hot path. It runs for every promise, so it formats nothing and calls no code of the program's.
+import { AsyncResource } from 'node:async_hooks';
+import { patch, undoAll, type Undo } from '../../../src/runtime/patch';
+import { builtin } from '../../platform/builtin';
+import { NativePromise } from '../../platform/program';
+import { CONTEXT_TYPE, Origin, Phase, Stamp, type AsyncStep } from './origin';
+import { gotHandler, settledHandled, settledUnhandled } from './release';
+import { stackConstructor } from './stacks';
+import { stepAfter, stepOf } from './steps';
+import { stepOfRunningTimer, watchTimers } from './timers';
+import { peek } from '../../../src/runtime/attempt';
+
+export const capturing = {
+  /** Remember each promise's async context. From Node 24 on, the event comes in the rejecter's. */
+  context: false,
+  logger: { isLogging: false },
+  /** Called when a promise settles with no handler, and so before any event about it. */
+  mayReject: () => {},
+  /** What a hook last threw. */
+  failure: undefined as unknown,
+};
+
+/** A history is cut when it has this many links. Its first few are kept. */
+const MOST_LINKS = 24;
+const HEAD_LINKS = 6;
+
+/** Replaces the record of a promise that is settled and handled. */
+const FINISHED = Object.assign(new Origin(), { phase: Phase.Resolved, branches: 1 });
+
+const { getPrototypeOf } = Object;
+let PrivateError: ErrorConstructor;
+/** The prototype of the promises whose `then` is known to set `speciesWasRead`. */
+let watchedPrototype: unknown;
+let speciesWasRead = false;
+let running: Origin | undefined;
+let runningStep: AsyncStep | undefined;
+let job = 0;
+
+export function startCapture(): Undo {
+  PrivateError = stackConstructor();
+  const stopHooks = builtin('node:v8').promiseHooks.createHook({ init, settled, before, after }) as Undo;
+  // `await` makes promises that can never dangle. They have a parent, as `then`'s do, but only `then` reads this.
+  const species = patch(NativePromise, Symbol.species, {
+    get() {
+      speciesWasRead = true;
+      return this;
+    },
+  });
+  watchedPrototype = species && NativePromise.prototype;
+  return undoAll([stopHooks, species, watchTimers(() => stepAfter(currentStep(), new PrivateError())), after]);
+}
+
+export function wasStackFull(): boolean {
+  return peek(capturing.failure, 'name') === 'RangeError';
+}
+
+function init(promise: object, parent: object | undefined): void {
+  // What a hook throws is an uncaught exception, and on a nearly full stack any call can throw.
+  try {
+    const origin = new Origin();
+    const isThen = speciesWasRead;
+    speciesWasRead = false;
+    origin.job = job;
+    origin.step = currentStep();
+    new Stamp(promise, origin);
+    if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
+    if (parent !== undefined) {
+      const parentOrigin = Stamp.read(parent);
+      origin.parent = parent;
+      origin.parentOrigin = parentOrigin;
+      if (parentOrigin !== undefined && parentOrigin.branches++ === 0) {
+        gotHandler(parent, parentOrigin, isThen);
+        // A job that adopts the promise has no stack. The adopter's shows where it was returned.
+        if (parentOrigin.extra?.reported)
+          parentOrigin.extra.lateHandler =
+            running?.phase === Phase.Started && !running.parent ? running.stack : new PrivateError();
+      }
+      if (!isThen && getPrototypeOf(parent) === watchedPrototype) return;
+    }
+    origin.stack = new PrivateError();
+    if (capturing.context) (origin.extra ??= {}).context = new AsyncResource(CONTEXT_TYPE);
+  } catch (error) {
+    // Only an assignment is safe here. The promise goes without a trace, and the next report can say why.
+    capturing.failure = error;
+  }
+}
+
+function currentStep(): AsyncStep | undefined {
+  return running === undefined ? stepOfRunningTimer() : (runningStep ??= stepOf(running));
+}
+
+function before(promise: object): void {
+  job++;
+  runningStep = undefined;
+  const origin = (running = Stamp.read(promise));
+  if (origin === undefined || origin === FINISHED) return;
+  if (origin.phase === Phase.New && origin.parent !== undefined) {
+    // A reaction runs only after its parent has settled. Any earlier job is a wrapper's, which calls a thenable.
+    if (origin.parentOrigin !== undefined && origin.parentOrigin.phase !== Phase.Resolved) detachWrapper(origin);
+    // After its first reaction, the parent's record lives only as long as a history refers to it.
+    else Stamp.replace(origin.parent, FINISHED);
+  }
+  origin.phase = Phase.Started;
+}
+
+/**
+ * `await` wraps all but a native promise: a value, a thenable, a subclass's promise or another realm's.
+ * The wrapper's parent is the async function's own promise, and the wrapper is no handler of that.
+ */
+function detachWrapper(wrapper: Origin): void {
+  const owner = wrapper.parentOrigin;
+  if (owner !== undefined && --owner.branches === 0) settledHandled();
+  wrapper.step = owner && stepOf(owner);
+  wrapper.parent = wrapper.parentOrigin = undefined;
+}
+
+function after(): void {
+  running = runningStep = undefined;
+}
+
+function settled(promise: object): void {
+  try {
+    const origin = Stamp.read(promise);
+    if (origin === undefined || origin.branches === 0) capturing.mayReject();
+    if (origin === undefined) return;
+    if (origin.phase === Phase.New && origin.parent !== undefined) {
+      // It settled with no job of its own, so it wraps a plain value, as in `await 0`.
+      detachWrapper(origin);
+    } else if (origin.stack !== undefined || origin.branches > 0) {
+      if (running !== undefined && running !== origin && origin.job !== job) {
+        origin.cause = running.parent;
+        origin.causeOrigin = running.parentOrigin;
+      }
+      boundHistory(origin);
+      if (origin.branches > 0) settledHandled();
+      else settledUnhandled(promise, origin);
+    }
+    origin.phase = Phase.Resolved;
+  } catch (error) {
+    capturing.failure = error;
+  }
+}
+
+function boundHistory(origin: Origin): void {
+  const { parentOrigin, causeOrigin } = origin;
+  const longer =
+    causeOrigin !== undefined && (parentOrigin === undefined || causeOrigin.links > parentOrigin.links)
+      ? causeOrigin
+      : parentOrigin;
+  if (longer === undefined) return;
+  origin.links = longer.links + 1;
+  origin.head = longer.head ?? (longer.links >= HEAD_LINKS ? longer : undefined);
+  if (origin.links < MOST_LINKS) return;
+  origin.parentOrigin = origin.causeOrigin = undefined;
+  origin.links = 0;
+}

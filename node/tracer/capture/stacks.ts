@@ -1,0 +1,56 @@
+// Stacks are made by the Error of a private context. Its limit and formatter are ours, so the program's
+// Error is never touched, and may be frozen or set to keep no frames.
+import { runInNewContext } from 'node:vm';
+import type { RawFrame } from '../../../src/source/stack';
+import { copyOf } from '../../platform/program';
+import { readSite } from './call-site';
+
+/** An Error that is not formatted yet, or the frames read from one. */
+export type Stack = Error | RawFrame[];
+
+let privateError: ErrorConstructor | undefined;
+
+/** `new` on this captures a stack whose first frame is the caller's. */
+export function stackConstructor(): ErrorConstructor {
+  if (!privateError) {
+    privateError = runInNewContext('Error', undefined, { contextName: 'trace-dangling' }) as ErrorConstructor;
+    privateError.prepareStackTrace = (_, sites) => sites;
+  }
+  return privateError;
+}
+
+export function setDepth(depth: number): void {
+  stackConstructor().stackTraceLimit = depth + 1;
+}
+
+/** Captures off the hot path, with room for more frames of our own. */
+export function captureWith(extraFrames: number): Error {
+  const PrivateError = stackConstructor();
+  PrivateError.stackTraceLimit += extraFrames;
+  try {
+    return new PrivateError();
+  } finally {
+    PrivateError.stackTraceLimit -= extraFrames;
+  }
+}
+
+/** The engine's frames, without the capturing function and Node's hook dispatcher. */
+export function sitesOf(error: Error): NodeJS.CallSite[] {
+  const sites: unknown = error.stack;
+  return Array.isArray(sites)
+    ? copyOf<NodeJS.CallSite>(sites)
+        .slice(1)
+        .filter((site) => site.getFileName() !== 'node:internal/promise_hooks')
+    : [];
+}
+
+export function isTruncated(stack: Stack): boolean {
+  const { length } = Array.isArray(stack) ? stack : (stack.stack ?? '');
+  return length >= stackConstructor().stackTraceLimit - (Array.isArray(stack) ? 2 : 0);
+}
+
+/** Plain data, which unlike the Error keeps no `this` or closure alive. */
+export function readStack(stack: Stack | undefined): RawFrame[] {
+  if (!stack || Array.isArray(stack)) return stack ?? [];
+  return sitesOf(stack).map((site, index) => Object.assign(readSite(site), { isEntry: index === 0 }));
+}

@@ -1,0 +1,32 @@
+import fs from 'node:fs';
+import { oneLine } from '../../../src/report/deliver/text';
+import { summarize } from '../../../src/report/reason';
+import type { Report } from '../../../src/report/report';
+import { builtin } from '../../platform/builtin';
+
+/** The format of a line. Adding a field does not change it. */
+const VERSION = 1;
+
+// Taken at load, before a test can mock them.
+const { closeSync, openSync, writeSync } = fs;
+const RealDate = Date;
+
+/** One write to a file opened for appending, so that lines from several processes do not mix. */
+export function appendReport(file: string, report: Report): void {
+  const { name, message } = summarize(report.reason);
+  const line = JSON.stringify({
+    version: VERSION,
+    time: new RealDate().toISOString(),
+    pid: process.pid,
+    threadId: builtin('node:worker_threads').threadId,
+    ...report,
+    reason: { name, message },
+    promise: undefined,
+  });
+  const descriptor = openSync(file, 'a');
+  try {
+    writeSync(descriptor, `${oneLine(line)}\n`);
+  } finally {
+    closeSync(descriptor);
+  }
+}

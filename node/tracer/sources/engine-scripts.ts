@@ -1,0 +1,43 @@
+// tsx, ts-node, Jest and Vitest compile in memory. The engine has the code that ran, and its map, whoever made it.
+import type { Session } from 'node:inspector';
+import { createCache } from '../../../src/runtime/cache';
+import { builtin } from '../../platform/builtin';
+
+interface Parsed {
+  scriptId: string;
+  startLine: number;
+  startColumn: number;
+}
+
+const parsed = createCache<Parsed>(50_000);
+let session: Session | undefined;
+
+export function engineScript(hash: string): { text: string; lineShift: number; columnShift: number } | undefined {
+  session ??= connect();
+  const script = parsed.entries.get(hash);
+  let text: string | undefined;
+  // A session in the same thread answers before `post` returns.
+  if (script)
+    session.post(
+      'Debugger.getScriptSource',
+      { scriptId: script.scriptId },
+      (error, result) => (text = error ? undefined : result.scriptSource),
+    );
+  return script && text !== undefined
+    ? { text, lineShift: script.startLine, columnShift: script.startColumn }
+    : undefined;
+}
+
+// The session stays open: closing it makes V8 drop the block coverage that c8, tap or Vitest is collecting.
+function connect(): Session {
+  const opened = new (builtin('node:inspector').Session)();
+  opened.connect();
+  opened.on('Debugger.scriptParsed', ({ params: { hash, url, scriptId, startLine, startColumn } }) => {
+    if (!url || url.startsWith('node:')) return;
+    parsed.entries.delete(hash);
+    parsed(hash, () => ({ scriptId, startLine, startColumn }));
+  });
+  opened.post('Debugger.enable', { maxScriptsCacheSize: 0 });
+  opened.post('Debugger.setSkipAllPauses', { skip: true });
+  return opened;
+}

@@ -1,0 +1,142 @@
+// The tracer of this thread: its settings, and which parts they keep running.
+import type { Undo } from '../../src/runtime/patch';
+import { createStandby } from '../../src/runtime/standby';
+import { checkLogger, DEFAULTS, type Api, type Options } from '../../src/report/options';
+import { sharedTags, takeOver } from '../../src/tags/read/shared';
+import { capturing, startCapture, wasStackFull } from './capture/hooks';
+import { originOf } from './capture/origin';
+import { readStack, setDepth } from './capture/stacks';
+import { trackWaits, type Waits } from './capture/waits';
+import { clearTimeout, setTimeout } from '../platform/clock';
+import { hasLogger, reporter, useLogger } from './deliver/outlet';
+import { handOver, NativePromise, program } from '../platform/program';
+import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
+import { analysis } from './sources/load-analysis';
+import { interceptEvents } from './observe/events';
+import { reportHangs } from './observe/hangs';
+import { createInterceptors, type Session } from './observe/interceptors';
+import { isStrict } from './observe/mode';
+import { rejectionOf } from './observe/rejection';
+import { watchStrict } from './observe/strict';
+import { startSwallowed } from './observe/swallowed';
+import { createTesting } from '../testing/expectations';
+import { claims, hasScopes } from '../testing/scope';
+import type { Testing } from '../testing/types';
+import { applyOptions, forgetOptions } from './settings';
+import { debugFailure } from '../../src/runtime/attempt';
+
+/** Copies of the package, of any version, call each other through this. Only ever add to it. */
+export interface Tracer extends Api, Testing {
+  register(options?: Options, env?: NodeJS.ProcessEnv): void;
+  /** No code of the program's has run yet. */
+  notePreloaded(): void;
+}
+
+const STANDBY =
+  'The tracer was on standby, so this promise has no trace. Tracing has begun: a repeat will get its line.';
+const EVENTS_LOSE_CONTEXT = parseInt(process.versions.node) >= 24;
+
+const tags = sharedTags(program, NativePromise);
+const session: Session = {
+  explain(reason, promise) {
+    const tagged = tags.verdictOn(reason, promise);
+    const rejection = rejectionOf(reason, promise, wake());
+    rejection.tagged = tagged;
+    debugHookFailure();
+    return analysis().explain(rejection);
+  },
+  explainLate: (first, { lateHandler }) => analysis().explainLate(first, readStack(lateHandler)),
+  claims,
+  onExit: () => waits && reportHangs(waits),
+};
+const standby = createStandby((task, ms) => clearTimeout.bind(undefined, setTimeout(task, ms).unref()), refresh);
+const running = new Map<() => Undo | undefined, Undo | undefined>();
+let waits: Waits | undefined;
+let isFirst = false;
+
+export const tracer: Tracer = {
+  register(options, env = readableEnvironment()) {
+    if (!OTHER_RUNTIME) takeOver(tags, tracer);
+    session.settings = applyOptions(options, env);
+    refresh();
+  },
+  unregister() {
+    standby.stop();
+    session.settings = undefined;
+    tags.full = undefined;
+    forgetOptions();
+    refresh();
+  },
+  setLogger(logger) {
+    useLogger(checkLogger(logger));
+    refresh();
+  },
+  originOf(promise) {
+    const stack = originOf(promise)?.stack;
+    return stack && handOver(analysis().framesOf(readStack(stack)));
+  },
+  notePreloaded() {
+    isFirst = true;
+  },
+  ...createTesting(refresh),
+};
+
+function refresh(): void {
+  const { settings } = session;
+  const needed = !!settings || hasScopes();
+  if (OTHER_RUNTIME) {
+    if (needed)
+      reporter.warn(
+        `trace-dangling: cannot trace under ${OTHER_RUNTIME}, which lacks Node's promise hooks or process events. The program runs untraced. Tags work here: run trace-dangling --write-tags on the build, and import trace-dangling/tags.`,
+      );
+    return;
+  }
+  const awake = !!settings && (!settings.standby || standby.isAwake());
+  if (awake || hasScopes()) setDepth((settings ?? DEFAULTS).depth);
+  capturing.logger = reporter;
+  capturing.context = EVENTS_LOSE_CONTEXT && hasLogger();
+  keep(startEvents, needed);
+  keep(tags.use, !!settings);
+  keep(watchStrict, needed && isStrict());
+  keep(startCapture, awake || hasScopes());
+  keep(startPending, awake && settings.pending);
+  keep(startSwallowed, awake && settings.swallowed);
+}
+
+/** Starts or stops a part, unless it is in that state already. */
+function keep(start: () => Undo | undefined, wanted?: boolean): void {
+  if (wanted && !running.has(start)) running.set(start, start());
+  if (wanted) return;
+  running.get(start)?.();
+  running.delete(start);
+}
+
+function startEvents(): Undo | undefined {
+  const { renew, stop } = interceptEvents(createInterceptors(session), isFirst);
+  // Whatever the program saves from now on may be a wrapper that has stopped.
+  isFirst = false;
+  capturing.mayReject = renew;
+  return stop;
+}
+
+/** A full stack is the program's doing, and the report has a note for it. */
+function debugHookFailure(): void {
+  if (!capturing.failure || wasStackFull()) return;
+  debugFailure(capturing.failure);
+  capturing.failure = undefined;
+}
+
+function startPending(): Undo {
+  waits = trackWaits();
+  return () => {
+    waits?.stop();
+    waits = undefined;
+  };
+}
+
+/** Under standby, returns why the promise may have no trace. */
+function wake(): string | undefined {
+  if (!session.settings?.standby) return;
+  standby.wake();
+  return STANDBY;
+}

@@ -1,0 +1,102 @@
+// A package may keep its promise on an object that it returns: `render().promise`, `db.transaction().done`.
+// Then the application had the means to handle it, and its call is the site.
+import type { Class } from 'acorn';
+import { fateOf, type Path } from './flow/fate';
+import { isWritten, type Place } from '../source/place';
+import { argumentsOf, calleeName, callOf, isCall, receiverOfCall } from '../syntax/calls';
+import { functionAround, functionName, isClass, ownNodesOf, returnedBy } from '../syntax/functions';
+import { keyOf } from '../syntax/names';
+import { membersNamed, mentionsOf } from '../syntax/scopes';
+import { ancestry, closest, contains, descendants, parentOf, type Node } from '../syntax/tree';
+import { readStep, type Step } from './trail';
+
+/** The application's call, given the package's step that kept the promise and the places of the whole stack. */
+export function callThatExposes(keeper: Step, places: Place[]): Step | undefined {
+  const start = places.findIndex(({ raw }) => raw === keeper.place.raw);
+  const end = places.findIndex(isWritten);
+  if (!keeper.call || keeper.fate?.outcome === 'discarded' || start < 0 || end < start) return;
+  if (places.slice(start, end + 1).some(({ raw }) => raw.isAsync)) return;
+  const callers = places.slice(start + 1, end).flatMap((place) => (place.raw.file && readStep(place)) || []);
+
+  const inMap = keyOfMapEntry(keeper.call);
+  const key = inMap ?? keyOfGetter(keeper, callers);
+  const holders = inMap || keeper.fate?.onThis ? callers : [keeper, ...callers];
+  const step = readStep(places[end] as Place);
+  if (!key || /^[#_]/.test(key) || !holders.every(returnsHolder) || !step?.call) return;
+  const fate = fateOf(step.call, [key]);
+  return ['discarded', 'stored', 'late'].includes(fate.outcome) ? { ...step, path: [key], fate } : undefined;
+}
+
+/** `get promise() { return this.#job.promise; }`, in the class that keeps it or in one that these steps make. */
+function keyOfGetter(keeper: Step, callers: Step[]): string | undefined {
+  const path = keeper.fate?.onThis ?? keeper.path ?? [];
+  const lastKey = path.at(-1);
+  if (!lastKey || !keeper.call) return;
+  const code = [keeper, ...callers].flatMap(
+    ({ call }) => (call && (closest(call, isClass) ?? functionAround(call))) ?? [],
+  );
+  const made = code.flatMap((node) => [...descendants(node)]).filter(({ type }) => type === 'NewExpression');
+  const isInUse = (owner: Extract<Node, Class>) =>
+    code.includes(owner) || made.some((node) => calleeName(node) === owner.id?.name);
+
+  for (const member of membersNamed(keeper.call, lastKey)) {
+    const owner = closest(member, isClass);
+    const key = endsWith(member, path) ? getterThatReturns(member) : undefined;
+    if (key && owner && isInUse(owner)) return key;
+  }
+}
+
+/** `promises.set(object, promise)`, with `return promises.get(object)` in a getter or under `if (key === 'done')`. */
+function keyOfMapEntry(made: Node): string | undefined {
+  const declarator = parentOf(made);
+  const values =
+    declarator?.type === 'VariableDeclarator' && declarator.id.type === 'Identifier'
+      ? mentionsOf(declarator.id)
+      : [made];
+  const put = values.map(parentOf).find((call) => isCall(call) && calleeName(call) === 'set');
+  const map = put && receiverOfCall(put);
+  if (map?.type !== 'Identifier') return;
+  const reads = mentionsOf(map).flatMap((mention) => callOf(parentOf(mention) as Node) ?? []);
+  const keys = reads
+    .filter((call) => calleeName(call) === 'get')
+    .map((read) => getterThatReturns(read) ?? trapThatReturns(read));
+  return keys.find(Boolean);
+}
+
+function getterThatReturns(value: Node): string | undefined {
+  const fn = parentOf(value)?.type === 'ReturnStatement' ? functionAround(value) : undefined;
+  const definition = fn && parentOf(fn);
+  return fn && definition && 'kind' in definition && definition.kind === 'get' ? functionName(fn) : undefined;
+}
+
+/** The key that a Proxy's `get` compares with before it returns this value. */
+function trapThatReturns(value: Node): string | undefined {
+  const fn = parentOf(value)?.type === 'ReturnStatement' ? functionAround(value) : undefined;
+  if (!fn || functionName(fn) !== 'get') return;
+  const branch = [...ancestry(value)].find((node) => node.type === 'IfStatement' && contains(node.consequent, value));
+  if (branch?.type !== 'IfStatement' || branch.test.type !== 'BinaryExpression') return;
+  const literal = [branch.test.left, branch.test.right].find((side) => side.type === 'Literal');
+  return typeof literal?.value === 'string' ? literal.value : undefined;
+}
+
+function endsWith(node: Node, path: Path): boolean {
+  if (!path.length) return true;
+  return node.type === 'MemberExpression' && keyOf(node) === path.at(-1) && endsWith(node.object, path.slice(0, -1));
+}
+
+/** Whether the function returns the object that this call made or was given, or something made from that. */
+function returnsHolder({ call, fn }: Step): boolean {
+  if (!call || !fn || functionName(fn) === 'constructor') return true;
+  if (fn.async) return false;
+  const names = new Set(parentOf(call)?.type === 'ExpressionStatement' ? argumentsOf(call).flatMap(namesIn) : []);
+  const holds = (value?: Node | null) =>
+    !!value && (contains(value, call) || namesIn(value).some((name) => names.has(name)));
+  for (const node of ownNodesOf(fn).filter(({ end }) => end >= call.end)) {
+    if (node.type === 'VariableDeclarator' && holds(node.init)) namesIn(node.id).forEach((name) => names.add(name));
+  }
+  return returnedBy(fn).some((value) => value.end >= call.end && holds(value));
+}
+
+function namesIn(node: Node): string[] {
+  return [...descendants(node)].flatMap((inner) => (inner.type === 'Identifier' ? inner.name : []));
+}

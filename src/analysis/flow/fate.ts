@@ -1,0 +1,189 @@
+// What becomes of an expression's value, as far as its own function shows.
+import type { MemberExpression, YieldExpression } from 'acorn';
+import { calleeName, calleeOf, callOf, CHAINING, receiverOfCall, type Call } from '../../syntax/calls';
+import { functionAround } from '../../syntax/functions';
+import { isAsync, isLoweredBody } from '../../syntax/lowered';
+import { keyOf, nameOf } from '../../syntax/names';
+import { isTag } from '../../syntax/tags';
+import { parentOf, type Node } from '../../syntax/tree';
+import { fateOfStored } from './storage';
+import { isBeforeCleanUp } from '../../syntax/clean-up';
+
+/** The keys that lead from a value to the promise inside it. Empty when the value is the promise. */
+export type Path = readonly string[];
+
+/** The key of an element of any array, map or set, and any key that is known only at run time. */
+export const ANY = '*';
+
+export interface Fate {
+  /**
+   * `late`: stored, and handled further on. `passed`: given to a function that we cannot see into.
+   * `iterated`: a `for await` reads from it, and whether that waits for it is up to its maker.
+   */
+  outcome: 'discarded' | 'returned' | 'handled' | 'late' | 'stored' | 'passed' | 'iterated';
+  /** The node that handles it, returns it or is passed it. */
+  at?: Node;
+  /** `returned`: where it is in the value that the caller gets. */
+  path?: Path;
+  /** `returned`: what became of it here, should the caller turn out not to have got it. */
+  otherwise?: Fate;
+  /** It is kept on `this` under these keys, which a constructor hands to its caller. */
+  onThis?: Path;
+  /** `late`: an async function returns it, and adopts it only after its clean-up. */
+  isBeforeCleanUp?: boolean;
+  /** `iterated`: the loop reads this property of it, as in `for await (const line of child.stdout)`. */
+  iteratedKey?: string;
+}
+
+/** Where the promise is, and how many more variables it may be followed through. */
+export interface Search {
+  path: Path;
+  budget: { variables: number };
+}
+
+const DISCARDED: Fate = { outcome: 'discarded' };
+const MOST_VARIABLES = 12;
+
+/** Each waits for the promises in the list that it gets. */
+export const COMBINATORS = new Set<string | undefined>(['all', 'allSettled', 'any', 'race', 'fromAsync']);
+/** Methods of a collection that keep their argument, give one element, or give them all. */
+const PUTS = new Set<string | undefined>(['push', 'unshift', 'add', 'set']);
+const TAKES = new Set<string | undefined>(['get', 'at', 'pop', 'shift', 'find']);
+const COPIES = new Set<string | undefined>(['slice', 'concat', 'filter', 'flat', 'map', 'values', 'splice', 'toArray']);
+/** Static methods whose result holds their argument. */
+const GIVES_BACK = new Set<string | undefined>(['resolve', 'assign', 'freeze', 'from', 'values']);
+
+export function fateOf(node: Node, path: Path = []): Fate {
+  return follow(node, { path, budget: { variables: MOST_VARIABLES } });
+}
+
+export function follow(node: Node, search: Search): Fate {
+  const { path } = search;
+  const parent = parentOf(node);
+  switch (parent?.type) {
+    case 'AwaitExpression':
+      // Awaiting an array does nothing for the promises in it.
+      return path.length ? follow(parent, search) : { outcome: 'handled', at: parent };
+    case 'YieldExpression':
+      return fateOfYielded(parent, search);
+    case 'ReturnStatement':
+    case 'ArrowFunctionExpression':
+      return fateOfReturned(node, path);
+    case 'ChainExpression':
+      return follow(parent, search);
+    case 'LogicalExpression':
+      // A promise is truthy, so `&&` moves on from it, and the others stop at it.
+      return parent.operator === '&&' && parent.left === node ? DISCARDED : follow(parent, search);
+    case 'ConditionalExpression':
+      return parent.test === node ? DISCARDED : follow(parent, search);
+    case 'SequenceExpression':
+      return parent.expressions.at(-1) === node ? follow(parent, search) : DISCARDED;
+    case 'ArrayExpression':
+      return fateInside(parent, ANY, search);
+    case 'Property':
+      return parent.value === node ? fateInside(parentOf(parent) as Node, keyOf(parent) ?? ANY, search) : DISCARDED;
+    case 'SpreadElement':
+      return fateOfSpread(parent, search);
+    case 'MemberExpression':
+      return parent.object === node ? fateOfObject(parent, search) : DISCARDED;
+    case 'CallExpression':
+    case 'NewExpression':
+      return parent.callee === node ? DISCARDED : fateOfArgument(parent, search);
+    case 'VariableDeclarator':
+      return parent.init === node ? fateOfStored(parent.id, search) : DISCARDED;
+    case 'AssignmentPattern':
+      return parent.right === node ? fateOfStored(parent.left, search) : DISCARDED;
+    case 'PropertyDefinition':
+      return fateOfStored(parent, search);
+    case 'AssignmentExpression': {
+      if (parent.left === node) return DISCARDED;
+      // An assignment has a value too: `return (cache[key] = load())`.
+      const onward = follow(parent, search);
+      return onward === DISCARDED || onward.outcome === 'passed' ? fateOfStored(parent.left, search) : onward;
+    }
+    case 'ForOfStatement':
+      if (parent.right !== node) return DISCARDED;
+      if (path.length) return { outcome: 'late', at: parent };
+      return parent.await ? { outcome: 'iterated', at: parent } : DISCARDED;
+    case 'ThrowStatement':
+      // React's Suspense waits for a promise that is thrown.
+      return { outcome: 'passed' };
+    case 'ExportDefaultDeclaration':
+      return { outcome: 'stored' };
+    default:
+      // A statement, a condition or an operand.
+      return DISCARDED;
+  }
+}
+
+function fateOfReturned(value: Node, path: Path): Fate {
+  const fn = functionAround(value);
+  // A state machine spells both `await x` and `return x` as a return of x, often in an array.
+  if (fn && isLoweredBody(fn) && !fn.generator) return { outcome: 'handled', at: value };
+  if (!isAsync(fn)) return { outcome: 'returned', at: value, path: fn?.generator ? ['value', ...path] : path };
+  if (path.length) return { outcome: 'stored' };
+  // An async generator awaits what it returns.
+  const isAwaited = fn?.async && fn.generator;
+  if (!isAwaited && isBeforeCleanUp(value)) return { outcome: 'late', at: value, isBeforeCleanUp: true };
+  return { outcome: 'handled', at: value };
+}
+
+function fateOfYielded(node: YieldExpression, search: Search): Fate {
+  const path = node.delegate ? search.path.slice(1) : search.path;
+  const handled: Fate = { outcome: 'handled', at: node };
+  // An async generator awaits what it yields.
+  if (isAsync(functionAround(node))) return path.length ? follow(node, search) : handled;
+  return { outcome: 'returned', at: node, path: ['value', ...path] };
+}
+
+function fateInside(container: Node, key: string, search: Search): Fate {
+  const fate = follow(container, { ...search, path: [key, ...search.path] });
+  return fate.outcome === 'returned' ? { otherwise: { outcome: 'stored' }, ...fate } : fate;
+}
+
+function fateOfSpread(spread: Node, search: Search): Fate {
+  const parent = parentOf(spread) as Node;
+  if (!search.path.length) return DISCARDED;
+  if (parent.type !== 'CallExpression' && parent.type !== 'NewExpression') return follow(parent, search);
+  return fateOfArgument(parent, { ...search, path: search.path.slice(1) });
+}
+
+/** The value is the `a` of `a.b`. */
+function fateOfObject(member: MemberExpression, search: Search): Fate {
+  const key = keyOf(member);
+  const call = callOf(member);
+  const [first, ...rest] = search.path;
+  if (first === undefined) {
+    if (call && CHAINING.has(key)) return { outcome: 'handled', at: call };
+    const loop = parentOf(member);
+    const isIterated = loop?.type === 'ForOfStatement' && loop.await && loop.right === member;
+    return isIterated ? { outcome: 'iterated', at: loop, iteratedKey: key } : DISCARDED;
+  }
+  if (call && first === ANY) {
+    if (TAKES.has(key)) return follow(call, { ...search, path: rest });
+    if (COPIES.has(key)) return follow(call, search);
+    return key === 'forEach' ? { outcome: 'late', at: call } : DISCARDED;
+  }
+  const mayMatch = key === undefined || key === first || (first === ANY && key !== 'length' && key !== 'size');
+  return mayMatch ? follow(member, { ...search, path: rest }) : DISCARDED;
+}
+
+function fateOfArgument(call: Call, search: Search): Fate {
+  if (isTag(call)) return follow(call, search);
+  const name = calleeName(call);
+  const receiver = receiverOfCall(call);
+  const { path } = search;
+  if (COMBINATORS.has(name) && receiver) return { outcome: 'handled', at: call };
+  // The `resolve` of an executor adopts it.
+  if (name === 'resolve' && nameOf(receiver) !== 'Promise' && !path.length) return { outcome: 'handled', at: call };
+  if (receiver && PUTS.has(name)) return fateOfStored(receiver, { ...search, path: [ANY, ...path] });
+  if (receiver && GIVES_BACK.has(name)) return follow(call, search);
+
+  const passed: Fate = { outcome: 'passed', at: calleeOf(call) };
+  const onward = follow(call, search);
+  const isAbrupt = onward.outcome === 'handled' && onward.at === call && !functionAround(call)?.async;
+  // regenerator spells `return x` as `return context.abrupt('return', x)`.
+  if (isAbrupt) return onward;
+  // `return track(load())` most likely returns what it was given.
+  return onward.outcome === 'returned' ? { ...onward, otherwise: passed } : passed;
+}

@@ -1,0 +1,100 @@
+// What becomes of a promise that is put in a variable or a property: the best that any later use does with it.
+import { functionAround, isPause, ownNodesOf } from '../../syntax/functions';
+import { keyOf } from '../../syntax/names';
+import { membersNamed, mentionsOf } from '../../syntax/scopes';
+import { contains, parentOf, programOf, type Node } from '../../syntax/tree';
+import { ANY, follow, type Fate, type Path, type Search } from './fate';
+
+/** An expression that may give the stored value again, and where the promise is in its value. */
+interface Use {
+  node: Node;
+  path: Path;
+  /** It has the same property's name, and may be of another object. */
+  isByName?: boolean;
+}
+
+const STORED: Fate = { outcome: 'stored' };
+/** A short name in minified code may have thousands. */
+const MOST_USES = 200;
+
+/** `target` is what is assigned to: a variable, a member, a pattern or a class's field. */
+export function fateOfStored(target: Node, search: Search): Fate {
+  if (search.budget.variables-- <= 0) return STORED;
+  if (target.type === 'ObjectPattern' || target.type === 'ArrayPattern') return fateOfDestructured(target, search);
+
+  const { root, keys } = split(target);
+  const path = [...keys, ...search.path];
+  const home = functionAround(target);
+  const isHome = (node: Node) => functionAround(node) === home && target.type !== 'PropertyDefinition';
+  const { end } = target.type === 'PropertyDefinition' ? target : (parentOf(target) ?? target);
+  // In its own function, what comes before the store cannot see it.
+  const uses = usesOf(root, path, target).filter(({ node }) => !isHome(node) || node.start >= end);
+
+  let kept = STORED;
+  let returned: Fate | undefined;
+  for (const use of uses.slice(0, MOST_USES)) {
+    const fate = follow(use.node, { ...search, path: use.path });
+    if (fate.outcome === 'returned' && isHome(use.node) && !use.isByName) returned = moreDirect(returned, fate);
+    const isHandled = fate.outcome === 'handled' || fate.outcome === 'late';
+    if (isHandled && kept.outcome !== 'late')
+      kept = { outcome: 'late', at: fate.at, isBeforeCleanUp: fate.isBeforeCleanUp };
+    if (fate.outcome === 'iterated' && kept.outcome === 'stored') kept = fate;
+    // A loop over the promise itself is its maker's way to wait for it.
+    if (kept.outcome === 'iterated' && !kept.iteratedKey) return kept;
+    if (fate.onThis) kept = { onThis: fate.onThis, ...kept };
+  }
+  if (returned) return { ...returned, otherwise: returned.otherwise?.outcome === 'passed' ? returned.otherwise : kept };
+  return root.type === 'ThisExpression' || root.type === 'PropertyDefinition' ? { ...kept, onThis: path } : kept;
+}
+
+/** Of two ways in which a promise may be returned, the one that holds it less deeply. */
+function moreDirect(known: Fate | undefined, found: Fate): Fate {
+  const depthOf = ({ path = [] }: Fate) => path.length;
+  return known && depthOf(known) <= depthOf(found) ? known : found;
+}
+
+/** Whether a stored promise gets its handler before its function can pause. */
+export function isHandledInTime(made: Node, { outcome, at, isBeforeCleanUp }: Fate): boolean {
+  if (isBeforeCleanUp) return false;
+  const home = functionAround(made);
+  if (outcome !== 'late' || !at || functionAround(at) !== home || at.type === 'ForOfStatement') return false;
+  const isBetween = (node: Node) => node.start >= made.end && node.start < at.start && !contains(node, at);
+  return !ownNodesOf(home ?? programOf(made)).some((node) => isPause(node) && isBetween(node));
+}
+
+/** `a.b[c]` as `a`, and the keys `b` and any. */
+function split(target: Node): { root: Node; keys: string[] } {
+  if (target.type === 'PropertyDefinition') return { root: target, keys: [keyOf(target) ?? ANY] };
+  if (target.type !== 'MemberExpression') return { root: target, keys: [] };
+  const { root, keys } = split(target.object);
+  return { root, keys: [...keys, keyOf(target) ?? ANY] };
+}
+
+function usesOf(root: Node, path: Path, target: Node): Use[] {
+  const uses: Use[] = root.type === 'Identifier' ? mentionsOf(root).map((node) => ({ node, path })) : [];
+  const [key, ...rest] = path;
+  if (key === undefined || key === ANY || (root === target && root.type === 'Identifier')) return uses;
+  // The object may be reached under other names, and from other methods.
+  for (const node of membersNamed(target, key)) {
+    const isSameObject = root.type === 'ThisExpression' && node.object.type === 'ThisExpression';
+    uses.push({ node, path: rest, isByName: !isSameObject });
+  }
+  return uses;
+}
+
+function fateOfDestructured(pattern: Node, search: Search): Fate {
+  const [key, ...rest] = search.path;
+  const parts = key === undefined ? [] : partsOf(pattern, key);
+  const fates = parts.map((part) =>
+    fateOfStored(part.type === 'AssignmentPattern' ? part.left : part, { ...search, path: rest }),
+  );
+  return fates.find(({ outcome }) => outcome !== 'stored') ?? STORED;
+}
+
+function partsOf(pattern: Node, key: string): Node[] {
+  if (pattern.type === 'ArrayPattern') return pattern.elements.filter((element) => !!element);
+  if (pattern.type !== 'ObjectPattern') return [];
+  return pattern.properties.flatMap((part) =>
+    part.type === 'Property' && [keyOf(part), ANY].includes(key) ? part.value : [],
+  );
+}

@@ -1,0 +1,87 @@
+// Who is given a function, and so gets the promise that it returns.
+import { argumentsOf, calleeName, calleeOf, isCall } from '../syntax/calls';
+import { functionAround, type Fn } from '../syntax/functions';
+import { isLoweredBody } from '../syntax/lowered';
+import { keyOf, nameOf, nameTokenOf } from '../syntax/names';
+import { mentionsOf } from '../syntax/scopes';
+import { isTag } from '../syntax/tags';
+import { parentOf, type Node } from '../syntax/tree';
+
+export interface Receiver {
+  /** `forEach` for an argument of that; `onclick` for a value assigned to that property, or given under that key. */
+  name?: string;
+  token?: Node;
+  /** The call that takes the function as an argument. */
+  call?: Node;
+  /** It is a property of an object literal, such as a JSX attribute. */
+  isProperty?: boolean;
+}
+
+/** The platform's functions and properties that never look at a callback's result. */
+const IGNORING = new Set<string | undefined>([
+  'forEach',
+  'setTimeout',
+  'setInterval',
+  'setImmediate',
+  'nextTick',
+  'queueMicrotask',
+  'requestAnimationFrame',
+  'requestIdleCallback',
+  'addEventListener',
+  'Promise',
+]);
+
+export function ignoresResult({ name = '', call, isProperty }: Receiver): boolean {
+  if (isProperty) return false;
+  return call ? IGNORING.has(name) || name.endsWith('Observer') : /^on[a-z]{4,}$/.test(name);
+}
+
+/** What the function is given to where it is written. */
+export function receiverOf(fn: Fn): Receiver | undefined {
+  return isLoweredBody(fn) ? undefined : receiverOfValue(outermost(fn));
+}
+
+/** Everything that it is given to: where it is written, or by name elsewhere in the file. */
+export function receiversOf(fn: Fn): Receiver[] {
+  return [receiverOf(fn), ...usesOf(fn).map(receiverOfValue)].filter((receiver) => !!receiver);
+}
+
+/** The mentions of the variable that holds a function, other than its declaration. */
+export function usesOf(fn: Fn): Node[] {
+  const holder = parentOf(outermost(fn));
+  const name = holder?.type === 'VariableDeclarator' ? holder.id : fn.type === 'FunctionDeclaration' && fn.id;
+  return name && name.type === 'Identifier' ? mentionsOf(name).filter((mention) => mention !== name) : [];
+}
+
+function receiverOfValue(value: Node): Receiver | undefined {
+  const parent = parentOf(value);
+  if (isCall(parent) && argumentsOf(parent).includes(value)) {
+    return { name: calleeName(parent), token: nameTokenOf(calleeOf(parent)), call: parent };
+  }
+  if (parent?.type === 'AssignmentExpression' && parent.right === value && parent.left.type === 'MemberExpression') {
+    return { name: nameOf(parent.left), token: nameTokenOf(parent.left) };
+  }
+  if (parent?.type === 'Property' && parent.value === value && !parent.method) {
+    return { name: keyOf(parent), token: parent.key, isProperty: true };
+  }
+}
+
+/** Looks through what compilers wrap a function in. */
+function outermost(fn: Node): Node {
+  const parent = parentOf(fn) as Node;
+  if (parent.type === 'CallExpression' && parent.arguments[0] === fn && (isNamer(parent) || isTag(parent))) {
+    return outermost(parent);
+  }
+  // Babel: `function () { var _ref = …; return function () { return _ref.apply(…); }; }()`
+  const factory = parent.type === 'ReturnStatement' ? functionAround(parent) : undefined;
+  const call = factory && parentOf(factory);
+  return isCall(call) && calleeOf(call) === factory ? outermost(call) : fn;
+}
+
+/** esbuild's `__name(fn, "name")`, which a minifier shortens. */
+function isNamer(call: Node): boolean {
+  const [, name, more] = argumentsOf(call);
+  return (
+    /^(__name|.)$/.test(calleeName(call) ?? '') && name?.type === 'Literal' && typeof name.value === 'string' && !more
+  );
+}

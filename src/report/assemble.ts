@@ -1,0 +1,103 @@
+// Puts a report together. It reads no source, so that tags can use it without the parser.
+import { isSamePosition } from '../source/frames';
+import type { Frame, Kind, Report } from './report';
+import { adviceOn } from '../analysis/advice';
+import { describeReason, summarize } from './reason';
+import { createCache } from '../runtime/cache';
+
+/** The part of a report that names the line. */
+export type Verdict = Pick<
+  Report,
+  | 'site'
+  | 'inferred'
+  | 'pattern'
+  | 'advice'
+  | 'codeFrame'
+  | 'dependency'
+  | 'calledFrom'
+  | 'droppedAt'
+  | 'returnedAt'
+  | 'candidates'
+>;
+
+export const NO_SITE: Verdict = { inferred: false, pattern: 'unknown', advice: 'The line at fault is unknown.' };
+
+/** For a drop whose own position the source map has lost. `call` leads to it, and is not at fault. */
+export function onlyCalledFrom(call: Frame): Verdict {
+  return { ...NO_SITE, ...adviceOn({ mistake: 'unmapped' }), calledFrom: call };
+}
+
+export interface Parts {
+  kind: Kind;
+  reason: unknown;
+  promise?: unknown;
+  verdict: Verdict;
+  /** Where the promise was made, and where the error was. */
+  made: Frame[];
+  thrown: Frame[];
+  /** The application's first frame in `thrown`. */
+  thrower?: Frame;
+  notes?: string[];
+}
+
+export function assemble(parts: Parts, portable: (file: string) => string): Report {
+  const { kind, reason, promise, verdict, made, thrown, notes = [] } = parts;
+  const [inMade, inThrown] = sharedFrom(made, thrown);
+  return {
+    kind,
+    reason,
+    promise: promise as Promise<unknown> | undefined,
+    ...verdict,
+    promiseStack: made.slice(0, inMade),
+    errorStack: thrown.slice(0, inThrown),
+    sharedStack: made.length - inMade > thrown.length - inThrown ? made.slice(inMade) : thrown.slice(inThrown),
+    fingerprint: fingerprintOf(parts, portable),
+    count: 1,
+    description: describeReason(reason),
+    notes: [...notes],
+  };
+}
+
+/** The first report again, with the same site and fingerprint. */
+export function asHandledLate(first: Report, handledAt?: Frame): Report {
+  const advice =
+    'This rejection, reported earlier, got a handler after all. Add the handler where the promise is made.';
+  return { ...first, kind: 'handled-late', handledAt, advice };
+}
+
+/** Users store these, so the text that is hashed must never change. */
+function fingerprintOf({ reason, verdict, thrower, made }: Parts, portable: (file: string) => string): string {
+  const { name, message } = summarize(reason);
+  const anchor = verdict.site ?? thrower ?? made[0];
+  // Numbers in a message are mostly ids.
+  if (!anchor) return hash([name, message.replace(/\d+/g, '')].join());
+  return hash([portable(anchor.file), anchor.line, anchor.column, !verdict.site && name].join());
+}
+
+/** Where two traces start to agree. They may be cut at different depths, and each keeps its first frame. */
+function sharedFrom(one: Frame[], other: Frame[]): [number, number] {
+  for (let i = 1; i < one.length; i++) {
+    for (let j = 1; j < other.length; j++) {
+      if (
+        isSamePosition(one[i] as Frame, other[j]) &&
+        one.slice(i, i + other.length - j).every((frame, k) => isSamePosition(frame, other[j + k]))
+      )
+        return [i, j];
+    }
+  }
+  return [one.length, other.length];
+}
+
+const hashes = createCache<string>(200);
+
+function hash(text: string): string {
+  return hashes(text, () => fnv1a(text));
+}
+
+/** The 64-bit form. */
+function fnv1a(text: string): string {
+  let value = 0xcbf29ce484222325n;
+  for (let i = 0; i < text.length; i++)
+    value = BigInt.asUintN(64, (value ^ BigInt(text.charCodeAt(i))) * 0x100000001b3n);
+  return value.toString(16).padStart(16, '0');
+}

@@ -1,0 +1,96 @@
+import { attempt, orNothing, peek } from '../../runtime/attempt';
+import { createCache } from '../../runtime/cache';
+import { describeReason, summarize, withoutColours } from '../reason';
+import type { Options } from '../options';
+import type { Logger, Report } from '../report';
+import { oneLine, render, renderRepeat, type Style } from './text';
+
+/** Where an adapter's reports go. */
+export interface Outlet {
+  /** The default logger's output. */
+  print(text: string): void;
+  /** The style of plain text, and of what `print` gets. */
+  style(isPrinted: boolean): Style;
+  logger(): Logger | undefined;
+  ignore(): Options['ignore'];
+  /** The report as the user's functions get it. */
+  handOver?(report: Report): Report;
+  /** Gets every report that counts, before any logger. */
+  record?(report: Report): void;
+  /** Gets a logger's promise, and a way to print its report should that promise never get to finish. */
+  awaiting?(result: unknown, fallBack: () => void): void;
+}
+
+export interface Reporter {
+  /** False when the report was ignored. `skipLogger` is for rejections that the logger itself left. */
+  deliver(report: Report, skipLogger?: boolean): boolean;
+  /** Prints a message of our own, the first time only. */
+  warn(message: string): void;
+  /** The custom logger is running. */
+  isLogging: boolean;
+}
+
+export function createReporter(outlet: Outlet): Reporter {
+  const tallies = createCache<{ seen: number; printed: number }>(10_000);
+  const { handOver = (report: Report) => report } = outlet;
+  const warned = createCache(100);
+  const reporter: Reporter = {
+    isLogging: false,
+    warn: (message) => void warned(message, () => orNothing(() => outlet.print(oneLine(message)))),
+    deliver(report, skipLogger) {
+      if (isIgnored(report, outlet.ignore(), handOver)) return false;
+      const tally = tallies(report.kind + report.fingerprint, () => ({ seen: 0, printed: 0 }));
+      report.count = ++tally.seen;
+      outlet.record?.(report);
+      const print = () =>
+        attempt(() => {
+          if (!tally.printed++) outlet.print(render(report, outlet.style(true)));
+          else if (/^10+$/.test(`${report.count}`)) outlet.print(renderRepeat(report, outlet.style(true)));
+        });
+      const logger = !skipLogger && !reporter.isLogging && outlet.logger();
+      if (logger) log(logger, report, print);
+      else print();
+      return true;
+    },
+  };
+
+  function log(logger: Logger, report: Report, print: () => void): void {
+    const failed = (error: unknown) => {
+      warned('logger', () => reporter.warn(`trace-dangling: the logger failed: ${describeReason(error)}`));
+      print();
+    };
+    reporter.isLogging = true;
+    try {
+      const result: unknown = logger(render(report, outlet.style(false)), handOver(report));
+      if (typeof peek(result, 'then') === 'function') {
+        (result as PromiseLike<unknown>).then(undefined, failed);
+        outlet.awaiting?.(result, print);
+      }
+    } catch (error) {
+      failed(error);
+    }
+    reporter.isLogging = false;
+  }
+  return reporter;
+}
+
+function isIgnored(report: Report, rules: Options['ignore'] = [], handOver: (report: Report) => Report): boolean {
+  const list = [rules].flat();
+  if (!list.length) return false;
+  const { name, message } = summarize(report.reason);
+  const texts = [
+    message,
+    `${name}: ${message}`,
+    withoutColours(message),
+    peek(report.reason, 'code'),
+    report.dependency,
+  ].filter((text) => typeof text === 'string');
+  // `search` leaves a global RegExp's lastIndex alone.
+  return list.some((rule) =>
+    orNothing(() =>
+      typeof rule === 'function'
+        ? rule(handOver(report))
+        : texts.some((text) => (typeof rule === 'string' ? text.includes(rule) : text.search(rule) >= 0)),
+    ),
+  );
+}

@@ -1,0 +1,115 @@
+import { ownerOf, packageOf } from '../../source/owner';
+import type { Frame, Kind, Report } from '../report';
+
+export interface Style {
+  /** Goes before the header: `(node:4242) `. */
+  prefix?: string;
+  /** Shortens a path outside the traces. */
+  shorten?(file: string): string;
+  /** Packages whose frames fold away, as the runtime's do. */
+  runners?: RegExp;
+  /** Marks the application's frames. */
+  highlight?(line: string): string;
+  /** A terminal is read from the bottom, and a browser's console from the top. */
+  siteFirst?: boolean;
+}
+
+type Section = [title: string, lines: string[]];
+
+const TITLES: Record<Kind, [header: string, site: string]> = {
+  unhandled: ['UnhandledPromiseRejection', 'Left unhandled at'],
+  'handled-late': ['PromiseRejectionHandled', 'Was left unhandled at'],
+  'never-settled': ['PromiseNeverSettled', 'Never settled'],
+  swallowed: ['SwallowedPromiseResult', 'Ignored at'],
+};
+
+export function render(report: Report, style: Style = {}): string {
+  const [header] = TITLES[report.kind];
+  const traces = traceSections(report, style);
+  const verdict = verdictSections(report, style);
+  const sections = style.siteFirst ? [...verdict.reverse(), ...traces] : [...traces, ...verdict];
+  const body = sections
+    .filter(([, lines]) => lines.length)
+    .map(([title, lines]) => [`==== ${title}: `.padEnd(35, '='), ...lines].map((line) => `    ${line}`).join('\n'));
+  return `${style.prefix ?? ''}${header}Warning\n${asLines(report.description)}\n${body.join('\n\n')}`;
+}
+
+function traceSections(report: Report, style: Style): Section[] {
+  const builtIn = report.createdBy ? [`at ${oneLine(report.createdBy)} (<anonymous>)`] : [];
+  return [
+    ['Promise at', [...builtIn, ...traceLines(report.promiseStack, style)]],
+    ['Error at', traceLines(report.errorStack, style)],
+    ['Came through', traceLines(report.history?.slice(1) ?? [], style)],
+    ['Shared trace', traceLines(report.sharedStack, style)],
+  ];
+}
+
+/** The lines that a reader may have to change or look at, with the site last. */
+function verdictSections(report: Report, style: Style): Section[] {
+  const { site } = report;
+  const { highlight = String } = style;
+  const listed = (...frames: (Frame | undefined)[]) =>
+    frames.filter((frame) => !!frame).map((frame) => frameLine(frame, style));
+  const siteLines = site ? [highlight(oneLine(position(site, style))) + (report.inferred ? ' (inferred)' : '')] : [];
+  const explanation = [...(report.codeFrame?.split('\n') ?? []), report.advice, ...report.notes];
+  return [
+    ['Handled at', listed(report.handledAt)],
+    ['First settled at', listed(report.settledAt)],
+    ['Waiting for it', listed(...(report.waiting ?? []))],
+    ['Returned past a catch at', listed(report.returnedAt)],
+    ['Dropped at', listed(report.droppedAt)],
+    ['Called from', listed(report.calledFrom)],
+    ['One of these', listed(...(report.candidates ?? []))],
+    [TITLES[report.kind][1], [...siteLines, ...explanation.map(oneLine)]],
+  ];
+}
+
+/** A line for each of the application's frames, and one for each run of other frames. */
+function traceLines(frames: Frame[], style: Style): string[] {
+  const runs: Frame[][] = [];
+  let wasForeign = false;
+  for (const frame of frames) {
+    const isForeign = ownerOf(frame.file, style.runners) !== 'app';
+    if (isForeign && wasForeign) runs.at(-1)?.push(frame);
+    else runs.push([frame]);
+    wasForeign = isForeign;
+  }
+  return runs.map((run) => (run.length === 1 ? frameLine(run[0] as Frame, style) : foldedLine(run, style)));
+}
+
+function foldedLine(run: Frame[], { runners }: Style): string {
+  const inPackages = run.filter(({ file }) => ownerOf(file, runners) === 'package');
+  const names = new Set(inPackages.flatMap(({ file }) => packageOf(file) ?? []));
+  if (!inPackages.length) return `... ${run.length} internal frames`;
+  return oneLine(`... ${run.length} frames in ${[...names].join(', ') || 'packages'}`);
+}
+
+function frameLine(frame: Frame, { runners, highlight = String }: Style): string {
+  const name = frame.functionName?.slice(0, 200);
+  const text = oneLine(name ? `at ${name} (${position(frame)})` : `at ${position(frame)}`);
+  return ownerOf(frame.file, runners) === 'app' ? highlight(text) : text;
+}
+
+/** Stands in for a report that was already shown in full. */
+export function renderRepeat({ kind, count, site, description }: Report, style: Style = {}): string {
+  return oneLine(
+    `${style.prefix ?? ''}${TITLES[kind][0]}Warning: ${count} times${site ? ` at ${position(site, style)}` : ''}, now with ${description.slice(0, 200)}`,
+  );
+}
+
+/** Escapes what could drive a terminal, reorder text or start a line. The escapes are valid in JSON too. */
+export function oneLine(text: string): string {
+  return text.replace(
+    /(?!\t)[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+function position({ file, line, column }: Frame, { shorten = String }: Style = {}): string {
+  return `${shorten(file).slice(0, 500)}:${line}:${column}`;
+}
+
+/** The same for a text whose line breaks stay. */
+export function asLines(text: string): string {
+  return text.split(/\r?\n/).map(oneLine).join('\n');
+}

@@ -1,0 +1,177 @@
+import { attempt } from '../runtime/attempt';
+import { blame, type Drop } from '../analysis/blame';
+import {
+  failedCallback,
+  functionBehindHelper,
+  returnPastCatch,
+  startsInHelper,
+  throwingCallback,
+} from '../analysis/cause';
+import type { Host } from '../source/host';
+import { firstWritten, framesOf, isWritten, movePlace, packageAt, placesOf, type Place } from '../source/place';
+import { stackOf, type RawFrame } from '../source/stack';
+import { isAsync } from '../syntax/lowered';
+import { trailOf, type Trail } from '../analysis/trail';
+import type { Frame, Report } from './report';
+import { assemble, NO_SITE, type Parts, type Verdict } from './assemble';
+import { historyOf } from '../analysis/history';
+import type { Parent } from '../analysis/patterns';
+import { verdictOnDrop } from './site';
+import { callThatExposes } from '../analysis/exposed';
+import { createRepeats } from './repeats';
+
+/** What an adapter knows of an unhandled rejection. */
+export interface Rejection {
+  reason: unknown;
+  promise?: unknown;
+  /** Where the promise was made. */
+  stack?: RawFrame[];
+  /** The stack was cut at `depth`. */
+  truncated?: boolean;
+  /** The call that made it gave an object, with the promise under this key. */
+  property?: string;
+  /** The adapter deduced that stack. */
+  inferred?: boolean;
+  parent?: Parent;
+  /** The creation stacks of the promises that the rejection came through, the oldest first and this one last. */
+  through?: RawFrame[][];
+  /** Some of those were not kept. */
+  isThroughCut?: boolean;
+  /** The stacks of the async steps that led to the making of the promise, the latest first. */
+  earlier?: RawFrame[][];
+  /** Gives the facts about linked promises, where they are slow to read. A repeat of a plain drop needs none. */
+  readLinks?(): Pick<Rejection, 'parent' | 'through' | 'isThroughCut' | 'earlier'>;
+  notes?: string[];
+  /** What tags say, for when the stacks name no line or only guess one. */
+  tagged?: Verdict;
+}
+
+type Traced = Pick<Parts, 'verdict' | 'made' | 'thrown' | 'thrower'> &
+  Pick<Report, 'createdBy' | 'history' | 'notes'> & { isMapped: boolean };
+
+const RAISE_DEPTH = 'The trace ends before the line at fault. Raise the depth option.';
+const HISTORY_CUT = 'Some steps that this rejection came through were not kept.';
+
+const byOwnStacks = createRepeats<{ traced?: Traced }>();
+const byAllStacks = createRepeats<Traced>();
+
+export function explain(rejection: Rejection, host: Host): Report {
+  const { reason, promise, notes = [], tagged } = rejection;
+  const found = traceOnce(rejection, host);
+  const { made, thrown, thrower, history } = found;
+  const usesTags = tagged && isBetter(tagged, found.verdict, found.isMapped);
+  const verdict = usesTags ? tagged : found.verdict;
+  const allNotes = usesTags ? [] : [...notes, ...found.notes];
+  const report = assemble(
+    { kind: 'unhandled', reason, promise, verdict, made, thrown, thrower, notes: allNotes },
+    host.portable,
+  );
+  report.createdBy = found.createdBy;
+  return history?.length ? { ...report, history, errorStack: history.slice(0, 1) } : report;
+}
+
+/** A recorded stack with a source map knows more than tags do. Without one, only tags know the original line. */
+function isBetter(tagged: Verdict, fromStacks: Verdict, isMapped: boolean): boolean {
+  if (!fromStacks.site || !tagged.site || tagged.inferred) return !fromStacks.site;
+  return fromStacks.inferred || (!isMapped && fromStacks.pattern !== 'in-dependency');
+}
+
+/** The frames of an error's stack, as a report holds them. */
+export function tracesOf(thrown: Place[]): Pick<Parts, 'thrown' | 'thrower'> {
+  return { thrown: framesOf(thrown), thrower: firstWritten(thrown)?.frame };
+}
+
+function traceOnce(rejection: Rejection, host: Host): Traced {
+  const { stack = [], truncated, inferred, property } = rejection;
+  const thrown = stackOf(rejection.reason, host);
+  const facts = [truncated, inferred, property, rejection.parent?.forked, host.version?.()];
+  const known = byOwnStacks([stack, thrown], facts, () => ({}));
+  if (known.traced) return known.traced;
+
+  const whole = { ...rejection, ...rejection.readLinks?.() };
+  const { through = [], earlier = [] } = whole;
+  const linkFacts = [whole.isThroughCut, whole.parent?.rejected, through.length];
+  const traced = byAllStacks([stack, thrown, ...through, ...earlier], [...facts, ...linkFacts], () =>
+    trace(whole, thrown, host),
+  );
+  if (!dependsOnLinks(traced)) known.traced = traced;
+  return traced;
+}
+
+/** Whether the result could change with the promises that the rejection came through. */
+function dependsOnLinks({ verdict, thrown }: Traced): boolean {
+  const isPlainDrop = !!verdict.site && !verdict.dependency && !verdict.droppedAt && !verdict.returnedAt;
+  return !isPlainDrop || !thrown.length;
+}
+
+function trace(rejection: Rejection, errorStack: RawFrame[], host: Host): Traced {
+  const { stack = [], truncated, through = [], isThroughCut } = rejection;
+  const places = placesOf(stack, host);
+  const thrown = placesOf(errorStack, host);
+  // Code that nests deeply enough overflows the stack.
+  const trail = attempt(() => trailOf(places, truncated, rejection.property));
+  const verdict = (trail && attempt(() => judge(rejection, trail, places, thrown, host))) ?? NO_SITE;
+  const traces = tracesOf(thrown);
+  const needsHistory = !traces.thrown.length;
+
+  const notes = new Set(places.flatMap(({ script }) => script?.note ?? []));
+  if (!verdict.site && trail?.isCut) notes.add(RAISE_DEPTH);
+  if (needsHistory && isThroughCut) notes.add(HISTORY_CUT);
+  return {
+    ...traces,
+    verdict,
+    isMapped: places.some(({ script }) => script?.map),
+    made: framesOf(places),
+    createdBy: places[0]?.raw.file ? undefined : places[0]?.raw.functionName?.replace(/^Function\./, 'Promise.'),
+    history: needsHistory ? attempt(() => historyOf(through, host)) : undefined,
+    notes: [...notes],
+  };
+}
+
+function judge(rejection: Rejection, trail: Trail, places: Place[], thrown: Place[], host: Host): Verdict {
+  const { parent = {}, through = [], earlier = [], inferred } = rejection;
+  const before = through.slice(0, -1).map((stack) => trailOf(placesOf(stack, host)));
+  const maker = startsInHelper(trail) ? functionBehindHelper(before, thrown) : undefined;
+  const blamed = blame(maker ? { ...trail, carriers: [maker, ...trail.carriers] } : trail);
+  if (!blamed) return NO_SITE;
+  const found = exposedToApplication(blamed, places) ?? blamed;
+  const isPackages = found.step.place.owner === 'package';
+  const drop = (isPackages && causeOf(found, before, thrown)) || found;
+  const calledFrom = isPackages
+    ? callerOf([places, ...earlier.map((stack) => placesOf(stack, host)), thrown])
+    : callerOf([places.slice(places.findIndex(({ raw }) => raw === found.dropper?.place.raw))]);
+  const verdict = verdictOnDrop({ ...drop, inferred: drop.inferred || inferred }, parent, calledFrom, host);
+  return verdict.site ? withReturnPastCatch(verdict, [...before, trail]) : verdict;
+}
+
+function exposedToApplication({ kind, step, isAbandoned }: Drop, places: Place[]): Drop | undefined {
+  const call = kind === 'call' && !isAbandoned && step.place.owner === 'package' && callThatExposes(step, places);
+  return call ? { kind: 'call', step: call, inferred: true } : undefined;
+}
+
+/** A package dropped a promise of its own. That may have failed only because a function of the application's did. */
+function causeOf(drop: Drop, before: Trail[], thrown: Place[]): Drop | undefined {
+  // Whatever failed, the package meant to handle these itself.
+  if (drop.isAbandoned || drop.isHandledLateByPackage) return;
+  const dropper = drop.step;
+  const waitedFor = failedCallback(before, packageAt(dropper.place));
+  const step = waitedFor ?? throwingCallback(thrown);
+  return step && { kind: 'function', step, dropper, isCause: true, inferred: !waitedFor?.fn };
+}
+
+/** The application's call into the package, which may have been some async steps ago. */
+function callerOf(stacks: Place[][]): Frame | undefined {
+  const intoPackage = stacks.filter(
+    (places) => places.find(({ owner }) => owner === 'package' || owner === 'app')?.owner === 'package',
+  );
+  return intoPackage.flat().find(isWritten)?.frame;
+}
+
+function withReturnPastCatch(verdict: Verdict, trails: Trail[]): Verdict {
+  const step = returnPastCatch(trails);
+  if (!step?.fate?.at) return verdict;
+  const { frame } = movePlace(step.place, step.fate.at.start);
+  const fix = isAsync(step.fn) ? 'Write "return await" there.' : 'Make that function async, and write "return await".';
+  const advice = `${verdict.advice} The rejection also passed a catch, because line ${frame.line} returns its promise from inside the try. ${fix}`;
+  return { ...verdict, advice, returnedAt: frame };
+}

@@ -1,0 +1,82 @@
+// Describes any value without changing it, and without trusting it.
+import { orNothing, peek } from '../runtime/attempt';
+
+const LONGEST_TEXT = 4000;
+const LONGEST_DESCRIPTION = 8000;
+const DEEPEST_CAUSE = 8;
+const MOST_MEMBERS = 10;
+
+/** A reason's name and message. For a value that is no Error, its type and a preview. */
+export function summarize(reason: unknown): { name: string; message: string; isError: boolean } {
+  const name = peek(reason, 'name');
+  const message = peek(reason, 'message');
+  if (typeof name === 'string' && typeof message === 'string')
+    return { name: cut(name), message: cut(message), isError: true };
+  return {
+    name: reason === null ? 'null' : typeof reason,
+    message: cut(typeof reason === 'string' ? reason : preview(reason, 2)),
+    isError: false,
+  };
+}
+
+export function describeReason(reason: unknown): string {
+  const lines: string[] = [];
+  const seen = new Set();
+  function add(value: unknown, label: string, depth: number): void {
+    const indent = '  '.repeat(depth);
+    const isRepeat = seen.has(value) && Object(value) === value;
+    if (isRepeat || depth > DEEPEST_CAUSE || lines.length > 50)
+      return void lines.push(`${indent}${label}[${isRepeat ? 'shown above' : 'cut'}]`);
+    seen.add(value);
+    const { name, message, isError } = summarize(value);
+    const code = peek(value, 'code');
+    const headline = isError
+      ? name + (message && `: ${message}`)
+      : typeof value === 'string'
+        ? `'${message}'`
+        : message;
+    lines.push(indent + label + headline + (isError && typeof code === 'string' ? ` (code ${cut(code)})` : ''));
+    if (!isError) return;
+    const members = peek(value, 'errors');
+    orNothing(() => {
+      if (!Array.isArray(members)) return;
+      members.slice(0, MOST_MEMBERS).forEach((member, index) => add(member, `[${index}] `, depth + 1));
+      if (members.length > MOST_MEMBERS) lines.push(`${indent}  [${members.length - MOST_MEMBERS} more cut]`);
+    });
+    const cause = peek(value, 'cause');
+    if (cause !== undefined) add(cause, 'Caused by: ', depth + 1);
+  }
+  add(reason, '', 0);
+  return cut(withoutColours(lines.join('\n')), LONGEST_DESCRIPTION);
+}
+
+/** Assertion libraries colour their messages. Any other escape sequence stays, to be printed as text. */
+export function withoutColours(text: string): string {
+  // eslint-disable-next-line no-control-regex
+  return text.replace(/\u001b\[[\d;:]*m/g, '');
+}
+
+function cut(text: string, limit = LONGEST_TEXT): string {
+  return text.length > limit ? `${text.slice(0, limit)}... [${text.length - limit} more characters cut]` : text;
+}
+
+function preview(value: unknown, depth: number): string {
+  if (typeof value === 'string') return `'${cut(value, 200)}'`;
+  if (typeof value === 'function') return '[function]';
+  if (Object(value) !== value) return String(value);
+  return (
+    orNothing(() => {
+      const isList = Array.isArray(value);
+      if (!depth || ArrayBuffer.isView(value)) return '[object]';
+      const keys = Object.keys(isList ? value.slice(0, MOST_MEMBERS + 1) : (value as object));
+      const parts = keys.slice(0, MOST_MEMBERS).map((key) => {
+        const property = Object.getOwnPropertyDescriptor(value, key);
+        return (
+          (isList ? '' : `${cut(key, 200)}: `) + (property?.get ? '[getter]' : preview(property?.value, depth - 1))
+        );
+      });
+      if (keys.length > MOST_MEMBERS) parts.push('[more cut]');
+      return isList ? `[${parts.join(', ')}]` : keys.length ? `{ ${parts.join(', ')} }` : {}.toString.call(value);
+    }) ?? '[unreadable object]'
+  );
+}

@@ -1,0 +1,85 @@
+// Finds, for a piece of the code that ran, the place and the name that the user wrote.
+import { isSamePosition } from './frames';
+import { lineOf, LINE_BREAK } from './lines';
+import { isWritten, movePlace, type Place } from './place';
+import { calleeOf, callOf, siteOffsetOf } from '../syntax/calls';
+import { isFunction, startOf, type Fn } from '../syntax/functions';
+import { ancestry, parentOf, type Node } from '../syntax/tree';
+
+const IDENTIFIER = /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*/u;
+const NAMED_CALL = /^(?!(async|function)\b)[\w$.]+\s*\(/;
+const DECLARED_NAME = /(?:function\s+([\w$]+)|(?:const|let|var)\s+([\w$]+)\s*(?::[^=]*)?=\s*(?:async|function|\())/;
+
+/** `body` is what a compiler moved the function's code into. It may be all that the map knows. */
+export function placeOfFunction(place: Place, fn: Fn, body?: Fn): Place {
+  const start = movePlace(place, startOf(fn, place.script?.text ?? ''));
+  if (!body) return start;
+  const inner = [parentOf(body) as Node, body, body.body].map((node) => movePlace(place, node.start));
+  // Babel puts a wrapper after the body, and leaves it under the mapping of the body's last brace.
+  const candidates = fn.start > body.start || fn.end < body.start ? [...inner, start] : [start, ...inner];
+  return candidates.find(isWritten) ?? start;
+}
+
+export function placeOfCall(place: Place, call: Node): Place {
+  const moved = movePlace(place, siteOffsetOf(call, place.script?.text ?? ''));
+  const callee = calleeOf(call);
+  const inlined = isFunction(callee) && place.script?.map ? callOfInlined(moved, callee) : undefined;
+  return inlined ?? (isWritten(place) && !isWritten(moved) ? place : moved);
+}
+
+/** Whether a node is in a function that a minifier inlined, and all of which the map puts at the function's call. */
+export function isLostInInlining(place: Place, node: Node): boolean {
+  if (!place.script?.map) return false;
+  const frameAt = (offset: number) => movePlace(place, offset).frame;
+  return [...ancestry(node)].some((outer) => {
+    if (outer === node || !isFunction(outer) || !callOf(outer)) return false;
+    const start = frameAt(outer.start);
+    const isOneMapping = isSamePosition(start, frameAt(outer.end - 1)) && isSamePosition(start, frameAt(node.start));
+    // A map of whole lines has no mapping that begins here, and its line is right.
+    return isOneMapping && !isSamePosition(start, frameAt(outer.start - 1));
+  });
+}
+
+/** A name as it stands in the original source. Nothing when it may be a minifier's. */
+export function writtenName(place: Place, token: Node | undefined, name: string | undefined): string | undefined {
+  if (!token || !name) return;
+  const { frame, source } = movePlace(place, token.start);
+  const line = place.script?.map && source && lineOf(source, frame.line);
+  if (!line) return name.length > 2 || name === 'on' ? name : undefined;
+  const there = IDENTIFIER.exec(line.slice(frame.column - 1))?.[0];
+  if (there === name || (name.length > 2 && line.split(/[^\w$#]/).includes(name))) return name;
+  // A mapping of its own, rather than the one of what came before it.
+  const isExact = movePlace(place, token.start - 1).frame.column !== frame.column;
+  return isExact && there && line[frame.column - 1 + there.length] === '(' ? there : undefined;
+}
+
+/**
+ * A minifier moves a function that is called once to its call, and the map then has the call's parentheses at the
+ * function's last brace. The original has only one call of that name.
+ */
+function callOfInlined(place: Place, fn: Fn): Place | undefined {
+  const head = movePlace(place, fn.body.start);
+  const { source, frame } = head;
+  if (!source) return;
+  const lines = source.split(LINE_BREAK);
+  // SWC gives the function's first column two mappings: its own, and then the call's, which the next column gets.
+  const next = movePlace(place, fn.start + 1);
+  const there = lineOf(next.source ?? '', next.frame.line)?.slice(next.frame.column - 1) ?? '';
+  if (isWritten(next) && NAMED_CALL.test(there)) return next;
+
+  const start = movePlace(place, fn.start).frame;
+  const declarations = [frame, start].map(({ line }) => DECLARED_NAME.exec(lines[line - 1] ?? ''));
+  const declaration = declarations.find(
+    (match) => !!match && !/\(\s*(async\s*)?$/.test(match.input.slice(0, match.index)),
+  );
+  const name = declaration?.[1] ?? declaration?.[2];
+  if (!name) return;
+  const call = new RegExp(
+    String.raw`(?<![\w$.]|function\s+|(?:^\s*\*|//).*)${name.replaceAll('$', '\\$')}(?=\s*[(<])`,
+    'g',
+  );
+  const calls = lines.flatMap((text, index) =>
+    [...text.matchAll(call)].map((match) => ({ line: index + 1, column: match.index + 1 })),
+  );
+  return calls.length === 1 ? { ...head, frame: { ...frame, ...calls[0] } } : undefined;
+}

@@ -1,0 +1,138 @@
+// No stack, source or reason may make the core throw or hang.
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import fc from 'fast-check';
+import { realFiles, SEEDED, source } from './core.mjs';
+
+const { explain } = source('src/report/explain');
+const { render } = source('src/report/deliver/text');
+const { stackOf } = source('src/source/stack');
+const { parseLine } = source('src/source/frame-line');
+
+const WORDS = [
+  ...'()[]{}`\'"/\\,;:.=?*\n ',
+  ...'${ => ?. && || ?? // /* */ a b then catch async await return new function class const var if of try throw yield void import super all push map'.split(
+    ' ',
+  ),
+];
+const FRAME_PARTS = [
+  ...'@*()[]:/\\ \n',
+  '    at ',
+  'async ',
+  'eval at ',
+  'file://',
+  '%',
+  'C:',
+  '<anonymous>',
+  'native',
+  'a.js',
+  ':1',
+  ':2:3',
+  ' > ',
+];
+const madeOf = (parts, separator) =>
+  fc.array(fc.constantFrom(...parts), { maxLength: 60, size: 'max' }).map((chosen) => chosen.join(separator));
+const offsets = fc.array(fc.nat(), { minLength: 1, maxLength: 8 });
+let files = 0;
+
+function assertExplains(text, chosen, reason) {
+  const script = { text };
+  // A new name each time, since results are cached by file.
+  const file = `/app/${files++}.js`;
+  const stack = chosen.map((offset, index) => {
+    const lines = text.slice(0, offset % (text.length + 2)).split('\n');
+    return { file, line: lines.length, column: lines.at(-1).length + 1, isEntry: !index };
+  });
+  const report = explain(
+    { reason, stack, through: [stack, stack] },
+    { parseLine, scriptOf: () => script, portable: String, isOwn: () => false },
+  );
+  assert.ok(!report.site || report.site.line <= text.split(/[\n\r\u2028\u2029]/).length);
+  assert.doesNotMatch(render(report), /(?![\n\t])\p{Cc}/u);
+}
+
+describe('fuzzing', () => {
+  test('sources made of tokens, or of anything', () => {
+    fc.assert(
+      fc.property(
+        fc.oneof(madeOf(WORDS, ' '), madeOf(WORDS, ''), fc.string({ unit: 'binary' })),
+        offsets,
+        (text, chosen) => assertExplains(text, chosen),
+      ),
+      { ...SEEDED, numRuns: 20_000 },
+    );
+  });
+
+  test('real files, whole and cut', () => {
+    const real = fc.constantFrom(
+      ...realFiles('.js', ['express/lib', 'fastify/lib', 'creed/dist']).map(({ text }) => text),
+    );
+    fc.assert(
+      fc.property(real, fc.nat(1), offsets, (text, cut, chosen) =>
+        assertExplains(text.slice(cut * (chosen[0] % 500)), chosen),
+      ),
+      { ...SEEDED, numRuns: 400 },
+    );
+  });
+
+  test('sources that nest or repeat without end', () => {
+    for (const unit of [
+      '(',
+      '[a,',
+      '`${',
+      'a=',
+      'a?a:',
+      'a=>',
+      '{',
+      'a();',
+      'x=f();y=x;x=y;',
+      'x=f(x),',
+      'x=f()||x?x:',
+      'f(a)\n',
+      '{a:',
+      '/[',
+      '"\\',
+    ]) {
+      const text = `${unit.repeat(20_000)}f()`;
+      assertExplains(text, [text.length - 3, text.length >> 1]);
+      assertExplains(text, [Math.max(0, text.indexOf('f('))]);
+    }
+  });
+
+  test('reasons', () => {
+    const anything = fc.anything({
+      withBigInt: true,
+      withBoxedValues: true,
+      withMap: true,
+      withNullPrototype: true,
+      withSparseArray: true,
+      withTypedArray: true,
+      stringUnit: 'binary',
+    });
+    const errorLike = fc.record(
+      {
+        name: anything,
+        message: anything,
+        stack: madeOf(FRAME_PARTS, ''),
+        cause: anything,
+        errors: anything,
+        code: anything,
+      },
+      { requiredKeys: [] },
+    );
+    fc.assert(
+      fc.property(fc.oneof(anything, errorLike), (reason) => assertExplains('f()', [0], reason)),
+      { ...SEEDED, numRuns: 2000 },
+    );
+  });
+
+  test('stacks', () => {
+    fc.assert(
+      fc.property(madeOf(FRAME_PARTS, ''), fc.constantFrom(1, 30), (text, times) => {
+        for (const { file, line, column } of stackOf({ stack: text.repeat(times) }, { parseLine }))
+          assert.ok(typeof file === 'string' && line >= 0 && column >= 0);
+      }),
+      { ...SEEDED, numRuns: 5000 },
+    );
+  });
+});
