@@ -2,13 +2,27 @@ import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const forbidImports = (...group) => [
+/** The core's folders, from the top down. Each may import only those after it. */
+const LAYERS = ['tags', 'report', 'analysis', 'source', 'syntax', 'runtime'];
+
+const forbidImports = (group, ...more) => [
   'error',
-  { patterns: [{ group, message: 'Imports go one way: from an adapter to src/.' }] },
+  { patterns: [{ group, message: 'Imports go one way: from an adapter to src/.' }, ...more] },
 ];
 
+const layerRules = LAYERS.map((layer, index) => {
+  const upward = {
+    regex: `^(\\.\\./)+(src/)?(${LAYERS.slice(0, index).join('|')})/`,
+    message: `Imports go downward: ${LAYERS.join(', ')}.`,
+  };
+  return {
+    files: [`src/${layer}/**`],
+    rules: { 'no-restricted-imports': forbidImports(['node:*', '**/node/*', '**/browser/*'], upward) },
+  };
+});
+
 export default tseslint.config(
-  { ignores: ['dist/', 'register.js', 'browser.js', 'browser-tags.js', '**/.tap/', 'test/frameworks/scratch/'] },
+  { ignores: ['dist/', 'register.js', 'browser.js', 'browser-tags.js', '**/.tap/', 'test/*/scratch/'] },
   js.configs.recommended,
   { files: ['**/*.{ts,tsx,mts}'], extends: [tseslint.configs.recommended] },
   { files: ['**/*.{js,cjs,mjs}'], languageOptions: { globals: globals.node } },
@@ -16,11 +30,11 @@ export default tseslint.config(
     files: ['src/**'],
     rules: {
       'no-restricted-globals': ['error', 'process', 'window', 'document', 'self', 'console', 'require'],
-      'no-restricted-imports': forbidImports('node:*', '**/node/*', '**/browser/*'),
     },
   },
-  { files: ['node/**'], rules: { 'no-restricted-imports': forbidImports('**/browser/*') } },
-  { files: ['browser/**'], rules: { 'no-restricted-imports': forbidImports('node:*', '**/node/*') } },
+  layerRules,
+  { files: ['node/**'], rules: { 'no-restricted-imports': forbidImports(['**/browser/*']) } },
+  { files: ['browser/**'], rules: { 'no-restricted-imports': forbidImports(['node:*', '**/node/*']) } },
   {
     // Programs under test are wrong on purpose.
     files: ['test/**/fixtures/**'],

@@ -107,9 +107,17 @@ export default [
   bundle('browser/entries/register.ts', { file: 'dist/browser-register.mjs' }, { sibling: './browser.mjs' }),
   bundle('browser/entries/register.ts', { file: 'dist/browser-register.cjs' }, { sibling: './browser.cjs' }),
   bundle('browser/entries/script.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
-  bundle('node/entries/tags.ts', { file: 'dist/tags.cjs' }, { plugins: [facade('tags', 'register, unregister, setLogger')] }),
+  bundle(
+    'node/entries/tags.ts',
+    { file: 'dist/tags.cjs' },
+    { plugins: [facade('tags', 'register, unregister, setLogger')] },
+  ),
   bundle('browser/entries/tags.ts', [{ file: 'dist/browser-tags.mjs' }, { file: 'dist/browser-tags.cjs' }]),
-  bundle('browser/entries/tags-script.ts', { file: 'browser-tags.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
+  bundle(
+    'browser/entries/tags-script.ts',
+    { file: 'browser-tags.js', format: 'iife', sourcemap: true },
+    { plugins: [minify] },
+  ),
   bundle('node/tagging/files/command.ts', { file: 'dist/write-tags.cjs' }),
   bundle(
     'node/entries/vite.ts',
@@ -117,8 +125,16 @@ export default [
     { plugins: [facade('vite'), licences('tagger')] },
   ),
   bundle('browser/entries/vite-client.ts', [{ file: 'dist/vite-client.mjs' }, { file: 'dist/vite-client.cjs' }]),
-  bundle('node/entries/playwright.ts', { file: 'dist/playwright.cjs' }, { plugins: [facade('playwright', 'test, expect')] }),
-  bundle('browser/entries/driven.ts', { file: 'dist/driven.js', format: 'iife', name: 'driven' }, { plugins: [minify] }),
+  bundle(
+    'node/entries/playwright.ts',
+    { file: 'dist/playwright.cjs' },
+    { plugins: [facade('playwright', 'test, expect')] },
+  ),
+  bundle(
+    'browser/entries/driven.ts',
+    { file: 'dist/driven.js', format: 'iife', name: 'driven' },
+    { plugins: [minify] },
+  ),
   types('index'),
   types('playwright'),
   types('tags'),

@@ -2,7 +2,7 @@
 import { captureStack } from '../tracer/capture/stack';
 import { markOwnCode } from '../sources/own-code';
 import { instance } from '../tracer/instance';
-import { currentTag, optionsOn, setGlobals } from '../tracer/script-element';
+import { currentScriptElement, optionsOnElement, setGlobals } from '../tracer/script-element';
 import { reporter } from '../tracer/tracer';
 import { isMuted, unmute } from '../tracer/unmute';
 
@@ -11,12 +11,12 @@ const STILL_MUTED =
 
 markOwnCode(captureStack());
 
-const tag = currentTag();
+const tag = currentScriptElement();
 const isCopy = tag?.hasAttribute('trace-dangling');
 const muted = isMuted(tag);
 const tracer = instance(muted);
 // The first copy has named the bad options, and those that work in Node only.
-const options = optionsOn(tag, isCopy ? () => {} : reporter.warn);
+const options = optionsOnElement(tag, isCopy ? () => {} : reporter.warn);
 
 setGlobals(tracer);
 tracer.register(isCopy ? { ...options, json: undefined, pending: undefined } : options);

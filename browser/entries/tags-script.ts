@@ -1,9 +1,9 @@
 // The entry of browser-tags.js.
 import { tagsTracer } from '../tracer/by-tags';
-import { currentTag, optionsOn, setGlobals } from '../tracer/script-element';
+import { currentScriptElement, optionsOnElement, setGlobals } from '../tracer/script-element';
 import { reporter } from '../tracer/tracer';
 
 const tracer = tagsTracer();
 
 setGlobals(tracer);
-tracer.register(optionsOn(currentTag(), reporter.warn));
+tracer.register(optionsOnElement(currentScriptElement(), reporter.warn));

@@ -5,7 +5,7 @@ import { trailOf, type Trail } from '../../src/analysis/trail';
 import { host, loadScripts } from '../sources/host';
 import type { Evidence } from './evidence';
 import { readCaptured } from '../sources/own-code';
-import { lastCleared } from './passes';
+import { lastSightingCleared } from './passes';
 import { hasResumed, runsIn, type Run } from './runs';
 import { framesOfSighting, type Wait } from './waits';
 
@@ -28,7 +28,7 @@ export async function callOfRun(run: Run, order: number, truncated = false): Pro
 /** The calls that may be the one that failed: one for each stack, without those that have ended or still wait. */
 export async function callsOf(failed: Run, { sightings, ended }: Evidence, waits: Wait[]): Promise<AsyncCall[]> {
   const { fn } = failed;
-  const since = lastCleared(failed, sightings, ended.get(fn.key) ?? 0);
+  const since = lastSightingCleared(failed, sightings, ended.get(fn.key) ?? 0);
   const distinct = new Map(sightings.filter(({ order }) => order > since).map((one) => [one.stack, one]));
   const calls = new Map<string, AsyncCall>();
   for (const sighting of distinct.values()) {

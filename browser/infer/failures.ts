@@ -9,7 +9,7 @@ import { parentOf, type Node } from '../../src/syntax/tree';
 import { trailOf, type Trail } from '../../src/analysis/trail';
 import { originOf } from '../tracer/capture/records';
 import { host } from '../sources/host';
-import { framesIn, readCaptured, synchronous } from '../sources/own-code';
+import { framesIn, readCaptured, synchronousFrames } from '../sources/own-code';
 import { runAt, type Run } from './runs';
 import type { Wait } from './waits';
 
@@ -22,7 +22,7 @@ export interface Failure {
 /** The function that threw, if it is async, and then each that waited for a promise with the same reason. */
 export function failuresOf(reason: unknown, waits: Wait[]): Failure[] {
   const waiters = waits.filter(({ outcome }) => outcome === 'failed').flatMap(failureOfWaiter);
-  const thrower = throwerIn(synchronous(framesIn(reason)));
+  const thrower = throwerIn(synchronousFrames(framesIn(reason)));
   // The platform's errors have the stack of the call that started the work, though nothing was thrown there.
   const isNew = thrower && !waiters.some(({ run }) => run.fn.key === thrower.fn.key);
   const failures = isNew ? [{ run: thrower, order: 0 }, ...waiters] : waiters;
@@ -44,7 +44,7 @@ function failureOfWaiter({ run, frames, promise, sighting: { order } }: Wait): F
   if (run) return !run.at || letsErrorOut(run.at) ? [{ run, order }] : [];
   if (frames.length) return [];
   // The wait has no stack, but that of the promise shows where it went.
-  const stack = synchronous(readCaptured(originOf(promise).stack).frames);
+  const stack = synchronousFrames(readCaptured(originOf(promise).stack).frames);
   const waiter = waiterOn(trailOf(placesOf(stack, host)), stack);
   return waiter ? [{ run: waiter, order }] : [];
 }

@@ -4,9 +4,8 @@ import { blame } from '../../src/analysis/blame';
 import { isHandledInTime } from '../../src/analysis/flow/storage';
 import { placesOf, syntaxOf } from '../../src/source/place';
 import type { RawFrame } from '../../src/source/stack';
-import { CHAINING } from '../../src/syntax/calls';
 import { functionAround } from '../../src/syntax/functions';
-import { ignoresResult, receiversOf } from '../../src/analysis/receivers';
+import { ignoresResult, isLinkOfChain, receiversOf } from '../../src/analysis/receivers';
 import { originOf } from '../tracer/capture/records';
 import { host, loadScripts } from '../sources/host';
 import { callOfRun, callsOf, type AsyncCall } from './calls';
@@ -134,5 +133,5 @@ function isCallbackOfListener({ trail: { carriers } }: AsyncCall): boolean {
 
 function isCallbackOfChain({ trail: { carriers, last } }: AsyncCall): boolean {
   const outermost = carriers.at(-1)?.fn;
-  return !last && !!outermost && receiversOf(outermost).some(({ name, call }) => call && CHAINING.has(name));
+  return !last && !!outermost && receiversOf(outermost).some(isLinkOfChain);
 }

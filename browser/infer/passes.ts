@@ -7,7 +7,7 @@ import { awaitingRun, hasResumed, runAt, type Run } from './runs';
 import { framesOfSighting } from './waits';
 
 /** The last sighting at which every call that had begun after `since` had got past. Otherwise `since`. */
-export function lastCleared({ fn, at: failedAt }: Run, sightings: Sighting[], since: number): number {
+export function lastSightingCleared({ fn, at: failedAt }: Run, sightings: Sighting[], since: number): number {
   if (!failedAt) return since;
   const runs = createCache<Run | undefined>(sightings.length);
   /** For each position: the calls that have come to it. */

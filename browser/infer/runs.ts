@@ -4,7 +4,7 @@ import { offsetOf, positionOf, treeAround } from '../../src/source/script';
 import type { RawFrame } from '../../src/source/stack';
 import { functionAround, isFunction, isInLoop, isPause, ownNodesOf, type Fn } from '../../src/syntax/functions';
 import { keyOf } from '../../src/syntax/names';
-import { ignoresResult, receiversOf } from '../../src/analysis/receivers';
+import { isListenerOrTimer, receiversOf } from '../../src/analysis/receivers';
 import { descendants, parentOf, type Node } from '../../src/syntax/tree';
 import { host } from '../sources/host';
 
@@ -69,7 +69,7 @@ export function runsIn(file: string, frames: RawFrame[], isRead: boolean): Run[]
 
 /** A stack with no callers is a call by the browser only when the function cannot have paused before it. */
 export function hasResumed({ fn: { node }, at, callers }: Run): boolean {
-  const isListener = () => receiversOf(node).some((one) => ignoresResult(one) && one.name !== 'forEach');
+  const isListener = () => receiversOf(node).some(isListenerOrTimer);
   if (callers.length || !at || isListener()) return false;
   return isInLoop(at) || ownNodesOf(node).some((other) => isPause(other) && other.end <= at.start);
 }

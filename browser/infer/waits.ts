@@ -3,7 +3,7 @@ import { attempt } from '../../src/runtime/attempt';
 import type { RawFrame } from '../../src/source/stack';
 import { outcomesOf, type Outcome } from '../tracer/capture/native';
 import type { Sighting } from '../tracer/capture/sightings';
-import { readCaptured, synchronous } from '../sources/own-code';
+import { readCaptured, synchronousFrames } from '../sources/own-code';
 import { awaitingRun, type Run } from './runs';
 
 export interface Wait {
@@ -17,7 +17,7 @@ export interface Wait {
 }
 
 export function framesOfSighting({ stack }: Sighting): RawFrame[] {
-  return synchronous(readCaptured(stack).frames);
+  return synchronousFrames(readCaptured(stack).frames);
 }
 
 /** A read counts only where its script is loaded and shows an `await`: any other promise may have no handler. */

@@ -6,12 +6,12 @@ import type { Host } from '../../src/source/host';
 import { ownerOf } from '../../src/source/owner';
 import type { Script } from '../../src/source/script';
 import type { RawFrame } from '../../src/source/stack';
-import { isOwn } from './own-code';
+import { isTracersFrame } from './own-code';
 import { documentAt } from './documents';
 import { download, withMap } from './download';
 import { placeInlineScripts, spans } from './inline';
 import { findNamed, scriptAddresses } from './named';
-import { portable } from './portable';
+import { portableName } from './portable';
 
 interface Entry {
   /** A page has several. */
@@ -28,8 +28,8 @@ let version = 0;
 
 export const host: Host = {
   parseLine,
-  isOwn,
-  portable,
+  isTracersFrame,
+  portableName,
   version: () => version,
   scriptOf(frame) {
     const { scripts = [], frames } = entries.entries.get(frame.file) ?? {};
@@ -38,7 +38,7 @@ export const host: Host = {
 };
 
 export async function loadScripts(frames: RawFrame[]): Promise<void> {
-  const wanted = frames.filter((frame) => ownerOf(frame.file) !== 'runtime' && !isOwn(frame));
+  const wanted = frames.filter((frame) => ownerOf(frame.file) !== 'runtime' && !isTracersFrame(frame));
   const loads = [...new Set(wanted.map(({ file }) => file))].map((file) => {
     const entry = entries(file, () => ({ scripts: [] }));
     const page = documentAt(file);

@@ -3,7 +3,7 @@
 import { orNothing } from '../../src/runtime/attempt';
 import { createCache } from '../../src/runtime/cache';
 import type { Script } from '../../src/source/script';
-import { Trusting } from '../../src/syntax/parse';
+import { ParserWithoutRegExpCheck } from '../../src/syntax/parse';
 import { download, withMap, type Download } from './download';
 
 const EVAL_NOTE =
@@ -47,7 +47,7 @@ function codeNamed(name: string, text: string): string | undefined {
   if (at < 0) return;
   const lineStart = text.lastIndexOf('\n', at) + 1;
   const lineEnd = text.indexOf('\n', at);
-  for (const token of Trusting.tokenizer(text.slice(lineStart, lineEnd < 0 ? undefined : lineEnd), {
+  for (const token of ParserWithoutRegExpCheck.tokenizer(text.slice(lineStart, lineEnd < 0 ? undefined : lineEnd), {
     ecmaVersion: 'latest',
   })) {
     if (token.end > at - lineStart) return token.start < at - lineStart ? String(Reflect.get(token, 'value')) : text;

@@ -24,7 +24,7 @@ export function markOwnCode(stack: string): void {
   ownFile = start?.file;
 }
 
-export function isOwn(frame: RawFrame): boolean {
+export function isTracersFrame(frame: RawFrame): boolean {
   return frame.file === ownFile && isInOrder(start, frame) && isInOrder(frame, end);
 }
 
@@ -41,7 +41,7 @@ export function readCaptured(stack = ''): Captured {
 }
 
 /** The frames that called each other, without those that only wait. */
-export function synchronous(frames: RawFrame[]): RawFrame[] {
+export function synchronousFrames(frames: RawFrame[]): RawFrame[] {
   return frames.filter((frame) => !frame.isAsync);
 }
 
@@ -50,7 +50,7 @@ function withoutOwn(frames: RawFrame[]): RawFrame[] {
   const firstAsync = frames.findIndex((frame) => frame.isAsync);
   return frames
     .map((frame, index) => ({ ...frame, isAsync: firstAsync >= 0 && index >= firstAsync }))
-    .filter((frame) => !isOwn(frame));
+    .filter((frame) => !isTracersFrame(frame));
 }
 
 function isInOrder(one?: RawFrame, other?: RawFrame): boolean {

@@ -5,7 +5,7 @@ import { stackOf } from '../../src/source/stack';
 import { DEFAULTS, type Api } from '../../src/report/options';
 import { explainTagged } from '../../src/tags/read/explain';
 import { standIn, warnOfHooks } from '../../src/tags/read/stand-in';
-import { portable } from '../sources/portable';
+import { portableName } from '../sources/portable';
 import { pageTags } from './page-tags';
 import { createTracer, reporter, type Method } from './tracer';
 
@@ -16,7 +16,7 @@ const BY_TAGS: Method = {
   },
   onUnhandled(reason, promise) {
     const verdict = pageTags().verdictOn(reason, promise);
-    return () => explainTagged({ reason, promise, verdict, errorStack: stackOf(reason, { parseLine }) }, portable);
+    return () => explainTagged({ reason, promise, verdict, errorStack: stackOf(reason, { parseLine }) }, portableName);
   },
   explainLate: (first) => asHandledLate(first),
   isFromLogger: () => false,

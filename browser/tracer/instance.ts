@@ -1,6 +1,6 @@
 // Finds the one tracer of this window or worker, or makes it.
 import type { Api } from '../../src/report/options';
-import { takeOver } from '../../src/tags/read/shared';
+import { replaceTagsTracer } from '../../src/tags/read/shared';
 import { pageTags } from './page-tags';
 import { byPatching } from './patching';
 import { createTracer } from './tracer';
@@ -22,7 +22,7 @@ export function instance(muted = false): Tracer {
     ...own,
     muted,
     register(options) {
-      takeOver(pageTags(), tracer);
+      replaceTagsTracer(pageTags(), tracer);
       own.register(options);
     },
     unregister() {

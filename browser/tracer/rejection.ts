@@ -1,8 +1,8 @@
 // Turns a rejection event into a report: fetches first, then runs the core.
-import { SEVERAL } from '../../src/analysis/advice';
+import { ADVICE_ON_CANDIDATES } from '../../src/analysis/advice';
 import { explain, type Rejection } from '../../src/report/explain';
-import { distinct } from '../../src/source/frames';
-import { keptStack, untracedLibraryNote } from '../../src/source/library';
+import { distinctFrames } from '../../src/source/frames';
+import { stackKeptByLibrary, untracedLibraryNote } from '../../src/source/library';
 import type { Report } from '../../src/report/report';
 import { NativePromise, outcomesOf } from './capture/native';
 import { originOf, type Origin } from './capture/records';
@@ -21,7 +21,7 @@ const UNSEEN =
 export async function reportOn(event: Rejection, evidence: Evidence, hidden?: string): Promise<Report> {
   const { reason, promise, tagged } = event;
   const origin = originOf(Object(promise));
-  const frames = origin.stack ? readCaptured(origin.stack).frames : keptStack(promise, host);
+  const frames = origin.stack ? readCaptured(origin.stack).frames : stackKeptByLibrary(promise, host);
   const stack = frames.slice(0, capturing.depth);
   const rejection = { ...event, stack, property: origin.property, truncated: frames.length >= capturing.depth };
   await loadScripts([...stack, ...framesIn(reason)]);
@@ -61,8 +61,8 @@ async function reportOnInferred(rejection: Rejection, evidence: Evidence): Promi
       explain({ ...rejection, stack, truncated: false, inferred: true, through: [...through, stack] }, host),
     )
     .filter(({ site, calledFrom }) => site ?? calledFrom);
-  const candidates = distinct(reports.flatMap(({ site, calledFrom }) => site ?? calledFrom ?? []));
+  const candidates = distinctFrames(reports.flatMap(({ site, calledFrom }) => site ?? calledFrom ?? []));
   if (candidates.length === 1) return reports[0] as Report;
   const report = explain({ ...rejection, through, notes: [UNSEEN] }, host);
-  return candidates.length ? { ...report, candidates, inferred: true, advice: SEVERAL } : report;
+  return candidates.length ? { ...report, candidates, inferred: true, advice: ADVICE_ON_CANDIDATES } : report;
 }

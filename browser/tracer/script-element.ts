@@ -1,11 +1,11 @@
 // What both script files do: read the options on their tag, and set two globals.
 import { readOption, type Api, type Options } from '../../src/report/options';
 
-export function currentTag(): HTMLScriptElement | null | undefined {
+export function currentScriptElement(): HTMLScriptElement | null | undefined {
   return (globalThis.document as Document | undefined)?.currentScript as HTMLScriptElement | null | undefined;
 }
 
-export function optionsOn(tag: HTMLScriptElement | null | undefined, warn: (message: string) => void): Options {
+export function optionsOnElement(tag: HTMLScriptElement | null | undefined, warn: (message: string) => void): Options {
   const options: Options = {};
   for (const [name, text] of Object.entries(tag?.dataset ?? {})) {
     try {

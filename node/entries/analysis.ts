@@ -4,7 +4,7 @@ import { explain, type Rejection } from '../../src/report/explain';
 import { explainLate } from '../../src/report/handled-late';
 import { explainHang } from '../../src/report/never-settled';
 import { explainSwallowed } from '../../src/report/swallowed';
-import { keptStack } from '../../src/source/library';
+import { stackKeptByLibrary } from '../../src/source/library';
 import { framesOf, placesOf } from '../../src/source/place';
 import type { RawFrame } from '../../src/source/stack';
 import type { Report } from '../../src/report/report';
@@ -17,7 +17,7 @@ export const analysis = {
   explainLate: (first: Report, handler: RawFrame[]) => explainLate(first, handler, host),
   explainSwallowed: (swallowed: Swallowed<RawFrame[]>) => explainSwallowed(swallowed, host),
   explainHang: (made: RawFrame[], waiters: RawFrame[][]) => explainHang(made, waiters, host),
-  keptStack: (promise: unknown) => keptStack(promise, host),
+  stackKeptByLibrary: (promise: unknown) => stackKeptByLibrary(promise, host),
   framesOf: (stack: RawFrame[]) => framesOf(placesOf(stack, host)),
 };
 

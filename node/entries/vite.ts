@@ -3,8 +3,14 @@ import { readFileSync } from 'node:fs';
 import { checkOptions, refuse, type Options } from '../../src/report/options';
 import { sourceName } from '../platform/portable';
 import { receiveReport } from '../tagging/vite/dev-reports';
-import { CLASSIC_RUNTIME_PATH, classicRuntime, REPORT_PATH, RUNTIME_ID, runtimeModule } from '../tagging/vite/runtime-module';
-import { isApplications, tagModule } from '../tagging/vite/transform';
+import {
+  CLASSIC_RUNTIME_PATH,
+  classicRuntime,
+  REPORT_PATH,
+  RUNTIME_ID,
+  runtimeModule,
+} from '../tagging/vite/runtime-module';
+import { isAppModule, tagModule } from '../tagging/vite/transform';
 import type { DevServer, TransformContext, UserConfig } from '../tagging/vite/types';
 
 export interface PluginOptions extends Options {
@@ -81,7 +87,7 @@ function tagging(state: State): Plugin & Record<string, unknown> {
     resolveId: (id: string) => (id === RUNTIME_ID ? `\0${RUNTIME_ID}` : undefined),
     load: (id: string) => (id === `\0${RUNTIME_ID}` ? runtimeModule(state.options, state.isDev) : undefined),
     transform(this: TransformContext, code: string, id: string, { ssr = false } = {}) {
-      return ssr || !isApplications(id) ? undefined : tagModule(this, { code, id, isDev: state.isDev }, nameOf);
+      return ssr || !isAppModule(id) ? undefined : tagModule(this, { code, id, isDev: state.isDev }, nameOf);
     },
   };
 }

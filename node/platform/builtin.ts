@@ -9,7 +9,7 @@ interface Builtins {
 }
 
 /** Loads a module of Node's at first use. Each would add to start-up. */
-export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
+export function nodeModule<Name extends keyof Builtins>(name: Name): Builtins[Name] {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   return (process.getBuiltinModule?.(name) ?? require(name)) as Builtins[Name];
 }

@@ -7,7 +7,7 @@ import { isDenied } from './runtime';
 const names = createCache<string>(200);
 
 /** A file's name without what differs between machines. `fallback` is the folder for one that is in no project. */
-export function portable(file: string, fallback = dirname(process.argv[1] ?? file)): string {
+export function portableName(file: string, fallback = dirname(process.argv[1] ?? file)): string {
   if (!isAbsolute(file)) return file;
   return names(`${fallback}\n${file}`, () => relative(rootOf(file) ?? fallback, file).replaceAll('\\', '/'));
 }
@@ -15,7 +15,7 @@ export function portable(file: string, fallback = dirname(process.argv[1] ?? fil
 /** What a tag calls a source. A bundler's own scheme, such as `webpack://app/./src/a.js`, says no more than its path. */
 export function sourceName(source: string, fallback: string): string {
   const path = source.replace(/^[\w-]+:\/\/[^/]*\/(\.\/|\[project]\/)?|\?.*/g, '');
-  return portable(path, fallback);
+  return portableName(path, fallback);
 }
 
 /** What a path is the same below on every machine: node_modules, or the project. */

@@ -10,13 +10,13 @@ export const NativePromise = runInThisContext('(async () => {})().constructor') 
 const { parse } = program.JSON;
 
 /** A copy of plain data that passes the program's `instanceof` and strict equality checks. */
-export function handOver<T extends object>(data: T): T {
+export function copyForProgram<T extends object>(data: T): T {
   return parse(JSON.stringify(data)) as T;
 }
 
-export function handOverReport(report: Report): Report {
+export function reportForProgram(report: Report): Report {
   const { reason, promise } = report;
-  return Object.assign(handOver({ ...report, reason: null, promise: undefined }), { reason, promise });
+  return Object.assign(copyForProgram({ ...report, reason: null, promise: undefined }), { reason, promise });
 }
 
 /** An array of the program's context as one of ours, without a call of the methods or the iterator that it inherits. */

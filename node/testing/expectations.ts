@@ -2,11 +2,11 @@ import { peek } from '../../src/runtime/attempt';
 import { describeReason } from '../../src/report/reason';
 import { refuse } from '../../src/report/options';
 import type { Report } from '../../src/report/report';
-import { builtin } from '../platform/builtin';
+import { nodeModule } from '../platform/builtin';
 import { clearTimeout, setImmediate, setTimeout } from '../platform/clock';
 import { analysis } from '../tracer/sources/load-analysis';
 import { rejectionOf } from '../tracer/observe/rejection';
-import { handOverReport } from '../platform/program';
+import { reportForProgram } from '../platform/program';
 import { openScope, runIn, type Scope } from './scope';
 import type { Matcher, Testing, WaitOptions } from './types';
 
@@ -87,7 +87,7 @@ export function createTesting(refresh: () => void): Testing {
           const report = analysis().explain(rejectionOf(reason, promise));
           report.count = (counts.get(report.fingerprint) ?? 0) + 1;
           counts.set(report.fingerprint, report.count);
-          reports.push(handOverReport(report));
+          reports.push(reportForProgram(report));
           return true;
         },
       };
@@ -111,7 +111,7 @@ function check(fn: unknown, options: WaitOptions = {}, matcher?: unknown): numbe
 
 function match(actual: unknown, matcher: Matcher, noun: string): void {
   try {
-    builtin('node:assert').throws(() => {
+    nodeModule('node:assert').throws(() => {
       throw actual;
     }, matcher as RegExp);
   } catch (mismatch) {
@@ -125,5 +125,5 @@ function match(actual: unknown, matcher: Matcher, noun: string): void {
 }
 
 function fail(message: string, actual?: unknown, expected?: unknown): never {
-  throw new (builtin('node:assert').AssertionError)({ message, actual, expected, operator: 'rejects' });
+  throw new (nodeModule('node:assert').AssertionError)({ message, actual, expected, operator: 'rejects' });
 }

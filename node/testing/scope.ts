@@ -1,7 +1,7 @@
 // Claims the rejections and exceptions that come from one function, by its async context.
 import { AsyncLocalStorage, createHook, executionAsyncId } from 'node:async_hooks';
 import { undoAll, type Undo } from '../../src/runtime/patch';
-import { builtin } from '../platform/builtin';
+import { nodeModule } from '../platform/builtin';
 import { CONTEXT_TYPE } from '../tracer/capture/origin';
 import { chainFrom } from '../../src/runtime/chain';
 
@@ -93,7 +93,7 @@ function startHooks(): Undo {
     after: () => (lastCallback = storage.getStore()),
     destroy: finish,
   }).enable();
-  const stopPromiseHooks = builtin('node:v8').promiseHooks.createHook({
+  const stopPromiseHooks = nodeModule('node:v8').promiseHooks.createHook({
     init(promise) {
       own(promise);
       begin(promise);

@@ -8,7 +8,7 @@ import { explainTagged } from '../../src/tags/read/explain';
 import { sharedTags } from '../../src/tags/read/shared';
 import { standIn, warnOfHooks } from '../../src/tags/read/stand-in';
 import { reporter, useLogger } from './deliver/outlet';
-import { portable } from '../platform/portable';
+import { portableName } from '../platform/portable';
 import { stackReader } from './sources/stack-reader';
 import { interceptEvents } from './observe/events';
 import { createInterceptors, type Session } from './observe/interceptors';
@@ -25,7 +25,7 @@ export function tagsTracer(): Api {
     explain: (reason, promise) =>
       explainTagged(
         { reason, promise, verdict: tags.verdictOn(reason, promise), errorStack: framesOf(reason) },
-        portable,
+        portableName,
       ),
     explainLate: (first) => asHandledLate(first),
   };

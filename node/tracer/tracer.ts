@@ -2,14 +2,14 @@
 import type { Undo } from '../../src/runtime/patch';
 import { createStandby } from '../../src/runtime/standby';
 import { checkLogger, DEFAULTS, type Api, type Options } from '../../src/report/options';
-import { sharedTags, takeOver } from '../../src/tags/read/shared';
+import { sharedTags, replaceTagsTracer } from '../../src/tags/read/shared';
 import { capturing, startCapture, wasStackFull } from './capture/hooks';
 import { originOf } from './capture/origin';
 import { readStack, setDepth } from './capture/stacks';
 import { trackWaits, type Waits } from './capture/waits';
 import { clearTimeout, setTimeout } from '../platform/clock';
 import { hasLogger, reporter, useLogger } from './deliver/outlet';
-import { handOver, NativePromise, program } from '../platform/program';
+import { copyForProgram, NativePromise, program } from '../platform/program';
 import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { analysis } from './sources/load-analysis';
 import { interceptEvents } from './observe/events';
@@ -56,7 +56,7 @@ let isFirst = false;
 
 export const tracer: Tracer = {
   register(options, env = readableEnvironment()) {
-    if (!OTHER_RUNTIME) takeOver(tags, tracer);
+    if (!OTHER_RUNTIME) replaceTagsTracer(tags, tracer);
     session.settings = applyOptions(options, env);
     refresh();
   },
@@ -73,7 +73,7 @@ export const tracer: Tracer = {
   },
   originOf(promise) {
     const stack = originOf(promise)?.stack;
-    return stack && handOver(analysis().framesOf(readStack(stack)));
+    return stack && copyForProgram(analysis().framesOf(readStack(stack)));
   },
   notePreloaded() {
     isFirst = true;

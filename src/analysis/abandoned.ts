@@ -1,11 +1,11 @@
 // A promise that was put in a collection, which a throw then left half-filled with nobody to wait for it.
-import { ANY, COMBINATORS } from './flow/fate';
+import { ANY } from './flow/fate';
 import { isHandledInTime } from './flow/storage';
-import { isWritten, packageAt } from '../source/place';
+import { isAppCode, packageAt } from '../source/place';
 import { calleeName } from '../syntax/calls';
 import { isInLoop, pausesInLoop, tryAround } from '../syntax/functions';
-import type { Node } from '../syntax/tree';
-import { COLLECTING, stepsOf, type Step, type Trail } from './trail';
+import { stepsOf, type Step, type Trail } from './trail';
+import { collectsResults, isCombinator } from './built-ins';
 
 /** The call that made such a promise. Nothing when the trail has another explanation. */
 export function abandonedAt(trail: Trail): Step | undefined {
@@ -20,13 +20,10 @@ export function abandonedAt(trail: Trail): Step | undefined {
 /** `items.map(run)`, or `for (const key of keys) results[key] = run(key)`. */
 function collects({ call, builtIn, fate, path }: Step): boolean {
   if (!call || !fate) return false;
-  if (COLLECTING.has(builtIn)) return true;
-  const isInList = fate.outcome === 'returned' ? fate.path?.[0] === ANY : isCombinator(fate.at);
+  if (collectsResults(builtIn)) return true;
+  const isInList =
+    fate.outcome === 'returned' ? fate.path?.[0] === ANY : !!fate.at && isCombinator(calleeName(fate.at));
   return isInList && !path?.length && isInLoop(call);
-}
-
-function isCombinator(handler: Node | undefined): boolean {
-  return !!handler && COMBINATORS.has(calleeName(handler));
 }
 
 /** The function waits for the whole collection with no pause before that, so only a throw can have stopped it. */
@@ -40,15 +37,15 @@ function isLostInPackage([collector, ...callers]: Step[]): boolean {
   const inPackage = callers.filter(({ place }) => place.owner === 'package');
   const isCaught = inPackage.some(({ call }) => call && tryAround(call));
   const isPassedOn = inPackage.some(({ fate }) => (fate?.otherwise ?? fate)?.outcome === 'passed');
-  const reachesApplication = callers.some(({ place }) => isWritten(place)) && !isPassedOn;
+  const reachesApplication = callers.some(({ place }) => isAppCode(place)) && !isPassedOn;
   return collector?.place.owner === 'package' && isCaught && !reachesApplication;
 }
 
 /** In the application, the call in the loop or its callback. In a package, its innermost call. */
 function makerIn(steps: Step[], collector: Step): Step | undefined {
-  if (isWritten(collector.place)) {
+  if (isAppCode(collector.place)) {
     const callback = collector.builtIn ? steps.at(-2) : undefined;
-    return callback?.call && isWritten(callback.place) ? callback : collector;
+    return callback?.call && isAppCode(callback.place) ? callback : collector;
   }
   if (collector.place.owner !== 'package') return;
   const lastForeign = steps.findLastIndex(({ place }) => packageAt(place) !== packageAt(collector.place));

@@ -1,5 +1,17 @@
 // What each kind of mistake is called, and what to do about it.
-import type { Pattern } from '../report/report';
+
+export type Pattern =
+  | 'floating-call'
+  | 'missing-catch'
+  | 'missing-return'
+  | 'side-branch'
+  | 'then-second-argument'
+  | 'catch-rethrows'
+  | 'async-callback'
+  | 'async-executor'
+  | 'awaited-too-late'
+  | 'in-dependency'
+  | 'unknown';
 
 export interface Finding {
   mistake: Mistake;
@@ -147,7 +159,7 @@ const MISTAKES = {
 
 export type Mistake = keyof typeof MISTAKES;
 
-export const SEVERAL = `One of these failed, and nothing waits for its promise. ${HANDLE}`;
+export const ADVICE_ON_CANDIDATES = `One of these failed, and nothing waits for its promise. ${HANDLE}`;
 
 export function adviceOn(finding: Finding): { pattern: Pattern; advice: string } {
   const { pattern, advice } = MISTAKES[finding.mistake] as Entry;

@@ -1,6 +1,6 @@
 // The verdict: which step of a trail is the line to change.
 import { abandonedAt } from './abandoned';
-import { isWritten } from '../source/place';
+import { isAppCode } from '../source/place';
 import { argumentsOf, isCall } from '../syntax/calls';
 import { receiverOf } from './receivers';
 import { ownNodesOf } from '../syntax/functions';
@@ -48,7 +48,7 @@ export function blame(whole: Trail): Drop | undefined {
 
 /** The application's function that a trail left the application through: the one that someone else was given. */
 export function functionHandedOver({ carriers }: Trail): Step | undefined {
-  const written = carriers.filter(({ place }) => isWritten(place));
+  const written = carriers.filter(({ place }) => isAppCode(place));
   // In `on('x', guard(async () => {}))`, the function to change is the async one, not the guard's wrapper.
   const literal = written.find((step) => step.isAsync && isGivenAway(step, carriers));
   return literal ?? written.at(-1);
@@ -76,7 +76,7 @@ function isMadeFromPromise({ call, fn }: Step, name: string): boolean {
 function callbackOfBuiltIn({ carriers, last }: Trail): ReturnType<Rule> {
   const callback = carriers.at(-1);
   const { call, builtIn, fate } = last ?? {};
-  if (!call || !builtIn || fate?.outcome !== 'discarded' || !callback?.fn || !isWritten(callback.place)) return;
+  if (!call || !builtIn || fate?.outcome !== 'discarded' || !callback?.fn || !isAppCode(callback.place)) return;
   const isLiteral = argumentsOf(call).some((argument) => contains(argument, callback.fn as never));
   return (
     isLiteral && callback.place.script === last?.place.script && { kind: 'function', step: callback, caller: builtIn }
@@ -84,7 +84,7 @@ function callbackOfBuiltIn({ carriers, last }: Trail): ReturnType<Rule> {
 }
 
 function applicationsCall({ carriers, last }: Trail): ReturnType<Rule> {
-  return last && isWritten(last.place) && { kind: 'call', step: last, direct: !carriers.length, inferred: !last.call };
+  return last && isAppCode(last.place) && { kind: 'call', step: last, direct: !carriers.length, inferred: !last.call };
 }
 
 function applicationsFunction(trail: Trail): ReturnType<Rule> {
@@ -123,7 +123,7 @@ function isGivenAway({ fn }: Step, carriers: Step[]): boolean {
 function endAtDoubt(trail: Trail): { trail: Trail; inferred?: boolean } {
   const { carriers, last } = trail;
   const doubts = carriers.filter(({ fate }) => fate?.otherwise);
-  const doubt = doubts.findLast(({ place }) => isWritten(place)) ?? doubts[0];
+  const doubt = doubts.findLast(({ place }) => isAppCode(place)) ?? doubts[0];
   const otherwise = doubt?.fate?.otherwise;
   if (!doubt || !otherwise) return { trail };
 
@@ -132,8 +132,8 @@ function endAtDoubt(trail: Trail): { trail: Trail; inferred?: boolean } {
   if (last?.fate?.outcome === 'handled') return { trail: ended, inferred: !otherwise.onThis };
   if (otherwise.onThis && staysOnObject(doubt, trail)) return { trail: ended };
   if (otherwise.outcome !== 'passed' || trail.isCut) return { trail };
-  const isConfirmed = !!last && isWritten(last.place) && last.fate?.outcome === 'discarded';
-  return { trail: isWritten(doubt.place) && !isConfirmed ? ended : trail, inferred: true };
+  const isConfirmed = !!last && isAppCode(last.place) && last.fate?.outcome === 'discarded';
+  return { trail: isAppCode(doubt.place) && !isConfirmed ? ended : trail, inferred: true };
 }
 
 /** Whether a promise that a constructor kept is its object's business, rather than that of whoever got the object. */
@@ -141,5 +141,5 @@ function staysOnObject(constructor: Step, { carriers }: Trail): boolean {
   const { outcome, onThis = [] } = constructor.fate?.otherwise ?? {};
   const isTakenOut = carriers.at(-1)?.fate?.path?.length === 0;
   const isPrivate = /^[#_]/.test(onThis[0] ?? '');
-  return !isTakenOut && (isWritten(constructor.place) || outcome === 'late' || isPrivate);
+  return !isTakenOut && (isAppCode(constructor.place) || outcome === 'late' || isPrivate);
 }

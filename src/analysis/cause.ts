@@ -1,6 +1,6 @@
 // What a rejection came through on its way to the promise that was dropped.
 import { functionHandedOver } from './blame';
-import { isWritten, packageAt, syntaxOf, type Place } from '../source/place';
+import { isAppCode, packageAt, syntaxOf, type Place } from '../source/place';
 import { functionAround, tryAround } from '../syntax/functions';
 import { bareBodyAround, isAsync } from '../syntax/lowered';
 import { parentOf } from '../syntax/tree';
@@ -9,7 +9,7 @@ import { stepsOf, type Step, type Trail } from './trail';
 /** The outermost function of the application's whose failure a package was waiting for. `earlier`: the oldest first. */
 export function failedCallback(earlier: Trail[], dependency?: string): Step | undefined {
   const handedOver = earlier.filter(
-    (trail) => !(trail.last && isWritten(trail.last.place)) && functionHandedOver(trail),
+    (trail) => !(trail.last && isAppCode(trail.last.place)) && functionHandedOver(trail),
   );
   const trail = handedOver.findLast(({ last }) => last && packageAt(last.place) === dependency) ?? handedOver.at(-1);
   return trail && functionHandedOver(trail);
@@ -18,10 +18,10 @@ export function failedCallback(earlier: Trail[], dependency?: string): Step | un
 /** The application's function that threw an error straight into a package, given the places of the error's stack. */
 export function throwingCallback(thrown: Place[]): Step | undefined {
   const calls = thrown.filter(({ raw, owner }) => !raw.isAsync && owner !== 'runtime' && owner !== 'tool');
-  const first = calls.findIndex(isWritten);
+  const first = calls.findIndex(isAppCode);
   // An error that a package made may have gone to the application's callback, and never have been thrown by it.
-  if (first !== 0 || isOnlyMade(calls[0] as Place)) return;
-  const end = calls.findIndex((place) => !isWritten(place));
+  if (first !== 0 || isMadeButNotThrown(calls[0] as Place)) return;
+  const end = calls.findIndex((place) => !isAppCode(place));
   const place = calls[(end < 0 ? calls.length : end) - 1] as Place;
   const syntax = syntaxOf(place);
   const fn = syntax && functionAround(syntax.node);
@@ -31,13 +31,13 @@ export function throwingCallback(thrown: Place[]): Step | undefined {
 
 /** Whether a compiler's helper made the promise, with no frame of the function that it runs. */
 export function startsInHelper({ carriers }: Trail): boolean {
-  return carriers[0]?.place.owner === 'tool' && !carriers.some((step) => step.isAsync || isWritten(step.place));
+  return carriers[0]?.place.owner === 'tool' && !carriers.some((step) => step.isAsync || isAppCode(step.place));
 }
 
 /** That function, when the rejection came through only one that it can be. */
 export function functionBehindHelper(earlier: Trail[], thrown: Place[]): Step | undefined {
   const places = [...earlier.flatMap(({ last }) => (last?.fate?.outcome === 'handled' ? last.place : [])), ...thrown];
-  const steps = places.filter(isWritten).flatMap((place) => {
+  const steps = places.filter(isAppCode).flatMap((place) => {
     const node = syntaxOf(place)?.node;
     const body = node && bareBodyAround(node);
     return body ? { place, fn: body, body, isAsync: true } : [];
@@ -49,12 +49,12 @@ export function functionBehindHelper(earlier: Trail[], thrown: Place[]): Step | 
 export function returnPastCatch(trails: Trail[]): Step | undefined {
   return trails.flatMap(stepsOf).findLast(({ place, fate }) => {
     const isReturned = fate?.at && parentOf(fate.at)?.type === 'ReturnStatement' && fate.at.type !== 'AwaitExpression';
-    return isReturned && !fate.isBeforeCleanUp && isWritten(place) && !fate.path?.length && tryAround(fate.at as never);
+    return isReturned && !fate.isBeforeCleanUp && isAppCode(place) && !fate.path?.length && tryAround(fate.at as never);
   });
 }
 
 /** `new Error()` that is not thrown where it is made, such as one that is given to a callback. */
-export function isOnlyMade(place: Place): boolean {
+export function isMadeButNotThrown(place: Place): boolean {
   const node = syntaxOf(place)?.node;
   const made = node && [node, parentOf(node)].find((near) => near?.type === 'NewExpression');
   return !!made && parentOf(made)?.type !== 'ThrowStatement';

@@ -2,18 +2,18 @@
 // Then the application had the means to handle it, and its call is the site.
 import type { Class } from 'acorn';
 import { fateOf, type Path } from './flow/fate';
-import { isWritten, type Place } from '../source/place';
+import { isAppCode, type Place } from '../source/place';
 import { argumentsOf, calleeName, callOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, functionName, isClass, ownNodesOf, returnedBy } from '../syntax/functions';
 import { keyOf } from '../syntax/names';
 import { membersNamed, mentionsOf } from '../syntax/scopes';
-import { ancestry, closest, contains, descendants, parentOf, type Node } from '../syntax/tree';
+import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from '../syntax/tree';
 import { readStep, type Step } from './trail';
 
 /** The application's call, given the package's step that kept the promise and the places of the whole stack. */
 export function callThatExposes(keeper: Step, places: Place[]): Step | undefined {
   const start = places.findIndex(({ raw }) => raw === keeper.place.raw);
-  const end = places.findIndex(isWritten);
+  const end = places.findIndex(isAppCode);
   if (!keeper.call || keeper.fate?.outcome === 'discarded' || start < 0 || end < start) return;
   if (places.slice(start, end + 1).some(({ raw }) => raw.isAsync)) return;
   const callers = places.slice(start + 1, end).flatMap((place) => (place.raw.file && readStep(place)) || []);
@@ -33,14 +33,14 @@ function keyOfGetter(keeper: Step, callers: Step[]): string | undefined {
   const lastKey = path.at(-1);
   if (!lastKey || !keeper.call) return;
   const code = [keeper, ...callers].flatMap(
-    ({ call }) => (call && (closest(call, isClass) ?? functionAround(call))) ?? [],
+    ({ call }) => (call && (closestAncestor(call, isClass) ?? functionAround(call))) ?? [],
   );
   const made = code.flatMap((node) => [...descendants(node)]).filter(({ type }) => type === 'NewExpression');
   const isInUse = (owner: Extract<Node, Class>) =>
     code.includes(owner) || made.some((node) => calleeName(node) === owner.id?.name);
 
   for (const member of membersNamed(keeper.call, lastKey)) {
-    const owner = closest(member, isClass);
+    const owner = closestAncestor(member, isClass);
     const key = endsWith(member, path) ? getterThatReturns(member) : undefined;
     if (key && owner && isInUse(owner)) return key;
   }

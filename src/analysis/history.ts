@@ -1,16 +1,15 @@
-import { distinct } from '../source/frames';
+import { distinctFrames, type Frame } from '../source/frames';
 import type { Host } from '../source/host';
-import { firstWritten, movePlace, placesOf } from '../source/place';
+import { firstAppOrPackagePlace, movePlace, placesOf } from '../source/place';
 import type { RawFrame } from '../source/stack';
 import { trailOf } from './trail';
-import type { Frame } from '../report/report';
 
 /** Given the creation stack of each promise that a rejection went through, the lines that it went through. */
 export function historyOf(stacks: RawFrame[][], host: Host): Frame[] {
   const frames: Frame[] = [];
   for (const [index, stack] of stacks.entries()) {
     const places = placesOf(stack, host).filter(({ raw }) => !raw.isAsync);
-    const made = firstWritten(places);
+    const made = firstAppOrPackagePlace(places);
     // Past the origin, an async function is already named by the await inside it.
     if (made && !(index > 0 && made.raw.isEntry)) frames.push(made.frame);
     const { last } = trailOf(places);
@@ -19,5 +18,5 @@ export function historyOf(stacks: RawFrame[][], host: Host): Frame[] {
       frames.push(movePlace(last.place, handler.start).frame);
     }
   }
-  return distinct(frames);
+  return distinctFrames(frames);
 }

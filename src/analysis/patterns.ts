@@ -1,13 +1,14 @@
 // Which mistake a drop is.
 import type { Drop } from './blame';
-import { isWritten, movePlace, packageAt } from '../source/place';
-import { argumentsOf, calleeName, CHAINING } from '../syntax/calls';
+import { isAppCode, movePlace, packageAt } from '../source/place';
+import { argumentsOf, calleeName } from '../syntax/calls';
 import { functionAround, functionName, tryAround } from '../syntax/functions';
 import { nameOf, nameTokenOf } from '../syntax/names';
-import { receiverOf, receiversOf } from './receivers';
-import { isLostInInlining, writtenName } from '../source/original';
+import { isLinkOfChain, receiverOf, receiversOf } from './receivers';
+import { isLostInInlining, originalName } from '../source/original';
 import type { Finding, Mistake } from './advice';
 import { ANY } from './flow/fate';
+import { builtInNamed, isChaining } from './built-ins';
 
 /** What is known of the promise that a `then`, `catch` or `finally` was called on. */
 export interface Parent {
@@ -34,8 +35,6 @@ interface Entry {
   name?(facts: Facts): string | undefined;
 }
 
-const LOOPS = new Set<string | undefined>(['forEach', 'map', 'flatMap']);
-
 /** The first entry that holds is the mistake. */
 const ENTRIES: Entry[] = [
   { mistake: 'abandonedByPackage', when: (is) => is.isInPackage && is.isAbandoned },
@@ -49,7 +48,7 @@ const ENTRIES: Entry[] = [
   { mistake: 'failsPackage', when: (is) => is.isCause },
   { mistake: 'abandoned', when: (is) => is.isAbandoned },
   { mistake: 'asyncExecutor', when: (is) => is.receiver === 'Promise' },
-  { mistake: 'loopCallback', when: (is) => LOOPS.has(is.receiver), name: (is) => is.receiver },
+  { mistake: 'loopCallback', when: (is) => builtInNamed(is.receiver).isLoop, name: (is) => is.receiver },
   {
     mistake: 'asyncDispose',
     when: ({ kind, step: { fn } }) => kind === 'function' && fn && functionName(fn) === 'Symbol.dispose',
@@ -66,11 +65,11 @@ const ENTRIES: Entry[] = [
   { mistake: 'secondArgument', when: (is) => is.method === 'then' && is.handlers > 1 },
   {
     mistake: 'sideBranch',
-    when: (is) => CHAINING.has(is.method) && is.parent.forked && is.parent.rejected !== false,
+    when: (is) => isChaining(is.method) && is.parent.forked && is.parent.rejected !== false,
     name: (is) => is.method,
   },
   { mistake: 'missingReturn', when: (is) => is.outcome === 'discarded' && isInChain(is) },
-  { mistake: 'missingCatch', when: (is) => CHAINING.has(is.method) },
+  { mistake: 'missingCatch', when: (is) => isChaining(is.method) },
   { mistake: 'stored', when: (is) => is.outcome === 'stored' },
   { mistake: 'discardedInTry', when: ({ step }) => step.call && tryAround(step.call) },
   { mistake: 'discarded', when: (is) => is.outcome },
@@ -106,18 +105,18 @@ function propertyOf({ kind, step: { path = [] } }: Facts): string | undefined {
 }
 
 function receiverName({ kind, step, receiver }: Facts): string | undefined {
-  return kind === 'call' ? receiver : writtenName(step.place, step.fn && receiverOf(step.fn)?.token, receiver);
+  return kind === 'call' ? receiver : originalName(step.place, step.fn && receiverOf(step.fn)?.token, receiver);
 }
 
 function takerName({ step: { place, fate } }: Facts): string | undefined {
-  return fate?.at && writtenName(place, nameTokenOf(fate.at), nameOf(fate.at));
+  return fate?.at && originalName(place, nameTokenOf(fate.at), nameOf(fate.at));
 }
 
 /** Whether the call is in a callback of a chain that the user wrote. */
 function isInChain({ step: { place, call } }: Facts): boolean {
   const fn = call && functionAround(call);
-  const links = fn ? receiversOf(fn).filter(({ name, call }) => call && CHAINING.has(name)) : [];
+  const links = fn ? receiversOf(fn).filter(isLinkOfChain) : [];
   return links.some(
-    ({ token, name }) => token && isWritten(movePlace(place, token.start)) && writtenName(place, token, name),
+    ({ token, name }) => token && isAppCode(movePlace(place, token.start)) && originalName(place, token, name),
   );
 }

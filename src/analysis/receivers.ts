@@ -6,6 +6,7 @@ import { keyOf, nameOf, nameTokenOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
 import { isTag } from '../syntax/tags';
 import { parentOf, type Node } from '../syntax/tree';
+import { builtInNamed, isChaining } from './built-ins';
 
 export interface Receiver {
   /** `forEach` for an argument of that; `onclick` for a value assigned to that property, or given under that key. */
@@ -17,23 +18,22 @@ export interface Receiver {
   isProperty?: boolean;
 }
 
-/** The platform's functions and properties that never look at a callback's result. */
-const IGNORING = new Set<string | undefined>([
-  'forEach',
-  'setTimeout',
-  'setInterval',
-  'setImmediate',
-  'nextTick',
-  'queueMicrotask',
-  'requestAnimationFrame',
-  'requestIdleCallback',
-  'addEventListener',
-  'Promise',
-]);
+/** `element.onclick = …` */
+const EVENT_PROPERTY = /^on[a-z]{4,}$/;
 
+/** Whether this is a function or a property of the platform's that never looks at a callback's result. */
 export function ignoresResult({ name = '', call, isProperty }: Receiver): boolean {
   if (isProperty) return false;
-  return call ? IGNORING.has(name) || name.endsWith('Observer') : /^on[a-z]{4,}$/.test(name);
+  return call ? builtInNamed(name).callbackResult === 'ignored' : EVENT_PROPERTY.test(name);
+}
+
+/** The same without the loops, whose callbacks have the loop's caller on their stack. */
+export function isListenerOrTimer(receiver: Receiver): boolean {
+  return ignoresResult(receiver) && !builtInNamed(receiver.name).isLoop;
+}
+
+export function isLinkOfChain({ name, call }: Receiver): boolean {
+  return !!call && isChaining(name);
 }
 
 /** What the function is given to where it is written. */
@@ -53,7 +53,7 @@ export function usesOf(fn: Fn): Node[] {
   return name && name.type === 'Identifier' ? mentionsOf(name).filter((mention) => mention !== name) : [];
 }
 
-function receiverOfValue(value: Node): Receiver | undefined {
+export function receiverOfValue(value: Node): Receiver | undefined {
   const parent = parentOf(value);
   if (isCall(parent) && argumentsOf(parent).includes(value)) {
     return { name: calleeName(parent), token: nameTokenOf(calleeOf(parent)), call: parent };

@@ -1,13 +1,14 @@
 // The facts: who made a promise, who handed it on, and who did not. Read from its creation stack, outward.
 import { ANY, fateOf, type Fate, type Path } from './flow/fate';
-import { isWritten, syntaxOf, type Place } from '../source/place';
+import { isAppCode, syntaxOf, type Place } from '../source/place';
 import { argumentsOf, callAt, calleeName, calleeOf } from '../syntax/calls';
 import { functionAround, functionName, functionWithHeadAt, isClass, type Fn } from '../syntax/functions';
 import { isInHelper, loweredBodyRunBy } from '../syntax/lowered';
 import { nameOf } from '../syntax/names';
-import { ignoresResult, receiverOf } from './receivers';
-import { closest, contains, type Node } from '../syntax/tree';
+import { isListenerOrTimer, receiverOf } from './receivers';
+import { closestAncestor, contains, type Node } from '../syntax/tree';
 import { placeOfFunction } from '../source/original';
+import { builtInNamed, collectsResults, dropsResultsAtOnce } from './built-ins';
 
 /** One function that had the promise. */
 export interface Step {
@@ -36,50 +37,14 @@ export interface Trail {
   caller?: string;
 }
 
-/** Built-ins that test or ignore their callback's result. */
-const TESTING = new Set([
-  'forEach',
-  'filter',
-  'some',
-  'every',
-  'find',
-  'findLast',
-  'findIndex',
-  'findLastIndex',
-  'sort',
-  'replace',
-  'replaceAll',
-]);
-/** Built-ins that return an array of their callback's results. */
-export const COLLECTING = new Set<string | undefined>(['map', 'flatMap', 'from', 'toArray']);
-/** Built-ins and Node's own functions that return their callback's result. */
-const RETURNING = new Set([
-  ...['', 'apply', 'call', 'get', 'eval', 'bound', 'reduce', 'reduceRight', 'next'],
-  ...[
-    'run',
-    'runStores',
-    'runInAsyncScope',
-    'runInContext',
-    'runInNewContext',
-    'runInThisContext',
-    'exit',
-    'traceSync',
-    'deprecated',
-  ],
-]);
-/** Calls that run listeners, with no frame of their own in between. */
-const DISPATCHING = new Set(['dispatchEvent', 'click', 'focus', 'blur', 'abort', 'requestSubmit', 'Promise']);
-
 /** `truncated`: the stack may go on past its last frame. `property`: the first call gave it under this key. */
 export function trailOf(places: Place[], truncated = false, property?: string): Trail {
   const carriers: Step[] = [];
-  let path: Path = [];
   for (const [index, place] of places.entries()) {
     if (place.raw.isAsync) return { carriers };
     if (place.owner === 'runtime') {
-      const name = /\w*(?=]?$)/.exec(place.raw.functionName ?? '')?.[0] ?? '';
-      const handsOn = RETURNING.has(name) || COLLECTING.has(name) || TESTING.has(name);
-      if (carriers.length && !handsOn) return { carriers, caller: name };
+      const name = runtimeFunctionName(place);
+      if (carriers.length && !leavesResultToCaller(name)) return { carriers, caller: name };
       continue;
     }
     const step = readStep(place);
@@ -88,18 +53,15 @@ export function trailOf(places: Place[], truncated = false, property?: string): 
     if (previous && isCalledByRuntime(previous, step)) return { carriers, caller: step.call && calleeName(step.call) };
     if (step.call) {
       step.builtIn = previous && builtInBetween(previous, step.call, places[index - 1]);
-      if (!previous) path = property ? [property] : pathInResultOf(step.call);
-      if (COLLECTING.has(step.builtIn)) path = [ANY, ...path];
-      step.path = path;
-      step.fate = TESTING.has(step.builtIn ?? '') ? { outcome: 'discarded' } : fateOf(step.call, path);
+      step.path = previous ? pathAfter(carriers, step.builtIn) : pathInResultOf(step.call, property);
+      step.fate = dropsResultsAtOnce(step.builtIn) ? { outcome: 'discarded' } : fateOf(step.call, step.path);
       // Only the next frame tells whether the object, and the promise on it, go to a caller.
       if (step.fate.onThis && truncated && index === places.length - 1) return { carriers, isCut: true };
       if (step.fate.onThis && isConstructing(places.slice(index + 1))) {
         step.fate = { outcome: 'returned', path: step.fate.onThis, otherwise: step.fate };
       }
       if (step.fate.outcome !== 'returned') return { carriers, last: step };
-      path = step.fate.path ?? [];
-    } else if (!step.isAsync && isWritten(step.place)) {
+    } else if (!step.isAsync && isAppCode(step.place)) {
       // With no source to read, the application's first call is all that there is to go on.
       return { carriers, last: step };
     }
@@ -108,9 +70,26 @@ export function trailOf(places: Place[], truncated = false, property?: string): 
   return { carriers, isCut: truncated };
 }
 
+/** The `forEach` of `Array.forEach`, and the `emit` of `Server.[emit]`. */
+function runtimeFunctionName({ raw }: Place): string {
+  return /\w*(?=]?$)/.exec(raw.functionName ?? '')?.[0] ?? '';
+}
+
+/** Whether the caller of this function of the runtime's decides what becomes of its callback's result. */
+function leavesResultToCaller(name: string): boolean {
+  const isReturned = !name || builtInNamed(name).callbackResult === 'returned';
+  return isReturned || collectsResults(name) || dropsResultsAtOnce(name);
+}
+
 /** Where the promise is in the result of the call that made it. */
-export function pathInResultOf(call: Node): Path {
-  return calleeName(call) === 'withResolvers' ? ['promise'] : [];
+export function pathInResultOf(call: Node, property = builtInNamed(calleeName(call)).promiseKey): Path {
+  return property ? [property] : [];
+}
+
+/** Where the promise is in what these carriers returned, once a built-in has had its part. */
+function pathAfter(carriers: Step[], builtIn: string | undefined): Path {
+  const path = carriers.findLast(({ fate }) => fate)?.fate?.path ?? [];
+  return collectsResults(builtIn) ? [ANY, ...path] : path;
 }
 
 /** Every function that had the promise, the innermost first. */
@@ -118,7 +97,7 @@ export function stepsOf({ carriers, last }: Trail): Step[] {
   return last ? [...carriers, last] : carriers;
 }
 
-export function callsBase(place: Place): boolean {
+export function callsBaseConstructor(place: Place): boolean {
   return !readStep(place);
 }
 
@@ -150,7 +129,7 @@ function asFunction(place: Place, fn: Fn, body?: Fn): Place {
 
 /** An implied constructor's frame is at its class. */
 function isInClassHead(node: Node): boolean {
-  const owner = closest(node, isClass);
+  const owner = closestAncestor(node, isClass);
   return !!owner && (node === owner || node === owner.body || node.start < owner.body.start);
 }
 
@@ -171,9 +150,9 @@ function isCalledByRuntime(callee: Step, { call }: Step): boolean {
   const ownName = callee.fn && functionName(callee.fn);
   if (name !== undefined && name === ownName) return false;
   // A setter, an iterator or the end of a `using` block has no call.
-  if (!isCallLike(call) || ownName === 'Symbol.dispose' || DISPATCHING.has(name ?? '')) return true;
-  const receiver = callee.fn && isWritten(callee.place) ? receiverOf(callee.fn) : undefined;
-  return !!receiver && ignoresResult(receiver) && receiver.name !== 'forEach';
+  if (!isCallLike(call) || ownName === 'Symbol.dispose' || builtInNamed(name).dispatches) return true;
+  const receiver = callee.fn && isAppCode(callee.place) ? receiverOf(callee.fn) : undefined;
+  return !!receiver && isListenerOrTimer(receiver);
 }
 
 function isCallLike(node: Node): boolean {
@@ -183,7 +162,7 @@ function isCallLike(node: Node): boolean {
 /** In `store.filter()`, `filter` may be the very function that the promise came from. */
 function builtInBetween({ fn }: Step, call: Node, inner?: Place): string | undefined {
   const name = calleeName(call) ?? '';
-  if (!TESTING.has(name) && !COLLECTING.has(name)) return;
+  if (!dropsResultsAtOnce(name) && !collectsResults(name)) return;
   if (inner?.owner === 'runtime') return name;
   // Firefox shows no frame for a built-in.
   const isGiven = (argument: Node) => !!fn && (contains(argument, fn) || nameOf(argument) === (functionName(fn) ?? ''));

@@ -23,7 +23,7 @@ export type Verdict = Pick<
 export const NO_SITE: Verdict = { inferred: false, pattern: 'unknown', advice: 'The line at fault is unknown.' };
 
 /** For a drop whose own position the source map has lost. `call` leads to it, and is not at fault. */
-export function onlyCalledFrom(call: Frame): Verdict {
+export function verdictOnUnmappedCall(call: Frame): Verdict {
   return { ...NO_SITE, ...adviceOn({ mistake: 'unmapped' }), calledFrom: call };
 }
 
@@ -40,7 +40,7 @@ export interface Parts {
   notes?: string[];
 }
 
-export function assemble(parts: Parts, portable: (file: string) => string): Report {
+export function assemble(parts: Parts, portableName: (file: string) => string): Report {
   const { kind, reason, promise, verdict, made, thrown, notes = [] } = parts;
   const [inMade, inThrown] = sharedFrom(made, thrown);
   return {
@@ -51,7 +51,7 @@ export function assemble(parts: Parts, portable: (file: string) => string): Repo
     promiseStack: made.slice(0, inMade),
     errorStack: thrown.slice(0, inThrown),
     sharedStack: made.length - inMade > thrown.length - inThrown ? made.slice(inMade) : thrown.slice(inThrown),
-    fingerprint: fingerprintOf(parts, portable),
+    fingerprint: fingerprintOf(parts, portableName),
     count: 1,
     description: describeReason(reason),
     notes: [...notes],
@@ -66,12 +66,12 @@ export function asHandledLate(first: Report, handledAt?: Frame): Report {
 }
 
 /** Users store these, so the text that is hashed must never change. */
-function fingerprintOf({ reason, verdict, thrower, made }: Parts, portable: (file: string) => string): string {
+function fingerprintOf({ reason, verdict, thrower, made }: Parts, portableName: (file: string) => string): string {
   const { name, message } = summarize(reason);
   const anchor = verdict.site ?? thrower ?? made[0];
   // Numbers in a message are mostly ids.
   if (!anchor) return hash([name, message.replace(/\d+/g, '')].join());
-  return hash([portable(anchor.file), anchor.line, anchor.column, !verdict.site && name].join());
+  return hash([portableName(anchor.file), anchor.line, anchor.column, !verdict.site && name].join());
 }
 
 /** Where two traces start to agree. They may be cut at different depths, and each keeps its first frame. */

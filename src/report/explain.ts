@@ -8,7 +8,15 @@ import {
   throwingCallback,
 } from '../analysis/cause';
 import type { Host } from '../source/host';
-import { firstWritten, framesOf, isWritten, movePlace, packageAt, placesOf, type Place } from '../source/place';
+import {
+  firstAppOrPackagePlace,
+  framesOf,
+  isAppCode,
+  movePlace,
+  packageAt,
+  placesOf,
+  type Place,
+} from '../source/place';
 import { stackOf, type RawFrame } from '../source/stack';
 import { isAsync } from '../syntax/lowered';
 import { trailOf, type Trail } from '../analysis/trail';
@@ -64,7 +72,7 @@ export function explain(rejection: Rejection, host: Host): Report {
   const allNotes = usesTags ? [] : [...notes, ...found.notes];
   const report = assemble(
     { kind: 'unhandled', reason, promise, verdict, made, thrown, thrower, notes: allNotes },
-    host.portable,
+    host.portableName,
   );
   report.createdBy = found.createdBy;
   return history?.length ? { ...report, history, errorStack: history.slice(0, 1) } : report;
@@ -77,8 +85,8 @@ function isBetter(tagged: Verdict, fromStacks: Verdict, isMapped: boolean): bool
 }
 
 /** The frames of an error's stack, as a report holds them. */
-export function tracesOf(thrown: Place[]): Pick<Parts, 'thrown' | 'thrower'> {
-  return { thrown: framesOf(thrown), thrower: firstWritten(thrown)?.frame };
+export function errorTracesOf(thrown: Place[]): Pick<Parts, 'thrown' | 'thrower'> {
+  return { thrown: framesOf(thrown), thrower: firstAppOrPackagePlace(thrown)?.frame };
 }
 
 function traceOnce(rejection: Rejection, host: Host): Traced {
@@ -111,7 +119,7 @@ function trace(rejection: Rejection, errorStack: RawFrame[], host: Host): Traced
   // Code that nests deeply enough overflows the stack.
   const trail = attempt(() => trailOf(places, truncated, rejection.property));
   const verdict = (trail && attempt(() => judge(rejection, trail, places, thrown, host))) ?? NO_SITE;
-  const traces = tracesOf(thrown);
+  const traces = errorTracesOf(thrown);
   const needsHistory = !traces.thrown.length;
 
   const notes = new Set(places.flatMap(({ script }) => script?.note ?? []));
@@ -164,7 +172,7 @@ function callerOf(stacks: Place[][]): Frame | undefined {
   const intoPackage = stacks.filter(
     (places) => places.find(({ owner }) => owner === 'package' || owner === 'app')?.owner === 'package',
   );
-  return intoPackage.flat().find(isWritten)?.frame;
+  return intoPackage.flat().find(isAppCode)?.frame;
 }
 
 function withReturnPastCatch(verdict: Verdict, trails: Trail[]): Verdict {

@@ -1,12 +1,12 @@
 import { attempt } from '../runtime/attempt';
-import { distinct } from '../source/frames';
+import { distinctFrames } from '../source/frames';
 import type { Host } from '../source/host';
-import { framesOf, isWritten, packageAt, placesOf, type Place } from '../source/place';
+import { framesOf, isAppCode, packageAt, placesOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
 import { calleeName, calleeOf } from '../syntax/calls';
 import { nameTokenOf } from '../syntax/names';
 import { trailOf, type Step } from '../analysis/trail';
-import { writtenName } from '../source/original';
+import { originalName } from '../source/original';
 import type { Report } from './report';
 import { assemble, type Verdict } from './assemble';
 import { verdictAt } from './site';
@@ -21,7 +21,7 @@ export function explainHang(made: RawFrame[], waiters: RawFrame[][], host: Host)
   const waiting = waitingPlaces(waiters, host);
   const { carriers = [], last } = attempt(() => trailOf(places)) ?? {};
   const maker = places.find(({ raw, owner }) => raw.file && owner !== 'tool');
-  const call = [...carriers, last].find((step) => step && isWritten(step.place));
+  const call = [...carriers, last].find((step) => step && isAppCode(step.place));
   // A package may be the only one to wait, for a promise that the application returned to it.
   const isReturned =
     maker?.owner === 'package' && call?.fate?.outcome === 'returned' && last?.place.owner === 'package';
@@ -29,13 +29,13 @@ export function explainHang(made: RawFrame[], waiters: RawFrame[][], host: Host)
   if (!site || (!waiting.length && !isReturned)) return;
 
   const verdict: Verdict = { ...verdictAt(site, undefined, host), advice: OWN_ADVICE };
-  if (maker && !isWritten(maker))
+  if (maker && !isAppCode(maker))
     Object.assign(verdict, foreignVerdict(maker, places, call ?? callOnLine(site, places)));
-  const frames = distinct((waiting.length ? waiting : [site]).map(({ frame }) => frame));
+  const frames = distinctFrames((waiting.length ? waiting : [site]).map(({ frame }) => frame));
   const notes = frames.length > MOST_LISTED ? [`Only the first ${MOST_LISTED} waiting lines are listed.`] : [];
   const parts = { reason: undefined, verdict, made: framesOf(placesOf(made, host)), thrown: [], notes };
   return {
-    ...assemble({ ...parts, kind: 'never-settled' }, host.portable),
+    ...assemble({ ...parts, kind: 'never-settled' }, host.portableName),
     description: 'The program ended while it was waiting for a promise.',
     waiting: frames.slice(0, MOST_LISTED),
   };
@@ -45,7 +45,7 @@ function waitingPlaces(waiters: RawFrame[][], host: Host): Place[] {
   const found = new Map<string, Place>();
   for (const stack of waiters) {
     const place = placesOf(stack, host).find(({ raw }) => raw.file);
-    if (place && isWritten(place) && !place.raw.isAsync) found.set(JSON.stringify(place.frame), place);
+    if (place && isAppCode(place) && !place.raw.isAsync) found.set(JSON.stringify(place.frame), place);
     if (found.size > MOST_LISTED) break;
   }
   return [...found.values()];
@@ -61,11 +61,11 @@ function callOnLine({ frame }: Place, places: Place[]): Step | undefined {
 function foreignVerdict(maker: Place, places: Place[], step?: Step): Partial<Verdict> {
   const inPackage = places.slice(0, step && places.indexOf(step.place)).findLast(({ owner }) => owner === 'package');
   const dependency = inPackage && packageAt(inPackage);
-  const name = step?.call && writtenName(step.place, nameTokenOf(calleeOf(step.call)), calleeName(step.call));
+  const name = step?.call && originalName(step.place, nameTokenOf(calleeOf(step.call)), calleeName(step.call));
   const who = inPackage ? (dependency ? `the package ${dependency}` : 'a package') : `Node (${maker.raw.file})`;
   const need = inPackage ? 'a free slot, a callback or an event' : 'an event or the end of a stream';
   const advice = `This waits for ${name ? `${name}()` : 'a promise'} from ${who}, and nothing is left running that could finish it. Check that what it needs, such as ${need}, can still come.`;
   return inPackage
-    ? { advice, pattern: 'in-dependency', dependency, calledFrom: places.find(isWritten)?.frame }
+    ? { advice, pattern: 'in-dependency', dependency, calledFrom: places.find(isAppCode)?.frame }
     : { advice };
 }

@@ -1,25 +1,9 @@
-/** A source-mapped position, 1-based. `file` is a path for local files and a URL otherwise. */
-export interface Frame {
-  file: string;
-  line: number;
-  column: number;
-  functionName?: string;
-}
+import type { Pattern } from '../analysis/advice';
+import type { Frame } from '../source/frames';
+
+export type { Frame, Pattern };
 
 export type Kind = 'unhandled' | 'handled-late' | 'never-settled' | 'swallowed';
-
-export type Pattern =
-  | 'floating-call'
-  | 'missing-catch'
-  | 'missing-return'
-  | 'side-branch'
-  | 'then-second-argument'
-  | 'catch-rethrows'
-  | 'async-callback'
-  | 'async-executor'
-  | 'awaited-too-late'
-  | 'in-dependency'
-  | 'unknown';
 
 export interface Report {
   kind: Kind;

@@ -1,20 +1,20 @@
 // The part of a report that names the line: it depends on stacks alone, so it can be reused.
 import type { Drop } from '../analysis/blame';
 import type { Host } from '../source/host';
-import { isWritten, movePlace, packageAt, type Place } from '../source/place';
+import { isAppCode, movePlace, packageAt, type Place } from '../source/place';
 import { placeOfCall, placeOfFunction } from '../source/original';
 import type { Frame } from './report';
 import { adviceOn } from '../analysis/advice';
-import { NO_SITE, onlyCalledFrom, type Verdict } from './assemble';
+import { NO_SITE, verdictOnUnmappedCall, type Verdict } from './assemble';
 import { codeFrame } from '../source/code-frame';
 import { classify, type Parent } from '../analysis/patterns';
 import { parentOf } from '../syntax/tree';
 
 export function verdictOnDrop(drop: Drop, parent: Parent, calledFrom: Frame | undefined, host: Host): Verdict {
   const site = siteOf(drop);
-  if (site.owner !== drop.step.place.owner && !isWritten(site)) return NO_SITE;
+  if (site.owner !== drop.step.place.owner && !isAppCode(site)) return NO_SITE;
   const finding = classify(drop, parent);
-  if (finding.mistake === 'unmapped') return onlyCalledFrom(site.frame);
+  if (finding.mistake === 'unmapped') return verdictOnUnmappedCall(site.frame);
   const { dropper } = drop;
   const droppedAt =
     dropper?.place.owner === 'package' && siteOf({ kind: dropper.call ? 'call' : 'function', step: dropper });

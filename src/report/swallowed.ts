@@ -1,12 +1,12 @@
 import type { Swallowed } from '../runtime/swallowed';
 import { isSamePosition } from '../source/frames';
 import type { Host } from '../source/host';
-import { framesOf, isWritten, placesOf, type Place } from '../source/place';
+import { framesOf, isAppCode, placesOf, type Place } from '../source/place';
 import { stackOf, type RawFrame } from '../source/stack';
-import { callsBase } from '../analysis/trail';
+import { callsBaseConstructor } from '../analysis/trail';
 import type { Report } from './report';
 import { assemble } from './assemble';
-import { tracesOf } from './explain';
+import { errorTracesOf } from './explain';
 import { verdictAt } from './site';
 
 /** Nothing when the application had no part in it: packages and the runtime settle twice on purpose. */
@@ -17,17 +17,17 @@ export function explainSwallowed(swallowed: Swallowed<RawFrame[]>, host: Host): 
   const callerIn = (stack: RawFrame[]): Place | undefined =>
     placesOf(stack, host)
       .slice(0, 1)
-      .find((place) => isWritten(place) && !place.raw.isAsync);
+      .find((place) => isAppCode(place) && !place.raw.isAsync);
   const maker = made.find(({ raw }) => raw.file);
   const caller = action === 'throw' ? throwerOf(reason, maker, host) : callerIn(swallowed.ignored);
   // A subclass hides that the executor is the engine's, as it is for `race` and `all`.
-  const place = caller ?? (maker && !callsBase(maker) ? maker : undefined);
-  if (!place || !isWritten(place)) return;
+  const place = caller ?? (maker && !callsBaseConstructor(maker) ? maker : undefined);
+  if (!place || !isAppCode(place)) return;
   const advice = `This promise had already settled, so ${action === 'throw' ? 'what its executor threw' : `a later ${action}()`} was ignored. Settle it once; log later errors.`;
   const verdict = { ...verdictAt(place, undefined, host), inferred: !caller, advice };
-  const traces = tracesOf(placesOf(stackOf(reason, host), host));
+  const traces = errorTracesOf(placesOf(stackOf(reason, host), host));
   return {
-    ...assemble({ kind: 'swallowed', reason, promise, verdict, made: framesOf(made), ...traces }, host.portable),
+    ...assemble({ kind: 'swallowed', reason, promise, verdict, made: framesOf(made), ...traces }, host.portableName),
     settledAt: callerIn(swallowed.settled)?.frame,
   };
 }

@@ -1,5 +1,5 @@
 import { LINE_BREAK } from './lines';
-import type { Frame } from '../report/report';
+import type { Frame } from './frames';
 
 const WIDTH = 120;
 

@@ -7,11 +7,11 @@ export interface Host extends StackReader {
   /** An original source that its map does not hold. */
   readSource?(file: string): string | undefined;
   /** A name for the file that is the same on every machine. */
-  portable(file: string): string;
+  portableName(file: string): string;
   /** The names of test runners' packages. */
   runners?: RegExp;
   /** Changes whenever `scriptOf` may have a new answer for the same frame. */
   version?(): number;
   /** The adapter's own frames never show. */
-  isOwn(frame: RawFrame): boolean;
+  isTracersFrame(frame: RawFrame): boolean;
 }

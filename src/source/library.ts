@@ -21,7 +21,7 @@ const LIBRARIES: Library[] = [
 ];
 
 /** The creation trace that a promise library kept: bluebird's long stack traces, or creed's async traces. */
-export function keptStack(promise: unknown, reader: StackReader): RawFrame[] {
+export function stackKeptByLibrary(promise: unknown, reader: StackReader): RawFrame[] {
   const trace = peek(promise, '_trace');
   const frames = stackOf(trace ?? peek(promise, 'context'), reader);
   const start = frames.findIndex(

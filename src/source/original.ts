@@ -1,7 +1,7 @@
 // Finds, for a piece of the code that ran, the place and the name that the user wrote.
 import { isSamePosition } from './frames';
 import { lineOf, LINE_BREAK } from './lines';
-import { isWritten, movePlace, type Place } from './place';
+import { isAppCode, movePlace, type Place } from './place';
 import { calleeOf, callOf, siteOffsetOf } from '../syntax/calls';
 import { isFunction, startOf, type Fn } from '../syntax/functions';
 import { ancestry, parentOf, type Node } from '../syntax/tree';
@@ -17,14 +17,14 @@ export function placeOfFunction(place: Place, fn: Fn, body?: Fn): Place {
   const inner = [parentOf(body) as Node, body, body.body].map((node) => movePlace(place, node.start));
   // Babel puts a wrapper after the body, and leaves it under the mapping of the body's last brace.
   const candidates = fn.start > body.start || fn.end < body.start ? [...inner, start] : [start, ...inner];
-  return candidates.find(isWritten) ?? start;
+  return candidates.find(isAppCode) ?? start;
 }
 
 export function placeOfCall(place: Place, call: Node): Place {
   const moved = movePlace(place, siteOffsetOf(call, place.script?.text ?? ''));
   const callee = calleeOf(call);
   const inlined = isFunction(callee) && place.script?.map ? callOfInlined(moved, callee) : undefined;
-  return inlined ?? (isWritten(place) && !isWritten(moved) ? place : moved);
+  return inlined ?? (isAppCode(place) && !isAppCode(moved) ? place : moved);
 }
 
 /** Whether a node is in a function that a minifier inlined, and all of which the map puts at the function's call. */
@@ -41,7 +41,7 @@ export function isLostInInlining(place: Place, node: Node): boolean {
 }
 
 /** A name as it stands in the original source. Nothing when it may be a minifier's. */
-export function writtenName(place: Place, token: Node | undefined, name: string | undefined): string | undefined {
+export function originalName(place: Place, token: Node | undefined, name: string | undefined): string | undefined {
   if (!token || !name) return;
   const { frame, source } = movePlace(place, token.start);
   const line = place.script?.map && source && lineOf(source, frame.line);
@@ -65,7 +65,7 @@ function callOfInlined(place: Place, fn: Fn): Place | undefined {
   // SWC gives the function's first column two mappings: its own, and then the call's, which the next column gets.
   const next = movePlace(place, fn.start + 1);
   const there = lineOf(next.source ?? '', next.frame.line)?.slice(next.frame.column - 1) ?? '';
-  if (isWritten(next) && NAMED_CALL.test(there)) return next;
+  if (isAppCode(next) && NAMED_CALL.test(there)) return next;
 
   const start = movePlace(place, fn.start).frame;
   const declarations = [frame, start].map(({ line }) => DECLARED_NAME.exec(lines[line - 1] ?? ''));

@@ -31,7 +31,7 @@ export function packageOf(file: string): string | undefined {
   return folder?.startsWith('.') ? undefined : folder;
 }
 
-export function isOurs(file: string): boolean {
+export function isTracersFile(file: string): boolean {
   return OURS.test(file);
 }
 

@@ -1,7 +1,7 @@
 import type { Program } from 'acorn';
-import type { Frame } from '../report/report';
+import type { Frame } from './frames';
 import type { Host } from './host';
-import { isOurs, ownerOf, packageOf, type Owner } from './owner';
+import { isTracersFile, ownerOf, packageOf, type Owner } from './owner';
 import { offsetOf, positionOf, treeAround, type Script } from './script';
 import { originalOf, type Original } from './source-map';
 import type { RawFrame } from './stack';
@@ -29,9 +29,9 @@ export interface Syntax {
 
 export function placesOf(stack: RawFrame[], host: Host): Place[] {
   return stack
-    .filter((raw) => !host.isOwn(raw))
+    .filter((raw) => !host.isTracersFrame(raw))
     .map((raw) => placeOf(raw, ownerOf(raw.file) === 'runtime' ? undefined : host.scriptOf(raw), host.runners))
-    .filter(({ frame }) => !isOurs(frame.file));
+    .filter(({ frame }) => !isTracersFile(frame.file));
 }
 
 export function placeOf(raw: RawFrame, script?: Script, runners?: RegExp): Place {
@@ -88,13 +88,13 @@ export function movePlace(place: Place, offset: number): Place {
 }
 
 /** The application's own code: not a package's, and not a compiler's. */
-export function isWritten({ owner }: Place): boolean {
+export function isAppCode({ owner }: Place): boolean {
   return owner === 'app';
 }
 
 /** The application's first frame, or else a package's. */
-export function firstWritten(places: Place[]): Place | undefined {
-  return places.find(isWritten) ?? places.find(({ owner }) => owner === 'package' || owner === 'tool');
+export function firstAppOrPackagePlace(places: Place[]): Place | undefined {
+  return places.find(isAppCode) ?? places.find(({ owner }) => owner === 'package' || owner === 'tool');
 }
 
 export function packageAt({ owner, raw, frame, bundledPackage }: Place): string | undefined {

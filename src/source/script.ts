@@ -4,7 +4,7 @@ import { lineStartsOf } from './lines';
 import type { SourceMap } from './source-map';
 import type { RawFrame } from './stack';
 import { parse } from '../syntax/parse';
-import { link } from '../syntax/tree';
+import { linkParents } from '../syntax/tree';
 
 /** The JavaScript that the engine ran. */
 export interface Script {
@@ -61,7 +61,7 @@ export function treeAround(script: Script, offset: number, file: string): Progra
   if (trees.entries.get(key)?.script.text !== script.text) trees.entries.delete(key);
   try {
     const focus = { from: (block - 1) * BLOCK, to: (block + 2) * BLOCK };
-    return trees(key, () => ({ script, tree: link(parse(script.text, focus)) })).tree;
+    return trees(key, () => ({ script, tree: linkParents(parse(script.text, focus)) })).tree;
   } catch (error) {
     script.isUnparsable = true;
     script.note = `${file} could not be parsed (${(error as Error).message}), so this report is plainer.`;

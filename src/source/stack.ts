@@ -1,6 +1,6 @@
 import { peek } from '../runtime/attempt';
 import { leavingUnformatted } from '../runtime/unformatted';
-import type { Frame } from '../report/report';
+import type { Frame } from './frames';
 
 /** A position in the code that ran, before source maps. A built-in has an empty `file`. */
 export interface RawFrame extends Frame {

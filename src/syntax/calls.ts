@@ -5,9 +5,6 @@ import { descendants, nodeAt, parentOf, type Node } from './tree';
 
 export type Call = CallExpression | NewExpression | TaggedTemplateExpression | ImportExpression;
 
-/** The methods that put a handler on a promise, and make another. */
-export const CHAINING = new Set<string | undefined>(['then', 'catch', 'finally']);
-
 const CALLS = new Set(['CallExpression', 'NewExpression', 'TaggedTemplateExpression', 'ImportExpression']);
 
 export function isCall(node: Node | undefined): node is Call {

@@ -1,6 +1,6 @@
 import type { Class, Function as AnyFunction, TryStatement } from 'acorn';
 import { keyOf, nameOf } from './names';
-import { ancestry, closest, contains, descendants, parentOf, type Node } from './tree';
+import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from './tree';
 
 export type Fn = Extract<Node, AnyFunction>;
 
@@ -25,7 +25,7 @@ export function functionAround(node: Node): Fn | undefined {
 
 /** The function that begins at this node. An async function's own frame is in its head, not in its body. */
 export function functionWithHeadAt(node: Node, offset: number): Fn | undefined {
-  const fn = 'method' in node || node.type === 'MethodDefinition' ? node.value : closest(node, isFunction);
+  const fn = 'method' in node || node.type === 'MethodDefinition' ? node.value : closestAncestor(node, isFunction);
   return isFunction(fn) && offset < fn.body.start ? fn : undefined;
 }
 

@@ -16,7 +16,7 @@ const LENIENT: Options = {
 };
 
 /** The build leaves out the code behind this check. */
-export const Trusting = Parser.extend(
+export const ParserWithoutRegExpCheck = Parser.extend(
   (Base) =>
     class extends Base {
       validateRegExpPattern(): void {}
@@ -25,7 +25,7 @@ export const Trusting = Parser.extend(
 
 /** Throws acorn's SyntaxError for text that is neither a module nor a script. */
 export function parse(text: string, focus?: Focus, options?: Partial<Options>): Program {
-  const Reader = focus ? Trusting.extend(pruning(focus)) : Trusting;
+  const Reader = focus ? ParserWithoutRegExpCheck.extend(pruning(focus)) : ParserWithoutRegExpCheck;
   try {
     return Reader.parse(text, { ...LENIENT, ...options, sourceType: 'module' });
   } catch {

@@ -1,5 +1,7 @@
-import { NOTE_FAILURE, STAMP } from '../tags/format';
 import { descendants, type Node } from './tree';
+
+export const STAMP = '$td';
+export const NOTE_FAILURE = '$tf';
 
 /** `(globalThis.$td || [v => v][0])(value, tag)`, which gives its value back. */
 export function isTag(call: Node | undefined): boolean {

@@ -8,7 +8,7 @@ const PARENT = Symbol('parent');
 type Linked = Node & { [PARENT]?: Node };
 
 /** Gives each node its parent. Everything else here needs that. */
-export function link(program: Program): Program {
+export function linkParents(program: Program): Program {
   for (const node of descendants(program)) {
     for (const child of childrenOf(node)) (child as Linked)[PARENT] = node;
   }
@@ -24,12 +24,12 @@ export function* ancestry(node: Node): Generator<Node> {
   for (let at: Node | undefined = node; at; at = parentOf(at)) yield at;
 }
 
-export function closest<T extends Node>(node: Node, test: (node: Node) => node is T): T | undefined {
+export function closestAncestor<T extends Node>(node: Node, test: (node: Node) => node is T): T | undefined {
   for (const at of ancestry(node)) if (test(at)) return at;
 }
 
 export function programOf(node: Node): Program {
-  return closest(node, (at) => at.type === 'Program') as Program;
+  return closestAncestor(node, (at) => at.type === 'Program') as Program;
 }
 
 /** The node and all below it, parents first. `enters` may keep the walk out of a node's children. */

@@ -3,9 +3,7 @@
 import type { Finding, Mistake } from '../analysis/advice';
 import type { Frame } from '../report/report';
 
-/** The globals that tagged code calls, when they exist. */
-export const STAMP = '$td';
-export const NOTE_FAILURE = '$tf';
+export { NOTE_FAILURE, STAMP } from '../syntax/tags';
 
 export const Role = {
   /** The call's result is thrown away. This replaces any stamp before it. */

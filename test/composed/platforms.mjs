@@ -59,7 +59,8 @@ async function openPage() {
       };
       const html = heads[way] + script('node_modules/kit/index.js') + script(file);
       const deadline = Date.now() + PATIENCE_MS;
-      const isDone = ({ events, reports }) => Date.now() > deadline || (events && (way === 'untraced' || reports.length));
+      const isDone = ({ events, reports }) =>
+        Date.now() > deadline || (events && (way === 'untraced' || reports.length));
       const { events, notes, reports } = await site.load(html, isDone, { files });
       // A late handler may or may not have come yet.
       return { ending: sorted([events, ...notes.filter((text) => text !== 'handled')]), reports, isSilent: !events };

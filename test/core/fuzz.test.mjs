@@ -45,7 +45,7 @@ function assertExplains(text, chosen, reason) {
   });
   const report = explain(
     { reason, stack, through: [stack, stack] },
-    { parseLine, scriptOf: () => script, portable: String, isOwn: () => false },
+    { parseLine, scriptOf: () => script, portableName: String, isTracersFrame: () => false },
   );
   assert.ok(!report.site || report.site.line <= text.split(/[\n\r\u2028\u2029]/).length);
   assert.doesNotMatch(render(report), /(?![\n\t])\p{Cc}/u);

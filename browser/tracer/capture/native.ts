@@ -9,7 +9,7 @@ const TICKS = 3;
 let isBuiltInReading = false;
 
 /** Runs a built-in that reads `constructor`, so that the read is not taken for an `await`. */
-export function quietly<T>(call: () => T): T {
+export function withoutRecordingRead<T>(call: () => T): T {
   isBuiltInReading = true;
   try {
     return call();
@@ -18,7 +18,7 @@ export function quietly<T>(call: () => T): T {
   }
 }
 
-export function isQuiet(): boolean {
+export function isReadByBuiltIn(): boolean {
   return isBuiltInReading;
 }
 
@@ -38,7 +38,7 @@ export async function outcomesOf(promises: Iterable<object>, reason: unknown): P
       outcomes.set(promise, Object.is(other, reason) ? 'failed' : 'over');
     }
   }
-  for (const promise of new Set(promises)) void quietly(() => ask(promise));
+  for (const promise of new Set(promises)) void withoutRecordingRead(() => ask(promise));
   for (let tick = 0; tick < TICKS; tick++) await null;
   return new Map(outcomes);
 }

@@ -3,7 +3,7 @@ import { attempt } from '../../../src/runtime/attempt';
 import { assignOwn, patch, undoAll, type Undo } from '../../../src/runtime/patch';
 import { proxyPromise, type Construct, type Executor } from '../../../src/runtime/promise-proxy';
 import type { SwallowedWatcher } from '../../../src/runtime/swallowed';
-import { isQuiet, NativePromise, quietly } from './native';
+import { isReadByBuiltIn, NativePromise, withoutRecordingRead } from './native';
 import { platformMethods } from './platform';
 import { originOf } from './records';
 import { recordSighting } from './sightings';
@@ -39,7 +39,7 @@ export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
 
   const aroundMethod: Apply = (target, receiver, args) => record(apply(target, receiver, args));
   const aroundThen: Apply = (target, receiver, args) => {
-    const made = quietly(() => apply(target, receiver, args));
+    const made = withoutRecordingRead(() => apply(target, receiver, args));
     return record(made, receiver);
   };
   const aroundNew: Construct = (executor, construct) =>
@@ -50,7 +50,7 @@ export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
     isNative && swallowed?.patchResolvers(NativePromise),
     isNative &&
       proxyPromise(globalThis, aroundNew, (call, value) => {
-        const promise = quietly(call);
+        const promise = withoutRecordingRead(call);
         return promise === value ? promise : record(promise);
       }),
     wrap(prototype, 'then', aroundThen),
@@ -58,7 +58,7 @@ export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
     patch(prototype, 'constructor', {
       get() {
         if (this === prototype && isNative) return Promise;
-        if (active && !isQuiet()) attempt(() => onRead(this));
+        if (active && !isReadByBuiltIn()) attempt(() => onRead(this));
         return NativePromise;
       },
       set(value) {

@@ -3,7 +3,7 @@ import MagicString from 'magic-string';
 import { readFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isOurs, ownerOf } from '../../../src/source/owner';
+import { isTracersFile, ownerOf } from '../../../src/source/owner';
 import { readMap } from '../../../src/source/source-map';
 import { addTags } from '../../../src/tags/write/tagger';
 import { pathOf } from '../../platform/path';
@@ -17,10 +17,10 @@ const INLINE_MODULE = /\.html\?.*html-proxy.*\.js$/;
 const COMMON_JS = /\b(module\.exports|exports\.\w+\s*=)/;
 const ES_MODULE = /^\s*(import|export)\b/m;
 
-export function isApplications(id: string): boolean {
+export function isAppModule(id: string): boolean {
   const file = fileOf(id);
   const isCode = INLINE_MODULE.test(id) || (CODE.test(file) && !NOT_CODE.test(id));
-  return isAbsolute(file) && isCode && ownerOf(file) === 'app' && !isOurs(file);
+  return isAbsolute(file) && isCode && ownerOf(file) === 'app' && !isTracersFile(file);
 }
 
 export function tagModule(

@@ -1,7 +1,7 @@
 // The hot path. It runs for every promise, so it formats nothing and calls no code of the program's.
 import { AsyncResource } from 'node:async_hooks';
 import { patch, undoAll, type Undo } from '../../../src/runtime/patch';
-import { builtin } from '../../platform/builtin';
+import { nodeModule } from '../../platform/builtin';
 import { NativePromise } from '../../platform/program';
 import { CONTEXT_TYPE, Origin, Phase, Stamp, type AsyncStep } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
@@ -38,7 +38,7 @@ let job = 0;
 
 export function startCapture(): Undo {
   PrivateError = stackConstructor();
-  const stopHooks = builtin('node:v8').promiseHooks.createHook({ init, settled, before, after }) as Undo;
+  const stopHooks = nodeModule('node:v8').promiseHooks.createHook({ init, settled, before, after }) as Undo;
   // `await` makes promises that can never dangle. They have a parent, as `then`'s do, but only `then` reads this.
   const species = patch(NativePromise, Symbol.species, {
     get() {

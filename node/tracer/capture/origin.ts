@@ -1,5 +1,5 @@
 import type { AsyncResource } from 'node:async_hooks';
-import { Identity } from '../../../src/runtime/identity';
+import { FieldCarrier } from '../../../src/runtime/identity';
 import type { Stack } from './stacks';
 
 /** The type of our async resources, as async hooks see it. */
@@ -55,7 +55,7 @@ export interface Extra {
   lateHandler?: Stack;
 }
 
-export class Stamp extends Identity {
+export class Stamp extends FieldCarrier {
   #origin: Origin;
 
   constructor(promise: object, origin: Origin) {

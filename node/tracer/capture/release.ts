@@ -1,6 +1,6 @@
 // An unformatted stack keeps each frame's `this` and closure alive, so it must go once its promise can no
 // longer be reported. For a settled promise with no handler, that is after this turn's rejection events.
-import { builtin } from '../../platform/builtin';
+import { nodeModule } from '../../platform/builtin';
 import { Phase, type Origin } from './origin';
 import { readStack } from './stacks';
 import { afterTurn } from './turns';
@@ -53,7 +53,7 @@ function sweep(): void {
 
 // One turn can fill the heap with what the waiting stacks hold. Formatting is slow, but lets go of it.
 function relievePressure(): void {
-  const heap = builtin('node:v8').getHeapStatistics().used_heap_size;
+  const heap = nodeModule('node:v8').getHeapStatistics().used_heap_size;
   lowestHeap = Math.min(lowestHeap, heap);
   if (heap - lowestHeap < MOST_GROWTH_BYTES) return;
   for (const origin of waiting.slice(formatted)) origin.stack &&= readStack(origin.stack);

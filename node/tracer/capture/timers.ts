@@ -1,7 +1,7 @@
 // Remembers who set each short timer. A package often starts its work from one, and the application's call into
 // the package is then on no promise's stack.
 import { executionAsyncResource } from 'node:async_hooks';
-import { Identity } from '../../../src/runtime/identity';
+import { FieldCarrier } from '../../../src/runtime/identity';
 import { assignOwn, patch, undoAll, type Undo } from '../../../src/runtime/patch';
 import { clearImmediate, clearTimeout, setImmediate, setTimeout } from '../../platform/clock';
 import type { AsyncStep } from './origin';
@@ -11,7 +11,7 @@ const LONGEST_DELAY_MS = 100;
 /** A stack keeps its frames' objects alive, and a program may keep a timer for ever. So only the latest have one. */
 const MOST_STACKS = 256;
 
-class TimerStamp extends Identity {
+class TimerStamp extends FieldCarrier {
   #step: AsyncStep;
 
   constructor(timer: object, step: AsyncStep) {

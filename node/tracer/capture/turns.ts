@@ -1,5 +1,5 @@
 // Runs a task once the current turn's rejection events are over, unseen by the program's async hooks.
-import { builtin } from '../../platform/builtin';
+import { nodeModule } from '../../platform/builtin';
 import { setImmediate } from '../../platform/clock';
 
 export interface AfterTurn {
@@ -40,5 +40,5 @@ export function afterTurn(task: () => void): AfterTurn {
 
 /** Absent before Node 20.18. */
 function loopCount(): number | undefined {
-  return builtin('node:perf_hooks').performance.nodeTiming.uvMetricsInfo?.loopCount;
+  return nodeModule('node:perf_hooks').performance.nodeTiming.uvMetricsInfo?.loopCount;
 }

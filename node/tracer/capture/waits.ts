@@ -2,7 +2,7 @@
 // usual ones stay cheap.
 import { attempt } from '../../../src/runtime/attempt';
 import type { Undo } from '../../../src/runtime/patch';
-import { builtin } from '../../platform/builtin';
+import { nodeModule } from '../../platform/builtin';
 import { OWN_FILE } from '../../platform/own-file';
 import { captureWith, sitesOf } from './stacks';
 
@@ -108,7 +108,7 @@ export function trackWaits(): Waits {
   const waits: Waits = {
     unsettled: new Set(),
     overflowed: false,
-    stop: builtin('node:v8').promiseHooks.createHook({
+    stop: nodeModule('node:v8').promiseHooks.createHook({
       init: (promise, parent) => attempt(() => init(promise, parent)),
       settled,
       before,

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { oneLine } from '../../../src/report/deliver/text';
 import { summarize } from '../../../src/report/reason';
 import type { Report } from '../../../src/report/report';
-import { builtin } from '../../platform/builtin';
+import { nodeModule } from '../../platform/builtin';
 
 /** The format of a line. Adding a field does not change it. */
 const VERSION = 1;
@@ -18,7 +18,7 @@ export function appendReport(file: string, report: Report): void {
     version: VERSION,
     time: new RealDate().toISOString(),
     pid: process.pid,
-    threadId: builtin('node:worker_threads').threadId,
+    threadId: nodeModule('node:worker_threads').threadId,
     ...report,
     reason: { name, message },
     promise: undefined,

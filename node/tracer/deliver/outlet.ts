@@ -4,7 +4,7 @@ import { createReporter } from '../../../src/report/deliver/reporter';
 import type { Options } from '../../../src/report/options';
 import type { Logger } from '../../../src/report/report';
 import { stateOf } from '../observe/state';
-import { handOverReport } from '../../platform/program';
+import { reportForProgram } from '../../platform/program';
 import { hold } from './hold';
 import { appendReport } from './json-file';
 import { print, style } from './terminal';
@@ -21,7 +21,7 @@ export const reporter = createReporter({
   print,
   style,
   logger: () => logger(),
-  handOver: handOverReport,
+  copyForProgram: reportForProgram,
   ignore: () => ignore.flatMap((rule) => rule() ?? []),
   record(report) {
     try {

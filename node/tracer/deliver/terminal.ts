@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
 import { orNothing } from '../../../src/runtime/attempt';
 import type { Style } from '../../../src/report/deliver/text';
-import { builtin } from '../../platform/builtin';
+import { nodeModule } from '../../platform/builtin';
 import { RUNNERS } from '../sources/runners';
 import { readableEnvironment } from '../../platform/runtime';
 
@@ -23,7 +23,9 @@ export function print(text: string): void {
 
 function printInOrder(text: string): void {
   // A worker's stderr is a queue to its parent, and what is still in it when the worker dies is lost.
-  const written = builtin('node:worker_threads').isMainThread ? undefined : orNothing(() => writeSync(2, `${text}\n`));
+  const written = nodeModule('node:worker_threads').isMainThread
+    ? undefined
+    : orNothing(() => writeSync(2, `${text}\n`));
   if (written !== undefined && written > Buffer.byteLength(text)) return;
   console.error(written ? Buffer.from(text).subarray(written).toString() : text);
   absorbWriteError();
@@ -52,5 +54,5 @@ function shorten(file: string): string {
 function wantsColour(): boolean {
   const { FORCE_COLOR, NO_COLOR, TERM } = readableEnvironment();
   if (FORCE_COLOR !== undefined) return !/^(0|false)$/.test(FORCE_COLOR);
-  return !NO_COLOR && TERM !== 'dumb' && !!orNothing(() => builtin('node:tty').isatty(2));
+  return !NO_COLOR && TERM !== 'dumb' && !!orNothing(() => nodeModule('node:tty').isatty(2));
 }

@@ -20,7 +20,7 @@ const NOT_KEPT = 'No trace was kept for this promise.';
 export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EARLY): Rejection {
   const origin = originOf(promise);
   if (!origin?.stack) {
-    const stack = analysis().keptStack(promise);
+    const stack = analysis().stackKeptByLibrary(promise);
     const note = origin ? whyNoStack() : types.isPromise(promise) ? untraced : untracedLibraryNote(promise);
     return { reason, promise, stack, notes: stack.length ? [] : [note] };
   }

@@ -1,7 +1,7 @@
 // tsx, ts-node, Jest and Vitest compile in memory. The engine has the code that ran, and its map, whoever made it.
 import type { Session } from 'node:inspector';
 import { createCache } from '../../../src/runtime/cache';
-import { builtin } from '../../platform/builtin';
+import { nodeModule } from '../../platform/builtin';
 
 interface Parsed {
   scriptId: string;
@@ -30,7 +30,7 @@ export function engineScript(hash: string): { text: string; lineShift: number; c
 
 // The session stays open: closing it makes V8 drop the block coverage that c8, tap or Vitest is collecting.
 function connect(): Session {
-  const opened = new (builtin('node:inspector').Session)();
+  const opened = new (nodeModule('node:inspector').Session)();
   opened.connect();
   opened.on('Debugger.scriptParsed', ({ params: { hash, url, scriptId, startLine, startColumn } }) => {
     if (!url || url.startsWith('node:')) return;

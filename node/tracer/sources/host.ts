@@ -7,11 +7,11 @@ import type { Host } from '../../../src/source/host';
 import { LARGEST_SOURCE, type Script } from '../../../src/source/script';
 import { inlineText, LARGEST_MAP, mapUrlOf, readMap, type SourceMap } from '../../../src/source/source-map';
 import type { RawFrame } from '../../../src/source/stack';
-import { builtin } from '../../platform/builtin';
+import { nodeModule } from '../../platform/builtin';
 import { OWN_FILE } from '../../platform/own-file';
 import { engineScript } from './engine-scripts';
 import { pathOf } from '../../platform/path';
-import { portable } from '../../platform/portable';
+import { portableName } from '../../platform/portable';
 import { RUNNERS } from './runners';
 import { stackReader } from './stack-reader';
 
@@ -22,8 +22,8 @@ export const host: Host = {
   runners: RUNNERS,
   scriptOf: (frame) => scripts(`${frame.file} ${frame.hash}`, () => attempt(() => load(frame))),
   readSource: (file) => orNothing(() => read(file, LARGEST_SOURCE)),
-  portable,
-  isOwn: ({ file }) => file === OWN_FILE,
+  portableName,
+  isTracersFrame: ({ file }) => file === OWN_FILE,
 };
 
 function load({ file, hash }: RawFrame): Script | undefined {
@@ -74,5 +74,5 @@ function tooLarge(file: string): Script {
 }
 
 function hashOf(text: string): string {
-  return builtin('node:crypto').createHash('sha256').update(text).digest('hex');
+  return nodeModule('node:crypto').createHash('sha256').update(text).digest('hex');
 }

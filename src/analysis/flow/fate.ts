@@ -1,6 +1,6 @@
 // What becomes of an expression's value, as far as its own function shows.
 import type { MemberExpression, YieldExpression } from 'acorn';
-import { calleeName, calleeOf, callOf, CHAINING, receiverOfCall, type Call } from '../../syntax/calls';
+import { calleeName, calleeOf, callOf, receiverOfCall, type Call } from '../../syntax/calls';
 import { functionAround } from '../../syntax/functions';
 import { isAsync, isLoweredBody } from '../../syntax/lowered';
 import { keyOf, nameOf } from '../../syntax/names';
@@ -8,6 +8,7 @@ import { isTag } from '../../syntax/tags';
 import { parentOf, type Node } from '../../syntax/tree';
 import { fateOfStored } from './storage';
 import { isBeforeCleanUp } from '../../syntax/clean-up';
+import { builtInNamed, isChaining } from '../built-ins';
 
 /** The keys that lead from a value to the promise inside it. Empty when the value is the promise. */
 export type Path = readonly string[];
@@ -43,15 +44,6 @@ export interface Search {
 
 const DISCARDED: Fate = { outcome: 'discarded' };
 const MOST_VARIABLES = 12;
-
-/** Each waits for the promises in the list that it gets. */
-export const COMBINATORS = new Set<string | undefined>(['all', 'allSettled', 'any', 'race', 'fromAsync']);
-/** Methods of a collection that keep their argument, give one element, or give them all. */
-const PUTS = new Set<string | undefined>(['push', 'unshift', 'add', 'set']);
-const TAKES = new Set<string | undefined>(['get', 'at', 'pop', 'shift', 'find']);
-const COPIES = new Set<string | undefined>(['slice', 'concat', 'filter', 'flat', 'map', 'values', 'splice', 'toArray']);
-/** Static methods whose result holds their argument. */
-const GIVES_BACK = new Set<string | undefined>(['resolve', 'assign', 'freeze', 'from', 'values']);
 
 export function fateOf(node: Node, path: Path = []): Fate {
   return follow(node, { path, budget: { variables: MOST_VARIABLES } });
@@ -154,15 +146,16 @@ function fateOfObject(member: MemberExpression, search: Search): Fate {
   const call = callOf(member);
   const [first, ...rest] = search.path;
   if (first === undefined) {
-    if (call && CHAINING.has(key)) return { outcome: 'handled', at: call };
+    if (call && isChaining(key)) return { outcome: 'handled', at: call };
     const loop = parentOf(member);
     const isIterated = loop?.type === 'ForOfStatement' && loop.await && loop.right === member;
     return isIterated ? { outcome: 'iterated', at: loop, iteratedKey: key } : DISCARDED;
   }
   if (call && first === ANY) {
-    if (TAKES.has(key)) return follow(call, { ...search, path: rest });
-    if (COPIES.has(key)) return follow(call, search);
-    return key === 'forEach' ? { outcome: 'late', at: call } : DISCARDED;
+    const { elements } = builtInNamed(key);
+    if (elements === 'one') return follow(call, { ...search, path: rest });
+    if (elements === 'all') return follow(call, search);
+    return elements === 'visited' ? { outcome: 'late', at: call } : DISCARDED;
   }
   const mayMatch = key === undefined || key === first || (first === ANY && key !== 'length' && key !== 'size');
   return mayMatch ? follow(member, { ...search, path: rest }) : DISCARDED;
@@ -173,11 +166,12 @@ function fateOfArgument(call: Call, search: Search): Fate {
   const name = calleeName(call);
   const receiver = receiverOfCall(call);
   const { path } = search;
-  if (COMBINATORS.has(name) && receiver) return { outcome: 'handled', at: call };
+  const argument = receiver && builtInNamed(name).argument;
+  if (argument === 'awaited') return { outcome: 'handled', at: call };
   // The `resolve` of an executor adopts it.
   if (name === 'resolve' && nameOf(receiver) !== 'Promise' && !path.length) return { outcome: 'handled', at: call };
-  if (receiver && PUTS.has(name)) return fateOfStored(receiver, { ...search, path: [ANY, ...path] });
-  if (receiver && GIVES_BACK.has(name)) return follow(call, search);
+  if (receiver && argument === 'stored') return fateOfStored(receiver, { ...search, path: [ANY, ...path] });
+  if (argument === 'returned') return follow(call, search);
 
   const passed: Fate = { outcome: 'passed', at: calleeOf(call) };
   const onward = follow(call, search);

@@ -14,7 +14,7 @@ export interface Outlet {
   logger(): Logger | undefined;
   ignore(): Options['ignore'];
   /** The report as the user's functions get it. */
-  handOver?(report: Report): Report;
+  copyForProgram?(report: Report): Report;
   /** Gets every report that counts, before any logger. */
   record?(report: Report): void;
   /** Gets a logger's promise, and a way to print its report should that promise never get to finish. */
@@ -32,13 +32,13 @@ export interface Reporter {
 
 export function createReporter(outlet: Outlet): Reporter {
   const tallies = createCache<{ seen: number; printed: number }>(10_000);
-  const { handOver = (report: Report) => report } = outlet;
+  const { copyForProgram = (report: Report) => report } = outlet;
   const warned = createCache(100);
   const reporter: Reporter = {
     isLogging: false,
     warn: (message) => void warned(message, () => orNothing(() => outlet.print(oneLine(message)))),
     deliver(report, skipLogger) {
-      if (isIgnored(report, outlet.ignore(), handOver)) return false;
+      if (isIgnored(report, outlet.ignore(), copyForProgram)) return false;
       const tally = tallies(report.kind + report.fingerprint, () => ({ seen: 0, printed: 0 }));
       report.count = ++tally.seen;
       outlet.record?.(report);
@@ -61,7 +61,7 @@ export function createReporter(outlet: Outlet): Reporter {
     };
     reporter.isLogging = true;
     try {
-      const result: unknown = logger(render(report, outlet.style(false)), handOver(report));
+      const result: unknown = logger(render(report, outlet.style(false)), copyForProgram(report));
       if (typeof peek(result, 'then') === 'function') {
         (result as PromiseLike<unknown>).then(undefined, failed);
         outlet.awaiting?.(result, print);
@@ -74,7 +74,7 @@ export function createReporter(outlet: Outlet): Reporter {
   return reporter;
 }
 
-function isIgnored(report: Report, rules: Options['ignore'] = [], handOver: (report: Report) => Report): boolean {
+function isIgnored(report: Report, rules: Options['ignore'] = [], copyForProgram: (report: Report) => Report): boolean {
   const list = [rules].flat();
   if (!list.length) return false;
   const { name, message } = summarize(report.reason);
@@ -89,7 +89,7 @@ function isIgnored(report: Report, rules: Options['ignore'] = [], handOver: (rep
   return list.some((rule) =>
     orNothing(() =>
       typeof rule === 'function'
-        ? rule(handOver(report))
+        ? rule(copyForProgram(report))
         : texts.some((text) => (typeof rule === 'string' ? text.includes(rule) : text.search(rule) >= 0)),
     ),
   );

@@ -32,7 +32,7 @@ export function sharedTags(global: object, NativePromise: PromiseConstructor): S
 }
 
 /** The full tracer reads tags too, so it takes the place of one that reads nothing else. */
-export function takeOver(tags: SharedTags, full: Api): void {
+export function replaceTagsTracer(tags: SharedTags, full: Api): void {
   if (tags.full === full) return;
   tags.full = full;
   tags.yieldTo?.(full);

@@ -1,9 +1,9 @@
 // The hot path of tagged code: it runs for most calls, and must neither throw nor run code of the program's.
-import { Identity } from '../../runtime/identity';
+import { FieldCarrier } from '../../runtime/identity';
 import { noteFailure } from './failures';
 import { Role } from '../format';
 
-class Stamp extends Identity {
+class Stamp extends FieldCarrier {
   #tag: string;
 
   constructor(promise: object, tag: string) {

@@ -1,7 +1,7 @@
 // What the tags say of an unhandled rejection.
-import { adviceOn, SEVERAL } from '../../analysis/advice';
-import { NO_SITE, onlyCalledFrom, type Verdict } from '../../report/assemble';
-import { distinct } from '../../source/frames';
+import { adviceOn, ADVICE_ON_CANDIDATES } from '../../analysis/advice';
+import { NO_SITE, verdictOnUnmappedCall, type Verdict } from '../../report/assemble';
+import { distinctFrames } from '../../source/frames';
 import { failuresWith, useUpFailure } from './failures';
 import { decodeTag, Role } from '../format';
 import { stampOn } from './stamps';
@@ -19,8 +19,8 @@ export function verdictFromTags(reason: unknown, promise: unknown): Verdict | un
   if (!last) return;
   if (!ignored && handler && handler !== last) {
     // The later one may have been waiting for the handler, or only for the same thing.
-    const candidates = distinct([last, handler].flatMap((tag) => decodeTag(tag)?.site ?? []));
-    return { ...NO_SITE, candidates, inferred: true, advice: SEVERAL };
+    const candidates = distinctFrames([last, handler].flatMap((tag) => decodeTag(tag)?.site ?? []));
+    return { ...NO_SITE, candidates, inferred: true, advice: ADVICE_ON_CANDIDATES };
   }
   useUpFailure(reason, ignored ?? last);
   const isOnlyHandler = failures.every((tag) => (tag === last) === (tag[0] === Role.handlerFails));
@@ -29,6 +29,6 @@ export function verdictFromTags(reason: unknown, promise: unknown): Verdict | un
 
 function verdictOn(text: string, inferred: boolean): Verdict | undefined {
   const tag = decodeTag(text);
-  if (tag?.mistake === 'unmapped') return onlyCalledFrom(tag.site);
+  if (tag?.mistake === 'unmapped') return verdictOnUnmappedCall(tag.site);
   return tag && { site: tag.site, inferred, ...adviceOn(tag) };
 }

@@ -2,15 +2,16 @@
 import { classify } from '../../analysis/patterns';
 import { siteOf } from '../../report/site';
 import { ANY, fateOf, type Fate } from '../../analysis/flow/fate';
-import { isWritten, type Place } from '../../source/place';
-import { argumentsOf, calleeName, CHAINING, receiverOfCall, type Call } from '../../syntax/calls';
+import { isAppCode, type Place } from '../../source/place';
+import { argumentsOf, calleeName, receiverOfCall, type Call } from '../../syntax/calls';
 import { functionAround, isFunction, type Fn } from '../../syntax/functions';
 import { isInHelper, loweredBodyRunBy } from '../../syntax/lowered';
 import { isDeclared, mentionsOf } from '../../syntax/scopes';
 import { contains, parentOf, type Node } from '../../syntax/tree';
-import { COLLECTING, pathInResultOf } from '../../analysis/trail';
+import { pathInResultOf } from '../../analysis/trail';
 import { Role, type Tag } from '../format';
 import { tagOfFunction } from './function-tags';
+import { collectsResults, isChaining } from '../../analysis/built-ins';
 
 export interface Wrap {
   node: Node;
@@ -21,8 +22,8 @@ export interface Wrap {
 export function wrapsOfCall(call: Call, node: Node, place: Place): Wrap[] {
   const body = loweredBodyRunBy(call);
   const fn = functionAround(call);
-  if ((!isWritten(place) && !body) || isInHelper(call) || pathInResultOf(call).length) return [];
-  const isCollecting = COLLECTING.has(calleeName(call)) && mayCollectPromises(call);
+  if ((!isAppCode(place) && !body) || isInHelper(call) || pathInResultOf(call).length) return [];
+  const isCollecting = collectsResults(calleeName(call)) && mayCollectPromises(call);
   const fate = fateOf(call, isCollecting ? [ANY] : []);
   const atCall = (role: Role, how: Fate) => wrap(node, tagOfCall(call, place, role, how));
 
@@ -47,12 +48,12 @@ function wrap(node: Node, tag: Tag | undefined): Wrap[] {
 function tagOfCall(call: Call, place: Place, role: Role, fate: Fate): Tag | undefined {
   const drop = { kind: 'call', step: { place, call, fate, fn: functionAround(call) }, direct: true } as const;
   const site = siteOf(drop);
-  return isWritten(site) ? { ...classify(drop, { forked: isFork(call) }), role, site: site.frame } : undefined;
+  return isAppCode(site) ? { ...classify(drop, { forked: isFork(call) }), role, site: site.frame } : undefined;
 }
 
 /** The `queue` of `queue = queue.then(…)`. */
 export function variableExtendedBy(call: Node): string | undefined {
-  const receiver = CHAINING.has(calleeName(call)) ? receiverOfCall(call) : undefined;
+  const receiver = isChaining(calleeName(call)) ? receiverOfCall(call) : undefined;
   const parent = parentOf(call);
   if (receiver?.type !== 'Identifier' || parent?.type !== 'AssignmentExpression' || parent.operator !== '=') return;
   const { name } = receiver;
@@ -61,7 +62,7 @@ export function variableExtendedBy(call: Node): string | undefined {
 
 /** Whether `promise.then(…)` is one of several uses of that variable. */
 function isFork(call: Call): boolean {
-  const receiver = CHAINING.has(calleeName(call)) ? receiverOfCall(call) : undefined;
+  const receiver = isChaining(calleeName(call)) ? receiverOfCall(call) : undefined;
   if (receiver?.type !== 'Identifier' || variableExtendedBy(call)) return false;
   const uses = mentionsOf(receiver).filter((mention) => parentOf(mention)?.type !== 'VariableDeclarator');
   return uses.some((use) => use !== receiver && ['handled', 'returned'].includes(fateOf(use).outcome));

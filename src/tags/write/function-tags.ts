@@ -2,17 +2,18 @@
 import { classify } from '../../analysis/patterns';
 import { siteOf } from '../../report/site';
 import { fateOf } from '../../analysis/flow/fate';
-import { isWritten, movePlace, type Place } from '../../source/place';
-import { callOf, CHAINING } from '../../syntax/calls';
+import { isAppCode, movePlace, type Place } from '../../source/place';
+import { callOf } from '../../syntax/calls';
 import { ownNodesOf, type Fn } from '../../syntax/functions';
 import { ignoresResult, receiverOf, receiversOf, usesOf, type Receiver } from '../../analysis/receivers';
 import { ancestry, descendants, parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
+import { isChaining } from '../../analysis/built-ins';
 
 export function tagOfFunction(fn: Fn, place: Place, role: Role, body?: Fn): Tag | undefined {
   const step = { place: { ...place, owner: 'app' as const }, fn, body };
   const site = siteOf({ kind: 'function', step });
-  return isWritten(site) ? { ...classify({ kind: 'function', step }, {}), role, site: site.frame } : undefined;
+  return isAppCode(site) ? { ...classify({ kind: 'function', step }, {}), role, site: site.frame } : undefined;
 }
 
 /** Nothing for an async function whose promise only tagged code gets, or whose body cannot go into a `try`. */
@@ -52,7 +53,7 @@ function roleOfFailure(fn: Fn): Role | undefined {
   if (isVisible && !literal && calls.length === uses.length) {
     return calls.some((call) => ['returned', 'passed'].includes(fateOf(call).outcome)) ? Role.otherFails : undefined;
   }
-  if (isOnlyGiven && receivers.every(({ name, call }) => call && CHAINING.has(name))) return;
+  if (isOnlyGiven && receivers.every(({ name, call }) => call && isChaining(name))) return;
   if (isOnlyGiven && receivers.every(isIgnoring)) return Role.ignoredFails;
   return receivers.some(isHandlerOf) ? Role.handlerFails : Role.otherFails;
 }

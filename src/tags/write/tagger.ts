@@ -2,7 +2,7 @@
 import remapping from '@jridgewell/remapping';
 import { encodedMap } from '@jridgewell/trace-mapping';
 import MagicString, { type SourceMap as EncodedMap } from 'magic-string';
-import { isOurs } from '../../source/owner';
+import { isTracersFile } from '../../source/owner';
 import { placeOf, type Place } from '../../source/place';
 import { positionOf, type Script } from '../../source/script';
 import { readMap, type SourceMap } from '../../source/source-map';
@@ -10,7 +10,7 @@ import { isCall, siteOffsetOf } from '../../syntax/calls';
 import { isFunction } from '../../syntax/functions';
 import { parse } from '../../syntax/parse';
 import { isDeclared } from '../../syntax/scopes';
-import { descendants, link, type Node } from '../../syntax/tree';
+import { descendants, linkParents, type Node } from '../../syntax/tree';
 import { encodeTag, Role, type Tag } from '../format';
 import { variableExtendedBy, wrapsOfCall } from './call-tags';
 import { isTagged, wrapBody, wrapValue } from './edits';
@@ -76,13 +76,13 @@ export function mapToSources(output: Output, json: string): string {
 }
 
 function edit(code: MagicString, { code: text, file, map, nameOf }: Input): number {
-  const tree = link(parse(text));
+  const tree = linkParents(parse(text));
   const script: Script = { text, map, tree };
   const placeAt = (offset: number): Place => placeOf({ file, ...positionOf(script, offset) }, script);
   const encode = (tag: Tag) => encodeTag({ ...tag, site: { ...tag.site, file: nameOf(tag.site.file) } });
   const mayBeShadowed = text.includes('globalThis');
   const isTaggable = (node: Node, { site }: Tag) =>
-    !isOurs(site.file) && !(mayBeShadowed && isDeclared(node, 'globalThis'));
+    !isTracersFile(site.file) && !(mayBeShadowed && isDeclared(node, 'globalThis'));
   /** Tags for nodes that the walk has yet to reach. */
   const waiting = new Map<Node, string>();
   let count = 0;

@@ -1,0 +1,141 @@
+// What each built-in does with a promise or a callback. Hooks, inference and the tagger all read this one table.
+// A built-in is known by its name alone, so an entry must be right for nearly every method of that name.
+
+export interface BuiltIn {
+  /**
+   * What becomes of the value that its callback returns.
+   * - `ignored`: nothing looks at it, as in `setTimeout(save)`.
+   * - `tested`: it is used as a plain value and then let go, as in `rows.filter(save)`.
+   * - `collected`: the call gives an array of them, as in `rows.map(save)`.
+   * - `returned`: the call gives it back, as in `save.call(store)`.
+   * - `chained`: the call gives a promise that waits for it, as in `load().then(save)`.
+   */
+  callbackResult?: 'ignored' | 'tested' | 'collected' | 'returned' | 'chained';
+  /** It calls its callback for each element before it returns, so `for...of` with `await` can replace it. */
+  isLoop?: boolean;
+  /** It runs listeners or an executor, with no frame of its own on the stack between them and its caller. */
+  dispatches?: boolean;
+  /**
+   * What becomes of the promises that it is given.
+   * - `awaited`: it waits for those in a list, as in `Promise.all(saves)`.
+   * - `stored`: its collection keeps the promise, as in `saves.push(promise)`.
+   * - `returned`: its result holds what it was given, as in `Object.freeze(saves)`.
+   */
+  argument?: 'awaited' | 'stored' | 'returned';
+  /** As a method of a collection, it gives `one` element, a collection of `all`, or shows each to a callback. */
+  elements?: 'one' | 'all' | 'visited';
+  /** Its result holds a new promise under this key. */
+  promiseKey?: string;
+}
+
+const BUILT_INS: Record<string, BuiltIn> = {
+  // Promises
+  Promise: { callbackResult: 'ignored', dispatches: true },
+  then: { callbackResult: 'chained' },
+  catch: { callbackResult: 'chained' },
+  finally: { callbackResult: 'chained' },
+  all: { argument: 'awaited' },
+  allSettled: { argument: 'awaited' },
+  any: { argument: 'awaited' },
+  race: { argument: 'awaited' },
+  fromAsync: { argument: 'awaited' },
+  resolve: { argument: 'returned' },
+  withResolvers: { promiseKey: 'promise' },
+
+  // Collections and text
+  forEach: { callbackResult: 'ignored', isLoop: true, elements: 'visited' },
+  map: { callbackResult: 'collected', isLoop: true, elements: 'all' },
+  flatMap: { callbackResult: 'collected', isLoop: true },
+  from: { callbackResult: 'collected', argument: 'returned' },
+  toArray: { callbackResult: 'collected', elements: 'all' },
+  filter: { callbackResult: 'tested', elements: 'all' },
+  find: { callbackResult: 'tested', elements: 'one' },
+  findLast: { callbackResult: 'tested' },
+  findIndex: { callbackResult: 'tested' },
+  findLastIndex: { callbackResult: 'tested' },
+  some: { callbackResult: 'tested' },
+  every: { callbackResult: 'tested' },
+  sort: { callbackResult: 'tested' },
+  replace: { callbackResult: 'tested' },
+  replaceAll: { callbackResult: 'tested' },
+  reduce: { callbackResult: 'returned' },
+  reduceRight: { callbackResult: 'returned' },
+  push: { argument: 'stored' },
+  unshift: { argument: 'stored' },
+  add: { argument: 'stored' },
+  set: { argument: 'stored' },
+  at: { elements: 'one' },
+  pop: { elements: 'one' },
+  shift: { elements: 'one' },
+  // `Reflect.get` calls a getter.
+  get: { elements: 'one', callbackResult: 'returned' },
+  slice: { elements: 'all' },
+  splice: { elements: 'all' },
+  concat: { elements: 'all' },
+  flat: { elements: 'all' },
+  values: { elements: 'all', argument: 'returned' },
+  assign: { argument: 'returned' },
+  freeze: { argument: 'returned' },
+
+  // Timers and listeners
+  setTimeout: { callbackResult: 'ignored' },
+  setInterval: { callbackResult: 'ignored' },
+  setImmediate: { callbackResult: 'ignored' },
+  nextTick: { callbackResult: 'ignored' },
+  queueMicrotask: { callbackResult: 'ignored' },
+  requestAnimationFrame: { callbackResult: 'ignored' },
+  requestIdleCallback: { callbackResult: 'ignored' },
+  addEventListener: { callbackResult: 'ignored' },
+  dispatchEvent: { dispatches: true },
+  click: { dispatches: true },
+  focus: { dispatches: true },
+  blur: { dispatches: true },
+  abort: { dispatches: true },
+  requestSubmit: { dispatches: true },
+
+  // Ways to call a function
+  apply: { callbackResult: 'returned' },
+  call: { callbackResult: 'returned' },
+  bound: { callbackResult: 'returned' },
+  eval: { callbackResult: 'returned' },
+  next: { callbackResult: 'returned' },
+
+  // Node's async_hooks, diagnostics_channel, vm and util
+  run: { callbackResult: 'returned' },
+  exit: { callbackResult: 'returned' },
+  runInAsyncScope: { callbackResult: 'returned' },
+  runStores: { callbackResult: 'returned' },
+  traceSync: { callbackResult: 'returned' },
+  runInContext: { callbackResult: 'returned' },
+  runInNewContext: { callbackResult: 'returned' },
+  runInThisContext: { callbackResult: 'returned' },
+  deprecated: { callbackResult: 'returned' },
+};
+
+/** `MutationObserver`, `ResizeObserver` and the like. */
+const OBSERVER: BuiltIn = { callbackResult: 'ignored' };
+
+/** An empty entry for any other name. */
+export function builtInNamed(name = ''): BuiltIn {
+  if (Object.hasOwn(BUILT_INS, name)) return BUILT_INS[name] as BuiltIn;
+  return name.endsWith('Observer') ? OBSERVER : {};
+}
+
+/** `then`, `catch` and `finally` put a handler on a promise, and make another. */
+export function isChaining(name: string | undefined): boolean {
+  return builtInNamed(name).callbackResult === 'chained';
+}
+
+export function collectsResults(name: string | undefined): boolean {
+  return builtInNamed(name).callbackResult === 'collected';
+}
+
+export function isCombinator(name: string | undefined): boolean {
+  return builtInNamed(name).argument === 'awaited';
+}
+
+/** It calls its callback before it returns, and keeps none of the results. */
+export function dropsResultsAtOnce(name: string | undefined): boolean {
+  const { callbackResult, isLoop } = builtInNamed(name);
+  return callbackResult === 'tested' || (callbackResult === 'ignored' && !!isLoop);
+}
