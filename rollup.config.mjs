@@ -112,6 +112,7 @@ export default [
     { file: 'dist/tags.cjs' },
     { plugins: [facade('tags', 'register, unregister, setLogger')] },
   ),
+  bundle('node/entries/tags.ts', { file: 'dist/server-tags.mjs' }),
   bundle('browser/entries/tags.ts', [{ file: 'dist/browser-tags.mjs' }, { file: 'dist/browser-tags.cjs' }]),
   bundle(
     'browser/entries/tags-script.ts',

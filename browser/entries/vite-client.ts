@@ -1,17 +1,26 @@
 // Runs in a page or a worker under Vite's dev server, and sends it each report for the terminal and the overlay.
 import { render } from '../../src/report/deliver/text';
+import type { Report } from '../../src/report/report';
 import { pageTags } from '../tracer/page-tags';
+
+/** A page may load this twice: as a classic script and as a module. */
+const IS_FORWARDING = Symbol.for('trace-dangling.forwarding');
 
 const { fetch } = globalThis;
 
-export function forwardReports(endpoint: string): void {
-  pageTags().observers.add(async (report) => {
+/** `server` is any address on the dev server. */
+export function forwardReports(path: string, server: string): void {
+  const { observers } = pageTags();
+  if ([...observers].some((observer) => IS_FORWARDING in observer)) return;
+
+  async function send(report: Report): Promise<void> {
     const { site, description, advice, notes, count, kind } = report;
     const body = JSON.stringify({ text: render(report), site, description, advice, notes, count, kind });
     try {
-      await fetch(endpoint, { method: 'POST', headers: { 'content-type': 'application/json' }, body });
+      await fetch(new URL(path, server), { method: 'POST', headers: { 'content-type': 'application/json' }, body });
     } catch {
       // The server has stopped. The console has the report.
     }
-  });
+  }
+  observers.add(Object.assign(send, { [IS_FORWARDING]: true }));
 }

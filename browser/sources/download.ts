@@ -1,7 +1,8 @@
 // Fetches a script and its map again, mostly from the browser's cache.
 import { LARGEST_SOURCE, type Script } from '../../src/source/script';
-import { inlineText, LARGEST_MAP, mapUrlOf, readMap } from '../../src/source/source-map';
+import { LARGEST_MAP, readMap } from '../../src/source/source-map';
 import { decodeScript, type Decoded } from './encoding';
+import { inlineText, mapUrlOf } from '../../src/source/map-url';
 
 export interface Download extends Decoded {
   /** Where it came from, after redirects. */

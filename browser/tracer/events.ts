@@ -25,8 +25,9 @@ export function listen({ unhandled, handled, leaving }: Listeners): Undo {
   // zone.js would call a listener that it knows of with an event of its own, which makes a second rejection.
   const each = (verb: string) => {
     const method = (peek(globalThis, `__zone_symbol__${verb}EventListener`) ??
-      peek(globalThis, `${verb}EventListener`)) as typeof addEventListener;
-    for (const [type, listener] of Object.entries(listeners)) method(type, listener, true);
+      peek(globalThis, `${verb}EventListener`)) as typeof addEventListener | undefined;
+    // A worklet has no events.
+    for (const [type, listener] of Object.entries(listeners)) method?.call(globalThis, type, listener, true);
   };
   each('add');
   return () => each('remove');

@@ -1,6 +1,12 @@
 import { sharedTags, type SharedTags } from '../../src/tags/read/shared';
+import { turnsByTimer } from '../../src/tags/read/turns';
 import { NativePromise } from './capture/native';
 
+// Taken at load, since a test may fake it.
+const { setTimeout } = globalThis;
+
+const turns = turnsByTimer((task) => void setTimeout(task));
+
 export function pageTags(): SharedTags {
-  return sharedTags(globalThis, NativePromise);
+  return sharedTags(globalThis, { NativePromise, turns });
 }

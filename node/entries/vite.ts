@@ -1,21 +1,12 @@
-// `trace-dangling/vite`: tags the application's code, and starts the runtime in each page and worker.
-import { readFileSync } from 'node:fs';
-import { checkOptions, refuse, type Options } from '../../src/report/options';
-import { sourceName } from '../platform/portable';
-import { receiveReport } from '../tagging/vite/dev-reports';
-import {
-  CLASSIC_RUNTIME_PATH,
-  classicRuntime,
-  REPORT_PATH,
-  RUNTIME_ID,
-  runtimeModule,
-} from '../tagging/vite/runtime-module';
-import { isAppModule, tagModule } from '../tagging/vite/transform';
-import type { DevServer, TransformContext, UserConfig } from '../tagging/vite/types';
+// `trace-dangling/vite`: tags the application's code, and starts the runtime in each page, worker and server.
+import { readPluginOptions, type BuildOptions } from '../tagging/plugin-options';
+import { endpoints } from '../tagging/vite/endpoints';
+import { createHiddenMaps } from '../tagging/vite/maps';
+import { CLASSIC_RUNTIME_PATH } from '../tagging/vite/runtime-module';
+import { taggingPlugin, type State } from '../tagging/vite/transform';
+import type { DevServer, PluginContext, ResolvedConfig, UserConfig } from '../tagging/vite/types';
 
-export interface PluginOptions extends Options {
-  /** Tag production builds too. By default they hold nothing of ours. */
-  production?: boolean;
+export interface PluginOptions extends BuildOptions {
   /** In development, show each report in Vite's overlay. On by default. */
   overlay?: boolean;
 }
@@ -25,69 +16,42 @@ export interface Plugin {
   name: string;
 }
 
-interface State {
-  options: Options;
-  root: string;
-  isDev: boolean;
-  /** The build makes source maps only because tags need them. */
-  hidesMaps: boolean;
-  sources: Map<string, string>;
-}
-
 export default function traceDangling(pluginOptions: PluginOptions = {}): Plugin {
-  const { production = false, overlay = true, ...options } = pluginOptions;
-  for (const [name, value] of Object.entries({ production, overlay })) {
-    if (typeof value !== 'boolean') refuse(`${name} must be true or false`);
-  }
-  const state: State = { options: checkOptions(options), root: '', isDev: false, hidesMaps: false, sources: new Map() };
+  const { production, overlay, options } = readPluginOptions(pluginOptions, { production: false, overlay: true });
+  const state: State = { options, sources: new Map() };
+  const hiddenMaps = createHiddenMaps();
 
   const plugin = {
-    ...tagging(state),
-    // Vitest runs modules in Node, where the test helpers and `register` belong.
-    apply: (_: UserConfig, { command }: { command: string }) =>
-      command === 'serve' ? !process.env.VITEST : production,
-    config({ build }: UserConfig, { command }: { command: string }) {
-      state.isDev = command === 'serve';
-      state.hidesMaps = !state.isDev && !build?.sourcemap;
-      if (state.isDev) return;
-      // Without this, Vite's plugins make no maps, and the lines would be those of compiled code.
-      return { build: state.hidesMaps ? { sourcemap: 'hidden' } : {}, worker: { plugins: () => [tagging(state)] } };
+    ...taggingPlugin(state),
+    apply: (_: UserConfig, { command }: { command: string }) => command === 'serve' || production,
+    config(config: UserConfig, { command }: { command: string }) {
+      if (command === 'build') return { ...hiddenMaps.turnOn(config), worker: { plugins: () => [taggingPlugin(state)] } };
     },
-    configResolved({ root }: { root: string }) {
-      state.root = root;
+    configResolved(config: ResolvedConfig) {
+      state.config = isVitestInNode(config) ? undefined : config;
     },
     configureServer(server: DevServer) {
-      server.middlewares.use(REPORT_PATH, receiveReport.bind(undefined, { server, overlay, sources: state.sources }));
-      server.middlewares.use(CLASSIC_RUNTIME_PATH, (_, response) => {
-        response.writeHead(200, { 'content-type': 'text/javascript; charset=utf-8' });
-        response.end(classicRuntime(options, (file) => readFileSync(file, 'utf8')));
-      });
+      // An overlay would cover the page that a test is using.
+      const display = { server, overlay: overlay && !process.env.VITEST, sources: state.sources };
+      server.middlewares.use(endpoints(display, options));
+    },
+    // A page's classic scripts run before any module, and cannot import the runtime.
+    transformIndexHtml() {
+      if (state.config?.command !== 'serve') return;
+      return [{ tag: 'script', attrs: { src: state.config.base + CLASSIC_RUNTIME_PATH }, injectTo: 'head-prepend' }];
     },
     generateBundle: {
       order: 'post',
-      handler(_: unknown, bundle: Record<string, unknown>) {
-        if (!state.hidesMaps) return;
-        for (const name of Object.keys(bundle)) if (/\.([cm]?js|css)\.map$/.test(name)) delete bundle[name];
+      handler(this: PluginContext, _: unknown, bundle: Record<string, unknown>) {
+        hiddenMaps.dropFrom(bundle, this.environment);
       },
     },
   };
   return plugin;
 }
 
-/** What a worker's build needs too. */
-function tagging(state: State): Plugin & Record<string, unknown> {
-  function nameOf(file: string): string {
-    const name = sourceName(file, state.root);
-    state.sources.set(name, file);
-    return name;
-  }
-  return {
-    name: 'trace-dangling',
-    enforce: 'post',
-    resolveId: (id: string) => (id === RUNTIME_ID ? `\0${RUNTIME_ID}` : undefined),
-    load: (id: string) => (id === `\0${RUNTIME_ID}` ? runtimeModule(state.options, state.isDev) : undefined),
-    transform(this: TransformContext, code: string, id: string, { ssr = false } = {}) {
-      return ssr || !isAppModule(id) ? undefined : tagModule(this, { code, id, isDev: state.isDev }, nameOf);
-    },
-  };
+/** There the test helpers and `register` belong, and tags would show in coverage. */
+function isVitestInNode({ command, plugins }: ResolvedConfig): boolean {
+  const isBrowserMode = plugins.some(({ name }) => name === 'vitest:browser');
+  return command === 'serve' && !!process.env.VITEST && !isBrowserMode;
 }

@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module';
+
 interface Builtins {
   'node:crypto': typeof import('node:crypto');
   'node:inspector': typeof import('node:inspector');
@@ -10,6 +12,5 @@ interface Builtins {
 
 /** Loads a module of Node's at first use. Each would add to start-up. */
 export function nodeModule<Name extends keyof Builtins>(name: Name): Builtins[Name] {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return (process.getBuiltinModule?.(name) ?? require(name)) as Builtins[Name];
+  return (process.getBuiltinModule?.(name) ?? createRequire(process.execPath)(name)) as Builtins[Name];
 }

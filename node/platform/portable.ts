@@ -1,28 +1,28 @@
+// Names for files that are the same on every machine.
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
 import { createCache } from '../../src/runtime/cache';
+import { foldersAbove } from './path';
 import { isDenied } from './runtime';
+import { workspaceAround } from './workspace';
 
+const roots = createCache<string | undefined>(500);
 const names = createCache<string>(200);
 
-/** A file's name without what differs between machines. `fallback` is the folder for one that is in no project. */
+/** `fallback` is the folder for a file that is in no project. */
 export function portableName(file: string, fallback = dirname(process.argv[1] ?? file)): string {
   if (!isAbsolute(file)) return file;
-  return names(`${fallback}\n${file}`, () => relative(rootOf(file) ?? fallback, file).replaceAll('\\', '/'));
+  return names(`${fallback}\n${file}`, () => relative(rootOf(dirname(file)) ?? fallback, file).replaceAll('\\', '/'));
 }
 
-/** What a tag calls a source. A bundler's own scheme, such as `webpack://app/./src/a.js`, says no more than its path. */
-export function sourceName(source: string, fallback: string): string {
-  const path = source.replace(/^[\w-]+:\/\/[^/]*\/(\.\/|\[project]\/)?|\?.*/g, '');
-  return portableName(path, fallback);
-}
-
-/** What a path is the same below on every machine: node_modules, or the project. */
-function rootOf(file: string): string | undefined {
-  const installed = /^.*node_modules(?=[\\/])/.exec(file)?.[0];
+/** The folder that names start from: `node_modules`, the workspace, or else the nearest package. */
+export function rootOf(folder: string): string | undefined {
+  const installed = /^.*node_modules(?=[\\/]|$)/.exec(folder)?.[0];
   if (installed || isDenied('read')) return installed;
-  for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
-    if (orNothing(() => existsSync(join(folder, 'package.json')))) return folder;
-  }
+  return roots(folder, () => workspaceAround(folder) ?? packageAround(folder));
+}
+
+export function packageAround(folder: string): string | undefined {
+  return foldersAbove(folder).find((above) => orNothing(() => existsSync(join(above, 'package.json'))));
 }

@@ -5,7 +5,6 @@ import { asHandledLate } from '../../src/report/assemble';
 import { parseStack, stackOf, type RawFrame } from '../../src/source/stack';
 import { checkLogger, DEFAULTS, type Api } from '../../src/report/options';
 import { explainTagged } from '../../src/tags/read/explain';
-import { sharedTags } from '../../src/tags/read/shared';
 import { standIn, warnOfHooks } from '../../src/tags/read/stand-in';
 import { reporter, useLogger } from './deliver/outlet';
 import { portableName } from '../platform/portable';
@@ -15,12 +14,12 @@ import { createInterceptors, type Session } from './observe/interceptors';
 import { isStrict } from './observe/mode';
 import { listenInBun, listenInDeno } from './observe/other-runtimes';
 import { watchStrict } from './observe/strict';
-import { NativePromise, program } from '../platform/program';
 import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { applyOptions, forgetOptions } from './settings';
+import { processTags } from './process-tags';
 
 export function tagsTracer(): Api {
-  const tags = sharedTags(program, NativePromise);
+  const tags = processTags();
   const session: Session = {
     explain: (reason, promise) =>
       explainTagged(

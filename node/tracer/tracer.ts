@@ -2,14 +2,14 @@
 import type { Undo } from '../../src/runtime/patch';
 import { createStandby } from '../../src/runtime/standby';
 import { checkLogger, DEFAULTS, type Api, type Options } from '../../src/report/options';
-import { sharedTags, replaceTagsTracer } from '../../src/tags/read/shared';
+import { replaceTagsTracer } from '../../src/tags/read/shared';
 import { capturing, startCapture, wasStackFull } from './capture/hooks';
 import { originOf } from './capture/origin';
 import { readStack, setDepth } from './capture/stacks';
 import { trackWaits, type Waits } from './capture/waits';
 import { clearTimeout, setTimeout } from '../platform/clock';
 import { hasLogger, reporter, useLogger } from './deliver/outlet';
-import { copyForProgram, NativePromise, program } from '../platform/program';
+import { copyForProgram } from '../platform/program';
 import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { analysis } from './sources/load-analysis';
 import { interceptEvents } from './observe/events';
@@ -24,6 +24,7 @@ import { claims, hasScopes } from '../testing/scope';
 import type { Testing } from '../testing/types';
 import { applyOptions, forgetOptions } from './settings';
 import { debugFailure } from '../../src/runtime/attempt';
+import { processTags } from './process-tags';
 
 /** Copies of the package, of any version, call each other through this. Only ever add to it. */
 export interface Tracer extends Api, Testing {
@@ -36,7 +37,7 @@ const STANDBY =
   'The tracer was on standby, so this promise has no trace. Tracing has begun: a repeat will get its line.';
 const EVENTS_LOSE_CONTEXT = parseInt(process.versions.node) >= 24;
 
-const tags = sharedTags(program, NativePromise);
+const tags = processTags();
 const session: Session = {
   explain(reason, promise) {
     const tagged = tags.verdictOn(reason, promise);

@@ -69,13 +69,17 @@ export function receiverOfValue(value: Node): Receiver | undefined {
 /** Looks through what compilers wrap a function in. */
 function outermost(fn: Node): Node {
   const parent = parentOf(fn) as Node;
-  if (parent.type === 'CallExpression' && parent.arguments[0] === fn && (isNamer(parent) || isTag(parent))) {
+  if (parent.type === 'CallExpression' && parent.arguments[0] === fn && givesFunctionBack(parent)) {
     return outermost(parent);
   }
   // Babel: `function () { var _ref = …; return function () { return _ref.apply(…); }; }()`
   const factory = parent.type === 'ReturnStatement' ? functionAround(parent) : undefined;
   const call = factory && parentOf(factory);
   return isCall(call) && calleeOf(call) === factory ? outermost(call) : fn;
+}
+
+function givesFunctionBack(call: Node): boolean {
+  return isNamer(call) || isTag(call);
 }
 
 /** esbuild's `__name(fn, "name")`, which a minifier shortens. */

@@ -18,7 +18,10 @@ export type Verdict = Pick<
   | 'droppedAt'
   | 'returnedAt'
   | 'candidates'
->;
+> & {
+  /** What limits this verdict. It joins the report's notes. */
+  note?: string;
+};
 
 export const NO_SITE: Verdict = { inferred: false, pattern: 'unknown', advice: 'The line at fault is unknown.' };
 
@@ -41,7 +44,8 @@ export interface Parts {
 }
 
 export function assemble(parts: Parts, portableName: (file: string) => string): Report {
-  const { kind, reason, promise, verdict, made, thrown, notes = [] } = parts;
+  const { kind, reason, promise, made, thrown, notes = [] } = parts;
+  const { note, ...verdict } = parts.verdict;
   const [inMade, inThrown] = sharedFrom(made, thrown);
   return {
     kind,
@@ -54,7 +58,7 @@ export function assemble(parts: Parts, portableName: (file: string) => string): 
     fingerprint: fingerprintOf(parts, portableName),
     count: 1,
     description: describeReason(reason),
-    notes: [...notes],
+    notes: note ? [...notes, note] : [...notes],
   };
 }
 

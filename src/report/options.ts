@@ -71,11 +71,11 @@ export const DECLARATIONS: Record<OptionName, Declaration> = {
   debug: SWITCH,
 };
 
-/** Checks options given in code. */
-export function checkOptions(options: Options = {}): Options {
+/** Checks options given in code. `others` are the names that the caller has taken out, for the message. */
+export function checkOptions(options: Options = {}, others: string[] = []): Options {
   if (!options || typeof options !== 'object') refuse('options must be an object');
   for (const [name, value] of Object.entries(options)) {
-    const { accepts, allowed } = declarationOf(name, name);
+    const { accepts, allowed } = declarationOf(name, name, others);
     if (value !== undefined && !accepts(value)) refuse(`${name} must be ${allowed}`);
   }
   return options;
@@ -108,11 +108,11 @@ export function refuse(problem: string): never {
   throw new TypeError(`trace-dangling: ${problem}`);
 }
 
-function declarationOf(name: string, label: string): Declaration {
+function declarationOf(name: string, label: string, others: string[] = []): Declaration {
   const names = Object.keys(DECLARATIONS);
   return names.includes(name)
     ? DECLARATIONS[name as OptionName]
-    : refuse(`unknown option ${label}; the options are ${names.join(', ')}`);
+    : refuse(`unknown option ${label}; the options are ${[...others, ...names].join(', ')}`);
 }
 
 function ruleFromText(text: string): IgnoreRule {

@@ -12,16 +12,17 @@ export function createDeferral(): Deferral {
   const held = new Set<() => void>();
   const byPromise = new WeakMap<object, () => void>();
   const release = (deliver: () => void) => held.delete(deliver) && deliver();
-  const registry = new FinalizationRegistry(release);
+  // Some edge runtimes have none. There a report waits for the end.
+  const registry = typeof FinalizationRegistry === 'function' ? new FinalizationRegistry(release) : undefined;
   return {
     hold(promise, deliver) {
       held.add(deliver);
       byPromise.set(promise, deliver);
-      registry.register(promise, deliver, deliver);
+      registry?.register(promise, deliver, deliver);
     },
     cancel(promise) {
       const deliver = byPromise.get(promise);
-      if (deliver && held.delete(deliver)) registry.unregister(deliver);
+      if (deliver && held.delete(deliver)) registry?.unregister(deliver);
     },
     flush: () => held.forEach(release),
   };

@@ -4,7 +4,15 @@ export function lineStartsOf(text: string): number[] {
   return [0, ...Array.from(text.matchAll(LINE_BREAK), (match) => match.index + match[0].length)];
 }
 
+/** The tagger asks for thousands of lines of one text in a row. */
+let latest = { text: '', lines: [''] };
+
+export function linesOf(text: string): string[] {
+  if (latest.text !== text) latest = { text, lines: text.split(LINE_BREAK) };
+  return latest.lines;
+}
+
 /** One line of a text, counted from 1. */
 export function lineOf(text: string, line: number): string | undefined {
-  return text.split(LINE_BREAK, line)[line - 1];
+  return linesOf(text)[line - 1];
 }

@@ -1,12 +1,14 @@
 // Finds, for a piece of the code that ran, the place and the name that the user wrote.
 import { isSamePosition } from './frames';
-import { lineOf, LINE_BREAK } from './lines';
+import { lineOf, linesOf } from './lines';
 import { isAppCode, movePlace, type Place } from './place';
 import { calleeOf, callOf, siteOffsetOf } from '../syntax/calls';
 import { isFunction, startOf, type Fn } from '../syntax/functions';
 import { ancestry, parentOf, type Node } from '../syntax/tree';
 
 const IDENTIFIER = /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*/u;
+/** How far along a line a name is looked for. A source may be minified, and all on one line. */
+const NEAR = 300;
 const NAMED_CALL = /^(?!(async|function)\b)[\w$.]+\s*\(/;
 const DECLARED_NAME = /(?:function\s+([\w$]+)|(?:const|let|var)\s+([\w$]+)\s*(?::[^=]*)?=\s*(?:async|function|\())/;
 
@@ -47,7 +49,8 @@ export function originalName(place: Place, token: Node | undefined, name: string
   const line = place.script?.map && source && lineOf(source, frame.line);
   if (!line) return name.length > 2 || name === 'on' ? name : undefined;
   const there = IDENTIFIER.exec(line.slice(frame.column - 1))?.[0];
-  if (there === name || (name.length > 2 && line.split(/[^\w$#]/).includes(name))) return name;
+  const near = line.slice(Math.max(0, frame.column - NEAR), frame.column + NEAR);
+  if (there === name || (name.length > 2 && near.split(/[^\w$#]/).includes(name))) return name;
   // A mapping of its own, rather than the one of what came before it.
   const isExact = movePlace(place, token.start - 1).frame.column !== frame.column;
   return isExact && there && line[frame.column - 1 + there.length] === '(' ? there : undefined;
@@ -61,7 +64,7 @@ function callOfInlined(place: Place, fn: Fn): Place | undefined {
   const head = movePlace(place, fn.body.start);
   const { source, frame } = head;
   if (!source) return;
-  const lines = source.split(LINE_BREAK);
+  const lines = linesOf(source);
   // SWC gives the function's first column two mappings: its own, and then the call's, which the next column gets.
   const next = movePlace(place, fn.start + 1);
   const there = lineOf(next.source ?? '', next.frame.line)?.slice(next.frame.column - 1) ?? '';

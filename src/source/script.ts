@@ -5,6 +5,7 @@ import type { SourceMap } from './source-map';
 import type { RawFrame } from './stack';
 import { parse } from '../syntax/parse';
 import { linkParents } from '../syntax/tree';
+import { firstIndexWhere } from '../runtime/search';
 
 /** The JavaScript that the engine ran. */
 export interface Script {
@@ -41,12 +42,7 @@ export function offsetOf(script: Script, { line, column }: RawFrame): number | u
 
 export function positionOf(script: Script, offset: number): { line: number; column: number } {
   const starts = (script.lineStarts ??= lineStartsOf(script.text));
-  let [row, last] = [0, starts.length - 1];
-  while (row < last) {
-    const middle = Math.ceil((row + last) / 2);
-    if ((starts[middle] as number) <= offset) row = middle;
-    else last = middle - 1;
-  }
+  const row = firstIndexWhere(starts.length, (index) => (starts[index] as number) > offset) - 1;
   return {
     line: row + 1 + (script.lineShift ?? 0),
     column: offset - (starts[row] as number) + 1 + (row ? 0 : (script.columnShift ?? 0)),

@@ -70,3 +70,9 @@ function importIn(node: Node): Node | undefined {
   if (!statement || statement.type === 'BlockStatement') return;
   return [...descendants(statement, (inner) => !isFunction(inner))].find(({ type }) => type === 'ImportExpression');
 }
+
+/** The call that this node is, or that ends this optional chain. */
+export function callInChain(node: Node): Call | undefined {
+  const inner = node.type === 'ChainExpression' ? node.expression : node;
+  return isCall(inner) ? inner : undefined;
+}

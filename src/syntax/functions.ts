@@ -1,11 +1,14 @@
 import type { Class, Function as AnyFunction, TryStatement } from 'acorn';
 import { keyOf, nameOf } from './names';
 import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from './tree';
+import { isTryOfTag } from './tags';
 
 export type Fn = Extract<Node, AnyFunction>;
 
 const FUNCTIONS = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression']);
 const LOOPS = new Set(['ForStatement', 'ForInStatement', 'ForOfStatement', 'WhileStatement', 'DoWhileStatement']);
+
+const ownNodes = new WeakMap<Node, Node[]>();
 
 export function isFunction(node: Node | undefined): node is Fn {
   return FUNCTIONS.has(node?.type ?? '');
@@ -31,7 +34,8 @@ export function functionWithHeadAt(node: Node, offset: number): Fn | undefined {
 
 /** The nodes of a function's own code, without that of the functions in it. */
 export function ownNodesOf(fn: Node): Node[] {
-  return [...descendants(fn, (node) => !isFunction(node))];
+  if (!ownNodes.has(fn)) ownNodes.set(fn, [...descendants(fn, (node) => !isFunction(node))]);
+  return ownNodes.get(fn) as Node[];
 }
 
 /** The expressions that a function returns. */
@@ -61,7 +65,7 @@ export function functionName(fn: Fn): string | undefined {
 export function tryAround(node: Node): TryStatement | undefined {
   for (const at of ancestry(node)) {
     if (at !== node && isFunction(at)) return;
-    if (at.type === 'TryStatement' && at.handler && contains(at.block, node)) return at;
+    if (at.type === 'TryStatement' && at.handler && contains(at.block, node) && !isTryOfTag(at)) return at;
   }
 }
 

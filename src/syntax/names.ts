@@ -38,3 +38,8 @@ export function unwrap(node: Node): Node {
   const isIndirect = node.type === 'SequenceExpression' && node.expressions[0]?.type === 'Literal';
   return isIndirect ? (node.expressions.at(-1) as Node) : node;
 }
+
+/** The `a` of `a.b.c`. */
+export function rootOf(node: Node): Node {
+  return node.type === 'MemberExpression' ? rootOf(node.object) : node;
+}

@@ -10,8 +10,10 @@ interface Index {
   byName: Map<string, Identifier[]>;
   byScope: Map<string, Map<Scope, Identifier[]>>;
   byKey: Map<string, MemberExpression[]>;
+  methods: Map<string, Node[]>;
 }
 
+const onlyValues = new WeakMap<Identifier[], Node | undefined>();
 const indexes = new WeakMap<Program, Index>();
 
 /** Every mention of this identifier's variable, its declaration included, in the order of the source. */
@@ -31,6 +33,11 @@ export function membersNamed(node: Node, key: string): MemberExpression[] {
   return indexOf(node).byKey.get(key) ?? [];
 }
 
+/** Each value that the file gives to a method or property of this name. */
+export function valuesOfMember(node: Node, key: string): Node[] {
+  return indexOf(node).methods.get(key) ?? [];
+}
+
 /** Whether the file declares a variable of this name that is visible from the node. */
 export function isDeclared(node: Node, name: string): boolean {
   return scopeAround(node).has(name);
@@ -38,7 +45,13 @@ export function isDeclared(node: Node, name: string): boolean {
 
 /** The function, class or initial value of a variable that gets only one. */
 export function valueOf(identifier: Identifier): Node | undefined {
-  const values = mentionsOf(identifier).flatMap((mention): Node[] => {
+  const mentions = mentionsOf(identifier);
+  if (!onlyValues.has(mentions)) onlyValues.set(mentions, onlyValueAmong(mentions));
+  return onlyValues.get(mentions);
+}
+
+function onlyValueAmong(mentions: Identifier[]): Node | undefined {
+  const values = mentions.flatMap((mention): Node[] => {
     const parent = parentOf(mention);
     switch (parent?.type) {
       case 'FunctionDeclaration':
@@ -81,12 +94,26 @@ function createIndex(program: Program): Index {
   // periscopic opens a scope at `export { a } from`, and never closes it.
   const body = program.body.filter((statement) => !(statement.type === 'ExportNamedDeclaration' && statement.source));
   const { scope, map } = analyze({ ...program, body } as Parameters<typeof analyze>[0]);
-  const index: Index = { top: scope, scopes: map, byName: new Map(), byScope: new Map(), byKey: new Map() };
+  const index: Index = { top: scope, scopes: map, byName: new Map(), byScope: new Map(), byKey: new Map(), methods: new Map() };
   for (const node of descendants(program)) {
     if (node.type === 'Identifier' && isVariable(node)) add(index.byName, node.name, node);
     if (node.type === 'MemberExpression') add(index.byKey, keyOf(node) ?? '', node);
+    const member = memberDefinedBy(node);
+    if (member) add(index.methods, member.key, member.value);
   }
   return index;
+}
+
+/** `save() {}` in a class or an object, `save: value`, `save = value` and `store.save = value`. */
+export function memberDefinedBy(node: Node): { key: string; value: Node } | undefined {
+  const isDefinition = node.type === 'MethodDefinition' || node.type === 'PropertyDefinition';
+  if (isDefinition || (node.type === 'Property' && parentOf(node)?.type === 'ObjectExpression')) {
+    const key = keyOf(node);
+    return key && node.value ? { key, value: node.value } : undefined;
+  }
+  if (node.type !== 'AssignmentExpression' || node.left.type !== 'MemberExpression') return;
+  const key = keyOf(node.left);
+  return key ? { key, value: node.right } : undefined;
 }
 
 function isVariable(identifier: Identifier): boolean {

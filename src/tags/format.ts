@@ -1,27 +1,35 @@
 // What a tag says, as one short string: `<role><mistake><name>|<file>:<line>:<column>`.
-// Builds keep these, and a later runtime must read them: only ever add to the tables.
+// A star at the end says that the position is in generated code.
+// Builds keep these strings, and a later runtime must read them, so the tables here only ever grow.
 import type { Finding, Mistake } from '../analysis/advice';
-import type { Frame } from '../report/report';
-
-export { NOTE_FAILURE, STAMP } from '../syntax/tags';
+import type { Frame } from '../source/frames';
 
 export const Role = {
-  /** The call's result is thrown away. This replaces any stamp before it. */
+  // These mark a promise. It keeps its first mark, unless that one says that a function returned it.
+  /** The call's result is thrown away. */
   discarded: 'd',
-  /** The result is kept or passed on. A promise that comes back out of a collection keeps its first such stamp. */
+  /** The result is kept or passed on. */
   kept: 'k',
-  /** The same, for each promise in an array. */
+  /** Version 1 only: the same, for each promise in an array. */
   keptEach: 'e',
   /** The function returns it. Whatever its caller does with it replaces this. */
   returned: 'r',
-  /** An async function returns it, and so fails when it does. */
+  /** Version 1 only: an async function returns it, and so fails when it does. */
   adopted: 'a',
-  /** The failure of an async function that is given only to what ignores its result. */
+
+  // These note the failure of an async function, and say who gets the function's promise.
+  /** It is given only to what ignores its result: `setTimeout(save)`. */
   ignoredFails: 'i',
-  /** The failure of one that is given away as a handler. */
+  /** It is given to a call whose result is not used: `router.get('/', save);`. */
+  subscriberFails: 's',
+  /** It is given away in any other way: `onClick={save}`, `const submit = handleSubmit(save)`. */
   handlerFails: 'h',
-  /** The failure of any other. */
+  /** Its callers are in other files: `export async function save() {}`. */
   otherFails: 'o',
+  /** This file waits for it, and another might not: `await retry(save)`, `await store.save()`. */
+  waitedFails: 'w',
+  /** Only tagged code calls it, so it is never the site. It shows which plain function's promise failed. */
+  calledFails: 'c',
 } as const;
 
 export type Role = (typeof Role)[keyof typeof Role];
@@ -29,6 +37,26 @@ export type Role = (typeof Role)[keyof typeof Role];
 export interface Tag extends Omit<Finding, 'dependency'> {
   role: Role;
   site: Frame;
+  /** The code had no source map. */
+  isGenerated?: boolean;
+}
+
+/** The global that tagged code calls. Each function gives its first argument back, or what stands for it. */
+export interface Runtime {
+  /** Marks a value, if it is a promise. */
+  (value: unknown, tag: string): unknown;
+  /** Marks each promise in an array. */
+  each(list: unknown, tag: string): unknown;
+  /** Marks the new link of `queue = queue.then(…)`, given the old one. */
+  link(value: unknown, tag: string, previous: unknown): unknown;
+  /** Counts the calls of tagged functions. `began` below is its result at the start of the call. */
+  now(): number;
+  /** Marks what a plain function returns to a package. */
+  handed(value: unknown, tag: string, began: number): unknown;
+  /** Notes that an async function threw. */
+  failed(reason: unknown, tag: string, began?: number): unknown;
+  /** Gets what an async function returns, and arranges to note its failure. */
+  adopted(value: unknown, tag: string, began?: number): unknown;
 }
 
 const CODES: Partial<Record<Mistake, string>> = {
@@ -49,15 +77,21 @@ const CODES: Partial<Record<Mistake, string>> = {
   asyncDispose: 'u',
   failsCaller: 'a',
   unmapped: 'n',
+  returnedBeforeCleanUp: 'y',
+  abandoned: 'o',
 };
 
-export function encodeTag({ role, mistake, name = '', site }: Tag): string {
-  return `${role}${CODES[mistake] ?? CODES.discarded}${name.replaceAll('|', '')}|${site.file}:${site.line}:${site.column}`;
+const GRAMMAR = /^(.)(.)([^|]*)\|([^]*):(\d+):(\d+)(\*?)$/;
+
+export function encodeTag({ role, mistake, name = '', site, isGenerated }: Tag): string {
+  const position = `${site.file}:${site.line}:${site.column}${isGenerated ? '*' : ''}`;
+  return `${role}${CODES[mistake] ?? CODES.discarded}${name.replaceAll('|', '')}|${position}`;
 }
 
 export function decodeTag(text: string): Tag | undefined {
-  const [, role, code, name, file, line, column] = /^(.)(.)([^|]*)\|([^]*):(\d+):(\d+)$/.exec(text) ?? [];
+  const [, role, code, name, file, line, column, star] = GRAMMAR.exec(text) ?? [];
   if (!file) return;
   const mistake = (Object.keys(CODES) as Mistake[]).find((one) => CODES[one] === code) ?? 'discarded';
-  return { role: role as Role, mistake, name, site: { file, line: Number(line), column: Number(column) } };
+  const site = { file, line: Number(line), column: Number(column) };
+  return { role: role as Role, mistake, name, site, isGenerated: !!star };
 }

@@ -69,7 +69,7 @@ test('served: takes ignore, and can do without the overlay', async (context) => 
 });
 
 test('built: holds nothing of ours', async () => {
-  assert.doesNotMatch(codeIn(await buildWithVite(project())), /\$t[df]|trace-dangling/);
+  assert.doesNotMatch(codeIn(await buildWithVite(project())), /traceDangling|trace-dangling/);
 });
 
 test('built with production: names each line, with no map and no path of this machine', async (context) => {

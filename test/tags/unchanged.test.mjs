@@ -8,7 +8,7 @@ import { fixturesOf, folderWith, node, TAGS } from '../support/run.mjs';
 import { program } from './programs.mjs';
 
 const { addTags } = source('src/tags/write/tagger');
-const tag = (code) => addTags({ code, file: '/app/main.js', nameOf: () => 'main.js' }).code;
+const tag = (code) => addTags({ code, file: '/app/main.js', locate: (site) => ({ site: { ...site, file: 'main.js' } }) }).code;
 const programs = fc.sample(program, { ...SEEDED, numRuns: Number(process.env.RUNS ?? 600) });
 const tagged = programs.map(tag);
 
@@ -22,7 +22,7 @@ async function play(codes, flags = []) {
 test('random programs log the same values in the same microtasks', async () => {
   const expected = await play(programs);
   assert.ok(expected.flat().filter((line) => line.includes('unhandled')).length > 100);
-  assert.ok(tagged.filter((code) => code.includes('$tf')).length > 100);
+  assert.ok(tagged.filter((code) => code.includes('.failed(')).length > 100);
   for (const flags of [[], ['--require', TAGS]]) {
     const logs = await play(tagged, flags);
     logs.forEach((log, index) => assert.deepEqual(log, expected[index], tagged[index]));
@@ -31,7 +31,7 @@ test('random programs log the same values in the same microtasks', async () => {
 
 test('no line moves, and a second run changes nothing', () => {
   const numbersByLine = (code) =>
-    code.split('\n').map((line) => line.replace(/\[v=>v]\[0]|"[^"]*\|main\.js[^"]*"/g, '').match(/\d+/g));
+    code.split('\n').map((line) => line.replace(/now\(\):0|"[^"]*\|main\.js[^"]*"/g, '').match(/\d+/g));
   tagged.forEach((code, index) => {
     assert.deepEqual(numbersByLine(code), numbersByLine(programs[index]));
     assert.equal(tag(code), code);
@@ -40,6 +40,6 @@ test('no line moves, and a second run changes nothing', () => {
 
 test('a function still works when it is sent elsewhere as text', async () => {
   const text = String(runInNewContext(tag('({ async work(step) { step(1); return step(2); } }).work')));
-  assert.match(text, /\$tf.*\$td|\$td.*\$tf/);
+  assert.match(text, /\$traceDangling\$\(.*\.failed\(/);
   assert.equal(await runInNewContext(`({ ${text} }).work((value) => value * 2)`), 4);
 });

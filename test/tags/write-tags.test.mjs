@@ -71,7 +71,7 @@ test('a script keeps its shebang, its mode, its byte-order mark and its line end
   chmodSync(path.join(cwd, 'run.js'), 0o755);
   await writeTags(cwd, '.');
   assert.equal(statSync(path.join(cwd, 'run.js')).mode & 0o777, 0o755);
-  assert.match(read(cwd, 'dos.js'), /^\ufeff.*\r\n.*\$td.*\r\n$/);
+  assert.match(read(cwd, 'dos.js'), /^\ufeff.*\r\n.*\$traceDangling.*\r\n$/);
   const { reports } = await run(path.join(cwd, 'run.js'), [], { cwd, env: { NODE_OPTIONS: `--require ${TAGS}` } });
   assert.equal(reports[0].site.line, markIn(PLAIN).line + 1);
 });

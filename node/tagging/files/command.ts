@@ -3,18 +3,20 @@ import { relative } from 'node:path';
 import { oneLine } from '../../../src/report/deliver/text';
 import { filesToTag } from './files';
 import { tagFile, type Outcome } from './tag-file';
+import { findRecords, type Recorded } from './records';
 
 /** A log gets a line of progress this often. A terminal's line is redrawn. */
 const PROGRESS_MS = { terminal: 100, log: 2000 };
 
 export function writeTags(targets: string[]): void {
   const files = filesToTag(targets);
+  const records = findRecords(files, targets);
   const progress = createProgress(files.length);
   const outcomes: Outcome[] = [];
   for (const [index, file] of files.entries()) {
     progress.show(index);
     try {
-      outcomes.push(tagFile(file));
+      outcomes.push(tagFile(file, process.cwd(), refusalFor(records.get(file))));
     } catch (error) {
       progress.clear();
       console.error(oneLine(`trace-dangling: left ${relative('.', file)} as it was: ${(error as Error).message}`));
@@ -24,6 +26,12 @@ export function writeTags(targets: string[]): void {
   }
   progress.clear();
   console.log(summarize(outcomes, files.length));
+}
+
+function refusalFor(record: Recorded | undefined): string | undefined {
+  if (!record) return;
+  const instead = 'trace-dangling/vite or trace-dangling/webpack, which tag before it is recorded';
+  return `its ${record.what} is recorded in ${relative('.', record.holder)}. Use ${instead}.`;
 }
 
 function summarize(outcomes: Outcome[], total: number): string {

@@ -1,8 +1,8 @@
 // Which files `--write-tags` may rewrite.
-import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import { join, sep } from 'node:path';
 import { refuse } from '../../../src/report/options';
+import { isTrackedByGit } from './git-index';
 
 const SCRIPT = /\.[cm]?js$/;
 const SKIPPED_FOLDERS = new Set(['node_modules', '.git']);
@@ -17,9 +17,8 @@ export function filesToTag(targets: string[]): string[] {
     const isFolder = statSync(real).isDirectory();
     if (real.split(sep).includes('node_modules')) refuse(`${target} is in node_modules, and packages get no tags`);
     if (!isFolder && !SCRIPT.test(real)) refuse(`${target} is not a .js, .cjs or .mjs file`);
-    const found = isFolder ? scriptsIn(real) : [real];
-    const tracked = trackedByGit(isFolder ? real : dirname(real), isFolder ? '.' : basename(real));
-    const source = found.find((file) => tracked.has(file));
+    const found = isFolder ? filesIn(real).filter((file) => SCRIPT.test(file)) : [real];
+    const source = found.find(isTrackedByGit);
     if (source) refuse(`git tracks ${source}, so it is a source. Tag the build's output. Nothing was changed`);
     for (const file of found) files.add(file);
   }
@@ -27,25 +26,11 @@ export function filesToTag(targets: string[]): string[] {
   return [...files];
 }
 
-/** Links are not followed: they may lead to sources. */
-function scriptsIn(folder: string): string[] {
+/** Every file in a folder, without packages. Links are not followed, since they may lead to sources. */
+export function filesIn(folder: string): string[] {
   return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
     const path = join(folder, entry.name);
-    if (entry.isDirectory()) return SKIPPED_FOLDERS.has(entry.name) ? [] : scriptsIn(path);
-    return entry.isFile() && SCRIPT.test(entry.name) ? path : [];
+    if (entry.isDirectory()) return SKIPPED_FOLDERS.has(entry.name) ? [] : filesIn(path);
+    return entry.isFile() ? path : [];
   });
-}
-
-function trackedByGit(cwd: string, name: string): Set<string> {
-  const args = ['--literal-pathspecs', 'ls-files', '-z', '--recurse-submodules', '--', name];
-  const { stdout, stderr, status } = spawnSync('git', args, {
-    cwd,
-    encoding: 'utf8',
-    maxBuffer: Infinity,
-    env: { ...process.env, LC_ALL: 'C' },
-  });
-  // No git, or no repository, tracks nothing.
-  if (status && !stderr.includes('not a git repository'))
-    refuse(`git cannot say whether ${cwd} holds sources: ${stderr.split('\n')[0]}`);
-  return new Set((stdout ?? '').split('\0').map((file) => resolve(cwd, file)));
 }

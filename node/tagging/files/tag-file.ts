@@ -1,14 +1,11 @@
-// Tags one built file in place, with its map.
+// Tags one built file in place, with its map and its compressed copies.
 import { isUtf8 } from 'node:buffer';
 import { chmodSync, existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { orNothing } from '../../../src/runtime/attempt';
-import { inlineText, mapUrlOf, readMap } from '../../../src/source/source-map';
-import { isTagged } from '../../../src/tags/write/edits';
-import { addTags, mapToSources } from '../../../src/tags/write/tagger';
-import { pathOf } from '../../platform/path';
-import { sourceName } from '../../platform/portable';
+import zlib from 'node:zlib';
+import { hasTags } from '../../../src/syntax/tag-names';
+import { tagModule, type TaggedModule } from '../module';
+import { withInlineMap } from '../own-map';
 
 export interface Outcome {
   tags: number;
@@ -16,56 +13,67 @@ export interface Outcome {
   hasMap?: boolean;
 }
 
-interface FoundMap {
-  json: string;
-  /** Absent for an inline map. */
-  file?: string;
-}
+/** A comment after the last statement says that this very file is done. It holds its own offset, which bundling moves. */
+const SEAL = /\/\*tagged:(\d+)\*\//g;
 
-/** Throws when the file or its map cannot be read. Both are then left whole. */
-export function tagFile(file: string): Outcome {
+const COMPRESSORS: Record<string, ((text: string) => Buffer) | undefined> = {
+  '.gz': (text) => zlib.gzipSync(text, { level: 9 }),
+  '.br': zlib.brotliCompressSync,
+  '.zst': Reflect.get(zlib, 'zstdCompressSync'),
+};
+
+/** Throws when the file or its map cannot be read, or when `refusal` says why it must stay. All is then left whole. */
+export function tagFile(file: string, root: string, refusal?: string): Outcome {
   const bytes = readFileSync(file);
   if (!isUtf8(bytes)) throw new Error('it is not UTF-8');
   const code = bytes.toString();
-  if (isTagged(code)) return { tags: 0, wasTagged: true };
-
-  const url = mapUrlOf(code);
-  const found = findMap(file, url);
-  const map = found && orNothing(() => readMap(found.json, pathToFileURL(found.file ?? file).href, pathOf));
-  if (found && !map) throw new Error('its source map is broken');
-  const output = addTags({ code, file, map, nameOf: (source) => sourceName(source, process.cwd()) });
-  if (!output.tags) return { tags: 0 };
-
-  const json = found && mapToSources(output, found.json);
-  if (json && found.file) replaceFiles({ [file]: output.code, [found.file]: json });
-  else replaceFiles({ [file]: json && url ? withInlineMap(output.code, url, json) : output.code });
-  return { tags: output.tags, hasMap: !!found };
+  if (isSealed(code)) return { tags: 0, wasTagged: true };
+  const tagged = tagModule({ code, file, root, isBuilt: true });
+  if (!tagged.tags) return { tags: 0, wasTagged: hasTags(code) };
+  if (refusal) throw new Error(refusal);
+  replaceFiles(withCompressedCopies(newTexts(file, tagged)));
+  return { tags: tagged.tags, hasMap: !!tagged.ownMap };
 }
 
-/** A build that hides its maps leaves each beside its script, with no comment. */
-function findMap(file: string, url: string | undefined): FoundMap | undefined {
-  const inline = url && inlineText(url);
-  if (inline) return { json: inline };
-  const named = url && orNothing(() => pathOf(new URL(url, pathToFileURL(file)).href));
-  const mapFile = [named, `${file}.map`].find((candidate) => candidate && existsSync(candidate));
-  return mapFile ? { json: readFileSync(mapFile, 'utf8'), file: mapFile } : undefined;
+function newTexts(file: string, tagged: TaggedModule): Record<string, string> {
+  const code = sealed(tagged);
+  const json = tagged.mapToSources();
+  const { file: mapFile, url } = tagged.ownMap ?? {};
+  if (json && mapFile) return { [file]: code, [mapFile]: json };
+  return { [file]: json && url ? withInlineMap(code, url, json) : code };
 }
 
-function withInlineMap(code: string, url: string, json: string): string {
-  const at = code.lastIndexOf(url);
-  return `${code.slice(0, at)}data:application/json;base64,${Buffer.from(json).toString('base64')}${code.slice(at + url.length)}`;
+function sealed({ code, trailerLength }: TaggedModule): string {
+  const at = code.length - trailerLength;
+  return `${code.slice(0, at)}/*tagged:${at}*/${code.slice(at)}`;
+}
+
+function isSealed(code: string): boolean {
+  return [...code.matchAll(SEAL)].some((match) => Number(match[1]) === match.index);
+}
+
+function withCompressedCopies(texts: Record<string, string>): Record<string, string | Buffer> {
+  const contents: Record<string, string | Buffer> = { ...texts };
+  for (const [file, text] of Object.entries(texts)) {
+    for (const [ending, compress] of Object.entries(COMPRESSORS)) {
+      if (!existsSync(file + ending)) continue;
+      if (!compress) throw new Error(`this Node cannot write its ${ending} copy`);
+      contents[file + ending] = compress(text);
+    }
+  }
+  return contents;
 }
 
 /** All are written in full before any takes the place of its file. */
-function replaceFiles(texts: Record<string, string>): void {
+export function replaceFiles(contents: Record<string, string | Buffer>): void {
   const draftOf = (file: string) => join(dirname(file), `.${basename(file)}.${process.pid}.tmp`);
   try {
-    for (const [file, text] of Object.entries(texts)) {
-      writeFileSync(draftOf(file), text);
+    for (const [file, content] of Object.entries(contents)) {
+      writeFileSync(draftOf(file), content);
       chmodSync(draftOf(file), statSync(file).mode);
     }
-    for (const file of Object.keys(texts)) renameSync(draftOf(file), file);
+    for (const file of Object.keys(contents)) renameSync(draftOf(file), file);
   } finally {
-    for (const file of Object.keys(texts)) rmSync(draftOf(file), { force: true });
+    for (const file of Object.keys(contents)) rmSync(draftOf(file), { force: true });
   }
 }

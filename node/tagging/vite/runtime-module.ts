@@ -1,39 +1,39 @@
-// The module that starts the runtime. Every tagged module imports it, so pages and workers need no import of their own.
+// The module that starts the runtime. Every tagged module imports it, so pages, workers and servers need no import of their own.
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Options } from '../../../src/report/options';
+import { registerCall } from '../plugin-options';
 
-export const RUNTIME_ID = 'virtual:trace-dangling';
-export const REPORT_PATH = '/__trace-dangling/report';
-export const CLASSIC_RUNTIME_PATH = '/__trace-dangling/classic.js';
+/** It looks like a path, so that a rule which keeps bare imports external leaves it alone. */
+export const RUNTIME_ID = '/@trace-dangling/runtime';
+export const REPORT_PATH = '__trace-dangling/report';
+export const CLASSIC_RUNTIME_PATH = '__trace-dangling/classic.js';
 
-export function runtimeModule(options: Options, isDev: boolean): string {
-  const lines = [`import { register } from ${builtFile('browser-tags.mjs')};`, `register(${asCode(options)});`];
-  const forwarding = [
+/** `edge` is a server with a worker's globals, and not Node's. */
+export type Target = 'page' | 'node' | 'edge';
+
+/** `devBase` is the dev server's base path. A page sends its reports there. */
+export function runtimeModule(options: Options, target: Target, devBase?: string): string {
+  const runtime = builtFile(target === 'node' ? 'server-tags.mjs' : 'browser-tags.mjs');
+  const lines = [`import { register } from ${runtime};`, registerCall(options, target === 'node')];
+  if (target !== 'page' || devBase === undefined) return lines.join('\n');
+  return [
+    ...lines,
     `import { forwardReports } from ${builtFile('vite-client.mjs')};`,
-    `forwardReports(new URL(import.meta.url).origin + '${REPORT_PATH}');`,
-  ];
-  return [...lines, ...(isDev ? forwarding : [])].join('\n');
+    `forwardReports(${JSON.stringify(devBase + REPORT_PATH)}, import.meta.url);`,
+  ].join('\n');
 }
 
-/** The same for a classic worker under the dev server, which cannot import. `read` gives a built file's text. */
-export function classicRuntime(options: Options, read: (file: string) => string): string {
-  const run = (name: string) => `(function (exports) {\n${read(join(__dirname, name))}\nreturn exports;})({})`;
+/** The same for classic scripts and workers under the dev server, which cannot import. */
+export function classicRuntime(options: Options, base: string): string {
+  const exportsOf = (name: string) =>
+    `(function (exports) {\n${readFileSync(join(__dirname, name), 'utf8')}\nreturn exports;})({})`;
   return [
-    `${run('browser-tags.cjs')}.register(${asCode(options)});`,
-    `${run('vite-client.cjs')}.forwardReports('${REPORT_PATH}');`,
+    `${exportsOf('browser-tags.cjs')}.${registerCall(options, false)}`,
+    `${exportsOf('vite-client.cjs')}.forwardReports(${JSON.stringify(base + REPORT_PATH)}, location.href);`,
   ].join('\n');
 }
 
 function builtFile(name: string): string {
   return JSON.stringify(join(__dirname, name).replaceAll('\\', '/'));
-}
-
-/** An `ignore` function goes to the page as text, so it cannot use variables from around it. */
-function asCode(value: unknown): string {
-  if (typeof value === 'function' || value instanceof RegExp) return String(value);
-  if (Array.isArray(value)) return `[${value.map(asCode).join()}]`;
-  if (typeof value !== 'object' || !value) return JSON.stringify(value) ?? 'undefined';
-  return `{${Object.entries(value)
-    .map(([key, inner]) => `${key}: ${asCode(inner)}`)
-    .join()}}`;
 }

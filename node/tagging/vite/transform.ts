@@ -1,59 +1,101 @@
 // Tags one of Vite's modules, after every other plugin has made JavaScript of it.
-import MagicString from 'magic-string';
-import { readFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { isTracersFile, ownerOf } from '../../../src/source/owner';
-import { readMap } from '../../../src/source/source-map';
-import { addTags } from '../../../src/tags/write/tagger';
-import { pathOf } from '../../platform/path';
-import { CLASSIC_RUNTIME_PATH, RUNTIME_ID } from './runtime-module';
-import type { TransformContext } from './types';
+import type { Options } from '../../../src/report/options';
+import { hasTags } from '../../../src/syntax/tag-names';
+import { isAppFile } from '../app-files';
+import { tagModule } from '../module';
+import { CLASSIC_RUNTIME_PATH, RUNTIME_ID, runtimeModule, type Target } from './runtime-module';
+import { outputsOf, type PluginContext, type ResolvedConfig } from './types';
 
-const CODE = /\.([cm]?[jt]sx?|vue|svelte|mdx)$/;
+export interface State {
+  options: Options;
+  /** Absent until Vite has resolved it, and wherever the plugin must do nothing. */
+  config?: ResolvedConfig;
+  /** The path of each tagged source, by the name that reports give it. */
+  sources: Map<string, string>;
+}
+
+const CODE = /\.([cm]?[jt]sx?|vue|svelte|astro|marko|mdx)$/;
 /** These ask for a file's text, address or styles, or for a wrapper of Vite's. */
 const NOT_CODE = /[?&](raw|url|worker|sharedworker|commonjs-\S+|type=style)(&|$)/;
 const INLINE_MODULE = /\.html\?.*html-proxy.*\.js$/;
-const COMMON_JS = /\b(module\.exports|exports\.\w+\s*=)/;
-const ES_MODULE = /^\s*(import|export)\b/m;
+const EDGE_CONDITIONS = ['workerd', 'worker', 'edge-light'];
+const RESOLVED_RUNTIME_ID = '\0trace-dangling:runtime';
+const IMPORT = `import '${RUNTIME_ID}';`;
 
-export function isAppModule(id: string): boolean {
-  const file = fileOf(id);
-  const isCode = INLINE_MODULE.test(id) || (CODE.test(file) && !NOT_CODE.test(id));
-  return isAbsolute(file) && isCode && ownerOf(file) === 'app' && !isTracersFile(file);
+/** The hooks that a worker's build needs too. */
+export function taggingPlugin(state: State): { name: string } & Record<string, unknown> {
+  return {
+    name: 'trace-dangling',
+    enforce: 'post',
+    resolveId: { order: 'pre', handler: (id: string) => (id === RUNTIME_ID ? RESOLVED_RUNTIME_ID : undefined) },
+    load(this: PluginContext, id: string, { ssr = false } = {}) {
+      const { config, options } = state;
+      if (!config || id !== RESOLVED_RUNTIME_ID) return;
+      return runtimeModule(options, targetOf(this, config, ssr), config.command === 'serve' ? config.base : undefined);
+    },
+    transform(this: PluginContext, code: string, id: string) {
+      const { config } = state;
+      if (!config) return;
+      // In a build, a page is a module that imports its scripts.
+      if (id.endsWith('.html') && config.command === 'build') return { code: IMPORT + code, map: null };
+      return isAppModule(id) && !hasTags(code) ? transform(this, { code, id, config }, state.sources) : undefined;
+    },
+  };
 }
 
-export function tagModule(
-  context: TransformContext,
-  { code, id, isDev }: { code: string; id: string; isDev: boolean },
-  nameOf: (file: string) => string,
-): { code: string; map: string | null } | undefined {
+interface Request {
+  code: string;
+  id: string;
+  config: ResolvedConfig;
+}
+
+function transform(context: PluginContext, request: Request, sources: State['sources']) {
+  const { code, id, config } = request;
   const file = fileOf(id);
   try {
-    const given = INLINE_MODULE.test(id) ? mapIntoPage(code, file) : context.getCombinedSourcemap();
-    if (!given) return { code: withRuntime(code, false), map: null };
-    const map = readMap({ ...given }, pathToFileURL(file).href, (url) => fileOf(pathOf(url)));
-    const output = addTags({ code, file, map, nameOf });
-    return { code: withRuntime(output.code, isDev && id.includes('type=classic')), map: output.map().toString() };
+    // In a build, Vite's map of an inline script counts from the start of the script.
+    const map = INLINE_MODULE.test(id) ? undefined : context.getCombinedSourcemap();
+    const tagged = tagModule({ code, file, map, root: config.root });
+    for (const [name, path] of tagged.sources) sources.set(name, path);
+    return { code: withRuntime(context, request, tagged), map: tagged.map().toString() };
   } catch (error) {
     context.warn(`${file} was left without tags: ${(error as Error).message}`);
   }
 }
 
-/** In a build, Vite's own map counts lines from the start of the script. Nothing when a plugin has changed the code. */
-function mapIntoPage(code: string, file: string): object | undefined {
-  const html = readFileSync(file, 'utf8');
-  const start = html.indexOf(code);
-  if (start < 0 || !code) return;
-  const script = new MagicString(html).snip(start, start + code.length);
-  return script.generateMap({ hires: true, includeContent: true, source: pathToFileURL(file).href });
+/** Code with no `import` or `export` may be a classic script, a service worker or CommonJS, which cannot import. */
+function withRuntime(context: PluginContext, { id, config }: Request, tagged: { code: string; isModule: boolean }): string {
+  const { code, isModule } = tagged;
+  const isDev = config.command === 'serve';
+  if (!isDev && isLibrary(context, config)) return code;
+  if (isDev && /[?&]type=classic/.test(id)) {
+    const start = `;importScripts(${JSON.stringify(config.base + CLASSIC_RUNTIME_PATH)});`;
+    return code.replace(/^(\s*(['"])use strict\2;?)?/, (directive) => directive + start);
+  }
+  const isEntry = isDev ? /[?&]type=module/.test(id) : !!context.getModuleInfo(id)?.isEntry && !/\bexports\b/.test(code);
+  // An import runs first wherever it stands, and at the end it moves nothing.
+  return isModule || isEntry || INLINE_MODULE.test(id) ? `${code}\n;${IMPORT}` : code;
 }
 
-/** An import runs first wherever it stands, and at the end it moves nothing. */
-function withRuntime(code: string, isClassicWorker: boolean): string {
-  if (isClassicWorker)
-    return `${code}\n;`.replace(/^(\s*(['"])use strict\2;?)?/, `$&;importScripts('${CLASSIC_RUNTIME_PATH}');`);
-  return COMMON_JS.test(code) && !ES_MODULE.test(code) ? code : `${code}\n;import '${RUNTIME_ID}';`;
+/** A library keeps its tags, and leaves it to the application to start the runtime. */
+function isLibrary({ environment }: PluginContext, config: ResolvedConfig): boolean {
+  const build = environment?.config.build ?? config.build;
+  const isServer = environment?.config.consumer === 'server';
+  return !!build.lib || (!isServer && outputsOf(build).some(({ preserveModules }) => preserveModules));
+}
+
+function targetOf({ environment }: PluginContext, config: ResolvedConfig, isServer: boolean): Target {
+  if (!isServer) return 'page';
+  const conditions = environment?.config.resolve.conditions ?? [];
+  const isEdge = config.ssr?.target === 'webworker' || EDGE_CONDITIONS.some((one) => conditions.includes(one));
+  return isEdge ? 'edge' : 'node';
+}
+
+function isAppModule(id: string): boolean {
+  const file = fileOf(id);
+  const isCode = INLINE_MODULE.test(id) || (CODE.test(file) && !NOT_CODE.test(id));
+  return isAbsolute(file) && isCode && isAppFile(file);
 }
 
 function fileOf(id: string): string {

@@ -1,17 +1,51 @@
 // The parts of Vite's API that the plugin uses. They are the same from Vite 5 on, and spare our types an import of it.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 
-export interface UserConfig {
-  build?: { sourcemap?: unknown; ssr?: unknown };
+interface OutputOptions {
+  sourcemap?: unknown;
+  preserveModules?: boolean;
 }
 
+export interface BuildConfig {
+  sourcemap?: unknown;
+  lib?: unknown;
+  rollupOptions?: { output?: OutputOptions | OutputOptions[] };
+  rolldownOptions?: { output?: OutputOptions | OutputOptions[] };
+}
+
+export interface UserConfig {
+  build?: BuildConfig;
+  environments?: Record<string, { build?: BuildConfig }>;
+}
+
+export interface ResolvedConfig {
+  root: string;
+  base: string;
+  command: string;
+  build: BuildConfig;
+  ssr?: { target?: string };
+  plugins: { name: string }[];
+  server: { https?: unknown; allowedHosts?: string[] | true };
+  additionalAllowedHosts?: string[];
+  logger: { error(message: string, options?: { timestamp?: boolean }): void };
+}
+
+export type Middleware = (request: IncomingMessage, response: ServerResponse, next: () => void) => void;
+
 export interface DevServer {
-  config: { logger: { error(message: string, options?: { timestamp?: boolean }): void } };
-  middlewares: { use(path: string, handler: (request: IncomingMessage, response: ServerResponse) => void): unknown };
+  config: ResolvedConfig;
+  middlewares: { use(handler: Middleware): unknown };
   ws: { send(payload: { type: 'error'; err: Record<string, unknown> }): void };
 }
 
-export interface TransformContext {
+export interface PluginContext {
+  /** Absent in Vite 5. */
+  environment?: { name: string; config: { consumer: string; build: BuildConfig; resolve: { conditions: string[] } } };
   getCombinedSourcemap(): object;
+  getModuleInfo(id: string): { isEntry: boolean } | null;
   warn(message: string): void;
+}
+
+export function outputsOf(build: BuildConfig | undefined): OutputOptions[] {
+  return [(build?.rolldownOptions ?? build?.rollupOptions)?.output ?? []].flat();
 }

@@ -36,3 +36,11 @@ export function rejectionKey(promise: object, reason: unknown): unknown {
   // Async hooks put ids of their own on each promise.
   return error ?? text.replace(/,\s*\[?Symbol\([^]*|\s*}$/, '').replace(/\s+/g, ' ');
 }
+
+export function isRejectedWith(promise: object, reason: unknown): boolean {
+  const key = rejectionKey(promise, reason);
+  if (typeof key !== 'string') return key !== undefined && key === reason;
+  // For any other value, and for an error whose stack has been read, only the text can be compared.
+  const shown = leavingUnformatted([errorPrototype, reason], () => inspect(reason, { ...BRIEF, depth: 0 })).result;
+  return shown !== undefined && key.trim() === shown.replace(/\s+/g, ' ');
+}

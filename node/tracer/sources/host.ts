@@ -1,19 +1,20 @@
 import { readFileSync, statSync } from 'node:fs';
-import { isAbsolute, join } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import { createCache } from '../../../src/runtime/cache';
 import type { Host } from '../../../src/source/host';
 import { LARGEST_SOURCE, type Script } from '../../../src/source/script';
-import { inlineText, LARGEST_MAP, mapUrlOf, readMap, type SourceMap } from '../../../src/source/source-map';
+import { LARGEST_MAP, readMap, type SourceMap } from '../../../src/source/source-map';
 import type { RawFrame } from '../../../src/source/stack';
 import { nodeModule } from '../../platform/builtin';
 import { OWN_FILE } from '../../platform/own-file';
 import { engineScript } from './engine-scripts';
-import { pathOf } from '../../platform/path';
+import { pathOf, sourceFileOf } from '../../platform/path';
 import { portableName } from '../../platform/portable';
 import { RUNNERS } from './runners';
 import { stackReader } from './stack-reader';
+import { inlineText, mapUrlOf } from '../../../src/source/map-url';
 
 const scripts = createCache<Script | undefined>(64);
 
@@ -52,11 +53,11 @@ function load({ file, hash }: RawFrame): Script | undefined {
 function loadMap(url: string, file: string): SourceMap | undefined {
   const scriptUrl = isAbsolute(file) ? pathToFileURL(file).href : undefined;
   const inline = inlineText(url);
-  if (inline) return readMap(inline, scriptUrl, pathOf);
+  if (inline) return readMap(inline, scriptUrl, (source) => sourceFileOf(source, dirname(file)));
   const mapUrl = new URL(url, scriptUrl).href;
   // Some bundlers write a file's name as it is, and some as an address.
   const json = orNothing(() => read(pathOf(mapUrl), LARGEST_MAP)) ?? read(join(file, '..', url), LARGEST_MAP);
-  return json ? readMap(json, mapUrl, pathOf) : undefined;
+  return json ? readMap(json, mapUrl, (source) => sourceFileOf(source, dirname(pathOf(mapUrl)))) : undefined;
 }
 
 /** Regular files only: a stack can name a pipe or a device, and reading one would block. */

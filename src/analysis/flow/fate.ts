@@ -4,7 +4,7 @@ import { calleeName, calleeOf, callOf, receiverOfCall, type Call } from '../../s
 import { functionAround } from '../../syntax/functions';
 import { isAsync, isLoweredBody } from '../../syntax/lowered';
 import { keyOf, nameOf } from '../../syntax/names';
-import { isTag } from '../../syntax/tags';
+import { isTag, tagAround } from '../../syntax/tags';
 import { parentOf, type Node } from '../../syntax/tree';
 import { fateOfStored } from './storage';
 import { isBeforeCleanUp } from '../../syntax/clean-up';
@@ -89,6 +89,8 @@ export function follow(node: Node, search: Search): Fate {
       return fateOfStored(parent, search);
     case 'AssignmentExpression': {
       if (parent.left === node) return DISCARDED;
+      const tag = tagAround(node);
+      if (tag) return follow(tag, search);
       // An assignment has a value too: `return (cache[key] = load())`.
       const onward = follow(parent, search);
       return onward === DISCARDED || onward.outcome === 'passed' ? fateOfStored(parent.left, search) : onward;

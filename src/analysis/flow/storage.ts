@@ -4,6 +4,7 @@ import { keyOf } from '../../syntax/names';
 import { membersNamed, mentionsOf } from '../../syntax/scopes';
 import { contains, parentOf, programOf, type Node } from '../../syntax/tree';
 import { ANY, follow, type Fate, type Path, type Search } from './fate';
+import { firstIndexWhere } from '../../runtime/search';
 
 /** An expression that may give the stored value again, and where the promise is in its value. */
 interface Use {
@@ -15,7 +16,7 @@ interface Use {
 
 const STORED: Fate = { outcome: 'stored' };
 /** A short name in minified code may have thousands. */
-const MOST_USES = 200;
+const MOST_USES = 100;
 
 /** `target` is what is assigned to: a variable, a member, a pattern or a class's field. */
 export function fateOfStored(target: Node, search: Search): Fate {
@@ -32,7 +33,7 @@ export function fateOfStored(target: Node, search: Search): Fate {
 
   let kept = STORED;
   let returned: Fate | undefined;
-  for (const use of uses.slice(0, MOST_USES)) {
+  for (const use of uses) {
     const fate = follow(use.node, { ...search, path: use.path });
     if (fate.outcome === 'returned' && isHome(use.node) && !use.isByName) returned = moreDirect(returned, fate);
     const isHandled = fate.outcome === 'handled' || fate.outcome === 'late';
@@ -71,15 +72,23 @@ function split(target: Node): { root: Node; keys: string[] } {
 }
 
 function usesOf(root: Node, path: Path, target: Node): Use[] {
-  const uses: Use[] = root.type === 'Identifier' ? mentionsOf(root).map((node) => ({ node, path })) : [];
+  const uses: Use[] = root.type === 'Identifier' ? nearest(mentionsOf(root), target).map((node) => ({ node, path })) : [];
   const [key, ...rest] = path;
   if (key === undefined || key === ANY || (root === target && root.type === 'Identifier')) return uses;
   // The object may be reached under other names, and from other methods.
-  for (const node of membersNamed(target, key)) {
+  for (const node of nearest(membersNamed(target, key), target)) {
     const isSameObject = root.type === 'ThisExpression' && node.object.type === 'ThisExpression';
     uses.push({ node, path: rest, isByName: !isSameObject });
   }
   return uses;
+}
+
+/** Of very many uses, those around the store. The list is in the order of the source. */
+function nearest<T extends Node>(uses: T[], store: Node): T[] {
+  if (uses.length <= MOST_USES) return uses;
+  const next = firstIndexWhere(uses.length, (index) => (uses[index] as T).start >= store.start);
+  const first = Math.min(Math.max(0, next - MOST_USES / 4), uses.length - MOST_USES);
+  return uses.slice(first, first + MOST_USES);
 }
 
 function fateOfDestructured(pattern: Node, search: Search): Fate {

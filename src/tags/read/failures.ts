@@ -1,60 +1,103 @@
-// Which tagged async functions failed lately, and with what. It names the function when untagged code drops its promise.
+// Notes of the tagged async functions that failed lately. They name the function when untagged code drops its promise.
+import type { Turns } from './turns';
+import { chainFrom } from '../../runtime/chain';
 
-interface Note {
+export interface Note {
   tag: string;
-  time: number;
-  earlier?: Note;
-  /** How many notes `earlier` leads through, this one included. */
-  length: number;
+  /** When the call began, by the runtime's count of calls. Tags of version 1 do not say. */
+  began: number | undefined;
+  /** How many failures it stands for that have not explained a report yet. */
+  count: number;
 }
 
-/** A rejection reaches its last promise well within this. An older note is of another use of the same reason. */
-const FRESH_MS = 2000;
+export interface Failures {
+  /** Gives the reason back, for tagged code to throw on. */
+  note(reason: unknown, tag: string, began?: number): unknown;
+  /** The recent notes with this reason, the oldest first. */
+  with(reason: unknown): Note[];
+}
+
+interface Link extends Note {
+  turn: number;
+  earlier: Link | undefined;
+}
+
 const MOST_NOTES = 64;
-const MOST_PRIMITIVES = 200;
+const MOST_PRIMITIVES = 10_000;
+const MOST_CHARACTERS = 256;
 
-// Taken at load, since the program may replace them, as fake timers do.
-const { now } = Date;
-const byObject = bound(new WeakMap<object, Note | undefined>() as Map<unknown, Note | undefined>);
-const primitives = new Map<unknown, Note | undefined>();
-const byPrimitive = bound(primitives);
-const forgetPrimitives = primitives.clear.bind(primitives);
-let primitivesNoted = 0;
+// Taken at load, since the program may replace them.
+const { apply } = Reflect;
+const { charCodeAt } = String.prototype;
+const { imul } = Math;
 
-/** Gives the reason back, for tagged code to throw on. */
-export function noteFailure(reason: unknown, tag: string): unknown {
-  try {
-    const notes = notesFor(reason);
-    const time = now();
-    const latest = notes.get(reason);
-    const earlier = latest && time - latest.time < FRESH_MS && latest.length < MOST_NOTES ? latest : undefined;
-    if (notes === byPrimitive && !latest && ++primitivesNoted % MOST_PRIMITIVES === 0) forgetPrimitives();
-    notes.set(reason, { tag, time, earlier, length: (earlier?.length ?? 0) + 1 });
-  } catch {
-    // The stack is full.
+export function createFailures(turns: Turns): Failures {
+  const byObject = bound(new WeakMap<object, Link>() as Map<unknown, Link>);
+  const primitives = new Map<unknown, Link>();
+  const byPrimitive = bound(primitives);
+  const forgetPrimitives = primitives.clear.bind(primitives);
+  let primitivesNoted = 0;
+  let turnOfPrimitives = 0;
+
+  function add(reason: unknown, tag: string, began?: number): void {
+    const turn = turns.current();
+    const notes = isObject(reason) ? byObject : byPrimitive;
+    if (notes === byPrimitive) {
+      if (!turns.isRecent(turnOfPrimitives) || ++primitivesNoted % MOST_PRIMITIVES === 0) forgetPrimitives();
+      turnOfPrimitives = turn;
+    }
+    const key = keyOf(reason);
+    const link: Link = { tag, began, count: 1, turn, earlier: notes.get(key) };
+    dropOldLinks(link);
+    notes.set(key, link);
   }
-  return reason;
+
+  /** Keeps one link for each tag and turn, so that a storm with one reason takes no more room than one failure. */
+  function dropOldLinks(newest: Link): void {
+    let kept = newest;
+    for (let length = 1; kept.earlier; length++) {
+      const link: Link = kept.earlier;
+      if (length >= MOST_NOTES || !turns.isRecent(link.turn)) {
+        kept.earlier = undefined;
+      } else if (link.tag === newest.tag && link.turn === newest.turn) {
+        newest.count += link.count;
+        kept.earlier = link.earlier;
+      } else {
+        kept = link;
+      }
+    }
+  }
+
+  return {
+    note(reason, tag, began) {
+      try {
+        add(reason, tag, began);
+      } catch {
+        // The stack is full.
+      }
+      return reason;
+    },
+    with(reason) {
+      const latest = (isObject(reason) ? byObject : byPrimitive).get(keyOf(reason));
+      const links = chainFrom(latest, ({ earlier }) => earlier);
+      return links.filter(({ turn, count }) => count > 0 && turns.isRecent(turn)).reverse();
+    },
+  };
 }
 
-/** The tags of the functions that failed with this reason, the last first. */
-export function failuresWith(reason: unknown): string[] {
-  const latest = notesFor(reason).get(reason);
-  // An object is one failure's own, however long it was kept. The same string may come from anywhere.
-  if (!latest || (Object(reason) !== reason && now() - latest.time > FRESH_MS)) return [];
-  const tags = [];
-  for (let note: Note | undefined = latest; note; note = note.earlier) if (note.tag) tags.push(note.tag);
-  return tags;
+export function isObject(value: unknown): value is object {
+  return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
 
-/** One failure made one promise, so it explains one report. */
-export function useUpFailure(reason: unknown, tag: string): void {
-  let note = notesFor(reason).get(reason);
-  while (note && note.tag !== tag) note = note.earlier;
-  if (note) note.tag = '';
-}
-
-function notesFor(reason: unknown): typeof byObject {
-  return (typeof reason === 'object' && reason !== null) || typeof reason === 'function' ? byObject : byPrimitive;
+/** A string may be large, or a slice that keeps a large one alive, so only a hash of it is kept. */
+function keyOf(reason: unknown): unknown {
+  if (typeof reason !== 'string') return reason;
+  const stride = 1 + ((reason.length / MOST_CHARACTERS) | 0);
+  let hash = 0;
+  for (let index = reason.length - 1; index >= 0; index -= stride) {
+    hash = imul(hash ^ apply(charCodeAt, reason, [index]), 0x01000193);
+  }
+  return `${reason.length} ${hash}`;
 }
 
 function bound<K, V>(map: Map<K, V>): { get(key: K): V | undefined; set(key: K, value: V): unknown } {

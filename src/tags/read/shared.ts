@@ -1,15 +1,16 @@
-// Tagged code calls two globals, so one copy of the package holds the stamps for all the others.
-import { patch, undoAll, type Undo } from '../../runtime/patch';
+// Tagged code calls a global, so one copy of the package holds the marks for all the others.
 import type { Verdict } from '../../report/assemble';
 import type { Api } from '../../report/options';
 import type { Report } from '../../report/report';
-import { noteFailure } from './failures';
-import { NOTE_FAILURE, STAMP } from '../format';
-import { createStamper } from './stamps';
+import { patch, undoAll, type Undo } from '../../runtime/patch';
+import { OLD_NOTE, OLD_STAMP, RUNTIME } from '../../syntax/tag-names';
+import { createRuntime, type Platform } from './runtime';
 import { verdictFromTags } from './verdict';
 
 /** Copies of the package, of any version, call each other through this. Only ever add to it. */
 export interface SharedTags {
+  /** The newest version of tags that it reads. A copy that reads only version 1 does not say. */
+  version?: number;
   /** Defines the globals for as long as someone needs them. */
   use(): Undo;
   verdictOn(reason: unknown, promise: unknown): Verdict | undefined;
@@ -24,11 +25,24 @@ export interface SharedTags {
 
 const SLOT = Symbol.for('trace-dangling.tags');
 
-export function sharedTags(global: object, NativePromise: PromiseConstructor): SharedTags {
-  if (!(SLOT in global))
-    Reflect.defineProperty(global, SLOT, { value: create(global, NativePromise), configurable: true });
-  // The global may be frozen.
-  return (Reflect.get(global, SLOT) as SharedTags | undefined) ?? create(global, NativePromise);
+const VERSION = 2;
+
+export function sharedTags(global: object, platform: Platform): SharedTags {
+  const existing = Reflect.get(global, SLOT) as SharedTags | undefined;
+  if (existing) return (existing.version ?? 1) < VERSION ? upgrade(existing, global, platform) : existing;
+  const tags = { ...createReader(global, platform), observers: new Set<(report: Report) => void>() };
+  // On a frozen global this does nothing, and the copy works alone.
+  Reflect.defineProperty(global, SLOT, { value: tags, configurable: true });
+  return tags;
+}
+
+/** An older copy came first, and may be tracing already. It goes on, with this copy's reading of tags. */
+function upgrade(older: SharedTags, global: object, platform: Platform): SharedTags {
+  const isInUse = typeof Reflect.get(global, OLD_NOTE) === 'function';
+  if (isInUse) for (const name of [OLD_STAMP, OLD_NOTE]) Reflect.deleteProperty(global, name);
+  Object.assign(older, createReader(global, platform));
+  if (isInUse) older.use();
+  return older;
 }
 
 /** The full tracer reads tags too, so it takes the place of one that reads nothing else. */
@@ -38,17 +52,19 @@ export function replaceTagsTracer(tags: SharedTags, full: Api): void {
   tags.yieldTo?.(full);
 }
 
-function create(global: object, NativePromise: PromiseConstructor): SharedTags {
-  const stamp = createStamper(NativePromise);
-  const define = (name: string, value: unknown) => patch(global, name, { value, writable: true });
+function createReader(global: object, platform: Platform): Pick<SharedTags, 'version' | 'use' | 'verdictOn'> {
+  const { runtime, oldStamp, records } = createRuntime(platform);
+  const globals = { [RUNTIME]: runtime, [OLD_STAMP]: oldStamp, [OLD_NOTE]: runtime.failed };
+  // A program may have a `$td` of its own.
+  const define = ([name, value]: [string, unknown]) => !(name in global) && patch(global, name, { value, writable: true });
   let users = 0;
   let undefine: Undo | undefined;
   return {
+    version: VERSION,
     use() {
-      if (users++ === 0) undefine = undoAll([define(STAMP, stamp), define(NOTE_FAILURE, noteFailure)]);
+      if (users++ === 0) undefine = undoAll(Object.entries(globals).map(define));
       return undoAll([() => --users === 0 && undefine?.()]);
     },
-    verdictOn: verdictFromTags,
-    observers: new Set(),
+    verdictOn: (reason, promise) => verdictFromTags(reason, promise, records, platform),
   };
 }

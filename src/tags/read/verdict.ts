@@ -1,34 +1,37 @@
 // What the tags say of an unhandled rejection.
-import { adviceOn, ADVICE_ON_CANDIDATES } from '../../analysis/advice';
+import { ADVICE_ON_CANDIDATES, adviceOn } from '../../analysis/advice';
 import { NO_SITE, verdictOnUnmappedCall, type Verdict } from '../../report/assemble';
 import { distinctFrames } from '../../source/frames';
-import { failuresWith, useUpFailure } from './failures';
-import { decodeTag, Role } from '../format';
-import { stampOn } from './stamps';
+import { decodeTag, type Tag } from '../format';
+import type { Platform, Records } from './runtime';
+import { findCulprit } from './suspects';
+
+const GENERATED =
+  'This file had no source map when it was tagged. If a tool built it, this position is in generated code.';
+const MAY_BE_NONE = 'A package may also have dropped a promise of its own, which tags cannot see.';
 
 /** Call it once for each rejection. Nothing when no tagged code had a part in it. */
-export function verdictFromTags(reason: unknown, promise: unknown): Verdict | undefined {
-  const stamp = stampOn(promise);
-  if (stamp) return verdictOn(stamp, false);
+export function verdictFromTags(reason: unknown, promise: unknown, records: Records, platform: Platform): Verdict | undefined {
+  const mark = records.markOn(promise);
+  if (mark) return verdictOn(decodeTag(mark), false);
 
   // Untagged code dropped it, so the site is the function whose failure that code got.
-  const failures = failuresWith(reason);
-  const ignored = failures.findLast(([role]) => role === Role.ignoredFails);
-  const handler = failures.find(([role]) => role === Role.handlerFails);
-  const [last] = failures;
-  if (!last) return;
-  if (!ignored && handler && handler !== last) {
-    // The later one may have been waiting for the handler, or only for the same thing.
-    const candidates = distinctFrames([last, handler].flatMap((tag) => decodeTag(tag)?.site ?? []));
-    return { ...NO_SITE, candidates, inferred: true, advice: ADVICE_ON_CANDIDATES };
+  const { culprit, isCertain, candidates } = findCulprit(reason, records, platform);
+  if (!culprit) {
+    const sites = distinctFrames(candidates.flatMap(({ tag }) => decodeTag(tag)?.site ?? []));
+    if (!sites.length) return;
+    return { ...NO_SITE, candidates: sites, inferred: true, advice: ADVICE_ON_CANDIDATES, note: MAY_BE_NONE };
   }
-  useUpFailure(reason, ignored ?? last);
-  const isOnlyHandler = failures.every((tag) => (tag === last) === (tag[0] === Role.handlerFails));
-  return verdictOn(ignored ?? last, !ignored && !isOnlyHandler);
+  // One failure made one promise, so it explains one report.
+  culprit.count--;
+  if (culprit.handed) records.handed.remove(culprit.handed);
+  const tag = decodeTag(culprit.tag);
+  const isPassedOn = culprit.handed && tag?.mistake === 'ignoredCallback';
+  return verdictOn(isPassedOn ? { ...tag, mistake: 'failsCaller' } : tag, !isCertain);
 }
 
-function verdictOn(text: string, inferred: boolean): Verdict | undefined {
-  const tag = decodeTag(text);
-  if (tag?.mistake === 'unmapped') return verdictOnUnmappedCall(tag.site);
-  return tag && { site: tag.site, inferred, ...adviceOn(tag) };
+function verdictOn(tag: Tag | undefined, inferred: boolean): Verdict | undefined {
+  if (!tag) return;
+  if (tag.mistake === 'unmapped') return verdictOnUnmappedCall(tag.site);
+  return { site: tag.site, inferred, ...adviceOn(tag), ...(tag.isGenerated && { note: GENERATED }) };
 }

@@ -1,77 +1,154 @@
-// The tags for one call: what its own function does with the result, in the words that a report would use.
-import { classify } from '../../analysis/patterns';
-import { siteOf } from '../../report/site';
+// The tags of one call: what its own function does with the result, in the words that a report would use.
+import { collectsResults, isChaining } from '../../analysis/built-ins';
 import { ANY, fateOf, type Fate } from '../../analysis/flow/fate';
+import { isHandledInTime } from '../../analysis/flow/storage';
+import { classify } from '../../analysis/patterns';
+import { receiverOf } from '../../analysis/receivers';
+import { pathInResultOf } from '../../analysis/trail';
+import { siteOf } from '../../report/site';
 import { isAppCode, type Place } from '../../source/place';
 import { argumentsOf, calleeName, receiverOfCall, type Call } from '../../syntax/calls';
 import { functionAround, isFunction, type Fn } from '../../syntax/functions';
-import { isInHelper, loweredBodyRunBy } from '../../syntax/lowered';
+import { loweredBodyRunBy } from '../../syntax/lowered';
 import { isDeclared, mentionsOf } from '../../syntax/scopes';
-import { contains, parentOf, type Node } from '../../syntax/tree';
-import { pathInResultOf } from '../../analysis/trail';
+import { ancestry, contains, parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
+import { isWrapped } from './exemptions';
 import { tagOfFunction } from './function-tags';
-import { collectsResults, isChaining } from '../../analysis/built-ins';
+import type { Plan, ValueTag } from './plan';
+import { givesNoNewPromise, isUsedAsNoPromise } from './promising';
+import { isHandler, roleOf } from './roles';
 
-export interface Wrap {
+/** A call that may give a promise. */
+interface Subject {
+  call: Call;
+  /** The call with its optional chain. */
   node: Node;
-  tag: Tag;
+  place: Place;
+  fate: Fate;
 }
 
-/** `node` is the call, with its optional chain. `place` is at the call. */
-export function wrapsOfCall(call: Call, node: Node, place: Place): Wrap[] {
-  const body = loweredBodyRunBy(call);
-  const fn = functionAround(call);
-  if ((!isAppCode(place) && !body) || isInHelper(call) || pathInResultOf(call).length) return [];
-  const isCollecting = collectsResults(calleeName(call)) && mayCollectPromises(call);
-  const fate = fateOf(call, isCollecting ? [ANY] : []);
-  const atCall = (role: Role, how: Fate) => wrap(node, tagOfCall(call, place, role, how));
+/** Each gives nothing for a call that it is not about. The first that gives a list decides. */
+type Action = (subject: Subject) => ValueTag[] | undefined;
 
-  if (fate.outcome === 'handled') return [];
-  // A callback that is written in the call is the site, and has a tag of its own.
-  const isLoop = isCollecting && fate.outcome === 'discarded' && argumentsOf(call).some(isFunction);
-  if (isCollecting && !isLoop && fate.outcome !== 'returned') return atCall(Role.keptEach, fate);
-  if (fate.outcome !== 'returned') return atCall(fate.outcome === 'discarded' ? Role.discarded : Role.kept, fate);
+const ACTIONS: Action[] = [skipHandled, tagList, tagDiscarded, skipMarkedElsewhere, tagKept, tagReturned];
 
-  // Should the function take another path, the promise stays where the call put it.
+const MOST_MENTIONS = 50;
+const PASS_ON_UNREAD = new Set(['LogicalExpression', 'ConditionalExpression', 'SequenceExpression', 'UnaryExpression']);
+
+export function tagCall(plan: Plan, call: Call, node: Node, place: Place): void {
+  // A map may give the start of a lowered async function to the compiler.
+  if ((!isAppCode(place) && !loweredBodyRunBy(call)) || pathInResultOf(call).length) return;
+  const subject = { call, node, place, fate: fateOf(call, givesList(call) ? [ANY] : []) };
+  for (const action of ACTIONS) {
+    const tags = action(subject);
+    if (tags) return void plan.values.push(...tags);
+  }
+}
+
+/** `await save()` cannot dangle. In `for await (const line of child)`, the waiting is up to the package. */
+function skipHandled({ fate }: Subject): ReturnType<Action> {
+  return fate.outcome === 'handled' || fate.outcome === 'iterated' ? [] : undefined;
+}
+
+/** `const saves = rows.map(save)` marks each promise in the array. */
+function tagList(subject: Subject): ReturnType<Action> {
+  const { call, fate } = subject;
+  if (!givesList(call)) return;
+  // When the array is discarded, a callback that is written in the call is the site, and has a tag of its own.
+  if (fate.outcome === 'discarded' && argumentsOf(call).some(isFunction)) return;
+  if (fate.outcome !== 'returned') return atCall(subject, Role.kept, fate, { method: 'each' });
+  return atCall(subject, Role.returned, { outcome: 'stored' }, { method: 'each' });
+}
+
+/** `save();` */
+function tagDiscarded(subject: Subject): ReturnType<Action> {
+  return subject.fate.outcome === 'discarded' ? atCall(subject, Role.discarded, subject.fate) : undefined;
+}
+
+/** `node.body = this.finish(inner)` makes no promise, and `const app = express()` is used as something else. */
+function skipMarkedElsewhere({ call, node, fate }: Subject): ReturnType<Action> {
+  const isPlainObject = fate.outcome === 'stored' && isUsedAsNoPromise(node);
+  return isPlainObject || givesNoNewPromise(call) ? [] : undefined;
+}
+
+/** `const saving = save()`, `track(save())` and `queue = queue.then(save)` */
+function tagKept(subject: Subject): ReturnType<Action> {
+  if (subject.fate.outcome === 'returned') return;
+  return atCall(subject, Role.kept, subject.fate, linkOfQueue(subject.call));
+}
+
+/** `return save()` marks the promise with its function, which is the site if untagged code drops it. */
+function tagReturned(subject: Subject): ReturnType<Action> {
+  const { call, node, fate } = subject;
   const isDirect = !!fate.at && contains(fate.at, call) && !fate.otherwise;
-  const kept = isDirect ? [] : atCall(Role.returned, fate.otherwise ?? { outcome: 'stored' });
+  const isPlainObject = fate.otherwise?.outcome !== 'late' && isUsedAsNoPromise(node);
+  // Should the function take another path, the promise stays where the call put it.
+  const otherwise = fate.otherwise ?? { outcome: 'stored' };
+  const kept = isDirect || isPlainObject ? [] : atCall(subject, Role.returned, otherwise, linkOfQueue(call));
   const returned = isDirect ? node : fate.at;
+  const fn = functionAround(call);
   if (!fn || !returned || fate.path?.length || (!isDirect && returned.type !== 'Identifier')) return kept;
-  return [...kept, ...wrap(returned, tagOfFunction(fn, place, Role.returned, body))];
+  if (isWrapped(returned)) return kept;
+  if (isDirect && isCallbackOfAwaitedList(fn)) return atCall(subject, Role.returned, fate, {}, true);
+  const tag = tagOfFunction(fn, subject.place, Role.returned, loweredBodyRunBy(call));
+  const method = isHandler(roleOf(fn)) && contains(fn.body, returned) ? 'handed' : undefined;
+  return tag ? [...kept, { node: returned, tag, method }] : kept;
 }
 
-function wrap(node: Node, tag: Tag | undefined): Wrap[] {
-  return tag ? [{ node, tag }] : [];
+/** In `await Promise.all(rows.map((row) => save(row)))`, a promise dangles only when a later row throws. */
+function isCallbackOfAwaitedList(fn: Fn): boolean {
+  const { name, call } = receiverOf(fn) ?? {};
+  if (!call || !collectsResults(name)) return false;
+  const fate = fateOf(call, [ANY]);
+  return fate.outcome === 'handled' || isHandledInTime(call, fate);
 }
 
-function tagOfCall(call: Call, place: Place, role: Role, fate: Fate): Tag | undefined {
-  const drop = { kind: 'call', step: { place, call, fate, fn: functionAround(call) }, direct: true } as const;
+function atCall(subject: Subject, role: Role, fate: Fate, how: Partial<ValueTag> = {}, isAbandoned = false): ValueTag[] {
+  const { call, node, place } = subject;
+  const step = { place, call, fate, fn: functionAround(call) };
+  const drop = { kind: 'call', step, direct: true, isAbandoned } as const;
   const site = siteOf(drop);
-  return isAppCode(site) ? { ...classify(drop, { forked: isFork(call) }), role, site: site.frame } : undefined;
+  if (!isAppCode(site)) return [];
+  const tag: Tag = { ...classify(drop, { forked: isFork(call) }), role, site: site.frame };
+  return [{ node, tag, isUnread: isUnread(subject), ...how }];
 }
 
-/** The `queue` of `queue = queue.then(…)`. */
-export function variableExtendedBy(call: Node): string | undefined {
+/** Whether a minifier may find that nothing reads the result. An unused export is dead code, and may go. */
+function isUnread({ node, fate }: Subject): boolean {
+  const user = [...ancestry(node)].find((outer) => outer !== node && !PASS_ON_UNREAD.has(outer.type));
+  if (user?.type === 'ExpressionStatement' || user?.type === 'ForStatement') return true;
+  if (parentOf(node)?.type === 'SequenceExpression' || parentOf(node)?.type === 'UnaryExpression') return true;
+  if (fate.outcome !== 'stored' && fate.outcome !== 'passed') return false;
+  if (functionAround(node)) return fate.outcome === 'stored';
+  const isVariable = user?.type === 'VariableDeclarator' && user.id.type === 'Identifier';
+  const isExport = isVariable && parentOf(parentOf(user) as Node)?.type === 'ExportNamedDeclaration';
+  return isVariable && !isExport && mentionsOf(user.id as never).length === 1;
+}
+
+function givesList(call: Call): boolean {
+  return collectsResults(calleeName(call)) && argumentsOf(call).some(mayMakePromises);
+}
+
+function mayMakePromises(argument: Node): boolean {
+  if (!isFunction(argument)) return true;
+  return argument.async || !argument.expression || ['CallExpression', 'NewExpression'].includes(argument.body.type);
+}
+
+/** `queue = queue.then(…)` */
+function linkOfQueue(call: Call): Partial<ValueTag> {
   const receiver = isChaining(calleeName(call)) ? receiverOfCall(call) : undefined;
   const parent = parentOf(call);
-  if (receiver?.type !== 'Identifier' || parent?.type !== 'AssignmentExpression' || parent.operator !== '=') return;
-  const { name } = receiver;
-  return parent.left.type === 'Identifier' && parent.left.name === name && isDeclared(call, name) ? name : undefined;
+  if (receiver?.type !== 'Identifier' || parent?.type !== 'AssignmentExpression' || parent.operator !== '=') return {};
+  const isSameVariable = parent.left.type === 'Identifier' && parent.left.name === receiver.name;
+  return isSameVariable && isDeclared(call, receiver.name) ? { method: 'link', chain: receiver.name } : {};
 }
 
 /** Whether `promise.then(…)` is one of several uses of that variable. */
 function isFork(call: Call): boolean {
   const receiver = isChaining(calleeName(call)) ? receiverOfCall(call) : undefined;
-  if (receiver?.type !== 'Identifier' || variableExtendedBy(call)) return false;
-  const uses = mentionsOf(receiver).filter((mention) => parentOf(mention)?.type !== 'VariableDeclarator');
-  return uses.some((use) => use !== receiver && ['handled', 'returned'].includes(fateOf(use).outcome));
-}
-
-function mayCollectPromises(call: Call): boolean {
-  return argumentsOf(call).some((argument) => !isFunction(argument) || mayGive(argument));
-}
-
-function mayGive(fn: Fn): boolean {
-  return fn.async || !fn.expression || fn.body.type === 'CallExpression' || fn.body.type === 'NewExpression';
+  if (receiver?.type !== 'Identifier' || linkOfQueue(call).chain) return false;
+  const isOtherUse = (mention: Node) => mention !== receiver && parentOf(mention)?.type !== 'VariableDeclarator';
+  const others = mentionsOf(receiver).slice(0, MOST_MENTIONS).filter(isOtherUse);
+  return others.some((use) => ['handled', 'returned'].includes(fateOf(use).outcome));
 }

@@ -1,60 +1,135 @@
-// Writes tags into code. Each needs nothing from its scope, adds no line, and does nothing without the runtime.
+// Writes tags into code. Each needs nothing from outside its function, adds no line, and does nothing without the runtime.
 import type MagicString from 'magic-string';
-import type { Fn } from '../../syntax/functions';
-import { ancestry, parentOf, type Node } from '../../syntax/tree';
-import { NOTE_FAILURE, STAMP } from '../format';
+import { functionAround, isFunction, type Fn } from '../../syntax/functions';
+import { RUNTIME } from '../../syntax/tag-names';
+import { ancestry, contains, descendants, parentOf, type Node } from '../../syntax/tree';
+import { encodeTag, type Tag } from '../format';
+import type { Plan, ValueTag } from './plan';
+import { firstIndexWhere } from '../../runtime/search';
 
-const LISTS = new Set(['Program', 'BlockStatement', 'StaticBlock', 'SwitchCase']);
+/** `typeof` is safe for a global that does not exist, in every version of JavaScript. */
+const HAS_RUNTIME = `typeof ${RUNTIME}=="function"`;
+/** Lets a bundler remove a tag along with the unused code that holds it. */
+const PURE = '/*#__PURE__*/';
 /** The arrow of an arrow function, or a comment that may hold one. */
 const ARROW_OR_COMMENT = /=>|\/\/.*|\/\*[^]*?\*\//g;
 
-export function isTagged(code: string): boolean {
-  return /globalThis\.\$t[df]\s*(\|\||\?\?)/.test(code);
+/** The variables that tags add to a function. */
+interface Names {
+  value: string;
+  began: string;
 }
 
-/** Outer nodes must be edited before inner ones. `extended` is a variable that holds the promise chained on. */
-export function wrapValue(code: MagicString, node: Node, tag: string, extended?: string): void {
+interface Needs {
+  value?: boolean;
+  began?: boolean;
+  failure?: Tag;
+}
+
+export function writePlan(code: MagicString, tree: Node, plan: Plan): void {
+  const names = { value: unusedName(code.original, '$v'), began: unusedName(code.original, '$t') };
+  const needs = needsOfFunctions(plan);
+  const byNode = new Map<Node, ValueTag[]>();
+  for (const one of plan.values) byNode.set(one.node, [...(byNode.get(one.node) ?? []), one]);
+  const guarded = new Set<Node>();
+
+  // Where two edits meet, the one that is made first goes outside. So parents come before their children.
+  for (const node of descendants(tree)) {
+    for (const valueTag of byNode.get(node) ?? []) {
+      const statement = statementStartedBy(node);
+      if (statement && !guarded.has(statement)) separateFromPrevious(code, statement);
+      if (statement) guarded.add(statement);
+      wrapValue(code, valueTag, names);
+    }
+    const needed = needs.get(node);
+    if (needed && isFunction(node)) wrapBody(code, node, needed, names);
+  }
+}
+
+function needsOfFunctions({ values, failures }: Plan): Map<Node, Needs> {
+  const needs = new Map<Node, Needs>(failures.map(({ fn, tag }) => [fn, { failure: tag, began: true }]));
+  for (const { node, method } of values) {
+    const fn = functionAround(node);
+    if (fn && usesVariable(node)) needs.set(fn, { ...needs.get(fn), value: true });
+    if (fn && method === 'handed') needs.set(fn, { ...needs.get(fn), began: true });
+  }
+  return needs;
+}
+
+/**
+ * A variable is quicker than a function around the value. But at the top of a script it would be a global, and in
+ * a function that pauses it would keep its last value alive.
+ */
+function usesVariable(node: Node): boolean {
+  const fn = functionAround(node);
+  return !!fn && !fn.async && !fn.generator && contains(fn.body, node);
+}
+
+/** Only `typeof` looks at the value here. `instanceof` would throw on a revoked Proxy, or where `Promise` is replaced. */
+function wrapValue(code: MagicString, { node, tag, method, chain, isUnread }: ValueTag, { value, began }: Names): void {
+  const pure = isUnread ? '' : PURE;
+  const extra = method === 'handed' || method === 'adopted' ? began : chain;
+  const args = [value, literal(tag), ...(extra ? [extra] : [])];
+  const choice = `=="object"&&${HAS_RUNTIME}?${pure}${RUNTIME}${method ? `.${method}` : ''}(${args.join()}):${value}`;
   const [open, close] = node.type === 'SequenceExpression' ? ['(', ')'] : ['', ''];
-  // A statement that starts with a parenthesis would go on from the line before it.
-  if (startsListedStatement(node)) code.appendLeft(node.start, needsSemicolon(code.original, node.start) ? ';' : '');
-  code.appendRight(node.start, `${hook(STAMP)}(${open}`);
-  code.prependLeft(node.end, `${close},${literal(tag)}${extended ? `,${extended}` : ''})`);
+  if (usesVariable(node)) {
+    code.appendRight(node.start, `(typeof(${value}=${open}`);
+    code.prependLeft(node.end, `${close})${choice})`);
+  } else {
+    code.appendRight(node.start, `(${pure}(${value}=>typeof ${value}${choice})(${open}`);
+    code.prependLeft(node.end, `${close}))`);
+  }
 }
 
-export function wrapBody(code: MagicString, fn: Fn, tag: string): void {
-  const handler = `catch(e){throw${hook(NOTE_FAILURE)}(e,${literal(tag)})}`;
+function wrapBody(code: MagicString, fn: Fn, { failure, ...needs }: Needs, { value, began }: Names): void {
+  const variables = [needs.value && value, needs.began && `${began}=${HAS_RUNTIME}?${PURE}${RUNTIME}.now():0`];
+  const opening = `var ${variables.filter(Boolean).join()};${failure ? 'try{' : ''}`;
+  const closing = failure ? `}catch(e){throw ${HAS_RUNTIME}?${RUNTIME}.failed(e,${literal(failure)},${began}):e}` : '';
   const { body } = fn;
   if (body.type !== 'BlockStatement') {
-    code.appendLeft(endOfArrow(code.original, fn), '{try{return(');
-    code.prependLeft(fn.end, `)}${handler}}`);
+    code.appendLeft(endOfArrow(code.original, fn), `{${opening}return(`);
+    code.prependLeft(fn.end, `)${closing}}`);
     return;
   }
+  // "use strict" counts only at the very start.
   const directive = body.body.findLast((statement) => 'directive' in statement && statement.directive !== undefined);
-  code.appendLeft(directive?.end ?? body.start + 1, directive ? ';try{' : 'try{');
-  code.appendRight(body.end - 1, `}${handler}`);
+  code.appendLeft(directive?.end ?? body.start + 1, directive ? `;${opening}` : opening);
+  code.appendRight(body.end - 1, closing);
 }
 
-/** V8 drops the array as code that never ran. It would keep a bare `v=>v`, and then not inline the hook. */
-function hook(name: string): string {
-  return `(globalThis.${name}||[v=>v][0])`;
+/** ASCII, because the file may be served with any charset, or inside a script element. */
+function literal(tag: Tag): string {
+  const escape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(encodeTag(tag)).replace(/[^ -~]|</g, escape);
 }
 
-/** ASCII, because the file may be served with any charset, or inside a script tag. */
-function literal(text: string): string {
-  return JSON.stringify(text).replace(/[^ -~]|</g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+function unusedName(text: string, wanted: string): string {
+  const taken = new Set(text.match(/\$[vt]\d*/g));
+  let name = wanted;
+  for (let suffix = 2; taken.has(name); suffix++) name = `${wanted}${suffix}`;
+  return name;
 }
 
-function startsListedStatement(node: Node): boolean {
-  for (const at of ancestry(node)) {
-    if (at.start !== node.start) return false;
-    if (at.type === 'ExpressionStatement') return LISTS.has(parentOf(at)?.type ?? '');
+function statementStartedBy(node: Node): Node | undefined {
+  for (const outer of ancestry(node)) {
+    if (outer.start !== node.start) return;
+    if (outer.type === 'ExpressionStatement') return outer;
   }
-  return false;
 }
 
-function needsSemicolon(text: string, start: number): boolean {
-  const before = text.slice(Math.max(0, start - 200), start);
-  return !/[;{}]$|(^|\n)[^/\n]*[;{]\s*$/.test(before);
+/** A statement that starts with a parenthesis would go on from one before it that has no semicolon. */
+function separateFromPrevious(code: MagicString, statement: Node): void {
+  const list = statementsBeside(statement);
+  const index = firstIndexWhere(list.length, (at) => (list[at] as Node).start >= statement.start);
+  const previous = list[index - 1];
+  if (previous && code.original[previous.end - 1] !== ';') code.appendLeft(statement.start, ';');
+}
+
+/** None for a statement that stands alone, as after `else`. */
+function statementsBeside(statement: Node): Node[] {
+  const parent = parentOf(statement);
+  if (parent?.type === 'SwitchCase') return parent.consequent;
+  return parent && 'body' in parent && Array.isArray(parent.body) ? parent.body : [];
 }
 
 function endOfArrow(text: string, fn: Fn): number {

@@ -1,8 +1,11 @@
-// Which calls get no tag: those that cannot give a promise, and those that a tag would change.
-import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
-import { isClass, isFunction, ownNodesOf, type Fn } from '../../syntax/functions';
-import { isDeclared, valueOf } from '../../syntax/scopes';
-import { nameOf } from '../../syntax/names';
+// Which calls can give a promise. The others need no tag, which keeps tagged code small and quick.
+import type { Identifier } from 'acorn';
+import { builtInNamed, collectsResults, isChaining } from '../../analysis/built-ins';
+import { argumentsOf, calleeName, calleeOf, callOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
+import { isClass, isFunction, returnedBy, type Fn } from '../../syntax/functions';
+import { moduleOf } from '../../syntax/imports';
+import { nameOf, rootOf } from '../../syntax/names';
+import { isDeclared, mentionsOf, valueOf, valuesOfMember } from '../../syntax/scopes';
 import { parentOf, type Node } from '../../syntax/tree';
 
 /** Globals that give no promise, and whose methods give none. */
@@ -11,6 +14,7 @@ const PLAIN_GLOBALS = new Set([
   'console', 'Math', 'JSON', 'Object', 'Number', 'String', 'Boolean', 'Symbol', 'BigInt', 'Date', 'RegExp', 'Error',
   'TypeError', 'Buffer', 'parseInt', 'parseFloat', 'isNaN', 'isFinite', 'encodeURIComponent', 'decodeURIComponent',
   'setTimeout', 'setInterval', 'setImmediate', 'clearTimeout', 'clearInterval', 'queueMicrotask', 'requestAnimationFrame',
+  'process',
 ]);
 
 /** Methods that nobody makes async. `push`, `set`, `find` and their like are not here: routers and stores have them. */
@@ -23,94 +27,172 @@ const PLAIN_METHODS = new Set<string | undefined>([
   'removeListener', 'bind', 'trim', 'split', 'slice', 'concat', 'now',
 ]);
 
-/** Bundlers and the engine look for these by their shape. */
-const SPECIAL = /^(eval|require|__webpack_require__|__turbopack_\w+|__vite_\w+|define|importScripts)$/;
+/** Node's modules that give no promise. File tracers work out their results, which a tag would hide. */
+const PLAIN_MODULES = /^(node:)?(path(\/\w+)?|url|module|os|querystring)$/;
 
 const PLAIN_VALUES = new Set([
   ...['Literal', 'TemplateLiteral', 'BinaryExpression', 'UnaryExpression', 'UpdateExpression'],
-  ...['ObjectExpression', 'ArrayExpression', 'FunctionExpression', 'ArrowFunctionExpression'],
+  ...['ObjectExpression', 'ArrayExpression', 'FunctionExpression', 'ArrowFunctionExpression', 'ThisExpression'],
 ]);
 
-const promising = new WeakMap<Fn, boolean>();
+/** How many of a variable's mentions are looked at. A short name in minified code may have thousands. */
+const MOST_MENTIONS = 50;
+/** Past these, a value is taken to be a new promise. */
+const MOST_NESTED_CALLS = 200;
+const MOST_NESTED_VALUES = 4;
+
+/** What a value can be: no promise, only one that was made and marked elsewhere, or a new one. */
+const enum Gives {
+  NoPromise,
+  OldPromise,
+  NewPromise,
+}
+
+const results = new WeakMap<Fn, Gives>();
+/** The functions whose result is being worked out, and those that were finished on the way. */
+const open = new Set<Fn>();
+const provisional = new Set<Fn>();
 
 export function mayGivePromise(call: Call): boolean {
-  if (call.type === 'ImportExpression') return true;
+  return callGives(call) !== Gives.NoPromise;
+}
+
+/**
+ * Whether `this.method()` or `helper()` gives at most a promise that has its mark already. Another file may
+ * override a method as async, so a call whose result is not used keeps its tag all the same.
+ */
+export function givesNoNewPromise(call: Call): boolean {
+  return ownCallGives(call) !== Gives.NewPromise;
+}
+
+/** `const app = express(); app.listen()`. A promise has no such method, and file tracers follow such variables. */
+export function isUsedAsNoPromise(node: Node): boolean {
+  const declarator = parentOf(node);
+  if (declarator?.type !== 'VariableDeclarator' || declarator.id.type !== 'Identifier') return false;
+  return mentionsOf(declarator.id).slice(0, MOST_MENTIONS).some(needsNoPromise);
+}
+
+function needsNoPromise(mention: Identifier): boolean {
+  const parent = parentOf(mention) as Node;
+  const isSpecifier = parent.type === 'ImportExpression' || (isCall(parent) && calleeName(parent) === 'require');
+  const isReceiver = parent.type === 'MemberExpression' && parent.object === mention && !!callOf(parent);
+  return isSpecifier || !!callOf(mention) || (isReceiver && !isChaining(nameOf(parent)));
+}
+
+function callGives(call: Call): Gives {
+  if (call.type === 'ImportExpression') return Gives.NewPromise;
   const callee = calleeOf(call);
   const value = callee.type === 'Identifier' ? valueOf(callee) : callee;
-  if (call.type === 'NewExpression') {
-    const isSubclass =
-      !!value && isClass(value) && !!value.superClass && !/Error$/.test(nameOf(value.superClass) ?? '');
-    return isSubclass || /Promise$/.test(calleeName(call) ?? '') || isFunction(argumentsOf(call)[0]);
-  }
+  if (call.type === 'NewExpression') return mayConstructPromise(call, value) ? Gives.NewPromise : Gives.NoPromise;
+  if (isPlainBuiltIn(call)) return Gives.NoPromise;
+  return isFunction(value) ? functionGives(value) : Gives.NewPromise;
+}
+
+/** The same, taking the file's own methods to be the ones that `this` has. */
+function ownCallGives(call: Call): Gives {
+  const name = receiverOfCall(call)?.type === 'ThisExpression' ? calleeName(call) : undefined;
+  const methods = name ? valuesOfMember(call, name) : [];
+  if (!methods.length || methods.length > MOST_MENTIONS || !methods.every(isFunction)) return callGives(call);
+  return Math.max(Gives.OldPromise, ...methods.map((method) => (isStub(method) ? Gives.NewPromise : functionGives(method))));
+}
+
+/** `load() { return null; }` in a base class is there to be overridden. */
+function isStub(method: Fn): boolean {
+  const isShort = method.body.type !== 'BlockStatement' || method.body.body.length <= 1;
+  return isShort && returnedBy(method).every(({ type }) => type === 'Literal');
+}
+
+function mayConstructPromise(call: Call, value: Node | undefined): boolean {
+  const base = value && isClass(value) ? value.superClass : undefined;
+  const isSubclass = !!base && !/Error$/.test(nameOf(base) ?? '');
+  return isSubclass || /Promise$/.test(calleeName(call) ?? '') || isFunction(argumentsOf(call)[0]);
+}
+
+function isPlainBuiltIn(call: Call): boolean {
   const receiver = receiverOfCall(call);
-  const root = receiver ?? callee;
-  if (root.type === 'Identifier' && PLAIN_GLOBALS.has(root.name) && !isDeclared(root, root.name)) return false;
-  if (receiver) return !PLAIN_METHODS.has(calleeName(call)) && !hasPlainMethods(receiver);
-  return !isFunction(value) || mayReturnPromise(value);
+  const owner = receiver ?? calleeOf(call);
+  if (isPlainGlobal(owner)) return true;
+  const from = moduleOf(rootOf(owner)) ?? '';
+  if (PLAIN_MODULES.test(from)) return true;
+  if (/^(node:)?fs$/.test(from) && /Sync$/.test(calleeName(call) ?? '')) return true;
+  return !!receiver && (PLAIN_METHODS.has(calleeName(call)) || hasPlainMethod(receiver, calleeName(call)));
 }
 
-/** The node to wrap. Nothing where a wrapper would change what the code means, to the engine or to a bundler. */
-export function wrappableOf(call: Call, code: string): Node | undefined {
-  const parent = parentOf(call) as Node;
-  const node = parent.type === 'ChainExpression' ? parent : call;
-  const isPure = /[#@]__PURE__\s*\*\/[\s(]*$/.test(code.slice(Math.max(0, call.start - 40), call.start));
-  return isPure || isSpecial(call) || isInsideLink(node) || isExported(node) ? undefined : node;
+function isPlainGlobal(node: Node | undefined): boolean {
+  return node?.type === 'Identifier' && PLAIN_GLOBALS.has(node.name) && !isDeclared(node, node.name);
 }
 
-/** Text or a RegExp. Any other method may be replaced from another file, as by an async override. */
-function hasPlainMethods(receiver: Node): boolean {
+/** Text, a RegExp or a collection that is made in sight. Any other object's method may be async. */
+function hasPlainMethod(receiver: Node, name: string | undefined): boolean {
   if (['Literal', 'TemplateLiteral', 'BinaryExpression'].includes(receiver.type)) return true;
   const value = receiver.type === 'Identifier' ? valueOf(receiver) : receiver;
-  if (value?.type === 'NewExpression') return calleeName(value) === 'RegExp';
-  return value?.type === 'Literal' && !!value.regex;
+  if (value?.type === 'Literal') return !!value.regex;
+  const className = value?.type === 'NewExpression' ? calleeName(value) : undefined;
+  if (className === 'RegExp') return true;
+  const isKeys = value?.type === 'CallExpression' && isPlainGlobal(receiverOfCall(value)) && calleeName(value) === 'keys';
+  const isCollection = isKeys || value?.type === 'ArrayExpression' || /^(Weak)?(Map|Set)$/.test(className ?? '');
+  return isCollection && !mayGiveFromCollection(name);
 }
 
-function mayReturnPromise(fn: Fn): boolean {
-  if (fn.async || fn.generator) return !fn.generator;
-  if (!promising.has(fn)) {
-    const returns = ownNodesOf(fn).flatMap((node) => (node.type === 'ReturnStatement' && node.argument) || []);
-    // The answer for a function that calls itself, until the real one is known.
-    promising.set(fn, true);
-    promising.set(fn, (fn.expression ? [fn.body] : returns).some(mayBePromise));
+function mayGiveFromCollection(name: string | undefined): boolean {
+  const { elements, callbackResult } = builtInNamed(name);
+  return elements === 'one' || callbackResult === 'returned' || collectsResults(name);
+}
+
+function functionGives(fn: Fn): Gives {
+  if (fn.generator) return Gives.NoPromise;
+  if (fn.async) return Gives.NewPromise;
+  // A function that leads back to itself adds nothing to its own answer.
+  if (open.has(fn)) return Gives.NoPromise;
+  const known = results.get(fn);
+  if (known !== undefined) return known;
+  if (open.size > MOST_NESTED_CALLS) return Gives.NewPromise;
+
+  open.add(fn);
+  const gives = Math.max(Gives.NoPromise, ...new Set(returnedBy(fn).map((value) => valueGives(value))));
+  open.delete(fn);
+  results.set(fn, gives);
+  provisional.add(fn);
+  if (!open.size) settleProvisional(gives);
+  return gives;
+}
+
+/** The functions on the way may lead back to the first one, so a lesser answer than its own is worked out again. */
+function settleProvisional(first: Gives): void {
+  for (const fn of provisional) if ((results.get(fn) as Gives) < first) results.delete(fn);
+  provisional.clear();
+}
+
+function valueGives(value: Node, depth = 0): Gives {
+  if (PLAIN_VALUES.has(value.type)) return Gives.NoPromise;
+  if (isCall(value)) return ownCallGives(value);
+  if (depth > MOST_NESTED_VALUES) return Gives.NewPromise;
+  const most = (nodes: Node[]) => Math.max(Gives.NoPromise, ...nodes.map((node) => valueGives(node, depth + 1)));
+  switch (value.type) {
+    case 'ConditionalExpression':
+      return most([value.consequent, value.alternate]);
+    case 'LogicalExpression':
+      return most([value.left, value.right]);
+    case 'Identifier': {
+      // A parameter has no value in sight, and a promise in it was marked where it was passed.
+      const assigned = valuesAssignedTo(value);
+      return assigned ? Math.max(Gives.OldPromise, most(assigned)) : Gives.NewPromise;
+    }
+    default:
+      return Gives.NewPromise;
   }
-  return promising.get(fn) as boolean;
 }
 
-function mayBePromise(value: Node): boolean {
-  if (value.type === 'ConditionalExpression') return mayBePromise(value.consequent) || mayBePromise(value.alternate);
-  if (value.type === 'LogicalExpression') return mayBePromise(value.left) || mayBePromise(value.right);
-  return isCall(value) ? mayGivePromise(value) : !PLAIN_VALUES.has(value.type);
-}
-
-function isSpecial(call: Call): boolean {
-  let root = calleeOf(call);
-  if (root.type === 'Super') return true;
-  // A compiler writes `import()` as a chain on these.
-  if (calleeName(call) === 'then') return false;
-  while (root.type === 'MemberExpression') root = root.object;
-  return root.type === 'MetaProperty' || (root.type === 'Identifier' && SPECIAL.test(root.name));
-}
-
-/** Parentheses would end an optional chain early, or give their arguments to a `new`. */
-function isInsideLink(node: Node): boolean {
-  for (let at = node, parent = parentOf(at); parent; at = parent, parent = parentOf(at)) {
-    if (parent.type === 'ChainExpression') return hasOptional(node);
-    if (parent.type === 'NewExpression') return parent.callee === at;
-    const isLink = (parent.type === 'MemberExpression' && parent.object === at) || calleeOf(parent) === at;
-    if (!isLink) return false;
-  }
-  return false;
-}
-
-function hasOptional(node: Node): boolean {
-  if (node.type === 'MemberExpression') return node.optional || hasOptional(node.object);
-  return node.type === 'CallExpression' && (node.optional || hasOptional(node.callee));
-}
-
-/** Node finds a CommonJS file's exports by reading it: `module.exports = { a: f() }`, `__exportStar(require('b'))`. */
-function isExported(node: Node): boolean {
-  const parent = parentOf(node) as Node;
-  const assignment = parent.type === 'Property' ? parentOf(parentOf(parent) as Node) : undefined;
-  const isProperty = assignment?.type === 'AssignmentExpression' && nameOf(assignment.left) === 'exports';
-  return isProperty || /^_+(export|exportStar|export_star|reExport|toCommonJS)$/.test(calleeName(node) ?? '');
+/** Nothing when there are too many mentions to look at. */
+function valuesAssignedTo(variable: Identifier): Node[] | undefined {
+  const mentions = mentionsOf(variable);
+  if (mentions.length > MOST_MENTIONS) return;
+  return mentions.flatMap((mention): Node | Node[] => {
+    const parent = parentOf(mention) as Node;
+    if (parent.type === 'VariableDeclarator' && parent.id === mention) return parent.init ?? [];
+    if (parent.type === 'AssignmentExpression' && parent.left === mention) return parent.right;
+    // What is destructured or imported may be anything.
+    const isUnknown = parent.type.startsWith('Import') || parentOf(parent)?.type === 'ObjectPattern';
+    return isUnknown || parent.type === 'ArrayPattern' ? parent : [];
+  });
 }

@@ -1,0 +1,36 @@
+// The one function from a module to its tagged code. The command, the loader and every plugin call it.
+import { mapToSources } from '../../src/tags/write/maps';
+import { addTags, type Output } from '../../src/tags/write/tagger';
+import { ownMapOf, type OwnMap } from './own-map';
+import { createLocator } from './sites';
+import { parseMap } from './parse-map';
+
+export interface Module {
+  code: string;
+  file: string;
+  /** The map that a bundler or a compiler has for the code. Without one, the file's own is looked for. */
+  map?: object | string;
+  /** Names start from this folder when the file is in no project. */
+  root: string;
+  /** The code is a tool's output, so a position that no map covers is in generated code. */
+  isBuilt?: boolean;
+}
+
+export interface TaggedModule extends Output {
+  ownMap?: OwnMap;
+  /** From the tagged code to the sources. Nothing when the code came with no map. */
+  mapToSources(): string | undefined;
+  /** The path of each source, by the name that reports give it. */
+  sources: Map<string, string>;
+}
+
+/** Throws an Error that says why, when the code or its map cannot be read. */
+export function tagModule(module: Module): TaggedModule {
+  const { code, file } = module;
+  const ownMap = module.map ? undefined : ownMapOf(file, code);
+  const json = typeof module.map === 'object' ? JSON.stringify(module.map) : (module.map ?? ownMap?.json);
+  const map = json === undefined ? undefined : parseMap(json, ownMap?.file ?? file);
+  const { locate, sources } = createLocator({ ...module, map, isOwnMap: !!ownMap });
+  const output = addTags({ code, file, map, locate });
+  return { ...output, ownMap, sources, mapToSources: () => json && mapToSources(output, json) };
+}

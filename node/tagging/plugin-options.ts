@@ -1,0 +1,51 @@
+// The options that every plugin takes, and how they get into the bundle.
+import { checkOptions, refuse, type Options } from '../../src/report/options';
+import { orNothing } from '../../src/runtime/attempt';
+import { parse } from '../../src/syntax/parse';
+
+export interface BuildOptions extends Options {
+  /** Tag production builds too. By default they hold nothing of ours. */
+  production?: boolean;
+}
+
+/** Checks a plugin's options, and splits its own switches from those for the runtime. `defaults` names the switches. */
+export function readPluginOptions<Name extends string>(
+  given: unknown,
+  defaults: Record<Name, boolean>,
+): Record<Name, boolean> & { options: Options } {
+  if (!given || typeof given !== 'object') refuse('options must be an object');
+  const options: Record<string, unknown> = { ...given };
+  const switches = { ...defaults };
+  for (const name of Object.keys(defaults) as Name[]) {
+    const value = options[name] ?? defaults[name];
+    switches[name] = typeof value === 'boolean' ? value : refuse(`${name} must be true or false`);
+    delete options[name];
+  }
+  checkOptions(options, Object.keys(defaults));
+  // A function that cannot be sent is refused now, and not in the middle of a build.
+  asCode(options);
+  return { ...switches, options };
+}
+
+/** A statement that gives the options to the runtime's `register`. */
+export function registerCall(options: Options, isServer: boolean): string {
+  const forPage = { ...options, json: undefined };
+  return `register(${asCode(isServer ? options : forPage)});`;
+}
+
+function asCode(value: unknown): string {
+  if (typeof value === 'function') return functionAsCode(String(value));
+  if (value instanceof RegExp) return String(value);
+  if (Array.isArray(value)) return `[${value.map(asCode).join()}]`;
+  if (typeof value !== 'object' || !value) return JSON.stringify(value) ?? 'undefined';
+  const entries = Object.entries(value).filter(([, inner]) => inner !== undefined);
+  return `{${entries.map(([key, inner]) => `${key}: ${asCode(inner)}`).join()}}`;
+}
+
+/** An `ignore` function goes into the bundle as text, so it cannot use variables from around it. */
+function functionAsCode(text: string): string {
+  if (orNothing(() => parse(`(${text})`))) return `(${text})`;
+  // The text of a method, `ignore(report) {…}`, is valid only inside an object.
+  if (orNothing(() => parse(`({${text}})`))) return `Object.values({${text}})[0]`;
+  return refuse('ignore must be a function whose text can go into the bundle, and not a bound or built-in one');
+}

@@ -1,0 +1,48 @@
+// What the tags runtime needs from Node, Bun and Deno.
+import { ownerOf } from '../../src/source/owner';
+import { stackOf } from '../../src/source/stack';
+import type { Platform } from '../../src/tags/read/runtime';
+import { sharedTags, type SharedTags } from '../../src/tags/read/shared';
+import { turnsByTimer, type Turns } from '../../src/tags/read/turns';
+import { nodeModule } from '../platform/builtin';
+import { setTimeout } from '../platform/clock';
+import { NativePromise, program } from '../platform/program';
+import { OTHER_RUNTIME } from '../platform/runtime';
+import { isRejectedWith, stateOf } from './observe/state';
+import { stackReader } from './sources/stack-reader';
+
+export function processTags(): SharedTags {
+  return sharedTags(program, OTHER_RUNTIME ? otherPlatform() : nodePlatform());
+}
+
+function otherPlatform(): Platform {
+  return { NativePromise, turns: turnsByTimer((task) => setTimeout(task).unref()) };
+}
+
+function nodePlatform(): Platform {
+  return {
+    NativePromise,
+    turns: turnsOfEventLoop(),
+    outcomeOf(promise, reason) {
+      const state = stateOf(promise, reason);
+      if (state === 'pending') return state;
+      return state === 'rejected' && isRejectedWith(promise, reason) ? 'failed' : 'other';
+    },
+    isFreshError(reason) {
+      const files = stackOf(reason, stackReader).flatMap(({ file }) => file || []);
+      const isMadeAtLoad = files.some((file) => file.startsWith('node:internal/modules/'));
+      return !isMadeAtLoad && ownerOf(files[0] ?? '') === 'app';
+    },
+  };
+}
+
+/** The event loop's own figures tell its turns apart. A timer would show in async hooks, and could keep the loop alive. */
+function turnsOfEventLoop(): Turns {
+  let timing: import('node:perf_hooks').PerformanceNodeTiming | undefined;
+  function current(): number {
+    timing ??= nodeModule('node:perf_hooks').performance.nodeTiming;
+    // Each of these only grows, so their sum changes when any does. The count is absent before Node 20.18.
+    return timing.loopStart + timing.idleTime + (timing.uvMetricsInfo?.loopCount ?? 0);
+  }
+  return { current, isRecent: (turn) => turn === current() };
+}

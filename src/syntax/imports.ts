@@ -1,0 +1,31 @@
+import { argumentsOf, calleeName, isCall } from './calls';
+import { rootOf } from './names';
+import { mentionsOf } from './scopes';
+import { ancestry, type Node } from './tree';
+
+/** A declaration is among a variable's first mentions, unless functions above it use the variable. */
+const MOST_MENTIONS = 20;
+
+/** The module that a variable was imported or required from, or that this `require()` loads. */
+export function moduleOf(node: Node): string | undefined {
+  if (node.type !== 'Identifier') return moduleRequiredBy(node);
+  for (const mention of mentionsOf(node).slice(0, MOST_MENTIONS)) {
+    const declaration = [...ancestry(mention)].find((outer) => outer !== mention && !isPartOfTarget(outer));
+    if (declaration?.type === 'ImportDeclaration') return String(declaration.source.value);
+    if (declaration?.type === 'VariableDeclarator' && declaration.init && mention.end <= declaration.id.end) {
+      return moduleRequiredBy(rootOf(declaration.init));
+    }
+  }
+}
+
+function isPartOfTarget({ type }: Node): boolean {
+  return type.endsWith('Specifier') || type === 'Property' || type === 'ObjectPattern';
+}
+
+/** `require('path')`, or a compiler's `__importDefault(require('path'))`. */
+function moduleRequiredBy(node: Node): string | undefined {
+  const [first] = argumentsOf(node);
+  if (!isCall(node) || !first) return;
+  if (calleeName(node) === 'require') return first.type === 'Literal' ? String(first.value) : undefined;
+  return calleeName(node)?.startsWith('_') ? moduleRequiredBy(first) : undefined;
+}

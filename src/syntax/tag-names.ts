@@ -1,0 +1,12 @@
+/** The global function that tagged code calls, when it exists. */
+export const RUNTIME = '$traceDangling$';
+/** The globals that tags of version 1 call. */
+export const OLD_STAMP = '$td';
+export const OLD_NOTE = '$tf';
+
+const TAG = /typeof \$traceDangling\$/;
+const OLD_TAG = /globalThis\.\$t[df]\s*(\|\||\?\?)/;
+
+export function hasTags(code: string): boolean {
+  return TAG.test(code) || OLD_TAG.test(code);
+}

@@ -1,0 +1,146 @@
+// What tagged code calls. It runs for most calls, and must neither throw nor run code of the program's.
+import { Role, type Runtime } from '../format';
+import { createFailures, isObject, type Failures } from './failures';
+import { createHandedPromises, wallClock, type HandedPromises } from './handed';
+import { Mark } from './marks';
+import type { Turns } from './turns';
+
+/** What the runtime needs from Node or from a page. */
+export interface Platform {
+  NativePromise: PromiseConstructor;
+  turns: Turns;
+  /** Where a promise's state can be read without a handler. `other`: it settled, but not with this reason. */
+  outcomeOf?(promise: object, reason: unknown): 'pending' | 'failed' | 'other';
+  /** Whether the application made this error for one failure, and so shares it with no earlier one. */
+  isFreshError?(reason: unknown): boolean;
+}
+
+/** What the runtime has seen. */
+export interface Records {
+  markOn(promise: unknown): string | undefined;
+  failures: Failures;
+  handed: HandedPromises;
+}
+
+/** The function that tags of version 1 call for every value. */
+type OldStamp = (value: unknown, tag: string, previous?: unknown) => unknown;
+
+const NO_LIST = {};
+
+// Taken at load, since the program may replace them.
+const { isArray } = Array;
+const { getPrototypeOf } = Reflect;
+const NativeWeakRef = globalThis.WeakRef;
+
+export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp: OldStamp; records: Records } {
+  const { NativePromise, turns } = platform;
+  const failures = createFailures(turns);
+  const handed = createHandedPromises();
+  /** In `queue = queue.then(…)` only the last link can dangle, so it waits here for its mark until something else comes. */
+  const lastLink = { promise: undefined as object | undefined, tag: '' };
+  /** An array of promises that a function is returning. Its caller's tag applies to each of them. */
+  let returnedList: unknown = NO_LIST;
+  let calls = 0;
+  // In a bundle with no source map, this code gets tagged too.
+  let isBusy = false;
+
+  function markLastLink(): void {
+    if (lastLink.promise !== undefined) Mark.write(lastLink.promise, lastLink.tag);
+    lastLink.promise = undefined;
+  }
+
+  function markEach(list: unknown[], tag: string): void {
+    for (let index = 0; index < list.length; index++) {
+      const item = list[index];
+      if (!(item instanceof NativePromise)) continue;
+      Mark.write(item, tag);
+      if (tag[0] === Role.returned) returnedList = list;
+    }
+  }
+
+  function mark(value: object, tag: string): void {
+    if (isBusy) return;
+    isBusy = true;
+    try {
+      markLastLink();
+      returnedList = NO_LIST;
+      if (value instanceof NativePromise) Mark.write(value, tag);
+      else if (isArray(value)) markEach(value, tag);
+    } catch {
+      // A revoked Proxy, or a full stack.
+    }
+    isBusy = false;
+  }
+
+  function isPromise(value: unknown): value is Promise<unknown> {
+    try {
+      return value instanceof NativePromise;
+    } catch {
+      // A revoked Proxy.
+      return false;
+    }
+  }
+
+  // Engines inline this at each call, out of a budget that the program's own functions share. So it is kept small.
+  function markValue(value: unknown, tag: string): unknown {
+    try {
+      if (value instanceof NativePromise || value === returnedList) mark(value as object, tag);
+    } catch {
+      // A revoked Proxy, or a full stack.
+    }
+    return value;
+  }
+
+  const runtime: Runtime = Object.assign(markValue, {
+    each(list: unknown, tag: string) {
+      mark(list as object, tag);
+      return list;
+    },
+    link(value: unknown, tag: string, previous: unknown) {
+      if (previous !== lastLink.promise || previous === undefined) return startQueue(value, tag);
+      lastLink.promise = value as object;
+      lastLink.tag = tag;
+      return value;
+    },
+    now: () => ++calls,
+    handed(value: unknown, tag: string, began: number) {
+      if (!isPromise(value)) return value;
+      mark(value, tag);
+      const readable = platform.outcomeOf && { turn: turns.current(), promise: new NativeWeakRef(value) };
+      handed.add({ tag, began, ended: ++calls, time: wallClock(), ...readable });
+      return value;
+    },
+    failed: failures.note,
+    adopted(value: unknown, tag: string, began?: number) {
+      if (!isPromise(value) || getPrototypeOf(value) !== NativePromise.prototype) return value;
+      // A second handler would cut V8's async stacks, and hide a rejection during clean-up. So the async function
+      // gets a thenable in place of the promise. It passes `resolve` on untouched, which is what V8 follows.
+      return {
+        then(resolve: () => void, reject: (reason: unknown) => void) {
+          value.then(resolve, (reason) => reject(failures.note(reason, tag, began)));
+        },
+      };
+    },
+  });
+
+  function startQueue(value: unknown, tag: string): unknown {
+    markLastLink();
+    if (isPromise(value)) lastLink.promise = value;
+    lastLink.tag = tag;
+    return value;
+  }
+
+  const oldStamp: OldStamp = (value, tag, previous) => {
+    if (!isObject(value) || typeof tag !== 'string') return value;
+    if (previous) return runtime.link(value, tag, previous);
+    if (tag[0] === Role.adopted) return runtime.adopted(value, tag.slice(1));
+    return tag[0] === Role.keptEach ? runtime.each(value, tag) : markValue(value, tag);
+  };
+
+  function markOn(promise: unknown): string | undefined {
+    markLastLink();
+    return isObject(promise) ? Mark.read(promise) : undefined;
+  }
+
+  return { runtime, oldStamp, records: { markOn, failures, handed } };
+}

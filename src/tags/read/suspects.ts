@@ -1,0 +1,88 @@
+// Which function's promise untagged code dropped. A function is named only when no other could be the one.
+import { Role } from '../format';
+import { isObject, type Note } from './failures';
+import { wallClock, type Handed } from './handed';
+import type { Platform, Records } from './runtime';
+
+export interface Suspect extends Note {
+  /** It is a plain function, and not an async one. */
+  handed?: Handed;
+}
+
+export interface Finding {
+  /** The function to name. Without one, the candidates are all that is known. */
+  culprit?: Suspect;
+  /** Nothing else failed with the reason, or the function's promise is known to be ignored. */
+  isCertain?: boolean;
+  candidates: Suspect[];
+}
+
+/** A plain function that returned longer ago than this casts no doubt on a handler that is known to have failed. */
+const DOUBT_MS = 2000;
+const MOST_CANDIDATES = 5;
+
+export function findCulprit(reason: unknown, records: Records, platform: Platform): Finding {
+  const notes = records.failures.with(reason);
+  const ignored = notes.find((note) => hasRole(note, Role.ignoredFails));
+  if (ignored) return { culprit: ignored, isCertain: true, candidates: [] };
+
+  const { failed, doubtful } = judgeHanded(reason, notes, records, platform);
+  const handlers = [...notes.filter((note) => hasRole(note, Role.handlerFails, Role.subscriberFails)), ...failed];
+  const others = notes.filter((note) => hasRole(note, Role.otherFails, Role.waitedFails));
+  const suspects = handlers.length ? handlers : others;
+  const outermost = suspects.at(-1);
+
+  const rivals = outermost && handlers.length ? rivalsOf(outermost, notes) : [];
+  const isFailureShared = !isObject(reason) || notes.some(({ count }) => count > 1);
+  const doubts = doubtful.filter((one) => !handlers.length || castsDoubtOnHandler(one, isFailureShared));
+  if (outermost && !rivals.length && !doubts.length && isOneChain(suspects, reason)) {
+    const isOnlyHandler = handlers.length === 1 && outermost === notes.at(-1);
+    return { culprit: outermost, isCertain: isOnlyHandler, candidates: [] };
+  }
+  return { candidates: [...doubts, ...suspects, ...rivals].slice(-MOST_CANDIDATES) };
+}
+
+function hasRole({ tag }: Note, ...roles: Role[]): boolean {
+  return roles.includes(tag[0] as Role);
+}
+
+/** Sorts the promises that plain functions returned: those that failed just now, and those that may have. */
+function judgeHanded(reason: unknown, notes: Note[], records: Records, platform: Platform) {
+  const failed: Suspect[] = [];
+  const doubtful: Suspect[] = [];
+  for (const handed of records.handed.recent()) {
+    const promise = handed.promise?.deref();
+    const outcome = promise && platform.outcomeOf?.(promise, reason);
+    if (outcome === 'pending' || outcome === 'other' || (handed.promise && !promise)) continue;
+    const startedAFailure = notes.some(({ began = 0 }) => began > handed.began && began < handed.ended);
+    const isOfThisTurn = handed.turn !== undefined && platform.turns.isRecent(handed.turn);
+    const failedNow = startedAFailure || (outcome === 'failed' && (isOfThisTurn || platform.isFreshError?.(reason)));
+    (failedNow ? failed : doubtful).push({ tag: handed.tag, began: handed.began, count: 1, handed });
+  }
+  return { failed, doubtful };
+}
+
+/** Where its state is known, it failed with this reason at some time. Elsewhere, it may not have failed at all. */
+function castsDoubtOnHandler({ handed }: Suspect, isFailureShared: boolean): boolean {
+  return !!handed?.promise || (isFailureShared && wallClock() - (handed?.time ?? 0) < DOUBT_MS);
+}
+
+/** A function with unknown callers that failed after the handler may have waited for it, or only for the same thing. */
+function rivalsOf(handler: Suspect, notes: Note[]): Note[] {
+  const { handed } = handler;
+  const isRival = (note: Note) =>
+    handed ? (note.began ?? Infinity) < handed.began : notes.indexOf(note) > notes.indexOf(handler);
+  return notes.filter((note) => hasRole(note, Role.otherFails) && isRival(note));
+}
+
+/** Whether each function was called by the next one, so that the last is the outermost. */
+function isOneChain(suspects: Suspect[], reason: unknown): boolean {
+  if (new Set(suspects.map(({ tag }) => tag)).size === 1) return true;
+  return suspects.slice(0, -1).every((inner, index) => {
+    const outer = suspects[index + 1] as Suspect;
+    const beganInside = inner.began === undefined || outer.began === undefined || inner.began > outer.began;
+    // A package calls a subscriber on its own account, and equal strings may come from unrelated failures.
+    const isHandler = hasRole(inner, Role.handlerFails) || !!inner.handed;
+    return beganInside && !hasRole(inner, Role.subscriberFails) && (!isHandler || isObject(reason));
+  });
+}

@@ -1,0 +1,33 @@
+// A rejection's event comes in the turn that rejected it, or in a page just after. Reasons are shared, so a failure
+// from any earlier turn says nothing about the event.
+import { orNothing } from '../../runtime/attempt';
+
+export interface Turns {
+  /** A number for the running turn. Callbacks that run back to back may share one. */
+  current(): number;
+  /** Whether a rejection from that turn may be the one whose event comes now. */
+  isRecent(turn: number): boolean;
+}
+
+/** For a platform that cannot say which turn it is in. `later` starts a timer that keeps nothing running. */
+export function turnsByTimer(later: (task: () => void) => void): Turns {
+  let turn = 0;
+  let oldestRecent = 0;
+  let isEnding = false;
+
+  function end(): void {
+    const next = ++turn;
+    isEnding = false;
+    // The events of that turn are queued by now, and so come before a second timer.
+    later(() => (oldestRecent = next));
+  }
+
+  return {
+    current() {
+      // A worklet has no timers, and workerd has none outside a request.
+      isEnding ||= !!orNothing(() => (later(end), true));
+      return turn;
+    },
+    isRecent: (other) => other >= oldestRecent,
+  };
+}
