@@ -1,4 +1,5 @@
-import { rmSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import terser from '@rollup/plugin-terser';
@@ -26,11 +27,11 @@ const typescript = {
   },
 };
 
-/** `sibling` is the built file that stands for the entry's `./index`, so that no code is there twice. */
-function bundle(input, output, { sibling, plugins = [] } = {}) {
+/** `siblings` has the built files that stand for some of the entry's imports, so that no code is there twice. */
+function bundle(input, output, { siblings = {}, plugins = [] } = {}) {
   const link = {
     name: 'sibling',
-    resolveId: (id) => (sibling && id === './index' ? { id: sibling, external: true } : null),
+    resolveId: (id) => (siblings[id] ? { id: siblings[id], external: true } : null),
   };
   return {
     input,
@@ -39,7 +40,7 @@ function bundle(input, output, { sibling, plugins = [] } = {}) {
       .map((one) => ({ format: one.file.endsWith('.mjs') ? 'es' : 'cjs', generatedCode: 'es2015', ...one })),
     external: (id) => isBuiltin(id) || INSTALLED.has(id),
     makeAbsoluteExternalsRelative: false,
-    plugins: [link, nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }), typescript, slimAcorn, ...plugins],
+    plugins: [link, ...plugins, nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }), typescript, slimAcorn],
   };
 }
 
@@ -85,6 +86,33 @@ const noTypes = {
   },
 };
 
+/** The plugins load the one built copy of the tagger. */
+const sharedTagger = {
+  name: 'shared-tagger',
+  resolveId: (id) => (/^\.\.\/(tagging\/)?module$/.test(id) ? { id: './tagger.cjs', external: true } : null),
+};
+
+const fixedFiles = {
+  name: 'fixed-files',
+  generateBundle() {
+    const files = {
+      // The webpack loader gives this module its code.
+      'webpack-start.mjs': 'export {};\n',
+      // Vitest resolves a set-up file for Node even when it will run in a browser, so the choice is made one import later.
+      'register.mjs': "import '#register';\n",
+    };
+    for (const [fileName, source] of Object.entries(files)) this.emitFile({ type: 'asset', fileName, source });
+  },
+};
+
+/** The cache of tagged code is keyed by this, so that any change to the tagger empties it. */
+function buildId() {
+  const sources = ['src', 'node'].flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`));
+  const hash = createHash('sha256').update(readFileSync('package-lock.json'));
+  for (const file of sources.filter((name) => name.endsWith('.ts')).sort()) hash.update(readFileSync(file));
+  return `const BUILD_ID = '${hash.digest('hex').slice(0, 16)}';`;
+}
+
 export default [
   bundle('node/tracer/tracer.ts', { file: 'dist/tracer.cjs' }, { plugins: [noTypes] }),
   bundle('node/entries/analysis.ts', { file: 'dist/analysis.cjs' }, { plugins: [licences('analysis')] }),
@@ -98,14 +126,14 @@ export default [
     { file: 'dist/testing.cjs' },
     { plugins: [facade('testing', 'expectUnhandledRejection, expectUncaughtException, captureUnhandled')] },
   ),
-  bundle('node/entries/register.ts', { file: 'register.js' }, { sibling: './dist/index.cjs' }),
+  bundle('node/entries/register.ts', { file: 'register.js' }, { siblings: { './index': './dist/index.cjs' } }),
   bundle('node/entries/loader.ts', { file: 'dist/loader.cjs' }),
   bundle('node/entries/preload.ts', { file: 'dist/preload.cjs' }),
   bundle('node/cli/repairs.ts', { file: 'dist/repairs.cjs' }),
   bundle('node/entries/cli.ts', { file: 'dist/cli.cjs' }),
   bundle('browser/entries/index.ts', [{ file: 'dist/browser.mjs' }, { file: 'dist/browser.cjs' }]),
-  bundle('browser/entries/register.ts', { file: 'dist/browser-register.mjs' }, { sibling: './browser.mjs' }),
-  bundle('browser/entries/register.ts', { file: 'dist/browser-register.cjs' }, { sibling: './browser.cjs' }),
+  bundle('browser/entries/register.ts', { file: 'dist/browser-register.mjs' }, { siblings: { './index': './browser.mjs' } }),
+  bundle('browser/entries/register.ts', { file: 'dist/browser-register.cjs' }, { siblings: { './index': './browser.cjs' } }),
   bundle('browser/entries/script.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
   bundle(
     'node/entries/tags.ts',
@@ -119,11 +147,23 @@ export default [
     { file: 'browser-tags.js', format: 'iife', sourcemap: true },
     { plugins: [minify] },
   ),
-  bundle('node/tagging/files/command.ts', { file: 'dist/write-tags.cjs' }),
+  bundle('node/entries/tagger.ts', { file: 'dist/tagger.cjs' }, { plugins: [licences('tagger')] }),
+  bundle(
+    'node/entries/production.ts',
+    { file: 'dist/production.cjs', intro: buildId },
+    { plugins: [facade('production', 'register, unregister, setLogger')] },
+  ),
+  bundle('node/entries/load-hooks.ts', { file: 'dist/load-hooks.cjs', intro: buildId }),
+  bundle('node/entries/webpack.ts', { file: 'dist/webpack.cjs', exports: 'default' }, { plugins: [facade('webpack'), fixedFiles] }),
+  bundle('node/entries/webpack-loader.ts', { file: 'dist/webpack-loader.cjs', exports: 'default' }, { plugins: [sharedTagger] }),
+  bundle('node/entries/next.ts', { file: 'dist/next.cjs' }, { plugins: [facade('next', 'withTraceDangling')] }),
+  bundle('node/entries/next-server.ts', { file: 'dist/next-server.mjs' }, { siblings: { './tags': './server-tags.mjs' } }),
+  bundle('browser/entries/next-client.ts', { file: 'dist/next-client.mjs' }, { siblings: { './tags': './browser-tags.mjs' } }),
+  bundle('browser/entries/next-dev.ts', { file: 'dist/next-dev.mjs' }, { siblings: { './index': './browser.mjs' } }),
   bundle(
     'node/entries/vite.ts',
     { file: 'dist/vite.cjs', exports: 'default' },
-    { plugins: [facade('vite'), licences('tagger')] },
+    { plugins: [facade('vite'), sharedTagger] },
   ),
   bundle('browser/entries/vite-client.ts', [{ file: 'dist/vite-client.mjs' }, { file: 'dist/vite-client.cjs' }]),
   bundle(
@@ -140,5 +180,7 @@ export default [
   types('playwright'),
   types('tags'),
   types('vite', asCommonJs),
+  types('webpack', asCommonJs),
+  types('next'),
   types('testing'),
 ];

@@ -16,9 +16,11 @@ const SUITES = {
   mutants: 'test/mutants',
   composed: 'test/composed',
   frameworks: 'test/frameworks',
+  stacks: 'test/stacks',
+  windows: 'test/windows',
 };
 /** These are slow, so they run only when named. CI names them. */
-const SLOW = ['install', 'large', 'mutants', 'composed', 'frameworks'];
+const SLOW = ['install', 'large', 'mutants', 'composed', 'frameworks', 'stacks', 'windows'];
 
 function filesOf(name) {
   if (SUITES[name])
@@ -34,7 +36,7 @@ const usual = Object.keys(SUITES).filter((name) => !SLOW.includes(name));
 const files = (process.argv.length > 2 ? process.argv.slice(2) : usual).flatMap(filesOf);
 installForTests();
 const runs = (suite) => files.some((file) => file.startsWith(SUITES[suite]));
-if (runs('frameworks')) installForTests(SUITES.frameworks);
-if (runs('browser') || runs('composed') || runs('frameworks'))
+for (const suite of ['frameworks', 'stacks'].filter(runs)) installForTests(SUITES[suite]);
+if (['browser', 'composed', 'frameworks', 'stacks'].some(runs))
   (await import('./install-browsers.mjs')).installBrowsers();
 finishWith(['--test', '--test-reporter=spec', `--test-concurrency=${availableParallelism()}`, ...files]);

@@ -70,7 +70,7 @@ function isExecutable(file: string): boolean {
   return !!orNothing(() => (accessSync(file, constants.X_OK), true));
 }
 
-function firstLine(file: string): string {
+export function firstLine(file: string): string {
   return (
     orNothing(() => {
       const buffer = Buffer.alloc(512);

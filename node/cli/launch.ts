@@ -5,8 +5,9 @@ import { orNothing } from '../../src/runtime/attempt';
 import { oneLine } from '../../src/report/deliver/text';
 import { isNode } from './command';
 import { optionsInEnvFiles } from './env-files';
-import { PACKAGE_FOLDER, quote, withoutPreload, withPreload } from './node-options';
+import { OLD_NODE_OPTIONS, PACKAGE_FOLDER, quote, settingNodeOptions, withoutPreload, withPreload } from './node-options';
 import { addToPermissions, prefixNodeOptions, wordsOf } from './shell-script';
+import { scriptsRunUnseen } from './package-scripts';
 
 export interface Launch {
   /** The program and its arguments. */
@@ -39,6 +40,7 @@ export function keepTraced({ words, env, cwd }: Launch): Launch {
   } else {
     warnIfReplaced([...args, ...words.slice(0, 2).map(shellFileText)].join('\n'), basename(program));
   }
+  for (const [name, text] of scriptsRunUnseen(words, cwd)) warnIfReplaced(text, `the script ${name}`);
   return { words: [program, ...args], env: { ...env, NODE_OPTIONS: options }, cwd };
 }
 
@@ -53,7 +55,7 @@ function warnIfReplaced(text: string, name: string): void {
   // cross-env is a Node program, and puts the tracer back when it starts its command.
   const replaces = /^(?!\s*#)(?!.*cross-env).*\bNODE_OPTIONS=(?!.*[$%]\{?NODE_OPTIONS)/m.test(text);
   if (!replaces) return;
-  const fix = 'Keep the old value in it: NODE_OPTIONS="$NODE_OPTIONS ..."';
+  const fix = `Keep the old value in it: ${settingNodeOptions(`${OLD_NODE_OPTIONS} ...`)}`;
   console.error(oneLine(`trace-dangling: ${name} sets NODE_OPTIONS, so what it starts may run untraced. ${fix}`));
 }
 

@@ -23,6 +23,20 @@ export function quote(word: string): string {
   return /[\s"\\]/.test(word) ? `"${word.replace(/["\\]/g, '\\$&')}"` : word;
 }
 
+/** How the user's shell spells the variable's present value. */
+export const OLD_NODE_OPTIONS = process.platform === 'win32' ? '%NODE_OPTIONS%' : '$NODE_OPTIONS';
+
+/** What to write before a command, in the user's shell, so that it runs with these options. */
+export function settingNodeOptions(value: string): string {
+  return process.platform === 'win32' ? `set "NODE_OPTIONS=${value}" &&` : `NODE_OPTIONS=${JSON.stringify(value)}`;
+}
+
+/** Bun ignores NODE_OPTIONS, and has a variable of its own. */
+export function withBunPreload(options = ''): string {
+  const preload = `--preload=${join(__dirname, 'production.cjs').replaceAll('\\', '/').replace(/[\s'"]/g, '\\$&')}`;
+  return options.includes(preload) ? options : `${preload} ${options}`.trim();
+}
+
 function activeYarnPreload(): string | undefined {
   return process.versions.pnp && `--require ${quote(require.resolve('pnpapi'))}`;
 }

@@ -3,14 +3,14 @@ import { isMainThread } from 'node:worker_threads';
 import { oneLine } from '../../src/report/deliver/text';
 import { optionsInEnvFiles } from './env-files';
 import { keepChildrenTraced } from './launchers';
-import { withoutPreload } from './node-options';
+import { settingNodeOptions, withoutPreload } from './node-options';
 
 /** This process was started by one that we do not see into, and it is too late to apply the file's options. */
 function warnOfLostOptions(): void {
   if (!isMainThread || withoutPreload(process.env.NODE_OPTIONS)) return;
   const lost = optionsInEnvFiles(process.execArgv, process.cwd());
   if (!lost) return;
-  const fix = `Set it before the command: NODE_OPTIONS=${JSON.stringify(lost)} trace-dangling ...`;
+  const fix = `Set it before the command: ${settingNodeOptions(lost)} trace-dangling ...`;
   console.error(oneLine(`trace-dangling: Node ignores the NODE_OPTIONS of an --env-file while ours is set. ${fix}`));
 }
 

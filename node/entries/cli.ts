@@ -8,7 +8,7 @@ import { inheritedDescriptors } from '../cli/descriptors';
 import { runInForeground } from '../cli/foreground';
 import { helpText } from '../cli/help';
 import { keepTraced } from '../cli/launch';
-import { quote } from '../cli/node-options';
+import { quote, withBunPreload } from '../cli/node-options';
 import { readEnvironment } from '../tracer/environment';
 
 const ROOT = join(__dirname, '..');
@@ -33,6 +33,7 @@ function main(): void {
   const { program, args, inheritedFlags = [] } = commandFor(nodeFlags, rest);
   const launch = keepTraced({ words: [program, ...args], env, cwd: process.cwd() });
   launch.env.NODE_OPTIONS = [launch.env.NODE_OPTIONS, ...inheritedFlags.map(quote)].join(' ');
+  launch.env.BUN_OPTIONS = withBunPreload(launch.env.BUN_OPTIONS);
   runInForeground(launch, descriptors, (error) =>
     fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
   );
@@ -40,7 +41,7 @@ function main(): void {
 
 function writeTags(targets: string[]): void {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  (require('./write-tags.cjs') as typeof import('../tagging/files/command')).writeTags(targets);
+  (require('./tagger.cjs') as typeof import('./tagger')).writeTags(targets);
 }
 
 function version(): string {

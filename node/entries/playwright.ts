@@ -8,7 +8,7 @@ import {
   type TestType,
 } from '@playwright/test';
 import type { Options } from '../../src/report/options';
-import { traceContext, traceNewContexts } from '../playwright/contexts';
+import { traceContext, traceLaunches, traceNewContexts } from '../playwright/contexts';
 import { watchTest, type Watch } from '../playwright/watch';
 
 export { expect } from '@playwright/test';
@@ -27,7 +27,7 @@ export interface TraceDanglingFixtures {
 export const test: TestType<
   PlaywrightTestArgs & PlaywrightTestOptions & TraceDanglingFixtures,
   PlaywrightWorkerArgs & PlaywrightWorkerOptions
-> = base.extend<TraceDanglingFixtures & { _traceDangling: Watch }>({
+> = base.extend<TraceDanglingFixtures & { _traceDangling: Watch }, { _traceBrowsers: void }>({
   traceDangling: [{}, { option: true }],
   // It asks for no browser, so a test that needs none starts none.
   _traceDangling: [
@@ -36,7 +36,17 @@ export const test: TestType<
       await use(watch);
       await watch.check().finally(watch.stop);
     },
-    { auto: true, title: 'trace-dangling' },
+    // A plain `true` would leave out `beforeAll` and `afterAll`. Playwright's types do not list this value.
+    { auto: 'all-hooks-included' as unknown as true, title: 'trace-dangling' },
+  ],
+  // A fixture of the user's may launch a browser or a context of its own.
+  _traceBrowsers: [
+    async ({ playwright }, use) => {
+      const stop = traceLaunches([playwright.chromium, playwright.firefox, playwright.webkit]);
+      await use();
+      stop();
+    },
+    { scope: 'worker', auto: true, box: true },
   ],
   browser: [
     async ({ browser }, use) => {

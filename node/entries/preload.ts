@@ -2,8 +2,11 @@
 /* eslint-disable @typescript-eslint/no-require-imports */
 import { basename } from 'node:path';
 import type { Repairs } from '../cli/repairs';
+import { OTHER_RUNTIME } from '../platform/runtime';
 
-require('../register.js');
+// Deno obeys NODE_OPTIONS too, and is traced by tags.
+if (OTHER_RUNTIME) require('./production.cjs');
+else require('../register.js');
 
 /** Programs whose job is to start others, by the name of their main file. */
 const LAUNCHER = /^(npm|npx|pnpm|pnpx|yarn|yarnpkg|corepack|cross-env)(-cli|-shell|-[\d.]+)?(\.[cm]?js)?$/;

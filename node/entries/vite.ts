@@ -51,7 +51,7 @@ export default function traceDangling(pluginOptions: PluginOptions = {}): Plugin
 }
 
 /** There the test helpers and `register` belong, and tags would show in coverage. */
-function isVitestInNode({ command, plugins }: ResolvedConfig): boolean {
-  const isBrowserMode = plugins.some(({ name }) => name === 'vitest:browser');
+function isVitestInNode({ command, plugins, test }: ResolvedConfig): boolean {
+  const isBrowserMode = test?.browser?.enabled || plugins.some(({ name }) => name === 'vitest:browser');
   return command === 'serve' && !!process.env.VITEST && !isBrowserMode;
 }

@@ -1,5 +1,5 @@
 // Starts the tracer in every document of a browser context, and passes on what it says.
-import type { Browser, BrowserContext, Page, Request } from '@playwright/test';
+import type { Browser, BrowserContext, BrowserType, Page, Request } from '@playwright/test';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -23,14 +23,29 @@ export const current: { ledger?: Ledger; options: Options } = { options: {} };
 /** The open contexts, each with its unfinished requests and when they began. */
 const traced = new Map<BrowserContext, Map<Request, number>>();
 
+export function traceLaunches(types: BrowserType[]): Undo {
+  return undoAll(
+    types.flatMap((type) => [
+      afterEachCall(type, 'launch', traceNewContexts),
+      afterEachCall(type, 'connect', traceNewContexts),
+      afterEachCall(type, 'launchPersistentContext', traceContext),
+    ]),
+  );
+}
+
 export function traceNewContexts(browser: Browser): Undo {
-  const { newContext } = browser;
-  async function value(...args: Parameters<Browser['newContext']>): Promise<BrowserContext> {
-    const context = await newContext.apply(browser, args);
-    await traceContext(context);
-    return context;
+  return undoAll([afterEachCall(browser, 'newContext', traceContext)]);
+}
+
+/** Lets `prepare` work on what an async method makes, before its caller gets it. */
+function afterEachCall<T>(owner: object, key: string, prepare: (made: T) => unknown): Undo | undefined {
+  const method = Reflect.get(owner, key) as (...args: unknown[]) => Promise<T>;
+  async function value(...args: unknown[]): Promise<T> {
+    const made = await method.apply(owner, args);
+    await prepare(made);
+    return made;
   }
-  return undoAll([patch(browser, 'newContext', { value, writable: true })]);
+  return patch(owner, key, { value, writable: true });
 }
 
 export async function traceContext(context: BrowserContext): Promise<void> {
@@ -42,8 +57,10 @@ export async function traceContext(context: BrowserContext): Promise<void> {
   context.on('requestfinished', (request) => requests.delete(request));
   context.on('requestfailed', (request) => requests.delete(request));
   context.on('weberror', (webError) => current.ledger?.notePageError(webError.error()));
-  settleBeforeClosing(context, () => context.pages());
-  context.on('page', (page) => settleBeforeClosing(page, () => [page]));
+  // A fixture of the user's closes its context right after the test's last step, whose rejection may be on its way.
+  beforeClosing(context, () => settle(context.pages()));
+  // A test that closes a page means to cut its work short, so only a report that has begun is waited for.
+  context.on('page', (page) => beforeClosing(page, () => current.ledger?.expectsReport() && settle([page])));
 
   await context.exposeBinding(BINDING, (_, json: string) => {
     attempt(() => current.ledger?.note(JSON.parse(json) as Message));
@@ -65,11 +82,10 @@ export async function settle(pages = [...traced.keys()].flatMap((context) => con
   await waitWhile(() => isAsking && !!current.ledger?.expectsReport(), REPORT_WAIT_MS);
 }
 
-function settleBeforeClosing(target: BrowserContext | Page, pagesOf: () => Page[]): void {
+function beforeClosing(target: BrowserContext | Page, wait: () => unknown): void {
   const { close } = target;
   async function value(...args: []): Promise<void> {
-    // Only for a report that has begun: a test that closes its page means to cut its work short.
-    if (current.ledger?.expectsReport()) await settle(pagesOf());
+    await wait();
     return close.apply(target, args);
   }
   patch(target, 'close', { value, writable: true });

@@ -4,6 +4,7 @@ import { addTags, type Output } from '../../src/tags/write/tagger';
 import { ownMapOf, type OwnMap } from './own-map';
 import { createLocator } from './sites';
 import { parseMap } from './parse-map';
+import type { Syntax } from '../../src/tags/write/typed';
 
 export interface Module {
   code: string;
@@ -14,6 +15,10 @@ export interface Module {
   root: string;
   /** The code is a tool's output, so a position that no map covers is in generated code. */
   isBuilt?: boolean;
+  /** A source that is not on the disk is a package's. Next's own maps give such sources a path like the application's. */
+  hasAllSources?: boolean;
+  /** Without this, the code is JavaScript. */
+  syntax?: Syntax;
 }
 
 export interface TaggedModule extends Output {
@@ -31,6 +36,6 @@ export function tagModule(module: Module): TaggedModule {
   const json = typeof module.map === 'object' ? JSON.stringify(module.map) : (module.map ?? ownMap?.json);
   const map = json === undefined ? undefined : parseMap(json, ownMap?.file ?? file);
   const { locate, sources } = createLocator({ ...module, map, isOwnMap: !!ownMap });
-  const output = addTags({ code, file, map, locate });
+  const output = addTags({ code, file, map, locate, syntax: module.syntax });
   return { ...output, ownMap, sources, mapToSources: () => json && mapToSources(output, json) };
 }

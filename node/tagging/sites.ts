@@ -1,10 +1,9 @@
 // Turns a position that a module's map gives into the site that a report shows.
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, isAbsolute, join } from 'node:path';
+import { readFileSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, resolve } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
 import type { Frame } from '../../src/source/frames';
 import { ownerOf } from '../../src/source/owner';
-import { positionOf } from '../../src/source/script';
 import { originalOf, type SourceMap } from '../../src/source/source-map';
 import type { Input } from '../../src/tags/write/tagger';
 import { foldersAbove } from '../platform/path';
@@ -12,14 +11,12 @@ import { packageAround, portableName, rootOf } from '../platform/portable';
 import type { Module } from './module';
 import { ownMapOf } from './own-map';
 import { parseMap } from './parse-map';
+import { moveIntoPage, type Move } from './script-blocks';
 
 interface Subject extends Omit<Module, 'map'> {
   map?: SourceMap;
   isOwnMap: boolean;
 }
-
-/** Gives a position in the text that the user wrote. Nothing when it has none. */
-type Move = (site: Frame) => Frame | undefined;
 
 /** A bundler's own scheme, as in `webpack://app/./src/a.js`, says no more than the path after it. */
 const SCHEME = /^[\w-]+:\/\/[^/]*\/(\.\/|\[project]\/)?/;
@@ -27,22 +24,23 @@ const SCRIPT = /\.[cm]?[jt]sx?$/;
 
 export function createLocator(subject: Subject): { locate: Input['locate']; sources: Map<string, string> } {
   const sources = new Map<string, string>();
-  const names = new Map<string, string>();
+  const names = new Map<string, string | undefined>();
   const move = moveFor(subject);
 
-  function nameOf(source: string): string {
+  function nameOf(source: string): string | undefined {
+    if (subject.hasAllSources && !findSource(source, subject.file)) return;
     const file = isAbsolute(source) ? source : fileOfAddress(source, subject.file);
     const name = portableName(file, subject.root);
     sources.set(name, file);
-    names.set(source, name);
     return name;
   }
 
   const locate: Input['locate'] = (found) => {
     const site = move && found.file === subject.file ? move(found) : found;
     if (!site) return;
-    const isGenerated = subject.isBuilt && !subject.map && !move;
-    return { site: { ...site, file: names.get(site.file) ?? nameOf(site.file) }, isGenerated };
+    if (!names.has(site.file)) names.set(site.file, nameOf(site.file));
+    const file = names.get(site.file);
+    return file ? { site: { ...site, file }, isGenerated: subject.isBuilt && !subject.map && !move } : undefined;
   };
   return { locate, sources };
 }
@@ -53,7 +51,7 @@ function moveFor({ file, code, map, isOwnMap }: Subject): Move | undefined {
   if (saved === undefined) return;
   if (SCRIPT.test(file)) return moveThroughOwnMap(file, saved);
   const given = map ? map.trace.sourcesContent?.[map.files.indexOf(file)] : code;
-  return given ? moveIntoFile(given, saved) : undefined;
+  return given ? moveIntoPage(given, saved) : undefined;
 }
 
 /** A workspace's package may be compiled already, and most bundlers do not read its map. */
@@ -68,24 +66,17 @@ function moveThroughOwnMap(file: string, saved: string): Move | undefined {
   };
 }
 
-/** The script block of a page or a component counts its lines from its own start. */
-function moveIntoFile(block: string, saved: string): Move | undefined {
-  const start = saved.indexOf(block.trim());
-  if (block === saved || start < 0) return;
-  const inBlock = positionOf({ text: block }, block.indexOf(block.trim()));
-  const inFile = positionOf({ text: saved }, start);
-  return (site) => ({
-    file: site.file,
-    line: site.line + inFile.line - inBlock.line,
-    column: site.column + (site.line === inBlock.line ? inFile.column - inBlock.column : 0),
-  });
-}
-
 /** In a project of one package, the path is the name. In a workspace, it may start from any package. */
 function fileOfAddress(address: string, output: string): string {
-  const path = address.replace(SCHEME, '');
   const folder = dirname(output);
-  if (isAbsolute(path) || rootOf(folder) === packageAround(folder)) return path;
-  const candidates = foldersAbove(folder).map((above) => join(above, path));
-  return candidates.find(existsSync) ?? path;
+  const isWorkspace = rootOf(folder) !== packageAround(folder);
+  return (isWorkspace && findSource(address, output)) || address.replace(SCHEME, '');
+}
+
+/** The file on the disk that a source of this output stands for. */
+function findSource(source: string, output: string): string | undefined {
+  const path = source.replace(SCHEME, '');
+  return foldersAbove(dirname(output))
+    .map((folder) => resolve(folder, path))
+    .find((file) => orNothing(() => statSync(file).isFile()));
 }

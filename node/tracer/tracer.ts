@@ -88,7 +88,7 @@ function refresh(): void {
   if (OTHER_RUNTIME) {
     if (needed)
       reporter.warn(
-        `trace-dangling: cannot trace under ${OTHER_RUNTIME}, which lacks Node's promise hooks or process events. The program runs untraced. Tags work here: run trace-dangling --write-tags on the build, and import trace-dangling/tags.`,
+        `trace-dangling: cannot trace under ${OTHER_RUNTIME}, which lacks Node's promise hooks or process events. The program runs untraced. Preload trace-dangling/production in its place, or import trace-dangling/tags in a tagged build.`,
       );
     return;
   }

@@ -149,7 +149,7 @@ const MISTAKES = {
   unmapped: {
     pattern: 'unknown',
     advice: () =>
-      'The line at fault is inside the function that is called above. A minifier inlined it, and left it out of the source map. Build without minifying to find the line.',
+      'The line at fault is inside the function whose call is shown. A minifier inlined it, and left it out of the source map. Build without minifying to find the line.',
   },
   unread: {
     pattern: 'unknown',

@@ -10,6 +10,10 @@ export function setDebug(print: ((text: string) => void) | undefined): void {
   printDebug = print;
 }
 
+export function isDebugging(): boolean {
+  return !!printDebug;
+}
+
 export function debug(text: string): void {
   orNothing(() => printDebug?.(text));
 }

@@ -16,6 +16,10 @@ const HELPER_PACKAGES = new Set([
 const BUNDLER_CODE =
   /\/webpack\/(runtime|bootstrap|startup)\b|\[turbopack]|\/@vite\/client|\/@react-refresh|(^|\/)(\0|%00|__x00__)/;
 
+const IN_NODE_MODULES = /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/;
+/** `…/npm/<registry>/<name>/<version>/` */
+const IN_DENOS_CACHE = /\/npm\/[\w-]+(?:\.[\w-]+)+\/((?:@[^/]+\/)?[^/]+)\/\d+\.\d+\.\d+[^/]*\//;
+
 export function ownerOf(file: string, runners?: RegExp): Owner {
   if (!file || /^(node|ext|wasm):|^(native|self-hosted)$/.test(file)) return 'runtime';
   if (BUNDLER_CODE.test(file)) return 'tool';
@@ -37,5 +41,5 @@ export function isTracersFile(file: string): boolean {
 
 function installedFolderOf(file: string): string | undefined {
   const path = file.replace(/\?.*/, '').replaceAll('\\', '/').replaceAll('%40', '@');
-  return /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1];
+  return (IN_NODE_MODULES.exec(path) ?? IN_DENOS_CACHE.exec(path))?.[1];
 }

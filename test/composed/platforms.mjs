@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { openEngine } from '../support/engines.mjs';
-import { fixturesOf, folderWith, node, PACKAGE, REGISTER, TAGS, writeTags } from '../support/run.mjs';
+import { fixturesOf, folderWith, node, PACKAGE, PRODUCTION, REGISTER, TAGS, writeTags } from '../support/run.mjs';
 import { script, withSite } from '../support/site.mjs';
 
 const KIT = readFileSync(fixturesOf(import.meta.url)('kit.js'), 'utf8');
@@ -25,6 +25,7 @@ const IN_NODE = {
   untraced: { folder: 'plain', flags: [] },
   hooks: { folder: 'plain', flags: ['--require', REGISTER] },
   tags: { folder: 'tagged', flags: ['--require', TAGS] },
+  load: { folder: 'plain', flags: ['--require', PRODUCTION] },
 };
 
 function openNode() {

@@ -21,7 +21,7 @@ export function marksIn(folder) {
 
 /** The file's name and the line that a report's text blames, or else the whole text. */
 export function siteIn(text) {
-  return /Left unhandled at: =+\s+\S*?([\w.-]+)(?:\?\S*)?(:\d+):\d+/.exec(text)?.slice(1).join('') ?? text;
+  return /Left unhandled at: =+\s+\S*?([\w.+-]+)(?:\?\S*)?(:\d+):\d+/.exec(text)?.slice(1).join('') ?? text;
 }
 
 /** Opens the page until the test ends. Only /backend/ok works. */

@@ -1,6 +1,6 @@
-// Next with Turbopack, set up as the docs say.
+// Next, set up as the docs say.
 import assert from 'node:assert/strict';
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, cpSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { blocksBySection, writeBlock } from '../support/docs.mjs';
@@ -9,7 +9,8 @@ import { until } from '../support/until.mjs';
 import { assertEachClick, marksIn, openApp, siteIn } from './clicks.mjs';
 import { bin, codeIn, copyOf, fixture, FRAMEWORKS, startServer, succeed } from './project.mjs';
 
-const [client, , withMaps] = blocksBySection('docs/frameworks.md').Next;
+const DOCS = blocksBySection('docs/frameworks.md');
+const [client, withMaps] = DOCS['Hooks under a bundler'];
 const marks = marksIn(fixture('next'));
 const route = marks.find(({ name }) => name.startsWith('/'));
 
@@ -23,7 +24,10 @@ function project(...blocks) {
 
 async function assertClientAndServer(context, cwd, command) {
   const words = [process.execPath, CLI, bin('next'), command, '--hostname', '127.0.0.1', '--port'];
-  const server = await startServer(context, words, { cwd });
+  await assertNamesEachBug(context, await startServer(context, words, { cwd }));
+}
+
+async function assertNamesEachBug(context, server) {
   await assertEachClick(
     await openApp(context, server.url),
     marks.filter((mark) => mark !== route),
@@ -50,5 +54,28 @@ for (const [way, line] of Object.entries({
     const cwd = project({ code: line }, withMaps);
     await succeed(bin('next'), ['build'], { cwd });
     await assertClientAndServer(context, cwd, 'start');
+  });
+}
+
+test('withTraceDangling, in development', async (context) => {
+  const words = [bin('next'), 'dev', '--hostname', '127.0.0.1', '--port'];
+  await assertNamesEachBug(context, await startServer(context, words, { cwd: project(DOCS.Next[0]) }));
+});
+
+test('withTraceDangling without production leaves the build alone', async () => {
+  const cwd = project({ code: DOCS.Next[0].code.replace(', { production: true }', '') });
+  await succeed(bin('next'), ['build'], { cwd });
+  assert.doesNotMatch(codeIn(path.join(cwd, '.next/static')), /trace-?dangling/i);
+});
+
+for (const bundler of ['--turbopack', '--webpack']) {
+  test(`withTraceDangling, standalone, with ${bundler}`, async (context) => {
+    const cwd = project(DOCS.Next[0]);
+    await succeed(bin('next'), ['build', bundler], { cwd });
+    assert.doesNotMatch(readdirSync(path.join(cwd, '.next/static'), { recursive: true }).join(), /\.map/);
+    const standalone = path.join(cwd, '.next/standalone', path.relative(FRAMEWORKS, cwd));
+    cpSync(path.join(cwd, '.next/static'), path.join(standalone, '.next/static'), { recursive: true });
+    const options = { cwd: standalone, env: { HOSTNAME: '127.0.0.1' } };
+    await assertNamesEachBug(context, await startServer(context, [process.execPath, 'server.js'], options));
   });
 }

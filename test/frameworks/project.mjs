@@ -17,16 +17,19 @@ export const QUIET = { NEXT_TELEMETRY_DISABLED: '1', NO_COLOR: '1', TRACE_DANGLI
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript' };
 
-// Not in the temporary folder: Turbopack follows no link that leaves its root.
-mkdirSync(path.join(FRAMEWORKS, 'scratch'), { recursive: true });
-const scratch = mkdtempSync(path.join(FRAMEWORKS, 'scratch/run-'));
-process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
-
-export function copyOf(...names) {
-  const folder = mkdtempSync(path.join(scratch, 'app-'));
-  for (const name of names) cpSync(fixture(name), folder, { recursive: true });
-  return folder;
+/** Gives a function that copies fixtures into a new folder. That is inside the suite, since Turbopack follows no link that leaves its root. */
+export function copierFor(suite, fixtureOf) {
+  mkdirSync(path.join(suite, 'scratch'), { recursive: true });
+  const scratch = mkdtempSync(path.join(suite, 'scratch/run-'));
+  process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+  return (...names) => {
+    const folder = mkdtempSync(path.join(scratch, 'app-'));
+    for (const name of names) cpSync(fixtureOf(name), folder, { recursive: true });
+    return folder;
+  };
 }
+
+export const copyOf = copierFor(FRAMEWORKS, fixture);
 
 /** Serves a folder until the test ends, and gives its address. */
 export async function serveFolder(context, folder) {
@@ -40,10 +43,10 @@ export async function serveFolder(context, folder) {
   return `http://127.0.0.1:${server.address().port}`;
 }
 
-/** Runs a server's command, with a port as its last argument, until the test ends. */
+/** Runs a server's command until the test ends. It gets its port as `PORT`, and as its last argument. */
 export async function startServer(context, [command, ...args], { cwd, env }) {
   const port = await freePort();
-  const child = spawn(command, [...args, port], { cwd, env: { ...process.env, ...QUIET, ...env }, detached: true });
+  const child = spawn(command, [...args, port], { cwd, env: { ...process.env, ...QUIET, PORT: port, ...env }, detached: true });
   const server = { url: `http://127.0.0.1:${port}`, output: '' };
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (server.output += text));
   context.after(() => child.exitCode === null && process.kill(-child.pid, 'SIGKILL'));
@@ -71,7 +74,7 @@ export async function buildWithVite(cwd, flags = []) {
 
 /** The text of all scripts and pages in a folder. */
 export function codeIn(folder) {
-  const files = readdirSync(folder, { recursive: true }).filter((name) => /\.(js|html)$/.test(name));
+  const files = readdirSync(folder, { recursive: true }).filter((name) => /\.(m?js|html)$/.test(name));
   assert.ok(files.length);
   return files.map((name) => readFileSync(path.join(folder, name), 'utf8')).join('\n');
 }

@@ -1,6 +1,6 @@
 // webpack, set up as the docs say.
 import assert from 'node:assert/strict';
-import { rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { blocksBySection, writeBlock } from '../support/docs.mjs';
@@ -9,11 +9,13 @@ import { assertEachClick, marksIn, openApp } from './clicks.mjs';
 import { bin, codeIn, copyOf, fixture, serveFolder, succeed } from './project.mjs';
 
 const marks = marksIn(fixture('webpack'));
-const NO_LINE = /Called from[^]*Left unhandled at: =+\s+The line at fault is inside/;
+const NO_LINE = /Left unhandled at: =+\s+The line at fault is inside[^]*Called from/;
 
-async function build(flags) {
+const DOCS = blocksBySection('docs/frameworks.md');
+
+async function build(flags, config = DOCS['Hooks under a bundler'][2]) {
   const cwd = copyOf('common', 'webpack');
-  writeBlock(cwd, blocksBySection('docs/frameworks.md').webpack[0]);
+  writeBlock(cwd, config);
   await succeed(bin('webpack'), flags.split(' '), { cwd });
   return cwd;
 }
@@ -53,4 +55,18 @@ test('a tagged production build names each line without its map', async (context
 test('names no line in a function that the minifier left out of the map', async (context) => {
   const app = await openApp(context, await serveFolder(context, await build(withEntry('trace-dangling/register'))));
   assert.match(await app.click('inlined'), NO_LINE);
+});
+
+for (const flags of ['--mode development', '--mode production', '--mode production --devtool source-map']) {
+  test(`the plugin names each line with ${flags}, and emits only the maps that were asked for`, async (context) => {
+    const cwd = await build(flags, DOCS.webpack[0]);
+    await assertEachClick(await openApp(context, await serveFolder(context, cwd)), marks);
+    assert.equal(readdirSync(path.join(cwd, 'dist')).includes('main.js.map'), flags.includes('source-map'));
+  });
+}
+
+test('the plugin leaves a production build alone unless asked, and names a bad option', async () => {
+  const withOptions = (options) => ({ code: DOCS.webpack[0].code.replace('{ production: true }', options) });
+  assert.doesNotMatch(codeIn(path.join(await build('--mode production', withOptions('')), 'dist')), /trace-?dangling/i);
+  await assert.rejects(build('--mode production', withOptions('{ prodution: true }')), /unknown option prodution/);
 });

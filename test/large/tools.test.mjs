@@ -5,12 +5,12 @@ import { cpSync, readdirSync, readFileSync, renameSync, statSync } from 'node:fs
 import path from 'node:path';
 import { test } from 'node:test';
 import { nodeFileTrace } from '@vercel/nft';
-import lexer from 'cjs-module-lexer';
+import { init, parse } from 'cjs-module-lexer';
 import { build } from 'esbuild';
 import { rollup } from 'rollup';
 import { CLI, folderWith, MODULES, node } from '../support/run.mjs';
 
-const SAMPLES = /^(@babel|@sentry|@fastify|@sinonjs|express|fastify|graphql|jest-|ajv|pino|p-|ava$|mocha|yargs|lodash)/;
+const SAMPLES = /^(@babel|@fastify|@sinonjs|express|fastify|graphql|jest-|ajv|pino|p-|ava$|mocha|yargs)/;
 const TOO_LARGE = /^(\.|@oven|@deno|bun$|deno$|typescript$|trace-dangling$)/;
 const isChosen = (name) => (process.env.ALL_PACKAGES ? !TOO_LARGE.test(name) : SAMPLES.test(name));
 
@@ -59,9 +59,10 @@ async function differing(files, see) {
 
 test('Node’s export lexer finds the same exports', async () => {
   assert.ok(changed.length > 1000, `${changed.length} files`);
+  await init();
   function exportsOf(root, file) {
     try {
-      const { exports, reexports } = lexer.parse(read(root, file));
+      const { exports, reexports } = parse(read(root, file));
       return [...exports, ...reexports];
     } catch {
       return ['an ES module'];
@@ -71,12 +72,14 @@ test('Node’s export lexer finds the same exports', async () => {
 });
 
 test('nft finds the same files', async () => {
-  async function filesOf(root, file) {
-    // One level is enough, since every file is compared.
-    const { fileList } = await nodeFileTrace([path.join(root, file)], { base: root, processCwd: root, depth: 1 });
-    return [...fileList];
+  /** Each file with what it loads or reads. */
+  async function linksIn(root) {
+    const { reasons } = await nodeFileTrace(changed.map((file) => path.join(root, file)), { base: root, processCwd: root });
+    return [...reasons].flatMap(([file, { parents }]) => [...parents].map((parent) => `${parent} -> ${file}`));
   }
-  assert.deepEqual(await differing(changed, filesOf), []);
+  const [before, after] = [await linksIn(plain), new Set(await linksIn(tagged))];
+  assert.ok(before.includes('own/loads.mjs -> own/data.json'));
+  assert.deepEqual(before.filter((link) => !after.has(link)), []);
 });
 
 test('Rollup and esbuild remove the same unused code', async () => {
@@ -84,7 +87,6 @@ test('Rollup and esbuild remove the same unused code', async () => {
     'own/shaken.mjs': 'used',
     'graphql/index.mjs': 'Kind',
     'p-queue/dist/index.js': 'default',
-    '@sentry/core/build/esm/index.js': 'SDK_VERSION',
   };
   /** The names that a bundle declares at its top. */
   const declaredIn = (code) => code.match(/(?<=^(?:async function|function|class|const|let|var) )\w+/gm) ?? [];

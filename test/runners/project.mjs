@@ -5,6 +5,8 @@ import { blocksBySection } from '../support/docs.mjs';
 import { CLI, fixturesOf, folderWith, MODULES, PACKAGE, run } from '../support/run.mjs';
 
 const DOCS = blocksBySection('docs/test-runners.md');
+export const TS_JEST = `--transform=${JSON.stringify({ '\\.ts$': ['ts-jest', { tsconfig: { isolatedModules: true, target: 'es2022' } }] })}`;
+
 /** `plain` is the command with no set-up. `args` go before the test files either way. */
 export const RUNNERS = {
   jest: { section: 'Jest', plain: ['jest'] },

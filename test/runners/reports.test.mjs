@@ -2,10 +2,9 @@ import assert from 'node:assert/strict';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { assertBlames } from '../support/marks.mjs';
-import { RUNNERS, runWith } from './project.mjs';
+import { RUNNERS, runWith, TS_JEST } from './project.mjs';
 
 const LEAK = 'leak.test.js';
-const TS_JEST = `--transform=${JSON.stringify({ '\\.ts$': ['ts-jest', { tsconfig: { isolatedModules: true, target: 'es2022' } }] })}`;
 const VARIANTS = [
   ['jest', '--no-cache', '--runInBand', LEAK],
   ['jest', '--no-cache', '--maxWorkers=2', 'clean.test.js', LEAK],

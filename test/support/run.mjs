@@ -11,11 +11,15 @@ export const MODULES = path.join(ROOT, 'test/node_modules');
 export const PACKAGE = path.join(MODULES, 'trace-dangling');
 export const REGISTER = path.join(PACKAGE, 'register.js');
 export const TAGS = path.join(PACKAGE, 'dist/tags.cjs');
+export const PRODUCTION = path.join(PACKAGE, 'dist/production.cjs');
 export const CLI = path.join(PACKAGE, 'dist/cli.cjs');
 export const NODE_MAJOR = parseInt(process.versions.node);
 
 const scratch = realpathSync(mkdtempSync(path.join(tmpdir(), 'dangling-')));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+/** The loader's cache, so that tests leave nothing in the user's. */
+const cache = path.join(scratch, 'cache');
 
 /** A new folder with these files in it. */
 export function folderWith(files = {}) {
@@ -48,7 +52,7 @@ export async function run(
   );
   const child = spawn(command, args, {
     cwd,
-    env: { ...Object.fromEntries(inherited), TRACE_DANGLING_JSON: json, TRACE_DANGLING_DEBUG: '1', ...env },
+    env: { ...Object.fromEntries(inherited), TRACE_DANGLING_JSON: json, TRACE_DANGLING_DEBUG: '1', XDG_CACHE_HOME: cache, ...env },
     timeout,
     killSignal: 'SIGKILL',
   });

@@ -28,10 +28,11 @@ export function recipeFiles(platform) {
     'main.mjs': `import { drop, dropElsewhere } from './app.mjs';
       const dsn = 'http://key@127.0.0.1/1';
       const note = globalThis.note ?? console.log;
-      ${{ page, server }[platform].replace('{ dsn,', `{ dsn, ${TRANSPORT},`)}
+      ${{ page, server }[platform].replace('{ dsn }', `{ dsn, ${TRANSPORT} }`)}
       drop(new Error('full'));
       drop('a bare string');
-      dropElsewhere('a bare string');`,
+      dropElsewhere('a bare string');
+      ${platform === 'server' ? "drop(new DOMException('stopped', 'AbortError'));" : ''}`,
   };
 }
 

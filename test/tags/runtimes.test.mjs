@@ -56,6 +56,15 @@ for (const [name, run] of Object.entries(RUNTIMES)) {
       });
     }
 
+    test('two rejections in one tick get a report each, and reach a listener for exceptions', async () => {
+      const body = `import process from 'node:process'; process.on('uncaughtException', (error) => console.log(error.message));
+        ${SAVE}\nsave();\nsave();`;
+      const cwd = await project(body);
+      const [plain, tagged] = await Promise.all([run('plain.mjs', cwd), run('app.mjs', cwd)]);
+      assert.deepEqual([tagged.status, tagged.stdout], [plain.status, plain.stdout], tagged.stderr);
+      assert.deepEqual(tagged.reports.map(({ site }) => site.line), [3, 4]);
+    });
+
     test('takes policy, ignore and a logger', async () => {
       const body = `tags.register({ policy: 'warn', ignore: 'noise' }); tags.setLogger((_, { site }) => console.log(site.line));
         ${SAVE} Promise.reject(new Error('noise'));\nsave(); ${GOES_ON}`;
@@ -173,4 +182,5 @@ test('the recipe for Sentry gives one event for each rejection, grouped by its s
   const { status, stdout, stderr } = await node(['main.mjs'], { cwd });
   assert.equal(status, 0, stderr);
   assertEvents(stdout.trim().split('\n'));
+  assert.match(stderr, /This error originated either by throwing/, 'Sentry’s own warning');
 });

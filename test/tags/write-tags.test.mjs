@@ -1,5 +1,7 @@
 import assert from 'node:assert/strict';
-import { chmodSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { brotliCompressSync, brotliDecompressSync, gunzipSync, gzipSync } from 'node:zlib';
 import path from 'node:path';
 import { test } from 'node:test';
 import { buildSync } from 'esbuild';
@@ -127,4 +129,76 @@ test('it shows progress when the work takes long', async () => {
   const { stdout, stderr } = await node(['--require', './clock.cjs', CLI, '--write-tags', 'dist'], { cwd });
   assert.equal(stderr, 'Tagging: 0 of 2 files\nTagging: 1 of 2 files\n');
   assert.match(stdout, /^Wrote \d+ tags in 2 of 2 files.*\n$/);
+});
+
+test('it knows sources without git, in each format of the index, and in a checkout of another user’s', async () => {
+  for (const setUp of ['--index-version=2', '--index-version=4', '--split-index']) {
+    const cwd = folderWith({ 'src/a.js': PLAIN, 'src/app.js': PLAIN, 'dist/app.js': PLAIN });
+    for (const args of [['init'], ['add', 'src'], ['update-index', setUp]]) await run('git', args, { cwd });
+    const env = { PATH: '', GIT_TEST_ASSUME_DIFFERENT_OWNER: '1' };
+    const statusOf = async (target) => (await node([CLI, '--write-tags', target], { cwd, env })).status;
+    assert.deepEqual([await statusOf('src/app.js'), await statusOf('dist')], [2, 0]);
+    assert.deepEqual([read(cwd, 'src/app.js') === PLAIN, read(cwd, 'dist/app.js') === PLAIN], [true, false]);
+  }
+});
+
+test('it refreshes compressed copies', async () => {
+  const cwd = folderWith({ 'app.js': PLAIN, 'app.js.gz': gzipSync(PLAIN), 'app.js.br': brotliCompressSync(PLAIN) });
+  await writeTags(cwd, '.');
+  const bytesOf = (name) => readFileSync(path.join(cwd, name));
+  const copies = [gunzipSync(bytesOf('app.js.gz')), brotliDecompressSync(bytesOf('app.js.br'))];
+  assert.notEqual(read(cwd, 'app.js'), PLAIN);
+  assert.deepEqual(copies.map(String), [read(cwd, 'app.js'), read(cwd, 'app.js')]);
+});
+
+test('it leaves a script whose size or checksum is recorded, but not one with a hash in its name', async () => {
+  const scriptOf = (name) => `${PLAIN}// ${name}`;
+  const hashOf = (name, algorithm, spelling) => createHash(algorithm).update(scriptOf(name)).digest(spelling);
+  const hashed = `app.${hashOf('named', 'md5', 'hex')}.js`;
+  const cwd = folderWith({
+    ...Object.fromEntries(['sized', 'signed', 'precached'].map((name) => [`out/public/${name}.js`, scriptOf(name)])),
+    [`out/public/${hashed}`]: scriptOf('named'),
+    'out/server/assets.mjs': `export default { "/sized.js": { type: "text/javascript", size: ${scriptOf('sized').length} } };`,
+    'out/public/index.html': `<script src="${hashed}"></script><script src="signed.js" integrity="sha384-${hashOf('signed', 'sha384', 'base64')}"></script>`,
+    'out/public/precache.json': JSON.stringify([{ revision: hashOf('precached', 'md5', 'hex') }]),
+  });
+  const { stdout, stderr } = await writeTags(cwd, 'out/public');
+  for (const name of ['sized', 'signed', 'precached']) assert.equal(read(cwd, `out/public/${name}.js`), scriptOf(name));
+  assert.match(stderr, /sized\.js as it was: its size is recorded in out.server.assets\.mjs\. Use trace-dangling\/vite/);
+  assert.match(stdout, /in 1 of 4 files/);
+});
+
+test('a bundle that holds a tagged library gets its own tags', async () => {
+  for (const sourcemap of [true, false]) {
+    const cwd = folderWith({ 'package.json': '{}', 'library.js': 'export const start = (job) => { job.run(); };', 'app.js': `import { start } from './library.js'; globalThis.start = start; ${PLAIN}` });
+    await writeTags(cwd, 'library.js');
+    buildSync({ absWorkingDir: cwd, entryPoints: ['app.js'], outdir: 'dist', bundle: true, minify: true, sourcemap });
+    await writeTags(cwd, 'dist');
+    assert.equal(read(cwd, 'dist/app.js').match(/"d[^"]*\|/g).length, 2);
+    const [{ site, notes }] = (await node(['--require', TAGS, 'dist/app.js'], { cwd })).reports;
+    assert.deepEqual([site.file, site.line, /generated code/.test(notes)], sourcemap ? ['app.js', 2, false] : ['dist/app.js', 1, true]);
+  }
+});
+
+test('a map whose sources start from the project gives a file that exists', async () => {
+  const cwd = bundled('linked');
+  const map = path.join(cwd, 'dist/app.js.map');
+  writeFileSync(map, read(map).replaceAll('"../', '"'));
+  await writeTags(cwd, 'dist');
+  assertBlames((await node(['--require', TAGS, 'dist/app.js'], { cwd })).reports, 'src/app.ts', TYPED);
+});
+
+test('sources are named from the root of the workspace that lists their package', async () => {
+  const WORKSPACES = [
+    [{ 'package.json': '{ "workspaces": ["packages/*"] }' }, 'packages/a/index.js'],
+    [{ 'package.json': '{}', 'pnpm-workspace.yaml': "packages:\n  - 'packages/*' # all\ncatalog: {}\n" }, 'packages/a/index.js'],
+    [{ 'package.json': '{ "workspaces": ["apps/*"] }' }, 'index.js'],
+  ];
+  for (const [files, name] of WORKSPACES) {
+    const cwd = folderWith({ ...files, 'packages/a/package.json': '{}', 'packages/a/index.js': PLAIN });
+    const [byHooks] = (await traced(['packages/a'], { cwd })).reports;
+    await writeTags(cwd, 'packages');
+    const [{ site, fingerprint }] = (await node(['--require', TAGS, 'packages/a'], { cwd })).reports;
+    assert.deepEqual([site.file, fingerprint], [name, byHooks.fingerprint]);
+  }
 });

@@ -1,22 +1,26 @@
-// `trace-dangling --write-tags`. It is built into a file of its own, since it holds the parser.
+// `trace-dangling --write-tags`
 import { relative } from 'node:path';
 import { oneLine } from '../../../src/report/deliver/text';
 import { filesToTag } from './files';
-import { tagFile, type Outcome } from './tag-file';
+import { tagFile, type Outcome, type Project } from './tag-file';
 import { findRecords, type Recorded } from './records';
 
 /** A log gets a line of progress this often. A terminal's line is redrawn. */
 const PROGRESS_MS = { terminal: 100, log: 2000 };
 
 export function writeTags(targets: string[]): void {
-  const files = filesToTag(targets);
-  const records = findRecords(files, targets);
+  tagFiles(filesToTag(targets), targets, { root: process.cwd() });
+}
+
+/** `output` is where to look for records of the files' sizes and checksums. */
+export function tagFiles(files: string[], output: string[], project: Project): void {
+  const records = findRecords(files, output);
   const progress = createProgress(files.length);
   const outcomes: Outcome[] = [];
   for (const [index, file] of files.entries()) {
     progress.show(index);
     try {
-      outcomes.push(tagFile(file, process.cwd(), refusalFor(records.get(file))));
+      outcomes.push(tagFile(file, project, refusalFor(records.get(file))));
     } catch (error) {
       progress.clear();
       console.error(oneLine(`trace-dangling: left ${relative('.', file)} as it was: ${(error as Error).message}`));

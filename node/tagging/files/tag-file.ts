@@ -4,8 +4,10 @@ import { chmodSync, existsSync, readFileSync, renameSync, rmSync, statSync, writ
 import { basename, dirname, join } from 'node:path';
 import zlib from 'node:zlib';
 import { hasTags } from '../../../src/syntax/tag-names';
-import { tagModule, type TaggedModule } from '../module';
+import { tagModule, type Module, type TaggedModule } from '../module';
 import { withInlineMap } from '../own-map';
+
+export type Project = Pick<Module, 'root' | 'hasAllSources'>;
 
 export interface Outcome {
   tags: number;
@@ -23,12 +25,12 @@ const COMPRESSORS: Record<string, ((text: string) => Buffer) | undefined> = {
 };
 
 /** Throws when the file or its map cannot be read, or when `refusal` says why it must stay. All is then left whole. */
-export function tagFile(file: string, root: string, refusal?: string): Outcome {
+export function tagFile(file: string, project: Project, refusal?: string): Outcome {
   const bytes = readFileSync(file);
   if (!isUtf8(bytes)) throw new Error('it is not UTF-8');
   const code = bytes.toString();
   if (isSealed(code)) return { tags: 0, wasTagged: true };
-  const tagged = tagModule({ code, file, root, isBuilt: true });
+  const tagged = tagModule({ ...project, code, file, isBuilt: true });
   if (!tagged.tags) return { tags: 0, wasTagged: hasTags(code) };
   if (refusal) throw new Error(refusal);
   replaceFiles(withCompressedCopies(newTexts(file, tagged)));

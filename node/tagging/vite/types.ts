@@ -25,6 +25,8 @@ export interface ResolvedConfig {
   build: BuildConfig;
   ssr?: { target?: string };
   plugins: { name: string }[];
+  /** Vitest's part of the config. */
+  test?: { browser?: { enabled?: boolean } };
   server: { https?: unknown; allowedHosts?: string[] | true };
   additionalAllowedHosts?: string[];
   logger: { error(message: string, options?: { timestamp?: boolean }): void };

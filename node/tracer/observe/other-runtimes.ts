@@ -13,21 +13,25 @@ export function listenInBun(interceptors: Interceptors): Undo {
   const hasOthers = () => process.listenerCount('unhandledRejection') > 1;
   const rejectedAgain = new WeakSet<object>();
 
+  /** Its event comes after those of all the rejections that are waiting now. */
+  let lastOfTick: Promise<never> | undefined;
+
   function onUnhandled(reason: unknown, promise: unknown): void {
-    if (
-      rejectedAgain.has(promise as object) ||
-      tell(interceptors, 'unhandledRejection', [reason, promise], hasOthers())
-    )
-      return;
-    // Without our listener, Bun ends as it would have. It goes on when something handles uncaught exceptions.
-    process.off('unhandledRejection', onUnhandled);
+    if (promise === lastOfTick) return stepAside();
+    if (rejectedAgain.has(promise as object)) return;
+    if (tell(interceptors, 'unhandledRejection', [reason, promise], hasOthers())) return;
+    lastOfTick ??= NativePromise.reject(reason);
     rejectedAgain.add(NativePromise.reject(reason));
-    setImmediate(
-      () =>
-        active &&
-        !process.listeners('unhandledRejection').includes(onUnhandled) &&
-        first('unhandledRejection', onUnhandled),
-    ).unref();
+  }
+
+  /** Without our listener, Bun ends as it would have. It goes on when something handles uncaught exceptions. */
+  function stepAside(): void {
+    lastOfTick = undefined;
+    process.off('unhandledRejection', onUnhandled);
+    setImmediate(() => {
+      const isListening = process.listeners('unhandledRejection').includes(onUnhandled);
+      if (active && !isListening) first('unhandledRejection', onUnhandled);
+    }).unref();
   }
 
   return undoAll([

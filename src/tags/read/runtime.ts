@@ -4,6 +4,7 @@ import { createFailures, isObject, type Failures } from './failures';
 import { createHandedPromises, wallClock, type HandedPromises } from './handed';
 import { Mark } from './marks';
 import type { Turns } from './turns';
+import { isThenable } from './thenable';
 
 /** What the runtime needs from Node or from a page. */
 export interface Platform {
@@ -29,7 +30,6 @@ const NO_LIST = {};
 
 // Taken at load, since the program may replace them.
 const { isArray } = Array;
-const { getPrototypeOf } = Reflect;
 const NativeWeakRef = globalThis.WeakRef;
 
 export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp: OldStamp; records: Records } {
@@ -112,12 +112,17 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     },
     failed: failures.note,
     adopted(value: unknown, tag: string, began?: number) {
-      if (!isPromise(value) || getPrototypeOf(value) !== NativePromise.prototype) return value;
+      if (!isThenable(value)) return value;
       // A second handler would cut V8's async stacks, and hide a rejection during clean-up. So the async function
       // gets a thenable in place of the promise. It passes `resolve` on untouched, which is what V8 follows.
       return {
         then(resolve: () => void, reject: (reason: unknown) => void) {
-          value.then(resolve, (reason) => reject(failures.note(reason, tag, began)));
+          const fail = (reason: unknown) => reject(failures.note(reason, tag, began));
+          try {
+            value.then(resolve, fail);
+          } catch (error) {
+            fail(error);
+          }
         },
       };
     },

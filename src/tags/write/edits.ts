@@ -132,8 +132,9 @@ function statementsBeside(statement: Node): Node[] {
   return parent && 'body' in parent && Array.isArray(parent.body) ? parent.body : [];
 }
 
+/** The last arrow before the body, since a return type may hold one too. */
 function endOfArrow(text: string, fn: Fn): number {
   const from = fn.params.at(-1)?.end ?? fn.start;
-  const arrow = [...text.slice(from, fn.body.start).matchAll(ARROW_OR_COMMENT)].find(([match]) => match === '=>');
+  const arrow = [...text.slice(from, fn.body.start).matchAll(ARROW_OR_COMMENT)].findLast(([match]) => match === '=>');
   return from + (arrow?.index ?? 0) + '=>'.length;
 }

@@ -10,7 +10,7 @@ import type { Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isExemptBody, isExemptCall } from './exemptions';
 import type { Plan } from './plan';
-import { mayGivePromise } from './promising';
+import { isPlainBuiltIn } from './promising';
 import { roleOf } from './roles';
 
 const MAY_HOLD_PROMISE = new Set([
@@ -54,5 +54,6 @@ function tagOfLoopOver(fn: Fn, place: Place): Tag | undefined {
 
 function mayBeAdopted(value: Node, text: string): boolean {
   const call = callInChain(value);
-  return call ? mayGivePromise(call) && !isExemptCall(call, value, text) : MAY_HOLD_PROMISE.has(value.type);
+  // A query builder counts too, so any call but a built-in's may give one.
+  return call ? !isPlainBuiltIn(call) && !isExemptCall(call, value, text) : MAY_HOLD_PROMISE.has(value.type);
 }

@@ -108,10 +108,10 @@ function mayConstructPromise(call: Call, value: Node | undefined): boolean {
   return isSubclass || /Promise$/.test(calleeName(call) ?? '') || isFunction(argumentsOf(call)[0]);
 }
 
-function isPlainBuiltIn(call: Call): boolean {
+export function isPlainBuiltIn(call: Call): boolean {
   const receiver = receiverOfCall(call);
   const owner = receiver ?? calleeOf(call);
-  if (isPlainGlobal(owner)) return true;
+  if (isPlainGlobal(rootOf(owner))) return true;
   const from = moduleOf(rootOf(owner)) ?? '';
   if (PLAIN_MODULES.test(from)) return true;
   if (/^(node:)?fs$/.test(from) && /Sync$/.test(calleeName(call) ?? '')) return true;

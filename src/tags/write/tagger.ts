@@ -19,11 +19,14 @@ import { isExemptCall } from './exemptions';
 import { tagAsyncFunction } from './function-tags';
 import type { Plan } from './plan';
 import { mayGivePromise } from './promising';
+import { parseTyped, type Syntax } from './typed';
 
 export interface Input {
   code: string;
   file: string;
   map?: SourceMap;
+  /** Without this, the code is JavaScript. */
+  syntax?: Syntax;
   /** The site as reports will give it, with a name that is the same on every machine. Nothing leaves it untagged. */
   locate(site: Frame): Pick<Tag, 'site' | 'isGenerated'> | undefined;
 }
@@ -41,7 +44,7 @@ export interface Output {
 
 /** Throws a SyntaxError for code that cannot be parsed. A call or a source that has tags gets no more. */
 export function addTags(input: Input): Output {
-  const tree = linkParents(parse(input.code));
+  const tree = linkParents(input.syntax ? parseTyped(input.code, input.syntax) : parse(input.code));
   const script: Script = { text: input.code, map: input.map, tree };
   const placeAt = (offset: number): Place => placeOf({ file: input.file, ...positionOf(script, offset) }, script);
   const taggedSources = input.map && hasTags(input.code) ? sourcesWithTags(tree, placeAt) : new Set();

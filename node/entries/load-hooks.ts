@@ -1,0 +1,36 @@
+// The loader hooks for Node before 22.15, where they run on a thread of their own.
+import { writeSync } from 'node:fs';
+import { register } from 'node:module';
+import { pathToFileURL } from 'node:url';
+import { asLines } from '../../src/report/deliver/text';
+import { attempt, setDebug } from '../../src/runtime/attempt';
+import { tagLoaded, type Loaded } from '../tagging/load/loaded';
+
+type Next<T> = (specifier: string, context: object) => Promise<T>;
+
+/** The chain may hold these hooks twice. Only the outer one tags, since it sees what other loaders make. */
+const loading = new Set<string>();
+let isOutermost = false;
+
+export function initialize(data?: { isDebugging: boolean }): void {
+  if (data?.isDebugging) setDebug((text) => writeSync(2, `${asLines(text)}\n`));
+}
+
+export async function resolve(specifier: string, context: { parentURL?: string }, next: Next<unknown>): Promise<unknown> {
+  // The hook that was registered last runs outermost. By the time of the entry point, every preload has its own.
+  if (context.parentURL === undefined && !isOutermost) {
+    isOutermost = true;
+    await attempt(() => register(pathToFileURL(__filename)));
+  }
+  return next(specifier, context);
+}
+
+export async function load(url: string, context: object, next: Next<Loaded>): Promise<Loaded> {
+  if (loading.has(url)) return next(url, context);
+  loading.add(url);
+  try {
+    return tagLoaded(url, await next(url, context));
+  } finally {
+    loading.delete(url);
+  }
+}

@@ -1,0 +1,27 @@
+// The tagger, for the loader, the command and Next. It is built into a file of its own, since it holds the parser.
+import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { tagModule, type Module } from '../tagging/module';
+import { withInlineMap } from '../tagging/own-map';
+
+export { tagModule };
+export { writeTags } from '../tagging/files/command';
+export { dropMaps, tagNextOutput } from '../tagging/next/output';
+
+/** The code to run. A map that it had is replaced by an inline one that allows for the tags. Nothing when it needs no tag. */
+export function tagForLoading(module: Module): string | undefined {
+  const tagged = tagModule(module);
+  if (!tagged.tags) return;
+  const { url, file: mapFile } = tagged.ownMap ?? {};
+  const json = url && tagged.mapToSources();
+  if (!json) return tagged.code;
+  const isElsewhere = mapFile && dirname(mapFile) !== dirname(module.file);
+  return withInlineMap(tagged.code, url, isElsewhere ? withSourcesFrom(mapFile, json) : json);
+}
+
+/** An inline map's sources are relative to the script, and these were relative to the map. */
+function withSourcesFrom(mapFile: string, json: string): string {
+  const map = JSON.parse(json) as { sourceRoot?: string };
+  const sourceRoot = new URL((map.sourceRoot || '.').replace(/\/?$/, '/'), pathToFileURL(mapFile)).href;
+  return JSON.stringify({ ...map, sourceRoot });
+}

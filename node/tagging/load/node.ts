@@ -1,0 +1,64 @@
+// Tags modules as Node or Deno loads them. Tags go in last, after every other loader has made JavaScript.
+import Module from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { isMainThread, parentPort } from 'node:worker_threads';
+import { debug } from '../../../src/runtime/attempt';
+import { patch } from '../../../src/runtime/patch';
+import { syntaxOfFormat, tagLoaded, type Loaded } from './loaded';
+import { tagAtLoad } from './tag-at-load';
+
+type Next<T> = (specifier: string, context: object) => T;
+
+interface SyncHooks {
+  resolve(specifier: string, context: { parentURL?: string }, next: Next<unknown>): unknown;
+  load(url: string, context: { conditions?: Iterable<string> }, next: Next<Loaded>): Loaded;
+}
+
+type RegisterHooks = (hooks: SyncHooks) => { deregister(): void };
+type Compile = (this: unknown, code: string, file: string, ...rest: unknown[]) => unknown;
+
+/** Node 20 runs preloads on the thread of its loader hooks too. That thread has no port to a parent. */
+export const IS_HOOKS_THREAD = !isMainThread && !parentPort;
+
+export function tagInNode(isDebugging: boolean): void {
+  tagCommonJs();
+  const registerHooks = Reflect.get(Module, 'registerHooks') as RegisterHooks | undefined;
+  try {
+    if (registerHooks) tagOnThisThread(registerHooks);
+    else Module.register(pathToFileURL(join(__dirname, 'load-hooks.cjs')), { data: { isDebugging } });
+  } catch (error) {
+    debug(`trace-dangling: ES modules are left without tags: ${(error as Error).message}`);
+  }
+}
+
+/** tsx, ts-node and Babel all end by calling this, so it sees their output, which a `load` hook does not. */
+function tagCommonJs(): void {
+  const prototype = Module.prototype as unknown as { _compile: Compile };
+  const compile = prototype._compile;
+  const value: Compile = function (code, file, ...rest) {
+    return compile.call(this, tagAtLoad(code, file, syntaxOfFormat(rest[0])), file, ...rest);
+  };
+  patch(prototype, '_compile', { value, writable: true });
+}
+
+function tagOnThisThread(registerHooks: RegisterHooks): void {
+  const hooks: SyncHooks = {
+    resolve(specifier, context, next) {
+      // The hook that was registered last runs outermost. By the time of the entry point, every preload has its own.
+      if (context.parentURL === undefined) moveOutermost();
+      return next(specifier, context);
+    },
+    load(url, context, next) {
+      const loaded = next(url, context);
+      const goesToCompile = [...(context.conditions ?? [])].includes('require');
+      return goesToCompile ? loaded : tagLoaded(url, loaded);
+    },
+  };
+  let registered = registerHooks(hooks);
+
+  function moveOutermost(): void {
+    registered.deregister();
+    registered = registerHooks(hooks);
+  }
+}

@@ -1,0 +1,34 @@
+// Tags what Next has compiled. Turbopack runs loaders before its own compiler and macros, so tags cannot go in earlier.
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { ownerOf } from '../../../src/source/owner';
+import { filesIn } from '../files/files';
+import { tagFiles } from '../files/command';
+import { replaceFiles } from '../files/tag-file';
+import { ownMapOf } from '../own-map';
+import { parseMap } from '../parse-map';
+
+export function tagNextOutput(distDir: string, projectDir: string): void {
+  const folders = ['static', 'server'].map((name) => join(distDir, name)).filter(existsSync);
+  tagFiles(folders.flatMap(filesIn).filter(holdsAppCode), folders, { root: projectDir, hasAllSources: true });
+}
+
+/** Most chunks hold only packages, and a file with no map is a manifest. */
+function holdsAppCode(file: string): boolean {
+  const own = file.endsWith('.js') ? ownMapOf(file, readFileSync(file, 'utf8')) : undefined;
+  return !!own && parseMap(own.json, own.file ?? file).files.some((source) => source && ownerOf(source) === 'app');
+}
+
+/** Removes the maps that were made only for the tags. */
+export function dropMaps(folder: string): void {
+  for (const file of existsSync(folder) ? filesIn(folder) : []) {
+    if (file.endsWith('.map')) rmSync(file);
+    else if (/\.(js|css)$/.test(file)) dropMapComment(file);
+  }
+}
+
+function dropMapComment(file: string): void {
+  const text = readFileSync(file, 'utf8');
+  const without = text.replace(/\n?\/[/*]# sourceMappingURL=[^\s'"]+?(\s*\*\/)?\s*$/, '');
+  if (without !== text) replaceFiles({ [file]: without });
+}

@@ -1,0 +1,21 @@
+// Taken at load, since the program may replace them.
+const { getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
+
+/** A Proxy's prototypes may never end. */
+const MOST_PROTOTYPES = 10;
+
+/** Whether a value has a `then` method: a promise or a query builder. A getter is not run, and does not count. */
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  try {
+    if (!('then' in (value as object))) return false;
+    let owner = value as object | null;
+    for (let step = 0; owner && step < MOST_PROTOTYPES; step++) {
+      const found = getOwnPropertyDescriptor(owner, 'then');
+      if (found) return typeof found.value === 'function';
+      owner = getPrototypeOf(owner);
+    }
+  } catch {
+    // It is `null`, or a revoked Proxy.
+  }
+  return false;
+}
