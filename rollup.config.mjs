@@ -107,7 +107,9 @@ const fixedFiles = {
 
 /** The cache of tagged code is keyed by this, so that any change to the tagger empties it. */
 function buildId() {
-  const sources = ['src', 'node'].flatMap((folder) => readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`));
+  const sources = ['src', 'node'].flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name}`),
+  );
   const hash = createHash('sha256').update(readFileSync('package-lock.json'));
   for (const file of sources.filter((name) => name.endsWith('.ts')).sort()) hash.update(readFileSync(file));
   return `const BUILD_ID = '${hash.digest('hex').slice(0, 16)}';`;
@@ -132,8 +134,16 @@ export default [
   bundle('node/cli/repairs.ts', { file: 'dist/repairs.cjs' }),
   bundle('node/entries/cli.ts', { file: 'dist/cli.cjs' }),
   bundle('browser/entries/index.ts', [{ file: 'dist/browser.mjs' }, { file: 'dist/browser.cjs' }]),
-  bundle('browser/entries/register.ts', { file: 'dist/browser-register.mjs' }, { siblings: { './index': './browser.mjs' } }),
-  bundle('browser/entries/register.ts', { file: 'dist/browser-register.cjs' }, { siblings: { './index': './browser.cjs' } }),
+  bundle(
+    'browser/entries/register.ts',
+    { file: 'dist/browser-register.mjs' },
+    { siblings: { './index': './browser.mjs' } },
+  ),
+  bundle(
+    'browser/entries/register.ts',
+    { file: 'dist/browser-register.cjs' },
+    { siblings: { './index': './browser.cjs' } },
+  ),
   bundle('browser/entries/script.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
   bundle(
     'node/entries/tags.ts',
@@ -154,11 +164,27 @@ export default [
     { plugins: [facade('production', 'register, unregister, setLogger')] },
   ),
   bundle('node/entries/load-hooks.ts', { file: 'dist/load-hooks.cjs', intro: buildId }),
-  bundle('node/entries/webpack.ts', { file: 'dist/webpack.cjs', exports: 'default' }, { plugins: [facade('webpack'), fixedFiles] }),
-  bundle('node/entries/webpack-loader.ts', { file: 'dist/webpack-loader.cjs', exports: 'default' }, { plugins: [sharedTagger] }),
+  bundle(
+    'node/entries/webpack.ts',
+    { file: 'dist/webpack.cjs', exports: 'default' },
+    { plugins: [facade('webpack'), fixedFiles] },
+  ),
+  bundle(
+    'node/entries/webpack-loader.ts',
+    { file: 'dist/webpack-loader.cjs', exports: 'default' },
+    { plugins: [sharedTagger] },
+  ),
   bundle('node/entries/next.ts', { file: 'dist/next.cjs' }, { plugins: [facade('next', 'withTraceDangling')] }),
-  bundle('node/entries/next-server.ts', { file: 'dist/next-server.mjs' }, { siblings: { './tags': './server-tags.mjs' } }),
-  bundle('browser/entries/next-client.ts', { file: 'dist/next-client.mjs' }, { siblings: { './tags': './browser-tags.mjs' } }),
+  bundle(
+    'node/entries/next-server.ts',
+    { file: 'dist/next-server.mjs' },
+    { siblings: { './tags': './server-tags.mjs' } },
+  ),
+  bundle(
+    'browser/entries/next-client.ts',
+    { file: 'dist/next-client.mjs' },
+    { siblings: { './tags': './browser-tags.mjs' } },
+  ),
   bundle('browser/entries/next-dev.ts', { file: 'dist/next-dev.mjs' }, { siblings: { './index': './browser.mjs' } }),
   bundle(
     'node/entries/vite.ts',

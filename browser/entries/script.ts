@@ -19,6 +19,8 @@ const tracer = instance(muted);
 const options = optionsOnElement(tag, isCopy ? () => {} : reporter.warn);
 
 setGlobals(tracer);
-tracer.register(isCopy ? { ...options, json: undefined, pending: undefined } : options);
+tracer.register(
+  isCopy ? { ...options, json: undefined, pending: undefined, floating: undefined, fail: undefined } : options,
+);
 if (isCopy) tag?.remove();
 if (muted) unmute(tag, () => instance(true).muted && reporter.warn(STILL_MUTED));

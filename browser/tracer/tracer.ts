@@ -4,7 +4,15 @@ import { undoAll, type Undo } from '../../src/runtime/patch';
 import { adaptToConsole } from '../../src/report/deliver/console-logger';
 import { createDeferral } from '../../src/runtime/deferred';
 import { createReporter, type Reporter } from '../../src/report/deliver/reporter';
-import { checkLogger, checkOptions, settle, type Api, type Options, type Settings } from '../../src/report/options';
+import {
+  checkLogger,
+  checkOptions,
+  FLOATING_NEEDS_HOOKS,
+  settle,
+  type Api,
+  type Options,
+  type Settings,
+} from '../../src/report/options';
 import type { Logger, Report } from '../../src/report/report';
 import { listen, type Listeners } from './events';
 import { pageTags } from './page-tags';
@@ -46,9 +54,10 @@ export function createTracer(method: Method): Api {
   return {
     register(options) {
       settings = settle((given = { ...given, ...checkOptions(options) }));
-      for (const name of ['json', 'pending'] as const) {
+      for (const name of ['json', 'pending', 'fail'] as const) {
         if (settings[name]) reporter.warn(`trace-dangling: ${name} works in Node only.`);
       }
+      if (settings.floating) reporter.warn(FLOATING_NEEDS_HOOKS);
       setDebug(settings.debug ? print : undefined);
       stop?.();
       stop = undoAll([listen(listeners), method.start(settings, listeners)]);

@@ -19,7 +19,13 @@ const RELAYED: NodeJS.Signals[] = [
 /** Windows gives these to every process of the console. */
 const CONSOLE_EVENTS: NodeJS.Signals[] = ['SIGINT', 'SIGBREAK'];
 
-export function runInForeground(launch: Launch, descriptors: number[], onError: (error: Error) => void): void {
+export interface Ending {
+  onError(error: Error): void;
+  /** Runs when the program has ended. It may give another exit code. */
+  onExit(code: number | null): number | null;
+}
+
+export function runInForeground(launch: Launch, descriptors: number[], { onError, onExit }: Ending): void {
   const [program = '', ...args] = launch.words;
   const signals = process.platform === 'win32' ? CONSOLE_EVENTS : RELAYED;
   // Listening first, so that an early signal cannot end us and leave the program behind.
@@ -34,7 +40,8 @@ export function runInForeground(launch: Launch, descriptors: number[], onError: 
   child.on('error', onError);
   child.on('exit', (code, signal) => {
     witness?.dismiss();
-    if (!signal) process.exit(code);
+    const ourCode = onExit(code);
+    if (!signal) process.exit(ourCode);
     process.removeAllListeners(signal);
     if (signal !== 'SIGUSR1') process.kill(process.pid, signal);
     // Node ignores a few signals. A shell would report them as this code.

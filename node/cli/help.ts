@@ -10,6 +10,8 @@ const HELP: Record<OptionName, [value: string, meaning: string]> = {
   pending: ['', 'at exit, report promises that were waited for and never settled'],
   swallowed: ['', 'report a resolve, reject or throw that came after the promise had settled'],
   standby: ['', 'capture nothing until the first unhandled rejection'],
+  floating: ['', 'report promises that have no handler, before they fail'],
+  fail: ['', 'exit 1 when anything was reported'],
   debug: ['', 'print each failure of the tracer itself, with its stack'],
 };
 
@@ -20,10 +22,10 @@ export function helpText(): string {
     '       trace-dangling --write-tags <file or folder>...',
     '',
     'Runs a program, and names the line that left a promise rejection unhandled.',
-    'Its child Node processes are traced too.',
+    'The Node, Bun and Deno processes that it starts are traced too.',
     '',
-    '--write-tags marks built JavaScript in place, with its source maps, so that',
-    'trace-dangling/tags can name the line at little cost, in production too.',
+    '--write-tags adds tags to a finished build, and updates its source maps.',
+    'trace-dangling/tags can then name the line at little cost, in production too.',
     '',
     'Options:',
     ...Object.entries(HELP).map(([name, [value, meaning]]) => row(`--${name} ${value}`, meaning)),
@@ -36,6 +38,8 @@ export function helpText(): string {
     '  trace-dangling app.js',
     '  trace-dangling --policy warn --import tsx server.ts',
     '  trace-dangling npm test',
+    '  trace-dangling --floating --fail npm test',
+    '  trace-dangling bun app.ts',
     '  trace-dangling --write-tags dist',
   ].join('\n');
 }

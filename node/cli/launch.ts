@@ -5,7 +5,14 @@ import { orNothing } from '../../src/runtime/attempt';
 import { oneLine } from '../../src/report/deliver/text';
 import { isNode } from './command';
 import { optionsInEnvFiles } from './env-files';
-import { OLD_NODE_OPTIONS, PACKAGE_FOLDER, quote, settingNodeOptions, withoutPreload, withPreload } from './node-options';
+import {
+  OLD_NODE_OPTIONS,
+  PACKAGE_FOLDER,
+  quote,
+  settingNodeOptions,
+  withoutPreload,
+  withPreload,
+} from './node-options';
 import { addToPermissions, prefixNodeOptions, wordsOf } from './shell-script';
 import { scriptsRunUnseen } from './package-scripts';
 

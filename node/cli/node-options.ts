@@ -33,7 +33,9 @@ export function settingNodeOptions(value: string): string {
 
 /** Bun ignores NODE_OPTIONS, and has a variable of its own. */
 export function withBunPreload(options = ''): string {
-  const preload = `--preload=${join(__dirname, 'production.cjs').replaceAll('\\', '/').replace(/[\s'"]/g, '\\$&')}`;
+  const preload = `--preload=${join(__dirname, 'production.cjs')
+    .replaceAll('\\', '/')
+    .replace(/[\s'"]/g, '\\$&')}`;
   return options.includes(preload) ? options : `${preload} ${options}`.trim();
 }
 

@@ -23,7 +23,8 @@ export function scriptsRunUnseen([program = '', ...args]: string[], cwd: string)
     const names = isNodesRun ? [word] : [`pre${word}`, word, `post${word}`];
     for (const [name, text] of scripts.filter(([one]) => names.includes(one))) {
       found.set(name, String(text));
-      for (const [, inner = ''] of String(text).matchAll(/(?:\b(?:pnpm|bun)(?: run)?|--run)[ =]([\w:.-]+)/g)) words.add(inner);
+      for (const [, inner = ''] of String(text).matchAll(/(?:\b(?:pnpm|bun)(?: run)?|--run)[ =]([\w:.-]+)/g))
+        words.add(inner);
     }
   }
   return found;

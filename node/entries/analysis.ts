@@ -10,6 +10,7 @@ import type { RawFrame } from '../../src/source/stack';
 import type { Report } from '../../src/report/report';
 import { host } from '../tracer/sources/host';
 import { setDebug } from '../../src/runtime/attempt';
+import { explainFloating, type Floating } from '../../src/report/floating';
 
 export const analysis = {
   setDebug,
@@ -17,6 +18,7 @@ export const analysis = {
   explainLate: (first: Report, handler: RawFrame[]) => explainLate(first, handler, host),
   explainSwallowed: (swallowed: Swallowed<RawFrame[]>) => explainSwallowed(swallowed, host),
   explainHang: (made: RawFrame[], waiters: RawFrame[][]) => explainHang(made, waiters, host),
+  explainFloating: (floating: Floating) => explainFloating(floating, host),
   stackKeptByLibrary: (promise: unknown) => stackKeptByLibrary(promise, host),
   framesOf: (stack: RawFrame[]) => framesOf(placesOf(stack, host)),
 };

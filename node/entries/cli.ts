@@ -10,6 +10,8 @@ import { helpText } from '../cli/help';
 import { keepTraced } from '../cli/launch';
 import { quote, withBunPreload } from '../cli/node-options';
 import { readEnvironment } from '../tracer/environment';
+import { startRun } from '../cli/findings';
+import { RUN_FILE_VARIABLE } from '../tracer/deliver/run-file';
 
 const ROOT = join(__dirname, '..');
 const BAD_USAGE = 2;
@@ -29,14 +31,20 @@ function main(): void {
   if (show) return console.log(show === 'help' ? helpText() : version());
   const env = { ...process.env, ...variables };
   // A bad variable gets one line here, in place of a stack trace from each child.
-  readEnvironment(env, () => {});
+  const options = readEnvironment(env, () => {});
   const { program, args, inheritedFlags = [] } = commandFor(nodeFlags, rest);
   const launch = keepTraced({ words: [program, ...args], env, cwd: process.cwd() });
   launch.env.NODE_OPTIONS = [launch.env.NODE_OPTIONS, ...inheritedFlags.map(quote)].join(' ');
   launch.env.BUN_OPTIONS = withBunPreload(launch.env.BUN_OPTIONS);
-  runInForeground(launch, descriptors, (error) =>
-    fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
-  );
+  const run = options.floating ? startRun() : undefined;
+  if (run) launch.env[RUN_FILE_VARIABLE] = run.file;
+  runInForeground(launch, descriptors, {
+    onError: (error) => fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
+    onExit(code) {
+      const isClean = run?.finish() ?? true;
+      return options.fail && !isClean && code === 0 ? 1 : code;
+    },
+  });
 }
 
 function writeTags(targets: string[]): void {

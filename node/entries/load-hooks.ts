@@ -16,7 +16,11 @@ export function initialize(data?: { isDebugging: boolean }): void {
   if (data?.isDebugging) setDebug((text) => writeSync(2, `${asLines(text)}\n`));
 }
 
-export async function resolve(specifier: string, context: { parentURL?: string }, next: Next<unknown>): Promise<unknown> {
+export async function resolve(
+  specifier: string,
+  context: { parentURL?: string },
+  next: Next<unknown>,
+): Promise<unknown> {
   // The hook that was registered last runs outermost. By the time of the entry point, every preload has its own.
   if (context.parentURL === undefined && !isOutermost) {
     isOutermost = true;

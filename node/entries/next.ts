@@ -71,7 +71,9 @@ function forProduction(config: NextConfig): NextConfig {
 
 /** An older Next has no such key, and would warn of it. There the runtime goes in the instrumentation files. */
 function injecting(config: NextConfig, key: InjectKey, specifier: string): NextConfig {
-  const shared = orNothing(() => createRequire(join(process.cwd(), 'next.config.js'))('next/dist/server/config-shared'));
+  const shared = orNothing(() =>
+    createRequire(join(process.cwd(), 'next.config.js'))('next/dist/server/config-shared'),
+  );
   const isKnown = !shared || key in (shared as { defaultConfig: object }).defaultConfig;
   return isKnown ? { [key]: [specifier, ...(config[key] ?? [])] } : {};
 }

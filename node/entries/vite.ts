@@ -25,7 +25,8 @@ export default function traceDangling(pluginOptions: PluginOptions = {}): Plugin
     ...taggingPlugin(state),
     apply: (_: UserConfig, { command }: { command: string }) => command === 'serve' || production,
     config(config: UserConfig, { command }: { command: string }) {
-      if (command === 'build') return { ...hiddenMaps.turnOn(config), worker: { plugins: () => [taggingPlugin(state)] } };
+      if (command === 'build')
+        return { ...hiddenMaps.turnOn(config), worker: { plugins: () => [taggingPlugin(state)] } };
     },
     configResolved(config: ResolvedConfig) {
       state.config = isVitestInNode(config) ? undefined : config;

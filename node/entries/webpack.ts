@@ -29,7 +29,8 @@ export default function traceDangling(pluginOptions: PluginOptions = {}): Plugin
         enforce: 'post',
         use: { loader: join(__dirname, 'webpack-loader.cjs'), options: { runtime } },
       });
-      if (runtime) new compiler.webpack.EntryPlugin(compiler.context, runtime.file, { name: undefined }).apply(compiler);
+      if (runtime)
+        new compiler.webpack.EntryPlugin(compiler.context, runtime.file, { name: undefined }).apply(compiler);
     },
   };
 }

@@ -3,7 +3,13 @@ import type { TestInfo } from '@playwright/test';
 import { resolve } from 'node:path';
 import { createReporter } from '../../src/report/deliver/reporter';
 import { render } from '../../src/report/deliver/text';
-import { checkOptions, refuse, settle as settleOptions, type Options } from '../../src/report/options';
+import {
+  checkOptions,
+  FLOATING_NEEDS_HOOKS,
+  refuse,
+  settle as settleOptions,
+  type Options,
+} from '../../src/report/options';
 import type { Report } from '../../src/report/report';
 import { appendReport } from '../tracer/deliver/json-file';
 import { readEnvironment } from '../tracer/environment';
@@ -17,7 +23,7 @@ export interface Watch {
   stop(): void;
 }
 
-export function watchTest({ fail = true, ...given }: Options & { fail?: boolean }, testInfo: TestInfo): Watch {
+export function watchTest({ fail = true, ...given }: Options, testInfo: TestInfo): Watch {
   if (typeof fail !== 'boolean') refuse('fail must be true or false');
   const options = settleOptions(readEnvironment(process.env, console.error), checkOptions(given));
   setDebug(options.debug ? console.error : undefined);
@@ -39,6 +45,8 @@ export function watchTest({ fail = true, ...given }: Options & { fail?: boolean 
     },
   });
   if (options.pending) reporter.warn('trace-dangling: pending does nothing in a page.');
+  // The variable may be meant for the test's own process.
+  if (given.floating) reporter.warn(FLOATING_NEEDS_HOOKS);
   Object.assign(current, { ledger, options });
 
   return {

@@ -29,7 +29,7 @@ export function readPluginOptions<Name extends string>(
 
 /** A statement that gives the options to the runtime's `register`. */
 export function registerCall(options: Options, isServer: boolean): string {
-  const forPage = { ...options, json: undefined };
+  const forPage = { ...options, json: undefined, fail: undefined };
   return `register(${asCode(isServer ? options : forPage)});`;
 }
 

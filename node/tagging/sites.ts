@@ -2,7 +2,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
-import type { Frame } from '../../src/source/frames';
 import { ownerOf } from '../../src/source/owner';
 import { originalOf, type SourceMap } from '../../src/source/source-map';
 import type { Input } from '../../src/tags/write/tagger';

@@ -3,8 +3,8 @@ import { ownerOf } from '../../src/source/owner';
 import { stackOf } from '../../src/source/stack';
 import type { Platform } from '../../src/tags/read/runtime';
 import { sharedTags, type SharedTags } from '../../src/tags/read/shared';
-import { turnsByTimer, type Turns } from '../../src/tags/read/turns';
-import { nodeModule } from '../platform/builtin';
+import { turnsByTimer } from '../../src/tags/read/turns';
+import { loopTurn } from '../platform/loop';
 import { setTimeout } from '../platform/clock';
 import { NativePromise, program } from '../platform/program';
 import { OTHER_RUNTIME } from '../platform/runtime';
@@ -22,7 +22,7 @@ function otherPlatform(): Platform {
 function nodePlatform(): Platform {
   return {
     NativePromise,
-    turns: turnsOfEventLoop(),
+    turns: { current: loopTurn, isRecent: (turn) => turn === loopTurn() },
     outcomeOf(promise, reason) {
       const state = stateOf(promise, reason);
       if (state === 'pending') return state;
@@ -34,15 +34,4 @@ function nodePlatform(): Platform {
       return !isMadeAtLoad && ownerOf(files[0] ?? '') === 'app';
     },
   };
-}
-
-/** The event loop's own figures tell its turns apart. A timer would show in async hooks, and could keep the loop alive. */
-function turnsOfEventLoop(): Turns {
-  let timing: import('node:perf_hooks').PerformanceNodeTiming | undefined;
-  function current(): number {
-    timing ??= nodeModule('node:perf_hooks').performance.nodeTiming;
-    // Each of these only grows, so their sum changes when any does. The count is absent before Node 20.18.
-    return timing.loopStart + timing.idleTime + (timing.uvMetricsInfo?.loopCount ?? 0);
-  }
-  return { current, isRecent: (turn) => turn === current() };
 }

@@ -13,7 +13,7 @@ import { copyForProgram } from '../platform/program';
 import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { analysis } from './sources/load-analysis';
 import { interceptEvents } from './observe/events';
-import { reportHangs } from './observe/hangs';
+import { ranDry, reportHangs } from './observe/hangs';
 import { createInterceptors, type Session } from './observe/interceptors';
 import { isStrict } from './observe/mode';
 import { rejectionOf } from './observe/rejection';
@@ -25,6 +25,7 @@ import type { Testing } from '../testing/types';
 import { applyOptions, forgetOptions } from './settings';
 import { debugFailure } from '../../src/runtime/attempt';
 import { processTags } from './process-tags';
+import { reportFloating, startFloating } from './observe/floating';
 
 /** Copies of the package, of any version, call each other through this. Only ever add to it. */
 export interface Tracer extends Api, Testing {
@@ -48,7 +49,10 @@ const session: Session = {
   },
   explainLate: (first, { lateHandler }) => analysis().explainLate(first, readStack(lateHandler)),
   claims,
-  onExit: () => waits && reportHangs(waits),
+  onExit() {
+    if (capturing.newcomers) reportFloating(!ranDry());
+    if (waits) reportHangs(waits);
+  },
 };
 const standby = createStandby((task, ms) => clearTimeout.bind(undefined, setTimeout(task, ms).unref()), refresh);
 const running = new Map<() => Undo | undefined, Undo | undefined>();
@@ -100,6 +104,7 @@ function refresh(): void {
   keep(tags.use, !!settings);
   keep(watchStrict, needed && isStrict());
   keep(startCapture, awake || hasScopes());
+  keep(startFloating, awake && settings.floating);
   keep(startPending, awake && settings.pending);
   keep(startSwallowed, awake && settings.swallowed);
 }

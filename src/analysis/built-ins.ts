@@ -26,6 +26,8 @@ export interface BuiltIn {
   elements?: 'one' | 'all' | 'visited';
   /** Its result holds a new promise under this key. */
   promiseKey?: string;
+  /** The promise that it gives does not reject. */
+  neverRejects?: boolean;
 }
 
 const BUILT_INS: Record<string, BuiltIn> = {
@@ -35,11 +37,11 @@ const BUILT_INS: Record<string, BuiltIn> = {
   catch: { callbackResult: 'chained' },
   finally: { callbackResult: 'chained' },
   all: { argument: 'awaited' },
-  allSettled: { argument: 'awaited' },
+  allSettled: { argument: 'awaited', neverRejects: true },
   any: { argument: 'awaited' },
   race: { argument: 'awaited' },
   fromAsync: { argument: 'awaited' },
-  resolve: { argument: 'returned' },
+  resolve: { argument: 'returned', neverRejects: true },
   withResolvers: { promiseKey: 'promise' },
 
   // Collections and text

@@ -18,6 +18,10 @@ export interface Options {
   swallowed?: boolean;
   /** Capture nothing until the first unhandled rejection, then trace for a while. */
   standby?: boolean;
+  /** Node, with hooks: report each promise that has no handler when its turn ends, though it has not failed. */
+  floating?: boolean;
+  /** Node: a run with findings exits 1. */
+  fail?: boolean;
   /** Print each failure of the tracer's own, with its stack. */
   debug?: boolean;
 }
@@ -41,6 +45,9 @@ interface Declaration {
 }
 
 export const DEFAULTS: Settings = { depth: 12 };
+
+export const FLOATING_NEEDS_HOOKS =
+  "trace-dangling: floating needs Node's hooks, so it does nothing here. Run the code in Node, under trace-dangling --floating.";
 
 export const SWITCH: Declaration = {
   allowed: 'true, false, 1 or 0',
@@ -68,6 +75,8 @@ export const DECLARATIONS: Record<OptionName, Declaration> = {
   pending: SWITCH,
   swallowed: SWITCH,
   standby: SWITCH,
+  floating: SWITCH,
+  fail: SWITCH,
   debug: SWITCH,
 };
 

@@ -3,7 +3,7 @@ import type { Frame } from '../source/frames';
 
 export type { Frame, Pattern };
 
-export type Kind = 'unhandled' | 'handled-late' | 'never-settled' | 'swallowed';
+export type Kind = 'unhandled' | 'handled-late' | 'never-settled' | 'swallowed' | 'floating';
 
 export interface Report {
   kind: Kind;

@@ -94,7 +94,14 @@ function createIndex(program: Program): Index {
   // periscopic opens a scope at `export { a } from`, and never closes it.
   const body = program.body.filter((statement) => !(statement.type === 'ExportNamedDeclaration' && statement.source));
   const { scope, map } = analyze({ ...program, body } as Parameters<typeof analyze>[0]);
-  const index: Index = { top: scope, scopes: map, byName: new Map(), byScope: new Map(), byKey: new Map(), methods: new Map() };
+  const index: Index = {
+    top: scope,
+    scopes: map,
+    byName: new Map(),
+    byScope: new Map(),
+    byKey: new Map(),
+    methods: new Map(),
+  };
   for (const node of descendants(program)) {
     if (node.type === 'Identifier' && isVariable(node)) add(index.byName, node.name, node);
     if (node.type === 'MemberExpression') add(index.byKey, keyOf(node) ?? '', node);

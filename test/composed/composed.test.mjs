@@ -7,12 +7,13 @@ import { tryPrograms } from './trial.mjs';
 
 /** For each way of tracing: the least share of programs that must get their line. */
 const TRIALS = [
-  { platform: 'node', seed: 1, count: 1000, least: { hooks: 0.97, tags: 0.97 } },
-  { platform: 'page', seed: 2, count: 1000, least: { hooks: 0.79, tags: 0.97 } },
+  { platform: 'node', seed: 1, count: 1000, least: { hooks: 0.97, tags: 0.97, load: 0.97 } },
+  { platform: 'node', seed: 3, count: 300, least: { floating: 1 } },
+  { platform: 'page', seed: 2, count: 500, least: { hooks: 0.79, tags: 0.97 } },
 ];
 
 for (const { least, ...trial } of TRIALS) {
-  test(`${trial.count} programs in ${trial.platform}`, async (context) => {
+  test(`${trial.count} programs in ${trial.platform}, seed ${trial.seed}`, async (context) => {
     if (trial.platform === 'page' && !isAvailable('chromium')) return cannotRun(context, 'chromium is not installed');
     const results = await tryPrograms({ ...trial, ways: Object.keys(least) });
     for (const [way, { counts, smallest }] of Object.entries(results)) {

@@ -25,6 +25,7 @@ const IN_NODE = {
   untraced: { folder: 'plain', flags: [] },
   hooks: { folder: 'plain', flags: ['--require', REGISTER] },
   tags: { folder: 'tagged', flags: ['--require', TAGS] },
+  floating: { folder: 'plain', flags: ['--require', REGISTER], env: { TRACE_DANGLING_FLOATING: '1' } },
   load: { folder: 'plain', flags: ['--require', PRODUCTION] },
 };
 

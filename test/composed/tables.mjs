@@ -95,6 +95,9 @@ export const DROPS = {
 /** Node's EventTarget handles a listener's promise itself, and makes an exception of its failure. */
 export const ONLY_IN_PAGES = ['a listener'];
 
+/** These get no finding while nothing fails: `void` is on purpose, and the others float in the package. */
+export const NEVER_FLOATING = ['void', 'a handler that a package awaits', 'a plain handler that a package awaits'];
+
 /** Code that meets the same failure, with the same reason, and handles it. */
 export const INNOCENTS = {
   catch: 'fail().catch(kit.handle);',

@@ -2,6 +2,7 @@
 import { markIn } from '../support/marks.mjs';
 import { PLATFORMS, projectWith } from './platforms.mjs';
 import { programOf, recipesFor, simplerThan } from './recipes.mjs';
+import { NEVER_FLOATING } from './tables.mjs';
 
 export const OUTCOMES = ['right', 'no line', 'wrong', 'changed'];
 
@@ -18,8 +19,9 @@ export async function tryPrograms({ platform: name, ways, seed, count, shrinks =
       for (const outcome of shrinks) {
         for (const recipe of having(outcome).slice(0, most)) smallest.add(await shrink(platform, recipe, way, outcome));
       }
+      const ofEach = outcomes.map((one) => one[way]);
       const counts = Object.fromEntries(OUTCOMES.map((outcome) => [outcome, having(outcome).length]));
-      results[way] = { counts, smallest: [...smallest] };
+      results[way] = { counts, outcomes: ofEach, smallest: [...smallest] };
     }
     return results;
   } finally {
@@ -28,7 +30,10 @@ export async function tryPrograms({ platform: name, ways, seed, count, shrinks =
 }
 
 async function outcomesOf(platform, recipes, ways) {
-  const programs = recipes.map((recipe) => programOf(recipe));
+  const fails = !ways.includes('floating');
+  if (!fails && ways.length > 1)
+    throw new Error('Nothing fails in a floating trial, so it cannot be mixed with other ways.');
+  const programs = recipes.map((recipe) => programOf(recipe, { fails }));
   const cwd = await projectWith(programs);
   const outcomes = [];
   const waiting = programs.entries();
@@ -36,7 +41,12 @@ async function outcomesOf(platform, recipes, ways) {
     for (const [index, program] of waiting) {
       const untraced = await platform.run(cwd, index, 'untraced');
       outcomes[index] = {};
-      for (const way of ways) outcomes[index][way] = judge(program, untraced, await platform.run(cwd, index, way));
+      for (const way of ways) {
+        const traced = await platform.run(cwd, index, way);
+        outcomes[index][way] = fails
+          ? judge(program, untraced, traced)
+          : judgeFloating(recipes[index], program, untraced, traced);
+      }
     }
   }
   await Promise.all(Array.from({ length: platform.concurrency }, work));
@@ -54,11 +64,19 @@ function judge(program, untraced, traced) {
   return sites.length ? 'right' : 'no line';
 }
 
+function judgeFloating({ drop }, program, untraced, { ending, reports }) {
+  if (ending !== untraced.ending) return 'changed';
+  const expected = NEVER_FLOATING.includes(drop) ? [] : [markIn(program).line];
+  const lines = reports.map(({ site }) => site.line);
+  if (String(lines) === String(expected)) return 'right';
+  return lines.length ? 'wrong' : 'no line';
+}
+
 /** The text of the smallest program that has the same outcome. */
 async function shrink(platform, recipe, way, outcome) {
   const simpler = simplerThan(recipe);
   const outcomes = simpler.length ? await outcomesOf(platform, simpler, [way]) : [];
   const next = simpler.find((_, index) => outcomes[index][way] === outcome);
   if (next) return shrink(platform, next, way, outcome);
-  return `// ${way}: ${outcome}. ${JSON.stringify(recipe)}\n${programOf(recipe)}`;
+  return `// ${way}: ${outcome}. ${JSON.stringify(recipe)}\n${programOf(recipe, { fails: way !== 'floating' })}`;
 }

@@ -46,7 +46,11 @@ export async function serveFolder(context, folder) {
 /** Runs a server's command until the test ends. It gets its port as `PORT`, and as its last argument. */
 export async function startServer(context, [command, ...args], { cwd, env }) {
   const port = await freePort();
-  const child = spawn(command, [...args, port], { cwd, env: { ...process.env, ...QUIET, PORT: port, ...env }, detached: true });
+  const child = spawn(command, [...args, port], {
+    cwd,
+    env: { ...process.env, ...QUIET, PORT: port, ...env },
+    detached: true,
+  });
   const server = { url: `http://127.0.0.1:${port}`, output: '' };
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (server.output += text));
   context.after(() => child.exitCode === null && process.kill(-child.pid, 'SIGKILL'));

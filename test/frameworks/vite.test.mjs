@@ -100,7 +100,10 @@ test('a bad option is named', () =>
 
 function projectWith(config, files) {
   const cwd = copyOf('common');
-  const texts = { 'vite.config.js': `import traceDangling from 'trace-dangling/vite';\nexport default ${config};`, ...files };
+  const texts = {
+    'vite.config.js': `import traceDangling from 'trace-dangling/vite';\nexport default ${config};`,
+    ...files,
+  };
   for (const [name, text] of Object.entries(texts)) writeFileSync(path.join(cwd, name), text);
   return cwd;
 }
@@ -113,12 +116,14 @@ const PAGE = {
 
 test('served: classic scripts, workers and worklets run as they do without the plugin', async (context) => {
   const cwd = projectWith('{ plugins: [traceDangling()] }', {
-    'index.html': '<button id="go"></button><script src="/classic.js"></script><script type="module" src="/main.js"></script>',
+    'index.html':
+      '<button id="go"></button><script src="/classic.js"></script><script type="module" src="/main.js"></script>',
     'classic.js': `${DROP}\nvar ran = ['classic']; document.getElementById('go').onclick = start;`,
     'worker.js': "postMessage('worker');",
     'service.js': "addEventListener('install', () => skipWaiting());",
     'worklet.js': "registerProcessor('plain', class extends AudioWorkletProcessor { process() {} });",
-    'module-worklet.js': "export {}; registerProcessor('module', class extends AudioWorkletProcessor { process() {} });",
+    'module-worklet.js':
+      "export {}; registerProcessor('module', class extends AudioWorkletProcessor { process() {} });",
     'main.js': `new Worker('/worker.js').onmessage = ({ data }) => ran.push(data);
       await navigator.serviceWorker.register('/service.js');
       const audio = new OfflineAudioContext(1, 1, 44100);
@@ -143,19 +148,25 @@ test('served: takes ignore as a method, posts below base, and obeys allowedHosts
   const statusFor = (host) =>
     new Promise((resolve) => {
       const headers = { host, 'content-type': 'application/json' };
-      request(posted.url(), { method: 'POST', headers }, ({ statusCode }) => resolve(statusCode)).end(posted.postData());
+      request(posted.url(), { method: 'POST', headers }, ({ statusCode }) => resolve(statusCode)).end(
+        posted.postData(),
+      );
     });
   assert.deepEqual([await statusFor('www.shop.test'), await statusFor('other.test')], [204, 403]);
 });
 
 test('built with production: keeps the maps that an environment asked for', async () => {
-  const config = "{ environments: { client: { build: { sourcemap: 'hidden' } } }, plugins: [traceDangling({ production: true })] }";
+  const config =
+    "{ environments: { client: { build: { sourcemap: 'hidden' } } }, plugins: [traceDangling({ production: true })] }";
   assert.match(readdirSync(await buildWithVite(projectWith(config, PAGE)), { recursive: true }).join(), /\.js\.map/);
 });
 
 test('a library keeps its tags, and neither imports nor starts the runtime', async () => {
-  const build = "{ lib: { entry: 'main.js', formats: ['es'], fileName: 'lib' }, rollupOptions: { external: [/^[^./]/] } }";
-  const cwd = projectWith(`{ build: ${build}, plugins: [traceDangling({ production: true })] }`, { 'main.js': `export ${DROP}` });
+  const build =
+    "{ lib: { entry: 'main.js', formats: ['es'], fileName: 'lib' }, rollupOptions: { external: [/^[^./]/] } }";
+  const cwd = projectWith(`{ build: ${build}, plugins: [traceDangling({ production: true })] }`, {
+    'main.js': `export ${DROP}`,
+  });
   const code = codeIn(await buildWithVite(cwd));
   assert.match(code, /\$traceDangling\$/);
   assert.doesNotMatch(code, /import|trace-dangling/);

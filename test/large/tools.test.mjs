@@ -74,12 +74,18 @@ test('Node’s export lexer finds the same exports', async () => {
 test('nft finds the same files', async () => {
   /** Each file with what it loads or reads. */
   async function linksIn(root) {
-    const { reasons } = await nodeFileTrace(changed.map((file) => path.join(root, file)), { base: root, processCwd: root });
+    const { reasons } = await nodeFileTrace(
+      changed.map((file) => path.join(root, file)),
+      { base: root, processCwd: root },
+    );
     return [...reasons].flatMap(([file, { parents }]) => [...parents].map((parent) => `${parent} -> ${file}`));
   }
   const [before, after] = [await linksIn(plain), new Set(await linksIn(tagged))];
   assert.ok(before.includes('own/loads.mjs -> own/data.json'));
-  assert.deepEqual(before.filter((link) => !after.has(link)), []);
+  assert.deepEqual(
+    before.filter((link) => !after.has(link)),
+    [],
+  );
 });
 
 test('Rollup and esbuild remove the same unused code', async () => {

@@ -13,10 +13,16 @@ const CASES = [
 describe('floating finds a test’s missing await, and the verdict stays', { concurrency: 2 }, () => {
   for (const [runner, ...words] of CASES) {
     test(`${runner} ${words.at(-1)}`, async () => {
-      const { status, reports, output, cwd } = await runWith(runner, 'cli', words, { env: { TRACE_DANGLING_FLOATING: '1' } });
+      const { status, reports, output, cwd } = await runWith(runner, 'cli', words, {
+        env: { TRACE_DANGLING_FLOATING: '1' },
+      });
       const file = path.join(cwd, words.at(-1));
       const found = reports.map(({ site }) => `${site.file}:${site.line}`);
-      assert.deepEqual(found.sort(), linesOf(file, 'FLOATING').map((line) => `${file}:${line}`), output);
+      assert.deepEqual(
+        found.sort(),
+        linesOf(file, 'FLOATING').map((line) => `${file}:${line}`),
+        output,
+      );
       assert.deepEqual([status, output.match(/floating promises? in 1 file/g).length], [0, 1], output);
     });
   }

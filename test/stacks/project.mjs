@@ -16,7 +16,12 @@ export const copyOf = copierFor(STACKS, fixture);
 export const bin = (name) => path.join(STACKS, 'node_modules/.bin', name);
 
 /** A server outlives its planted bugs, and no tool calls home. */
-export const ENV = { TRACE_DANGLING_POLICY: 'warn', HOST: '127.0.0.1', ASTRO_TELEMETRY_DISABLED: '1', ASTRO_DISABLE_UPDATE_CHECK: 'true' };
+export const ENV = {
+  TRACE_DANGLING_POLICY: 'warn',
+  HOST: '127.0.0.1',
+  ASTRO_TELEMETRY_DISABLED: '1',
+  ASTRO_DISABLE_UPDATE_CHECK: 'true',
+};
 
 export async function assertNamesEachBug(context, server, name) {
   const marks = marksIn(fixture(name));

@@ -39,7 +39,15 @@ for (const mode of ['production', 'development']) {
 test('workerd: a tagged bundle names the line', async (context) => {
   const cwd = copyOf('common', 'workerd');
   const conditions = ['workerd', 'worker', 'browser'];
-  buildSync({ absWorkingDir: cwd, entryPoints: ['src/worker.ts'], outdir: 'dist', bundle: true, format: 'esm', sourcemap: true, conditions });
+  buildSync({
+    absWorkingDir: cwd,
+    entryPoints: ['src/worker.ts'],
+    outdir: 'dist',
+    bundle: true,
+    format: 'esm',
+    sourcemap: true,
+    conditions,
+  });
   await succeed(process.execPath, [CLI, '--write-tags', 'dist'], { cwd });
   const config = `using Workerd = import "/workerd/workerd.capnp";
     const config :Workerd.Config = (
@@ -71,10 +79,16 @@ for (const [way, { code }] of Object.entries({ setupFiles, 'the plugin': DOCS.Vi
 test('pnpm 12 and node --run say when a script replaces NODE_OPTIONS, and the fix works', async () => {
   const packages = path.join(STACKS, 'node_modules/@pnpm');
   const pnpm = path.join(packages, readdirSync(packages)[0], 'pnpm');
-  const scripts = { lost: 'NODE_OPTIONS=--no-warnings node app.js', kept: 'NODE_OPTIONS="$NODE_OPTIONS --no-warnings" node app.js' };
+  const scripts = {
+    lost: 'NODE_OPTIONS=--no-warnings node app.js',
+    kept: 'NODE_OPTIONS="$NODE_OPTIONS --no-warnings" node app.js',
+  };
   const cwd = folderWith({ 'package.json': JSON.stringify({ scripts }), 'app.js': 'Promise.reject(1);' });
   for (const command of [[pnpm, 'run'], ['node', '--run'], ['--run']]) {
-    const [lost, kept] = [await node([CLI, ...command, 'lost'], { cwd }), await node([CLI, ...command, 'kept'], { cwd })];
+    const [lost, kept] = [
+      await node([CLI, ...command, 'lost'], { cwd }),
+      await node([CLI, ...command, 'kept'], { cwd }),
+    ];
     assert.match(lost.stderr, /the script lost sets NODE_OPTIONS.*NODE_OPTIONS="\$NODE_OPTIONS \.\.\."/);
     assert.deepEqual([kept.reports.length, kept.stderr.includes('sets NODE_OPTIONS')], [1, false]);
   }

@@ -9,7 +9,11 @@ import { assertNamesEachBug, bin, copyOf, DOCS, ENV } from './project.mjs';
 
 const FRAMEWORKS = {
   SvelteKit: { command: 'vite', pages: 'build/client', start: [process.execPath, 'build'] },
-  'React Router': { command: 'react-router', pages: 'build/client', start: [bin('react-router-serve'), 'build/server/index.js'] },
+  'React Router': {
+    command: 'react-router',
+    pages: 'build/client',
+    start: [bin('react-router-serve'), 'build/server/index.js'],
+  },
   Astro: { command: 'astro', pages: 'dist/client', start: [process.execPath, 'dist/server/entry.mjs'] },
 };
 

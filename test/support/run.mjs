@@ -52,7 +52,13 @@ export async function run(
   );
   const child = spawn(command, args, {
     cwd,
-    env: { ...Object.fromEntries(inherited), TRACE_DANGLING_JSON: json, TRACE_DANGLING_DEBUG: '1', XDG_CACHE_HOME: cache, ...env },
+    env: {
+      ...Object.fromEntries(inherited),
+      TRACE_DANGLING_JSON: json,
+      TRACE_DANGLING_DEBUG: '1',
+      XDG_CACHE_HOME: cache,
+      ...env,
+    },
     timeout,
     killSignal: 'SIGKILL',
   });

@@ -24,9 +24,16 @@ describe('tagged against untagged', { concurrency: 2 }, () => {
       const plain = await node(['--expose-gc', 'plain.cjs'], { cwd });
       const bare = await node(['--expose-gc', 'app.cjs'], { cwd });
       const { status, stdout, reports } = await node(['--expose-gc', '--require', TAGS, 'app.cjs'], { cwd });
-      assert.deepEqual([status, stdout, bare.status, bare.stdout], [plain.status, plain.stdout, plain.status, plain.stdout]);
+      assert.deepEqual(
+        [status, stdout, bare.status, bare.stdout],
+        [plain.status, plain.stdout, plain.status, plain.stdout],
+      );
       if (markIn(code)) assertBlames(reports, 'app.cjs', code);
-      else assert.deepEqual(reports.map(({ site }) => site), name.startsWith('quiet-') ? [] : [undefined]);
+      else
+        assert.deepEqual(
+          reports.map(({ site }) => site),
+          name.startsWith('quiet-') ? [] : [undefined],
+        );
     });
   }
 });

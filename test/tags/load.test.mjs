@@ -1,6 +1,16 @@
 // `trace-dangling/production`, which tags modules as they load.
 import assert from 'node:assert/strict';
-import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, truncateSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { buildSync } from 'esbuild';
@@ -22,7 +32,8 @@ run({ id: 1 } satisfies Row)();
 function project(files, type) {
   const cwd = folderWith({ 'package.json': JSON.stringify({ type }), ...files });
   mkdirSync(path.join(cwd, 'node_modules'), { recursive: true });
-  for (const name of ['trace-dangling', '@sentry']) symlinkSync(path.join(MODULES, name), path.join(cwd, 'node_modules', name));
+  for (const name of ['trace-dangling', '@sentry'])
+    symlinkSync(path.join(MODULES, name), path.join(cwd, 'node_modules', name));
   symlinkSync(path.join(ROOT, 'node_modules/tsx'), path.join(cwd, 'node_modules/tsx'));
   return cwd;
 }
@@ -42,7 +53,13 @@ describe('names the line', { concurrency: 2 }, () => {
     'dynamic.cjs': "import('./drop.mjs');",
     'worker.cjs': "new (require('node:worker_threads').Worker)('./drop.mjs').on('error', () => {});",
   };
-  const SITES = { imports: 'drop.cjs', nested: 'drop.cjs', requires: 'drop.cjs', dynamic: 'drop.mjs', worker: 'drop.mjs' };
+  const SITES = {
+    imports: 'drop.cjs',
+    nested: 'drop.cjs',
+    requires: 'drop.cjs',
+    dynamic: 'drop.mjs',
+    worker: 'drop.mjs',
+  };
   for (const flag of ['--import', '--require']) {
     for (const entry of Object.keys(FILES)) {
       test(`${flag}, ${entry}`, async () => {
@@ -65,9 +82,13 @@ describe('names the line', { concurrency: 2 }, () => {
   }
 
   test('beside Sentry, whose loader is OpenTelemetry’s', async () => {
-    const sentry = "import * as Sentry from '@sentry/node'; Sentry.init({ dsn: 'http://key@127.0.0.1/1', transport: () => ({ send: async () => ({}), flush: async () => true }) });";
+    const sentry =
+      "import * as Sentry from '@sentry/node'; Sentry.init({ dsn: 'http://key@127.0.0.1/1', transport: () => ({ send: async () => ({}), flush: async () => true }) });";
     const cwd = project({ 'sentry.mjs': sentry, 'app.mjs': `import 'node:http'; ${PLAIN}` });
-    for (const order of [[PRODUCTION, './sentry.mjs'], ['./sentry.mjs', PRODUCTION]]) {
+    for (const order of [
+      [PRODUCTION, './sentry.mjs'],
+      ['./sentry.mjs', PRODUCTION],
+    ]) {
       const { reports } = await node([...order.flatMap((name) => ['--import', name]), 'app.mjs'], optionsFor(cwd));
       assertBlames(reports, 'app.mjs', PLAIN);
     }
@@ -98,7 +119,8 @@ describe('the program cannot tell', { concurrency: 2 }, () => {
 
   test('exports, import.meta, require, lines in stacks and warnings', async () => {
     const cwd = project({
-      'lib.cjs': 'const make = globalThis.structuredClone; module.exports = { list: make([]).concat(), keys: Object.keys(require) };',
+      'lib.cjs':
+        'const make = globalThis.structuredClone; module.exports = { list: make([]).concat(), keys: Object.keys(require) };',
       'app.js': `import * as lib from './lib.cjs'; const log = console.log;
         log(Object.keys(lib), lib.default, import.meta.url, Object.keys(import.meta));
         log(new Error().stack.match(/app\\.js:\\d+/g));`,
@@ -107,8 +129,16 @@ describe('the program cannot tell', { concurrency: 2 }, () => {
   });
 
   test('a source map, also in another folder', async () => {
-    const cwd = project({ 'src/app.ts': 'const log: any = console.log;\nlog(1); log(new Error().stack!.match(/\\S*app\\.ts:\\d+:\\d+/g));' });
-    buildSync({ absWorkingDir: cwd, entryPoints: ['src/app.ts'], outdir: 'maps', sourcemap: true, minifyWhitespace: true });
+    const cwd = project({
+      'src/app.ts': 'const log: any = console.log;\nlog(1); log(new Error().stack!.match(/\\S*app\\.ts:\\d+:\\d+/g));',
+    });
+    buildSync({
+      absWorkingDir: cwd,
+      entryPoints: ['src/app.ts'],
+      outdir: 'maps',
+      sourcemap: true,
+      minifyWhitespace: true,
+    });
     const code = readFileSync(path.join(cwd, 'maps/app.js'), 'utf8').replace('URL=', 'URL=maps/');
     writeFileSync(path.join(cwd, 'app.js'), code);
     assert.match((await assertSame(cwd, ['--enable-source-maps', 'app.js'])).stdout, /src.app\.ts:2:13/);
@@ -184,7 +214,8 @@ describe('Bun and Deno', { concurrency: 2 }, () => {
   const FILES = {
     'app.ts': TYPED,
     'data.json': '{ "a": 1 }',
-    'imports.mjs': "import lib from './lib.cjs'; import { named } from './lib.cjs'; console.log(lib, named); lib.drop();",
+    'imports.mjs':
+      "import lib from './lib.cjs'; import { named } from './lib.cjs'; console.log(lib, named); lib.drop();",
     'lib.cjs': `exports.named = require('./data.json'); exports.drop = () => { ${PLAIN} };`,
   };
   const COMMANDS = { Bun: [], Deno: ['run', '-A'] };
@@ -194,7 +225,10 @@ describe('Bun and Deno', { concurrency: 2 }, () => {
       test(`trace-dangling ${name} ${entry}`, async () => {
         const cwd = project(FILES);
         const plain = await runIn(name, [...args, entry], { cwd });
-        const ours = await node([CLI, binaryOf(name), ...args, entry], optionsFor(cwd, { NO_COLOR: '1', DENO_NO_UPDATE_CHECK: '1' }));
+        const ours = await node(
+          [CLI, binaryOf(name), ...args, entry],
+          optionsFor(cwd, { NO_COLOR: '1', DENO_NO_UPDATE_CHECK: '1' }),
+        );
         assert.deepEqual([ours.status, ours.stdout], [plain.status, plain.stdout], ours.stderr);
         assertBlames(ours.reports, site, FILES[site]);
       });
@@ -203,7 +237,10 @@ describe('Bun and Deno', { concurrency: 2 }, () => {
 
   test('Deno with no permissions runs as it would have', async () => {
     const cwd = project({ 'app.ts': "console.log('ran');" });
-    const { status, stdout, stderr } = await node([CLI, binaryOf('Deno'), 'run', 'app.ts'], optionsFor(cwd, { DENO_NO_UPDATE_CHECK: '1' }));
+    const { status, stdout, stderr } = await node(
+      [CLI, binaryOf('Deno'), 'run', 'app.ts'],
+      optionsFor(cwd, { DENO_NO_UPDATE_CHECK: '1' }),
+    );
     assert.deepEqual([status, stdout], [0, 'ran\n'], stderr);
   });
 
@@ -225,7 +262,10 @@ describe('Bun and Deno', { concurrency: 2 }, () => {
   test('other commands of Bun’s work under the CLI', async () => {
     const cwd = project({ 'app.ts': 'console.log(1);', 'package.json': '{ "scripts": { "hello": "echo hello" } }' });
     for (const args of [['build', 'app.ts'], ['run', 'hello'], ['--version'], ['install', '--dry-run']]) {
-      const [plain, ours] = [await runIn('Bun', args, { cwd }), await node([CLI, binaryOf('Bun'), ...args], optionsFor(cwd, { NO_COLOR: '1' }))];
+      const [plain, ours] = [
+        await runIn('Bun', args, { cwd }),
+        await node([CLI, binaryOf('Bun'), ...args], optionsFor(cwd, { NO_COLOR: '1' })),
+      ];
       const endingOf = ({ status, stdout }) => [status, stdout.replace(/[\d.]+ms/g, '')];
       assert.deepEqual(endingOf(ours), endingOf(plain), ours.stderr);
     }

@@ -62,7 +62,10 @@ for (const [name, run] of Object.entries(RUNTIMES)) {
       const cwd = await project(body);
       const [plain, tagged] = await Promise.all([run('plain.mjs', cwd), run('app.mjs', cwd)]);
       assert.deepEqual([tagged.status, tagged.stdout], [plain.status, plain.stdout], tagged.stderr);
-      assert.deepEqual(tagged.reports.map(({ site }) => site.line), [3, 4]);
+      assert.deepEqual(
+        tagged.reports.map(({ site }) => site.line),
+        [3, 4],
+      );
     });
 
     test('takes policy, ignore and a logger', async () => {

@@ -8,7 +8,8 @@ import { fixturesOf, folderWith, node, TAGS } from '../support/run.mjs';
 import { program } from './programs.mjs';
 
 const { addTags } = source('src/tags/write/tagger');
-const tag = (code) => addTags({ code, file: '/app/main.js', locate: (site) => ({ site: { ...site, file: 'main.js' } }) }).code;
+const tag = (code) =>
+  addTags({ code, file: '/app/main.js', locate: (site) => ({ site: { ...site, file: 'main.js' } }) }).code;
 const programs = fc.sample(program, { ...SEEDED, numRuns: Number(process.env.RUNS ?? 600) });
 const tagged = programs.map(tag);
 

@@ -164,19 +164,29 @@ test('it leaves a script whose size or checksum is recorded, but not one with a 
   });
   const { stdout, stderr } = await writeTags(cwd, 'out/public');
   for (const name of ['sized', 'signed', 'precached']) assert.equal(read(cwd, `out/public/${name}.js`), scriptOf(name));
-  assert.match(stderr, /sized\.js as it was: its size is recorded in out.server.assets\.mjs\. Use trace-dangling\/vite/);
+  assert.match(
+    stderr,
+    /sized\.js as it was: its size is recorded in out.server.assets\.mjs\. Use trace-dangling\/vite/,
+  );
   assert.match(stdout, /in 1 of 4 files/);
 });
 
 test('a bundle that holds a tagged library gets its own tags', async () => {
   for (const sourcemap of [true, false]) {
-    const cwd = folderWith({ 'package.json': '{}', 'library.js': 'export const start = (job) => { job.run(); };', 'app.js': `import { start } from './library.js'; globalThis.start = start; ${PLAIN}` });
+    const cwd = folderWith({
+      'package.json': '{}',
+      'library.js': 'export const start = (job) => { job.run(); };',
+      'app.js': `import { start } from './library.js'; globalThis.start = start; ${PLAIN}`,
+    });
     await writeTags(cwd, 'library.js');
     buildSync({ absWorkingDir: cwd, entryPoints: ['app.js'], outdir: 'dist', bundle: true, minify: true, sourcemap });
     await writeTags(cwd, 'dist');
     assert.equal(read(cwd, 'dist/app.js').match(/"d[^"]*\|/g).length, 2);
     const [{ site, notes }] = (await node(['--require', TAGS, 'dist/app.js'], { cwd })).reports;
-    assert.deepEqual([site.file, site.line, /generated code/.test(notes)], sourcemap ? ['app.js', 2, false] : ['dist/app.js', 1, true]);
+    assert.deepEqual(
+      [site.file, site.line, /generated code/.test(notes)],
+      sourcemap ? ['app.js', 2, false] : ['dist/app.js', 1, true],
+    );
   }
 });
 
@@ -191,7 +201,10 @@ test('a map whose sources start from the project gives a file that exists', asyn
 test('sources are named from the root of the workspace that lists their package', async () => {
   const WORKSPACES = [
     [{ 'package.json': '{ "workspaces": ["packages/*"] }' }, 'packages/a/index.js'],
-    [{ 'package.json': '{}', 'pnpm-workspace.yaml': "packages:\n  - 'packages/*' # all\ncatalog: {}\n" }, 'packages/a/index.js'],
+    [
+      { 'package.json': '{}', 'pnpm-workspace.yaml': "packages:\n  - 'packages/*' # all\ncatalog: {}\n" },
+      'packages/a/index.js',
+    ],
     [{ 'package.json': '{ "workspaces": ["apps/*"] }' }, 'index.js'],
   ];
   for (const [files, name] of WORKSPACES) {

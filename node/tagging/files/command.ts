@@ -4,6 +4,7 @@ import { oneLine } from '../../../src/report/deliver/text';
 import { filesToTag } from './files';
 import { tagFile, type Outcome, type Project } from './tag-file';
 import { findRecords, type Recorded } from './records';
+import { plural } from '../../platform/plural';
 
 /** A log gets a line of progress this often. A terminal's line is redrawn. */
 const PROGRESS_MS = { terminal: 100, log: 2000 };
@@ -47,10 +48,6 @@ function summarize(outcomes: Outcome[], total: number): string {
     'could not be tagged': total - outcomes.length,
   }).flatMap(([what, count]) => (count ? `${count} ${what}` : []));
   return `${[`Wrote ${plural(tags, 'tag')} in ${tagged.length} of ${plural(total, 'file')}`, ...remarks].join('; ')}.`;
-}
-
-function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 function createProgress(total: number): { show(done: number): void; clear(): void } {

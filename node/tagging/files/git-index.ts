@@ -19,7 +19,9 @@ export function isTrackedByGit(file: string): boolean {
   if (!root) return false;
   const paths = tracked(
     root,
-    () => orNothing(() => pathsTrackedIn(root)) ?? refuse(`cannot read git's index in ${root}, to tell sources from output`),
+    () =>
+      orNothing(() => pathsTrackedIn(root)) ??
+      refuse(`cannot read git's index in ${root}, to tell sources from output`),
   );
   return paths.has(relative(root, file).replaceAll('\\', '/'));
 }
@@ -40,7 +42,12 @@ function pathsTrackedIn(root: string): Set<string> {
 function gitFolderOf(root: string): string {
   const path = join(root, '.git');
   if (statSync(path).isDirectory()) return path;
-  return resolve(root, readFileSync(path, 'utf8').replace(/^gitdir:/, '').trim());
+  return resolve(
+    root,
+    readFileSync(path, 'utf8')
+      .replace(/^gitdir:/, '')
+      .trim(),
+  );
 }
 
 function pathsInIndex(index: Buffer, hashBytes: number): string[] {
@@ -53,7 +60,8 @@ function pathsInIndex(index: Buffer, hashBytes: number): string[] {
     const flagsAt = entryAt + STAT_BYTES + hashBytes;
     const pathAt = flagsAt + (index.readUInt16BE(flagsAt) & HAS_MORE_FLAGS ? 4 : 2);
     // Version 4 gives how many bytes to take off the previous path, and what to add to it.
-    const { value: removed, end: textAt } = version === 4 ? readNumber(index, pathAt) : { value: path.length, end: pathAt };
+    const { value: removed, end: textAt } =
+      version === 4 ? readNumber(index, pathAt) : { value: path.length, end: pathAt };
     const textEnd = index.indexOf(0, textAt);
     path = Buffer.concat([path.subarray(0, path.length - removed), index.subarray(textAt, textEnd)]);
     paths.push(path.toString());

@@ -40,10 +40,12 @@ export function findRecords(scripts: string[], targets: string[]): Map<string, R
     const text = textOf(holder);
     const note = (script: string, what: Recorded['what']) => script !== holder && records.set(script, { what, holder });
     for (const { 0: size, index } of text.matchAll(NUMBER)) {
-      const isNamedNear = (script: string) => text.slice(Math.max(0, index - NEAR), index + NEAR).includes(basename(script));
+      const isNamedNear = (script: string) =>
+        text.slice(Math.max(0, index - NEAR), index + NEAR).includes(basename(script));
       for (const script of bySize.get(size)?.filter(isNamedNear) ?? []) note(script, 'size');
     }
-    for (const [key] of text.matchAll(CHECKSUM)) for (const script of byChecksum.get(key) ?? []) note(script, 'checksum');
+    for (const [key] of text.matchAll(CHECKSUM))
+      for (const script of byChecksum.get(key) ?? []) note(script, 'checksum');
   }
   return records;
 }
@@ -69,7 +71,9 @@ function checksumsOf(bytes: Buffer): string[] {
 }
 
 function textOf(file: string): string {
-  const bytes = orNothing(() => (statSync(file).isFile() && statSync(file).size <= LARGEST_HOLDER ? readFileSync(file) : undefined));
+  const bytes = orNothing(() =>
+    statSync(file).isFile() && statSync(file).size <= LARGEST_HOLDER ? readFileSync(file) : undefined,
+  );
   return bytes && isUtf8(bytes) ? bytes.toString() : '';
 }
 

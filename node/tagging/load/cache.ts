@@ -71,7 +71,10 @@ function chooseFolder(): string | undefined {
   const user = process.getuid?.();
   const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   const home = XDG_CACHE_HOME || LOCALAPPDATA || orNothing(() => join(homedir(), '.cache'));
-  const candidates = [home && join(home, 'trace-dangling'), user !== undefined && join(tmpdir(), `trace-dangling-${user}`)];
+  const candidates = [
+    home && join(home, 'trace-dangling'),
+    user !== undefined && join(tmpdir(), `trace-dangling-${user}`),
+  ];
   const folder = candidates.find((one) => one && isAbsolute(one) && orNothing(() => isPrivate(one, user)));
   if (!folder) debug('trace-dangling: there is no private folder for the cache, so each start tags again.');
   return folder || undefined;

@@ -18,7 +18,10 @@ export function createHiddenMaps(): HiddenMaps {
       const byName = new Map(Object.entries(environments).map(([name, one]) => [name, asksForMaps(one.build)]));
       isAskedFor = (name = '') => byName.get(name) ?? byDefault ?? false;
       const turnedOff = [...byName].filter(([, asks]) => asks === false).map(([name]) => [name, HIDDEN]);
-      return { ...(!byDefault && HIDDEN), ...(turnedOff.length > 0 && { environments: Object.fromEntries(turnedOff) }) };
+      return {
+        ...(!byDefault && HIDDEN),
+        ...(turnedOff.length > 0 && { environments: Object.fromEntries(turnedOff) }),
+      };
     },
     dropFrom(bundle, environment) {
       const isSetByAnother = !!environment && environment.config.build.sourcemap !== HIDDEN.build.sourcemap;

@@ -65,7 +65,11 @@ function transform(context: PluginContext, request: Request, sources: State['sou
 }
 
 /** Code with no `import` or `export` may be a classic script, a service worker or CommonJS, which cannot import. */
-function withRuntime(context: PluginContext, { id, config }: Request, tagged: { code: string; isModule: boolean }): string {
+function withRuntime(
+  context: PluginContext,
+  { id, config }: Request,
+  tagged: { code: string; isModule: boolean },
+): string {
   const { code, isModule } = tagged;
   const isDev = config.command === 'serve';
   if (!isDev && isLibrary(context, config)) return code;
@@ -73,7 +77,9 @@ function withRuntime(context: PluginContext, { id, config }: Request, tagged: { 
     const start = `;importScripts(${JSON.stringify(config.base + CLASSIC_RUNTIME_PATH)});`;
     return code.replace(/^(\s*(['"])use strict\2;?)?/, (directive) => directive + start);
   }
-  const isEntry = isDev ? /[?&]type=module/.test(id) : !!context.getModuleInfo(id)?.isEntry && !/\bexports\b/.test(code);
+  const isEntry = isDev
+    ? /[?&]type=module/.test(id)
+    : !!context.getModuleInfo(id)?.isEntry && !/\bexports\b/.test(code);
   // An import runs first wherever it stands, and at the end it moves nothing.
   return isModule || isEntry || INLINE_MODULE.test(id) ? `${code}\n;${IMPORT}` : code;
 }

@@ -19,7 +19,11 @@ export interface Compiler {
     rspackVersion?: string;
     SourceMapDevToolPlugin: new (options: object) => { apply(compiler: Compiler): void };
     NormalModule: { getCompilationHooks(compilation: object): { loader: Hook<LoaderContext> } };
-    EntryPlugin: new (context: string, entry: string, options: { name: undefined }) => { apply(compiler: Compiler): void };
+    EntryPlugin: new (
+      context: string,
+      entry: string,
+      options: { name: undefined },
+    ) => { apply(compiler: Compiler): void };
   };
 }
 

@@ -9,6 +9,7 @@ import { stackConstructor } from './stacks';
 import { stepAfter, stepOf } from './steps';
 import { stepOfRunningTimer, watchTimers } from './timers';
 import { peek } from '../../../src/runtime/attempt';
+import type { Newcomers } from './newcomers';
 
 export const capturing = {
   /** Remember each promise's async context. From Node 24 on, the event comes in the rejecter's. */
@@ -16,6 +17,8 @@ export const capturing = {
   logger: { isLogging: false },
   /** Called when a promise settles with no handler, and so before any event about it. */
   mayReject: () => {},
+  /** Set while `floating` is on. */
+  newcomers: undefined as Newcomers | undefined,
   /** What a hook last threw. */
   failure: undefined as unknown,
 };
@@ -57,6 +60,7 @@ export function wasStackFull(): boolean {
 function init(promise: object, parent: object | undefined): void {
   // What a hook throws is an uncaught exception, and on a nearly full stack any call can throw.
   try {
+    if (running === undefined) capturing.newcomers?.noticeTurn();
     const origin = new Origin();
     const isThen = speciesWasRead;
     speciesWasRead = false;
@@ -78,6 +82,7 @@ function init(promise: object, parent: object | undefined): void {
       if (!isThen && getPrototypeOf(parent) === watchedPrototype) return;
     }
     origin.stack = new PrivateError();
+    capturing.newcomers?.add(promise, origin);
     if (capturing.context) (origin.extra ??= {}).context = new AsyncResource(CONTEXT_TYPE);
   } catch (error) {
     // Only an assignment is safe here. The promise goes without a trace, and the next report can say why.
@@ -120,6 +125,7 @@ function after(): void {
 
 function settled(promise: object): void {
   try {
+    if (running === undefined) capturing.newcomers?.noticeTurn();
     const origin = Stamp.read(promise);
     if (origin === undefined || origin.branches === 0) capturing.mayReject();
     if (origin === undefined) return;

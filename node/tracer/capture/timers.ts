@@ -52,6 +52,13 @@ export function stepOfRunningTimer(): AsyncStep | undefined {
   return TimerStamp.read(executionAsyncResource());
 }
 
+/** The timer whose callback is running. */
+export function runningTimer(): object | undefined {
+  const resource = executionAsyncResource();
+  const prototype = Object.getPrototypeOf(resource) as object;
+  return prototype === prototypes?.timeout || prototype === prototypes?.immediate ? resource : undefined;
+}
+
 function remember(timer: object, step: AsyncStep): void {
   new TimerStamp(timer, step);
   const slot = count++ % MOST_STACKS;

@@ -1,5 +1,5 @@
 // Runs a task once the current turn's rejection events are over, unseen by the program's async hooks.
-import { nodeModule } from '../../platform/builtin';
+import { loopTurn } from '../../platform/loop';
 import { setImmediate } from '../../platform/clock';
 
 export interface AfterTurn {
@@ -22,13 +22,13 @@ export function afterTurn(task: () => void): AfterTurn {
 
   return {
     schedule(promise) {
-      if (waitsFor === 'next loop' && loopCount() !== loop) run();
+      if (waitsFor === 'next loop' && loopTurn() !== loop) run();
       if (waitsFor) return;
       // Async hooks put their ids on each promise. While there are any, they would see an immediate, so the task
       // waits for the next promise of a later turn, or else for a garbage collection.
       if (Object.getOwnPropertySymbols(promise).length > 0) {
         waitsFor = 'next loop';
-        loop = loopCount();
+        loop = loopTurn();
         collected.register({}, rounds);
       } else {
         setImmediate(run).unref();
@@ -36,9 +36,4 @@ export function afterTurn(task: () => void): AfterTurn {
       }
     },
   };
-}
-
-/** Absent before Node 20.18. */
-function loopCount(): number | undefined {
-  return nodeModule('node:perf_hooks').performance.nodeTiming.uvMetricsInfo?.loopCount;
 }

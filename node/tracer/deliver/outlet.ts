@@ -2,12 +2,13 @@ import { types } from 'node:util';
 import { peek } from '../../../src/runtime/attempt';
 import { createReporter } from '../../../src/report/deliver/reporter';
 import type { Options } from '../../../src/report/options';
-import type { Logger } from '../../../src/report/report';
+import type { Logger, Report } from '../../../src/report/report';
 import { stateOf } from '../observe/state';
 import { reportForProgram } from '../../platform/program';
 import { hold } from './hold';
 import { appendReport } from './json-file';
 import { print, style } from './terminal';
+import { tellCli } from './run-file';
 
 /** Async logger calls that are remembered until they finish. */
 const MOST_UNFINISHED = 100;
@@ -15,6 +16,9 @@ const MOST_UNFINISHED = 100;
 let logger = hold<Logger | undefined>(undefined);
 let ignore = [] as (() => Options['ignore'])[];
 let json: string | undefined;
+let outcome: 'told the CLI' | 'has findings' | undefined;
+/** The findings that the CLI will print. */
+const collected = new WeakSet<Report>();
 const unfinished = new Map<Promise<unknown>, () => void>();
 
 export const reporter = createReporter({
@@ -23,7 +27,12 @@ export const reporter = createReporter({
   logger: () => logger(),
   copyForProgram: reportForProgram,
   ignore: () => ignore.flatMap((rule) => rule() ?? []),
+  isCollected: (report) => collected.has(report),
   record(report) {
+    const { kind, site, pattern, advice, codeFrame } = report;
+    if (kind === 'floating' && tellCli({ type: 'finding', site, pattern, advice, codeFrame })) collected.add(report);
+    // The CLI sets the exit code itself, so that a test runner's own verdict stays.
+    if (kind !== 'handled-late') outcome ??= tellCli({ type: 'report' }) ? 'told the CLI' : 'has findings';
     try {
       if (json) appendReport(json, report);
     } catch (error) {
@@ -44,6 +53,11 @@ export function useLogger(chosen?: Logger): void {
 
 export function hasLogger(): boolean {
   return !!logger();
+}
+
+/** Whether `fail` must make this process exit 1. */
+export function hasFindings(): boolean {
+  return outcome === 'has findings';
 }
 
 export function useIgnore(rules: Options['ignore'] = []): void {

@@ -46,7 +46,7 @@ export function style(isPrinted: boolean): Style {
   };
 }
 
-function shorten(file: string): string {
+export function shorten(file: string): string {
   const short = isAbsolute(file) ? orNothing(() => relative(process.cwd(), file)) : undefined;
   return short && !short.startsWith('..') ? short : file;
 }

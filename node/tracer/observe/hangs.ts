@@ -16,7 +16,7 @@ export function reportHangs({ unsettled, overflowed }: Waits): void {
 }
 
 /** Whether the 'exit' event that is being emitted comes from an empty event loop, not process.exit() or a crash. */
-function ranDry(): boolean {
+export function ranDry(): boolean {
   return !sitesOf(captureWith(50)).some((site) =>
     /^node:internal\/process\/(per_thread|execution)$/.test(site.getFileName() ?? ''),
   );

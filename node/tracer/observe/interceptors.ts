@@ -2,7 +2,7 @@
 import { attempt } from '../../../src/runtime/attempt';
 import { stackOf } from '../../../src/source/stack';
 import type { Settings } from '../../../src/report/options';
-import { printUnfinished } from '../deliver/outlet';
+import { hasFindings, printUnfinished } from '../deliver/outlet';
 import { stackReader } from '../sources/stack-reader';
 import type { claims } from '../../testing/scope';
 import type { Interceptor } from './events';
@@ -74,7 +74,7 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
       'exit',
       (_, emit) => {
         attempt(() => session.onExit?.());
-        const failed = attempt(flushDeferred);
+        const failed = attempt(flushDeferred) || (session.settings?.fail && hasFindings());
         attempt(printUnfinished);
         const fail = () => {
           if (failed && !Number(process.exitCode ?? 0)) process.exitCode = 1;

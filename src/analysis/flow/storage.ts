@@ -72,7 +72,8 @@ function split(target: Node): { root: Node; keys: string[] } {
 }
 
 function usesOf(root: Node, path: Path, target: Node): Use[] {
-  const uses: Use[] = root.type === 'Identifier' ? nearest(mentionsOf(root), target).map((node) => ({ node, path })) : [];
+  const uses: Use[] =
+    root.type === 'Identifier' ? nearest(mentionsOf(root), target).map((node) => ({ node, path })) : [];
   const [key, ...rest] = path;
   if (key === undefined || key === ANY || (root === target && root.type === 'Identifier')) return uses;
   // The object may be reached under other names, and from other methods.

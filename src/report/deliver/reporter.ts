@@ -17,6 +17,8 @@ export interface Outlet {
   copyForProgram?(report: Report): Report;
   /** Gets every report that counts, before any logger. */
   record?(report: Report): void;
+  /** Whether someone else will print this report, in place of the default logger. */
+  isCollected?(report: Report): boolean;
   /** Gets a logger's promise, and a way to print its report should that promise never get to finish. */
   awaiting?(result: unknown, fallBack: () => void): void;
 }
@@ -44,6 +46,7 @@ export function createReporter(outlet: Outlet): Reporter {
       outlet.record?.(report);
       const print = () =>
         attempt(() => {
+          if (outlet.isCollected?.(report)) return;
           if (!tally.printed++) outlet.print(render(report, outlet.style(true)));
           else if (/^10+$/.test(`${report.count}`)) outlet.print(renderRepeat(report, outlet.style(true)));
         });
@@ -78,13 +81,17 @@ function isIgnored(report: Report, rules: Options['ignore'] = [], copyForProgram
   const list = [rules].flat();
   if (!list.length) return false;
   const { name, message } = summarize(report.reason);
-  const texts = [
-    message,
-    `${name}: ${message}`,
-    withoutColours(message),
-    peek(report.reason, 'code'),
-    report.dependency,
-  ].filter((text) => typeof text === 'string');
+  // A floating promise has no reason to match, so its file stands in for one.
+  const texts =
+    report.kind === 'floating'
+      ? [report.site?.file.replaceAll('\\', '/') ?? '']
+      : [
+          message,
+          `${name}: ${message}`,
+          withoutColours(message),
+          peek(report.reason, 'code'),
+          report.dependency,
+        ].filter((text) => typeof text === 'string');
   // `search` leaves a global RegExp's lastIndex alone.
   return list.some((rule) =>
     orNothing(() =>

@@ -21,7 +21,11 @@ const TITLES: Record<Kind, [header: string, site: string]> = {
   'handled-late': ['PromiseRejectionHandled', 'Was left unhandled at'],
   'never-settled': ['PromiseNeverSettled', 'Never settled'],
   swallowed: ['SwallowedPromiseResult', 'Ignored at'],
+  floating: ['FloatingPromise', 'Left floating at'],
 };
+
+export const NOT_FAILED_YET =
+  'Nothing has failed yet. A failure here would be an unhandled rejection, which by default ends the process.';
 
 export function render(report: Report, style: Style = {}): string {
   const [header] = TITLES[report.kind];

@@ -56,7 +56,8 @@ function createReader(global: object, platform: Platform): Pick<SharedTags, 'ver
   const { runtime, oldStamp, records } = createRuntime(platform);
   const globals = { [RUNTIME]: runtime, [OLD_STAMP]: oldStamp, [OLD_NOTE]: runtime.failed };
   // A program may have a `$td` of its own.
-  const define = ([name, value]: [string, unknown]) => !(name in global) && patch(global, name, { value, writable: true });
+  const define = ([name, value]: [string, unknown]) =>
+    !(name in global) && patch(global, name, { value, writable: true });
   let users = 0;
   let undefine: Undo | undefined;
   return {

@@ -11,7 +11,12 @@ const GENERATED =
 const MAY_BE_NONE = 'A package may also have dropped a promise of its own, which tags cannot see.';
 
 /** Call it once for each rejection. Nothing when no tagged code had a part in it. */
-export function verdictFromTags(reason: unknown, promise: unknown, records: Records, platform: Platform): Verdict | undefined {
+export function verdictFromTags(
+  reason: unknown,
+  promise: unknown,
+  records: Records,
+  platform: Platform,
+): Verdict | undefined {
   const mark = records.markOn(promise);
   if (mark) return verdictOn(decodeTag(mark), false);
 

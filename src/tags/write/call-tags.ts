@@ -16,7 +16,7 @@ import { Role, type Tag } from '../format';
 import { isWrapped } from './exemptions';
 import { tagOfFunction } from './function-tags';
 import type { Plan, ValueTag } from './plan';
-import { givesNoNewPromise, isUsedAsNoPromise } from './promising';
+import { givesNoNewPromise, isUsedAsNoPromise } from '../../analysis/promising';
 import { isHandler, roleOf } from './roles';
 
 /** A call that may give a promise. */
@@ -104,7 +104,13 @@ function isCallbackOfAwaitedList(fn: Fn): boolean {
   return fate.outcome === 'handled' || isHandledInTime(call, fate);
 }
 
-function atCall(subject: Subject, role: Role, fate: Fate, how: Partial<ValueTag> = {}, isAbandoned = false): ValueTag[] {
+function atCall(
+  subject: Subject,
+  role: Role,
+  fate: Fate,
+  how: Partial<ValueTag> = {},
+  isAbandoned = false,
+): ValueTag[] {
   const { call, node, place } = subject;
   const step = { place, call, fate, fn: functionAround(call) };
   const drop = { kind: 'call', step, direct: true, isAbandoned } as const;

@@ -89,7 +89,8 @@ function isReadByExportLexer(call: Call, node: Node): boolean {
   // module.exports = { schema: build().schema(), ...require('./a').all() }
   if (holder.type === 'Property' || holder.type === 'SpreadElement') return isAssignedToExports(parentOf(holder));
   // var _a = _interopRequireWildcard(require('./a'))
-  if (holder.type === 'VariableDeclarator' && argumentsOf(call).some(isRequire)) return /^_/.test(calleeName(call) ?? '');
+  if (holder.type === 'VariableDeclarator' && argumentsOf(call).some(isRequire))
+    return /^_/.test(calleeName(call) ?? '');
   // module.exports = require('./a')(options)
   return isAssignedToExports(whole) && [...descendants(node)].some((one) => one.start === node.start && isRequire(one));
 }
@@ -107,7 +108,8 @@ function isRequire(node: Node): boolean {
 function isQuotedInErrors(_: Call, node: Node): boolean {
   const parent = parentOf(node) as Node;
   if (parent.type === 'ForOfStatement') return parent.right === node;
-  if (parent.type === 'SpreadElement') return parentOf(parent)?.type !== 'ObjectExpression' && calleeName(node) !== 'map';
+  if (parent.type === 'SpreadElement')
+    return parentOf(parent)?.type !== 'ObjectExpression' && calleeName(node) !== 'map';
   return isCall(parent) && calleeOf(parent) === node;
 }
 

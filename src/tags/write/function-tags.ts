@@ -10,7 +10,7 @@ import type { Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isExemptBody, isExemptCall } from './exemptions';
 import type { Plan } from './plan';
-import { isPlainBuiltIn } from './promising';
+import { isPlainBuiltIn } from '../../analysis/promising';
 import { roleOf } from './roles';
 
 const MAY_HOLD_PROMISE = new Set([

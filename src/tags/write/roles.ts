@@ -1,7 +1,14 @@
 // Who gets the promise of a function, as far as its own file shows.
 import { builtInNamed, collectsResults } from '../../analysis/built-ins';
 import { ANY, fateOf } from '../../analysis/flow/fate';
-import { ignoresResult, isLinkOfChain, receiverOf, receiverOfValue, usesOf, type Receiver } from '../../analysis/receivers';
+import {
+  ignoresResult,
+  isLinkOfChain,
+  receiverOf,
+  receiverOfValue,
+  usesOf,
+  type Receiver,
+} from '../../analysis/receivers';
 import { argumentsOf, calleeName, callOf, isCall, receiverOfCall } from '../../syntax/calls';
 import type { Fn } from '../../syntax/functions';
 import { nameOf } from '../../syntax/names';

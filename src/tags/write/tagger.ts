@@ -18,7 +18,7 @@ import { writePlan } from './edits';
 import { isExemptCall } from './exemptions';
 import { tagAsyncFunction } from './function-tags';
 import type { Plan } from './plan';
-import { mayGivePromise } from './promising';
+import { mayGivePromise } from '../../analysis/promising';
 import { parseTyped, type Syntax } from './typed';
 
 export interface Input {

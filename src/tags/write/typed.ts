@@ -13,7 +13,14 @@ interface Loose {
   [key: string]: unknown;
 }
 
-const TYPE_KEYS = ['typeAnnotation', 'typeParameters', 'typeArguments', 'returnType', 'superTypeParameters', 'implements'];
+const TYPE_KEYS = [
+  'typeAnnotation',
+  'typeParameters',
+  'typeArguments',
+  'returnType',
+  'superTypeParameters',
+  'implements',
+];
 /** A decorator must keep its shape, so nothing in it is tagged. */
 const SKIPPED_KEYS = new Set([...TYPE_KEYS, 'decorators', 'loc']);
 
@@ -30,10 +37,12 @@ const STAND_INS: Record<string, (node: Loose) => unknown> = {
   TSModuleDeclaration: (node) => node.body ?? like(node, 'EmptyStatement'),
   TSModuleBlock: (node) => like(node, 'BlockStatement', { body: node.body }),
   TSExportAssignment: (node) => like(node, 'ExportDefaultDeclaration', { declaration: node.expression }),
-  JSXElement: (node) => like(node, 'ArrayExpression', { elements: [node.openingElement, ...(node.children as Loose[])] }),
+  JSXElement: (node) =>
+    like(node, 'ArrayExpression', { elements: [node.openingElement, ...(node.children as Loose[])] }),
   JSXFragment: (node) => like(node, 'ArrayExpression', { elements: node.children }),
   JSXOpeningElement: (node) => like(node, 'ObjectExpression', { properties: node.attributes }),
-  JSXAttribute: (node) => like(node, 'Property', { key: node.name, value: node.value ?? like(node, 'Literal'), kind: 'init' }),
+  JSXAttribute: (node) =>
+    like(node, 'Property', { key: node.name, value: node.value ?? like(node, 'Literal'), kind: 'init' }),
   JSXSpreadAttribute: (node) => like(node, 'SpreadElement', { argument: node.argument }),
   JSXIdentifier: (node) => like(node, 'Identifier', { name: node.name }),
   JSXExpressionContainer: inside('expression'),
@@ -42,7 +51,12 @@ const STAND_INS: Record<string, (node: Loose) => unknown> = {
 /** Throws a SyntaxError for text that is not of that syntax. */
 export function parseTyped(text: string, syntax: Syntax): Program {
   const Parser = ParserWithoutRegExpCheck.extend(tsPlugin({ jsx: syntax === 'tsx' }));
-  const options = { ecmaVersion: 'latest', sourceType: 'module', locations: true, allowReturnOutsideFunction: true } as const;
+  const options = {
+    ecmaVersion: 'latest',
+    sourceType: 'module',
+    locations: true,
+    allowReturnOutsideFunction: true,
+  } as const;
   return plain(Parser.parse(text, options)) as Program;
 }
 

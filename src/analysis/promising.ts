@@ -1,12 +1,12 @@
-// Which calls can give a promise. The others need no tag, which keeps tagged code small and quick.
+// Which calls can give a promise, as far as one file shows. The others need no tag, which keeps tagged code small and quick.
 import type { Identifier } from 'acorn';
-import { builtInNamed, collectsResults, isChaining } from '../../analysis/built-ins';
-import { argumentsOf, calleeName, calleeOf, callOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
-import { isClass, isFunction, returnedBy, type Fn } from '../../syntax/functions';
-import { moduleOf } from '../../syntax/imports';
-import { nameOf, rootOf } from '../../syntax/names';
-import { isDeclared, mentionsOf, valueOf, valuesOfMember } from '../../syntax/scopes';
-import { parentOf, type Node } from '../../syntax/tree';
+import { builtInNamed, collectsResults, isChaining } from './built-ins';
+import { argumentsOf, calleeName, calleeOf, callOf, isCall, receiverOfCall, type Call } from '../syntax/calls';
+import { isClass, isFunction, returnedBy, type Fn } from '../syntax/functions';
+import { moduleOf } from '../syntax/imports';
+import { nameOf, rootOf } from '../syntax/names';
+import { isDeclared, mentionsOf, valueOf, valuesOfMember } from '../syntax/scopes';
+import { parentOf, type Node } from '../syntax/tree';
 
 /** Globals that give no promise, and whose methods give none. */
 // prettier-ignore
@@ -93,7 +93,10 @@ function ownCallGives(call: Call): Gives {
   const name = receiverOfCall(call)?.type === 'ThisExpression' ? calleeName(call) : undefined;
   const methods = name ? valuesOfMember(call, name) : [];
   if (!methods.length || methods.length > MOST_MENTIONS || !methods.every(isFunction)) return callGives(call);
-  return Math.max(Gives.OldPromise, ...methods.map((method) => (isStub(method) ? Gives.NewPromise : functionGives(method))));
+  return Math.max(
+    Gives.OldPromise,
+    ...methods.map((method) => (isStub(method) ? Gives.NewPromise : functionGives(method))),
+  );
 }
 
 /** `load() { return null; }` in a base class is there to be overridden. */
@@ -129,7 +132,8 @@ function hasPlainMethod(receiver: Node, name: string | undefined): boolean {
   if (value?.type === 'Literal') return !!value.regex;
   const className = value?.type === 'NewExpression' ? calleeName(value) : undefined;
   if (className === 'RegExp') return true;
-  const isKeys = value?.type === 'CallExpression' && isPlainGlobal(receiverOfCall(value)) && calleeName(value) === 'keys';
+  const isKeys =
+    value?.type === 'CallExpression' && isPlainGlobal(receiverOfCall(value)) && calleeName(value) === 'keys';
   const isCollection = isKeys || value?.type === 'ArrayExpression' || /^(Weak)?(Map|Set)$/.test(className ?? '');
   return isCollection && !mayGiveFromCollection(name);
 }

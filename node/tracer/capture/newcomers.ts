@@ -1,0 +1,113 @@
+// For `floating`: keeps the promises that this turn made, and picks out those with no handler when it ends.
+// It runs inside the hooks, so it only sorts them. They are analysed afterwards.
+import { setImmediate } from '../../platform/clock';
+import { loopTurn } from '../../platform/loop';
+import type { Origin } from './origin';
+import { sitesOf, type Stack } from './stacks';
+import { runningTimer } from './timers';
+
+export interface Newcomer {
+  promise: object;
+  origin: Origin;
+  /** The record lets go of these once the promise has settled, so they are kept here too. */
+  stack: Error;
+  hasParent: boolean;
+  parent?: Origin;
+  parentStack?: Stack;
+  /** Its turn was cut short by `process.exit()` or a crash. */
+  isCutShort?: boolean;
+}
+
+export interface Newcomers {
+  add(promise: object, origin: Origin): void;
+  /** Called outside microtasks, where a new turn may have begun. */
+  noticeTurn(): void;
+  /** Ends the turn, and gives the floating promises whose stacks have not been seen before. */
+  take(isCutShort?: boolean): Newcomer[];
+}
+
+/** One turn may make any number of promises. Past this many, only a few from each stack are kept. */
+const MOST_IN_TURN = 4096;
+const MOST_PER_STACK = 8;
+const MOST_STACKS = 50_000;
+
+/** `afterTurn` runs soon after each turn that made a promise. */
+export function createNewcomers(afterTurn: () => void): Newcomers {
+  const seen = new Set<string>();
+  let inTurn: Newcomer[] = [];
+  let floating: Newcomer[] = [];
+  let limit = MOST_IN_TURN;
+  let turn = { loop: 0, timer: undefined as object | undefined };
+  let isScheduled = false;
+
+  function endTurn(isCutShort?: boolean): void {
+    for (const newcomer of inTurn.filter(hasNoHandler)) {
+      const key = keyOf(newcomer.stack);
+      if (seen.has(key)) continue;
+      if (seen.size >= MOST_STACKS) seen.clear();
+      seen.add(key);
+      floating.push({ ...newcomer, isCutShort });
+    }
+    inTurn = [];
+    limit = MOST_IN_TURN;
+  }
+
+  function thinOut(): void {
+    const counts = new Map<string, number>();
+    inTurn = inTurn.filter(hasNoHandler).filter(({ stack }) => {
+      const key = keyOf(stack);
+      counts.set(key, (counts.get(key) ?? 0) + 1);
+      return (counts.get(key) as number) <= MOST_PER_STACK;
+    });
+    limit = inTurn.length + MOST_IN_TURN;
+  }
+
+  function noticeTurn(): void {
+    if (!inTurn.length) return;
+    const timer = runningTimer();
+    if ((timer && timer !== turn.timer) || loopTurn() !== turn.loop) endTurn();
+  }
+
+  function runAfterTurn(): void {
+    isScheduled = false;
+    afterTurn();
+  }
+
+  return {
+    add(promise, origin) {
+      if (!inTurn.length) turn = { loop: loopTurn(), timer: runningTimer() };
+      const parent = origin.parentOrigin;
+      inTurn.push({
+        promise,
+        origin,
+        stack: origin.stack as Error,
+        hasParent: !!origin.parent,
+        parent,
+        parentStack: parent?.stack,
+      });
+      if (inTurn.length > limit) thinOut();
+      if (isScheduled) return;
+      isScheduled = true;
+      setImmediate(runAfterTurn).unref();
+    },
+    noticeTurn,
+    take(isCutShort) {
+      noticeTurn();
+      endTurn(isCutShort);
+      const taken = floating;
+      floating = [];
+      return taken;
+    },
+  };
+}
+
+function hasNoHandler({ origin }: Newcomer): boolean {
+  return origin.branches === 0;
+}
+
+/** Much quicker than reading the frames in full. */
+function keyOf(stack: Error): string {
+  let key = '';
+  for (const site of sitesOf(stack)) key += `${site.getFileName()}:${site.getPosition()} `;
+  return key;
+}

@@ -1,0 +1,137 @@
+// A promise floats when the turn that made it ends and it has no handler. These are the ones that are not reported.
+import { isAppCode, type Place } from '../source/place';
+import { calleeName, calleeOf, isCall } from '../syntax/calls';
+import { functionAround, isFunction } from '../syntax/functions';
+import { ancestry, parentOf, programOf, type Node } from '../syntax/tree';
+import type { Drop } from './blame';
+import { collectsResults, isCombinator } from './built-ins';
+import { canFail } from './can-fail';
+import { isHandledInTime } from './flow/storage';
+import { stepsOf, trailOf, type Trail } from './trail';
+
+export interface Floater {
+  /** Its creation stack, and that of the promise that it was chained on. */
+  places: Place[];
+  parentPlaces: Place[];
+  trail: Trail;
+  drop: Drop;
+  /** A `then` or an `await` made it. */
+  hasParent: boolean;
+  /** It may have a handler that we did not see, or would have got one, so only a discarded call is certain. */
+  needsProof: boolean;
+  /** The script that the process was started with. */
+  entry?: string;
+}
+
+const QUIET: ((floater: Floater) => boolean)[] = [
+  isNotTheApplications,
+  isEnginesOwn,
+  isRuntimesOwn,
+  isTestRunners,
+  isUnproven,
+  isVoided,
+  isClosingCallOfEntry,
+  ({ places, parentPlaces }) => !canFail(places, parentPlaces),
+];
+
+/** Node's functions that return the promise that they make, by their module and by their name. */
+const PROMISING_MODULES =
+  /^node:(internal\/)?(fs|dns|stream|readline)\/promises$|^node:internal\/(util|crypto\/webcrypto|streams\/operators)$/;
+const PROMISING_FUNCTIONS = /\b(fetch|once|rejects|doesNotReject|pipeTo)]?$/;
+const PASS_VALUE_ON = new Set(['ChainExpression', 'LogicalExpression', 'ConditionalExpression', 'SequenceExpression']);
+
+/** Vitest keeps the promise of `expect(p).rejects.toThrow()`, and gives the test a thenable that stands for it. */
+export function unawaitedAssertion(places: Place[], trail: Trail): Drop | undefined {
+  if (stepsOf(trail)[0]?.place.raw.functionName !== 'recordAsyncExpect') return;
+  const { last } = trailOf(places.slice(Math.max(0, places.findIndex(isAppCode))));
+  const isDiscarded = last?.fate?.outcome === 'discarded' && isAppCode(last.place);
+  return isDiscarded && !isVoidOperand(last.call) ? { kind: 'call', step: last } : undefined;
+}
+
+export function isWorthReporting(floater: Floater): boolean {
+  return !QUIET.some((rule) => rule(floater));
+}
+
+/** The site is in a package, or there was no source to read. */
+function isNotTheApplications({ drop: { kind, step } }: Floater): boolean {
+  return !isAppCode(step.place) || !(kind === 'call' ? step.call : step.fn);
+}
+
+/** The engine makes promises for `await`, `import`, `for await` and each member of a combinator. */
+function isEnginesOwn({ places: [top, next], trail, hasParent }: Floater): boolean {
+  const [maker] = stepsOf(trail);
+  if (!top || !maker) return true;
+  if (top.owner === 'runtime' && top.raw.file) return false;
+  if (top.raw.file) return hasParent || !(maker.isAsync || isDiscardedImport(trail));
+  const isForCombinator = !!next && !next.raw.file && isCombinator(next.raw.functionName?.split('.').at(-1));
+  const isMadeByCall = isCall(maker.call) || maker.place.raw !== next?.raw;
+  return isForCombinator || !isMadeByCall;
+}
+
+function isDiscardedImport({ last }: Trail): boolean {
+  return last?.call?.type === 'ImportExpression' && last.fate?.outcome === 'discarded';
+}
+
+/** Node makes many promises for itself during a call such as `new ReadableStream()` or `require()`. */
+function isRuntimesOwn({ places, drop: { step } }: Floater): boolean {
+  const inNode = framesOfNode(places);
+  const called = inNode.at(-1)?.raw;
+  if (!called) return false;
+  if (!PROMISING_MODULES.test(called.file) && !PROMISING_FUNCTIONS.test(called.functionName ?? '')) return true;
+  // One from deeper down may not be the one that the call returned, which a variable could have handed on.
+  return inNode.length > 1 && (step.fate?.outcome === 'stored' || step.fate?.outcome === 'passed');
+}
+
+/** The frames of Node's own code between the promise and the first caller outside Node. */
+function framesOfNode(places: Place[]): Place[] {
+  const end = places.findIndex(({ owner }) => owner !== 'runtime');
+  return places.slice(0, Math.max(0, end)).filter(({ raw }) => raw.file);
+}
+
+/** `test()` and its like give a promise that the runner looks after. */
+function isTestRunners({ trail }: Floater): boolean {
+  return stepsOf(trail)[0]?.place.owner === 'runner';
+}
+
+/** The code reads as if the promise were handled, and what we saw is not enough to overrule that. */
+function isUnproven({ drop, trail, places, needsProof }: Floater): boolean {
+  const { call, fate } = drop.step;
+  if (needsProof && (drop.kind !== 'call' || fate?.outcome !== 'discarded')) return true;
+  // `for await` attaches its handlers without a promise hook.
+  if (fate?.at?.type === 'ForOfStatement' && fate.at.await) return !call || !collectsResults(calleeName(call));
+  const isMadeElsewhere = framesOfNode(places).length > 0 || stepsOf(trail)[0]?.place.owner === 'package';
+  const readsAsHandled = !!call && !!fate && isHandledInTime(call, fate);
+  return isMadeElsewhere && (!!drop.inferred || readsAsHandled);
+}
+
+/** `void save()` says that it is on purpose. */
+function isVoided({ trail: { last } }: Floater): boolean {
+  return isVoidOperand(last?.call);
+}
+
+function isVoidOperand(call: Node | undefined): boolean {
+  const user = call && [...ancestry(call)].slice(1).find(({ type }) => !PASS_VALUE_ON.has(type));
+  return user?.type === 'UnaryExpression' && user.operator === 'void';
+}
+
+/** `main();` at the end of the entry script, also under an `if`. A crash there is what its author wants. */
+function isClosingCallOfEntry({ drop: { kind, step }, entry }: Floater): boolean {
+  const { call, place } = step;
+  if (kind !== 'call' || !call || place.raw.file !== entry || functionAround(call)) return false;
+  const callee = calleeOf(call);
+  const isBareCall = callee.type === 'Identifier' || isFunction(callee);
+  if (!isBareCall || parentOf(call)?.type !== 'ExpressionStatement') return false;
+  return closesScript(parentOf(call) as Node);
+}
+
+function closesScript(statement: Node): boolean {
+  const around = [...ancestry(statement)].slice(1, -1);
+  const isUnderIf = around.every(({ type }) => type === 'IfStatement' || type === 'BlockStatement');
+  const later = programOf(statement).body.filter(({ start }) => start >= statement.end);
+  return isUnderIf && later.every(runsNothing);
+}
+
+function runsNothing(statement: Node): boolean {
+  const isExport = statement.type === 'ExpressionStatement' && statement.expression.type === 'AssignmentExpression';
+  return isExport || /^(Function|Class|Export\w+|Import)Declaration$|^EmptyStatement$/.test(statement.type);
+}
