@@ -20,4 +20,6 @@ export function printTable(title, columns, format) {
   for (const name of Object.keys(all[0])) line([name, ...all.map((column) => format(column[name], column))]);
 }
 
-export const timesUntraced = (value, { untraced }) => (value / untraced).toFixed(2);
+/** A subject that a load leaves out gets an empty cell. */
+export const formatRatio = (ratio) => (Number.isNaN(ratio) ? '' : ratio.toFixed(2));
+export const timesUntraced = (value, { untraced }) => formatRatio(value / untraced);

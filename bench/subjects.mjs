@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { LOADS, TAGGED_LOADS } from './copies.mjs';
+import { folderWith } from '../test/support/run.mjs';
 
 export const requireForTests = createRequire(new URL('../test/', import.meta.url));
 export const fileAt = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -16,7 +17,9 @@ export const SUBJECTS = {
   untraced: { flags: [], env: process.env, loads: LOADS },
   tags: { ...preload('trace-dangling/tags'), loads: TAGGED_LOADS },
   'tags, no runtime': { flags: [], env: process.env, loads: TAGGED_LOADS },
+  'tags at load': preload('trace-dangling/production', { XDG_CACHE_HOME: folderWith() }),
   'trace-dangling': preload('trace-dangling/register'),
+  floating: preload('trace-dangling/register', { TRACE_DANGLING_FLOATING: '1' }),
   standby: preload('trace-dangling/register', { TRACE_DANGLING_STANDBY: '1' }),
   'depth 4': preload('trace-dangling/register', { TRACE_DANGLING_DEPTH: '4' }),
   floor: preload(fileAt('floor.cjs')),

@@ -69,6 +69,16 @@ export async function measure() {
   const sizes = Object.fromEntries(Object.entries(counts).map(([name, count]) => [name, count * size]));
   printTable('Tagging a minified bundle', { 'KB of source': sizes, seconds }, (value) => +value.toPrecision(3));
 
+  const lengths = { '1,000 statements': 1000, '10,000 statements': 10_000 };
+  const inOneFunction = await interleave(Object.keys(lengths), 3, (name) => {
+    const body = Array.from({ length: lengths[name] }, (_, index) => `last = store.load(${index}); await last;`);
+    const cwd = folderWith({ 'big.js': `export async function run(store) { let last;\n${body.join('\n')}\n}` });
+    const start = performance.now();
+    tag(cwd, 'big.js');
+    return (performance.now() - start) / 1000;
+  });
+  printTable('Tagging one function', { seconds: inOneFunction }, (value) => +value.toPrecision(3));
+
   const files = ['browser.js', 'browser-tags.js'].map((name) => [name, readFileSync(path.join(PACKAGE, name))]);
   printTable('File', { 'KB gzipped': Object.fromEntries(files) }, (bytes) =>
     (gzipSync(bytes).length / 1000).toFixed(1),

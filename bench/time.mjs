@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { interleave, printTable, timesUntraced } from './rounds.mjs';
+import { interleave, formatRatio, printTable, timesUntraced } from './rounds.mjs';
 import { loadServer } from './server.mjs';
 import { SUBJECTS } from './subjects.mjs';
 
@@ -15,12 +15,17 @@ const LOADS = {
   parser: program('parse.mjs'),
   storm: program('storm.cjs'),
 };
+/** The other subjects print every repeat of a storm, or do nothing that differs. */
+const STORM_SUBJECTS = ['untraced', 'tags', 'trace-dangling'];
 
 const TARGETS = [
   ['tags', 'untraced', { 'await loop': 1.25, 'then chain': 1.25, server: 1.1, parser: 1.25 }],
   ['tags, no runtime', 'untraced', { parser: 1.25 }],
   ['trace-dangling', 'untraced', { storm: 15 }],
   ['tags', 'trace-unhandled', { server: 1 }],
+  ['tags at load', 'untraced', { server: 1.1 }],
+  ['tags at load', 'trace-unhandled', { server: 1 }],
+  ['floating', 'trace-dangling', { server: 1.5 }],
   ['trace-dangling', 'floor', { 'await loop': 1.2, 'then chain': 1.2, server: 1.2 }],
   ['trace-dangling', 'trace', { 'await loop': 0.25, 'then chain': 0.25, server: 0.5 }],
   ['trace-dangling', 'trace-unhandled', { 'then chain': 1.1 }],
@@ -29,8 +34,10 @@ const TARGETS = [
 
 export async function measure() {
   const times = {};
-  for (const [load, run] of Object.entries(LOADS))
-    times[load] = await interleave(Object.keys(SUBJECTS), ROUNDS, (name) => run(SUBJECTS[name]));
+  for (const [load, run] of Object.entries(LOADS)) {
+    const names = load === 'storm' ? STORM_SUBJECTS : Object.keys(SUBJECTS);
+    times[load] = await interleave(names, ROUNDS, (name) => run(SUBJECTS[name]));
+  }
   printTable('Time, untraced = 1', times, timesUntraced);
 
   const ratios = (load) =>
@@ -43,6 +50,6 @@ export async function measure() {
   printTable(
     'Ratio (target)',
     Object.fromEntries(Object.keys(LOADS).map((load) => [load, ratios(load)])),
-    ([ratio, limit]) => ratio.toFixed(2) + (limit ? ` (${ratio > limit ? 'MISSES ' : ''}${limit})` : ''),
+    ([ratio, limit]) => formatRatio(ratio) + (limit ? ` (${ratio > limit ? 'MISSES ' : ''}${limit})` : ''),
   );
 }

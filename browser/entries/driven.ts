@@ -10,7 +10,7 @@ import { instance } from '../tracer/instance';
 import { pageTags } from '../tracer/page-tags';
 import { enqueue } from '../tracer/tracer';
 
-// Taken at load, since the page may replace them.
+// Built-ins are taken at load, since the page may replace them.
 const { stringify } = JSON;
 const { MessageChannel } = globalThis;
 

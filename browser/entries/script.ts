@@ -7,20 +7,20 @@ import { reporter } from '../tracer/tracer';
 import { isMuted, unmute } from '../tracer/unmute';
 
 const STILL_MUTED =
-  'trace-dangling: this script is muted, and cannot see fetch() or swallowed errors. Add crossorigin="anonymous" to its tag, and serve it with CORS.';
+  'trace-dangling: this script is muted, and cannot see fetch() or swallowed errors. Add crossorigin="anonymous" to its script element, and serve it with CORS.';
 
 markOwnCode(captureStack());
 
-const tag = currentScriptElement();
-const isCopy = tag?.hasAttribute('trace-dangling');
-const muted = isMuted(tag);
+const element = currentScriptElement();
+const isCopy = element?.hasAttribute('trace-dangling');
+const muted = isMuted(element);
 const tracer = instance(muted);
 // The first copy has named the bad options, and those that work in Node only.
-const options = optionsOnElement(tag, isCopy ? () => {} : reporter.warn);
+const options = optionsOnElement(element, isCopy ? () => {} : reporter.warn);
 
 setGlobals(tracer);
 tracer.register(
   isCopy ? { ...options, json: undefined, pending: undefined, floating: undefined, fail: undefined } : options,
 );
-if (isCopy) tag?.remove();
-if (muted) unmute(tag, () => instance(true).muted && reporter.warn(STILL_MUTED));
+if (isCopy) element?.remove();
+if (muted) unmute(element, () => instance(true).muted && reporter.warn(STILL_MUTED));

@@ -13,11 +13,11 @@ export interface AsyncCall {
   /** The stack that Node would have recorded for the call's promise. */
   stack: RawFrame[];
   trail: Trail;
-  /** Of the sighting that shows it. */
+  /** The number of the sighting that shows it. */
   order: number;
 }
 
-/** The call that a run shows. Nothing for a run that has resumed. */
+/** The call that a run shows. Gives nothing for a run that has resumed. */
 export async function callOfRun(run: Run, order: number, truncated = false): Promise<AsyncCall | undefined> {
   if (hasResumed(run)) return;
   const stack = [run.fn.entry, ...run.callers];

@@ -24,7 +24,7 @@ export function takeEvidence(): Evidence {
 
 /** Notes the calls that are over, so that they are no suspects for a later rejection. */
 export function noteEndedCalls(): void {
-  // In a task of its own, when none of our own `await`s is pending. It reads the whole log, so a storm gets one.
+  // The check runs in a task of its own, when none of our `await`s is pending. It reads the whole log, so a storm gets only one.
   clearTimeout(timer);
   timer = setTimeout(() => void check().catch(() => {}));
 }
@@ -36,12 +36,16 @@ async function check(): Promise<void> {
   // In WebKit, any function may be behind an `await` with no stack.
   if (HAS_WRAPPERS && pending.some(({ run }) => !run)) return;
   const over = endedUpTo(waits, sightings.at(-1)?.order ?? 0);
-  setTimeout(() => (ended = new Map([...ended, ...over].slice(-MOST_FUNCTIONS))), EVENT_DELAY_MS);
+  setTimeout(() => {
+    const oldestFirst = [...ended, ...over];
+    ended = new Map(oldestFirst.slice(-MOST_FUNCTIONS));
+  }, EVENT_DELAY_MS);
 }
 
 /** For each function: the sighting before its oldest call that still waits. `waits` has the oldest first. */
 function endedUpTo(waits: Wait[], now: number): Map<string, number> {
-  const over = new Map(waits.flatMap(({ run }) => (run ? [[run.fn.key, now] as const] : [])));
+  const over = new Map<string, number>();
+  for (const { run } of waits) if (run) over.set(run.fn.key, now);
   for (const { run, outcome, sighting } of waits) {
     if (!run || outcome !== 'pending') continue;
     const { key } = run.fn;

@@ -15,19 +15,25 @@ import type { Wait } from './waits';
 
 export interface Failure {
   run: Run;
-  /** Of the sighting that shows it. */
+  /** The number of the sighting that shows it. */
   order: number;
 }
 
 /** The function that threw, if it is async, and then each that waited for a promise with the same reason. */
 export function failuresOf(reason: unknown, waits: Wait[]): Failure[] {
   const waiters = waits.filter(({ outcome }) => outcome === 'failed').flatMap(failureOfWaiter);
-  const thrower = throwerIn(synchronousFrames(framesIn(reason)));
-  // The platform's errors have the stack of the call that started the work, though nothing was thrown there.
-  const isNew = thrower && !waiters.some(({ run }) => run.fn.key === thrower.fn.key);
-  const failures = isNew ? [{ run: thrower, order: 0 }, ...waiters] : waiters;
+  const known = [...failureOfThrower(reason, waiters), ...waiters];
+  const failures = known.length ? known : throwersOfLiteral(reason, waits);
   // A generator's call gives no promise. Whoever awaits its `next()` is seen instead.
-  return (failures.length ? failures : throwersOfLiteral(reason, waits)).filter(({ run }) => !run.fn.node.generator);
+  return failures.filter(({ run }) => !run.fn.node.generator);
+}
+
+function failureOfThrower(reason: unknown, waiters: Failure[]): Failure[] {
+  const thrower = throwerIn(synchronousFrames(framesIn(reason)));
+  if (!thrower) return [];
+  // The platform's errors have the stack of the call that started the work, though nothing was thrown there.
+  const onlyStartedTheWork = waiters.some(({ run }) => run.fn.key === thrower.fn.key);
+  return onlyStartedTheWork ? [] : [{ run: thrower, order: 0 }];
 }
 
 /** The async function that a trail ends in, when that fails along with the promise: it awaits it, or returns it. */
@@ -52,7 +58,9 @@ function failureOfWaiter({ run, frames, promise, sighting: { order } }: Wait): F
 /** Whether an error at this node may leave its function. */
 function letsErrorOut(node: Node): boolean {
   const caught = tryAround(node);
-  return !caught || thrownIn(functionAround(node)).some(({ start }) => start > caught.block.end);
+  if (!caught) return true;
+  const mayRethrow = thrownIn(functionAround(node)).some(({ start }) => start > caught.block.end);
+  return mayRethrow;
 }
 
 /** The async function that an error's stack was made in, unless the error was only made there, to be passed on. */
@@ -64,7 +72,10 @@ function throwerIn(frames: RawFrame[]): Run | undefined {
     const node = place && syntaxOf(place)?.node;
     if (!node) continue;
     const isMadeByNew = [node, parentOf(node)].some((near) => near?.type === 'NewExpression');
-    isThrown ||= (!index && !isMadeByNew) || thrownIn(functionAround(node)).length > 0;
+    // The engine throws its own errors, such as a TypeError, where it makes them.
+    const isEnginesError = index === 0 && !isMadeByNew;
+    const hasThrowStatement = thrownIn(functionAround(node)).length > 0;
+    isThrown ||= isEnginesError || hasThrowStatement;
     const run = runAt(frames, index);
     if (run) return isThrown && letsErrorOut(node) ? run : undefined;
   }

@@ -13,6 +13,8 @@ import type { Evidence } from './evidence';
 import { failuresOf, waiterOn, type Failure } from './failures';
 import { readCaptured } from '../sources/own-code';
 import { framesOfSighting, waitsIn, type Wait } from './waits';
+import { stepsOf } from '../../src/analysis/trail';
+import type { Node } from '../../src/syntax/tree';
 
 export interface Inference {
   /** The calls whose promise may be the one. */
@@ -33,41 +35,66 @@ const MOST_FAILURES = 100;
 export async function infer(reason: unknown, evidence: Evidence): Promise<Inference> {
   await loadAwaitingScripts(evidence);
   const waits = await waitsIn(evidence.sightings, reason);
-  const failed = firstForEachPromise(waits.filter(({ outcome }) => outcome === 'failed'));
-  const recorded = failed
-    .map(({ promise }) => readCaptured(originOf(promise).stack).frames)
-    .filter(({ length }) => length);
-  await loadScripts([...recorded.flat(), ...failed.flatMap(({ frames }) => frames)]);
+  const failedWaits = firstForEachPromise(waits.filter(({ outcome }) => outcome === 'failed'));
+  const recordedStacks = failedWaits.map(creationStackOf).filter((stack) => stack.length > 0);
+  await loadScripts([...recordedStacks.flat(), ...failedWaits.flatMap(({ frames }) => frames)]);
 
-  // Each of these waited for the promise of some failure, which therefore was not dropped.
-  const claims = new Set(failed.filter(({ promise }) => !originOf(promise).stack));
-  const failures = failuresOf(reason, waits);
-  const claimed: AsyncCall[] = [];
-  const open: Case[] = [];
-  for (let index = 0; index < Math.min(failures.length, MOST_FAILURES); index++) {
-    const failure = failures[index] as Failure;
-    const own = await callOfRun(failure.run, failure.order);
-    const calls = own ? [own] : await callsOf(failure.run, evidence, waits);
-    const awaited = takeClaim(calls, claims, isOnTrail);
-    const unseen = awaited ? undefined : takeClaim(calls, claims, isWaitWithoutStack);
-    const waiter = unseen && waiterOn(unseen.trail, unseen.stack);
-    if (waiter) failures.push({ run: waiter, order: unseen.order });
-    if (awaited ?? unseen) claimed.push((awaited ?? unseen) as AsyncCall);
-    else open.push({ failure, calls });
-  }
-
+  // A promise with no record is an async function's. Each wait for one shows a failure that was not dropped.
+  const claims = new Set(failedWaits.filter(({ promise }) => !originOf(promise).stack));
+  const { waitedFor, open } = await matchFailures(failuresOf(reason, waits), claims, evidence, waits);
   const suspects = withoutKept(open, claims.size).flatMap(({ calls }) => calls.filter(mayBeDropped));
-  // Of two calls on one stack, the inner has more frames.
-  claimed.sort((one, other) => other.order - one.order || other.stack.length - one.stack.length);
-  return { suspects, through: [...recorded, ...claimed.map(({ stack }) => stack)] };
+  const waitedStacks = waitedFor.sort(innermostFirst).map(({ stack }) => stack);
+  return { suspects, through: [...recordedStacks, ...waitedStacks] };
+}
+
+/** Sorts the failures into the calls that a claim shows to be waited for, and the cases that stay open. */
+async function matchFailures(failures: Failure[], claims: Set<Wait>, evidence: Evidence, waits: Wait[]) {
+  const waitedFor: AsyncCall[] = [];
+  const open: Case[] = [];
+  // The list grows on the way, when a function turns out to have waited unseen.
+  for (const [index, failure] of failures.entries()) {
+    if (index >= MOST_FAILURES) break;
+    const calls = await possibleCallsOf(failure, evidence, waits);
+    const awaited = takeClaim(calls, claims, isOnTrail);
+    if (awaited) {
+      waitedFor.push(awaited);
+      continue;
+    }
+    const adopted = takeClaim(calls, claims, isWaitWithoutStack);
+    if (!adopted) {
+      open.push({ failure, calls });
+      continue;
+    }
+    waitedFor.push(adopted);
+    const waiter = waiterOn(adopted.trail, adopted.stack);
+    if (waiter) failures.push({ run: waiter, order: adopted.order });
+  }
+  return { waitedFor, open };
+}
+
+/** The failure's own stack shows its call, unless the function had resumed by then. */
+async function possibleCallsOf({ run, order }: Failure, evidence: Evidence, waits: Wait[]): Promise<AsyncCall[]> {
+  const own = await callOfRun(run, order);
+  return own ? [own] : callsOf(run, evidence, waits);
+}
+
+function creationStackOf({ promise }: Wait): RawFrame[] {
+  return readCaptured(originOf(promise).stack).frames;
+}
+
+/** A later call is further in. Of two calls on one stack, the inner one has more frames. */
+function innermostFirst(one: AsyncCall, other: AsyncCall): number {
+  return other.order - one.order || other.stack.length - one.stack.length;
 }
 
 async function loadAwaitingScripts({ sightings }: Evidence): Promise<void> {
-  const latest = [...new Map(sightings.map((one) => [one.stack, one])).values()].reverse();
-  const tops = latest.flatMap((one) => (one.kind === 'read' && one.promise ? framesOfSighting(one).slice(0, 1) : []));
-  const files = [...new Set(tops.map(({ file }) => file))].slice(0, MOST_SCRIPTS);
+  const byStack = new Map(sightings.map((sighting) => [sighting.stack, sighting]));
+  const latestFirst = [...byStack.values()].reverse();
+  const awaits = latestFirst.filter(({ kind, promise }) => kind === 'read' && promise);
+  const awaitingFiles = awaits.flatMap((sighting) => framesOfSighting(sighting)[0]?.file ?? []);
+  const files = [...new Set(awaitingFiles)].slice(0, MOST_SCRIPTS);
   // An inline script is placed by its frames, so the more the better.
-  await loadScripts(latest.flatMap(framesOfSighting).filter(({ file }) => files.includes(file)));
+  await loadScripts(latestFirst.flatMap(framesOfSighting).filter(({ file }) => files.includes(file)));
 }
 
 function firstForEachPromise(waits: Wait[]): Wait[] {
@@ -87,14 +114,15 @@ function takeClaim(
 }
 
 /** Whether the wait is in a function that had the call's promise and did not discard it. */
-function isOnTrail({ run, frames }: Wait, { trail: { carriers, last } }: AsyncCall): boolean {
-  const holders = [...carriers, last].filter((step) => step?.fate && step.fate.outcome !== 'discarded');
+function isOnTrail({ run, frames }: Wait, { trail }: AsyncCall): boolean {
+  const holders = stepsOf(trail).filter(({ fate }) => fate && fate.outcome !== 'discarded');
+  const isHolder = (file: string, fn: Node | undefined) =>
+    holders.some((step) => step.place.raw.file === file && step.fn?.start === fn?.start);
+  if (run) return isHolder(run.fn.entry.file, run.fn.node);
   // A wait that is no `await` may be in a function that the promise was passed to.
-  const places = placesOf(run ? [run.fn.entry] : frames, host);
-  return places.some((place) => {
+  return placesOf(frames, host).some((place) => {
     const node = syntaxOf(place)?.node;
-    const start = (run ? run.fn.node : node && functionAround(node))?.start;
-    return holders.some((step) => step?.place.raw.file === place.raw.file && step.fn?.start === start);
+    return isHolder(place.raw.file, node && functionAround(node));
   });
 }
 
@@ -108,11 +136,13 @@ function isWaitWithoutStack({ frames }: Wait, call: AsyncCall): boolean {
 
 /** A wait that fits no call by its stack was for a promise that someone kept, or whose call went unseen. */
 function withoutKept(open: Case[], unplacedWaits: number): Case[] {
-  const kept = open.filter(({ calls }) => !calls.some(({ trail }) => trail.last?.fate?.outcome === 'discarded'));
-  const isUnseen = ({ calls }: Case) => !calls.some(mayBeDropped);
-  const innermostFirst = [...kept.filter(isUnseen), ...kept.filter((one) => !isUnseen(one))];
-  const accounted = innermostFirst.slice(0, Math.min(unplacedWaits, open.length - 1));
-  return open.filter((one) => !accounted.includes(one));
+  const isDiscarded = ({ trail }: AsyncCall) => trail.last?.fate?.outcome === 'discarded';
+  const mayBeKept = open.filter(({ calls }) => !calls.some(isDiscarded));
+  const unseen = mayBeKept.filter(({ calls }) => !calls.some(mayBeDropped));
+  const seen = mayBeKept.filter((one) => !unseen.includes(one));
+  // One promise was dropped, so the waits cannot account for every case.
+  const accountedFor = [...unseen, ...seen].slice(0, Math.min(unplacedWaits, open.length - 1));
+  return open.filter((one) => !accountedFor.includes(one));
 }
 
 function mayBeDropped(call: AsyncCall): boolean {

@@ -10,29 +10,31 @@ import { framesOfSighting } from './waits';
 export function lastSightingCleared({ fn, at: failedAt }: Run, sightings: Sighting[], since: number): number {
   if (!failedAt) return since;
   const runs = createCache<Run | undefined>(sightings.length);
-  /** For each position: the calls that have come to it. */
+  /** For each position past the failure: how many calls have come to it. */
   const passes = new Map<number, number>();
-  let begun = 0;
+  let callsBegun = 0;
   let cleared = since;
-  let previous: number | undefined;
+  let previousPosition: number | undefined;
 
   for (const sighting of sightings.filter(({ order }) => order > since)) {
-    const run = runs(sighting.stack, () => innermostRun(sighting, fn.entry.file));
-    const position = run?.fn.key === fn.key ? run.at?.start : undefined;
+    const found = runs(sighting.stack, () => innermostRun(sighting, fn.entry.file));
+    const run = found?.fn.key === fn.key ? found : undefined;
     // One step may make several promises.
-    const isRepeat = position === previous;
-    previous = position;
-    if (run?.fn.key !== fn.key) continue;
+    const isSameStep = run?.at?.start === previousPosition;
+    previousPosition = run?.at?.start;
+    if (!run) continue;
+
     if (!hasResumed(run)) {
-      if (sighting.kind === 'read') begun++;
-    } else if (position !== undefined && !isRepeat && isPast(run.at as Node, failedAt)) {
-      const count = (passes.get(position) ?? 0) + 1;
-      passes.set(position, count);
-      if (count < begun) continue;
-      cleared = sighting.order;
-      begun = 0;
-      passes.clear();
+      if (sighting.kind === 'read') callsBegun++;
+      continue;
     }
+    if (!run.at || isSameStep || !isPast(run.at, failedAt)) continue;
+    const callsPast = (passes.get(run.at.start) ?? 0) + 1;
+    passes.set(run.at.start, callsPast);
+    if (callsPast < callsBegun) continue;
+    cleared = sighting.order;
+    callsBegun = 0;
+    passes.clear();
   }
   return cleared;
 }

@@ -41,10 +41,11 @@ export function runAt(frames: RawFrame[], index: number): Run | undefined {
   const [place] = placesOf(frames.slice(index, index + 1), host);
   const at = place && syntaxOf(place)?.node;
   const fn = at && asyncFunctionAt(place, functionAround(at));
-  return fn && { fn, at, callers: frames.slice(index + (HAS_WRAPPERS ? 2 : 1)) };
+  const ownFrames = HAS_WRAPPERS ? 2 : 1;
+  return fn && { fn, at, callers: frames.slice(index + ownFrames) };
 }
 
-/** The run that read a promise's `constructor`. Nothing when that was ordinary code, and no `await`. */
+/** The run that read a promise's `constructor`. Gives nothing when that was ordinary code, and no `await`. */
 export function awaitingRun(frames: RawFrame[]): Run | undefined {
   const [place] = placesOf(frames.slice(0, 1), host);
   const node = place && syntaxOf(place)?.node;
@@ -69,16 +70,19 @@ export function runsIn(file: string, frames: RawFrame[], isRead: boolean): Run[]
 
 /** A stack with no callers is a call by the browser only when the function cannot have paused before it. */
 export function hasResumed({ fn: { node }, at, callers }: Run): boolean {
-  const isListener = () => receiversOf(node).some(isListenerOrTimer);
-  if (callers.length || !at || isListener()) return false;
-  return isInLoop(at) || ownNodesOf(node).some((other) => isPause(other) && other.end <= at.start);
+  if (callers.length || !at) return false;
+  if (receiversOf(node).some(isListenerOrTimer)) return false;
+  const followsPause = ownNodesOf(node).some((other) => isPause(other) && other.end <= at.start);
+  return followsPause || isInLoop(at);
 }
 
 /** Engines point at the property, or at the object before it. */
 function readsConstructor(node: Node): boolean {
   return [node, parentOf(node)].some((near) => {
-    if (near?.type === 'MemberExpression') return (keyOf(near) ?? 'constructor') === 'constructor' && !isAwaited(near);
-    return near?.type === 'Property' && keyOf(near) === 'constructor';
+    if (near?.type === 'Property') return keyOf(near) === 'constructor';
+    if (near?.type !== 'MemberExpression' || isAwaited(near)) return false;
+    // A key that is known only at run time may be that one.
+    return [undefined, 'constructor'].includes(keyOf(near));
   });
 }
 
@@ -96,5 +100,7 @@ function wrappedAt({ script, raw }: Place): Fn | undefined {
   const onLine = [...descendants(tree, isNear)]
     .filter(isFunction)
     .filter((fn) => fn.async && isNear(fn) && positionOf(script, fn.start).line === raw.line);
-  return onLine.findLast(({ end }) => end === offset) ?? onLine.findLast(({ start }) => start <= offset) ?? onLine[0];
+  const endsHere = onLine.findLast(({ end }) => end === offset);
+  const startsBefore = onLine.findLast(({ start }) => start <= offset);
+  return endsHere ?? startsBefore ?? onLine[0];
 }

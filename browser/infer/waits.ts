@@ -5,12 +5,13 @@ import { outcomesOf, type Outcome } from '../tracer/capture/native';
 import type { Sighting } from '../tracer/capture/sightings';
 import { readCaptured, synchronousFrames } from '../sources/own-code';
 import { awaitingRun, type Run } from './runs';
+import { createCache } from '../../src/runtime/cache';
 
 export interface Wait {
   sighting: Sighting;
   promise: object;
   outcome: Outcome;
-  /** None when the engine waited, for a promise that was returned, and for WebKit's `await` in a resumed function. */
+  /** There are none when the engine waited, for a promise that was returned, and for WebKit's `await` in a resumed function. */
   frames: RawFrame[];
   /** For an `await`: the run that it paused. */
   run?: Run;
@@ -22,18 +23,15 @@ export function framesOfSighting({ stack }: Sighting): RawFrame[] {
 
 /** A read counts only where its script is loaded and shows an `await`: any other promise may have no handler. */
 export async function waitsIn(sightings: Sighting[], reason?: unknown): Promise<Wait[]> {
-  const runs = new Map<string, Run | undefined>();
+  const runs = createCache<Run | undefined>(sightings.length);
   const waits = sightings.flatMap((sighting) => {
     const { kind, stack, promise } = sighting;
     if (!promise) return [];
     const frames = framesOfSighting(sighting);
-    if (kind === 'then' || !frames.length) return { sighting, promise, frames };
-    if (!runs.has(stack))
-      runs.set(
-        stack,
-        attempt(() => awaitingRun(frames)),
-      );
-    return runs.get(stack) ? { sighting, promise, frames, run: runs.get(stack) } : [];
+    const isEnginesWait = frames.length === 0;
+    if (kind === 'then' || isEnginesWait) return { sighting, promise, frames };
+    const run = runs(stack, () => attempt(() => awaitingRun(frames)));
+    return run ? { sighting, promise, frames, run } : [];
   });
   const outcomes = await outcomesOf(
     waits.map(({ promise }) => promise),

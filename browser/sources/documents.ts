@@ -21,8 +21,8 @@ function mayBeEarlierAddress(address: string): boolean {
   const url = orNothing(() => new URL(address));
   if (url?.origin !== location.origin || url.protocol === 'blob:' || SCRIPT_PATH.test(url.pathname)) return false;
   const loads = orNothing(() => performance.getEntriesByName(address) as PerformanceResourceTiming[]) ?? [];
-  const isTag = Array.from(document.scripts).some(({ src }) => src === address);
-  return !isTag && !loads.some(({ initiatorType }) => initiatorType === 'script');
+  const hasElement = Array.from(document.scripts).some(({ src }) => src === address);
+  return !hasElement && !loads.some(({ initiatorType }) => initiatorType === 'script');
 }
 
 function addressesOf(view: Window): string[] {

@@ -15,7 +15,7 @@ const TIME_LIMIT_MS = 3000;
 /** A dev server makes a map when it is first asked for. */
 const MAP_TIME_LIMIT_MS = 10_000;
 
-// Taken at load, before we or the page wrap it.
+// Built-ins are taken at load, before we or the page wrap it.
 const { fetch } = globalThis;
 
 /** Throws an Error that says why not. */
@@ -37,7 +37,7 @@ export async function withMap({ url, mapUrl: header, ...decoded }: Download): Pr
   const mapUrl = header ?? mapUrlOf(decoded.text);
   if (!mapUrl) return decoded;
   try {
-    // Decoded here, since a content security policy may forbid fetching a data: URL.
+    // An inline map is decoded here, since a content security policy may forbid fetching a data: URL.
     const inline = inlineText(mapUrl);
     const map = inline
       ? { text: inline, url }

@@ -8,7 +8,7 @@ export type Decoded = Pick<Script, 'text' | 'shown' | 'shownColumn'>;
 
 const NOT_ASCII = /[\u0080-\uffff]+/g;
 
-/** The text that the engine ran. `url` is the address in the script's tag. */
+/** The text that the engine ran. `url` is the address in the script element. */
 export function decodeScript(bytes: Uint8Array, url: string, contentType: string | null): Decoded {
   const hasMark = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
   const decoder = hasMark ? undefined : legacyDecoderOf(url, contentType);
@@ -20,11 +20,11 @@ export function decodeScript(bytes: Uint8Array, url: string, contentType: string
   return { text, shown, shownColumn: (line, column) => moveColumn(column, lineOf(text, line), lineOf(shown, line)) };
 }
 
-/** Nothing for UTF-8, in which every module is read. */
+/** Gives nothing for UTF-8, in which every module is read. */
 function legacyDecoderOf(url: string, contentType: string | null): TextDecoder | undefined {
-  const tag = Array.from(globalThis.document?.scripts ?? []).find(({ src }) => src === url);
-  if (!tag || tag.type === 'module') return;
-  const labels = [/charset="?([^\s";]+)/i.exec(contentType ?? '')?.[1], tag.getAttribute('charset')];
+  const element = Array.from(globalThis.document?.scripts ?? []).find(({ src }) => src === url);
+  if (!element || element.type === 'module') return;
+  const labels = [/charset="?([^\s";]+)/i.exec(contentType ?? '')?.[1], element.getAttribute('charset')];
   const declared = labels.map((label) => label && orNothing(() => new TextDecoder(label))).find(Boolean);
   const decoder = declared || orNothing(() => new TextDecoder(document.characterSet));
   return decoder?.encoding === 'utf-8' ? undefined : decoder;

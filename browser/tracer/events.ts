@@ -33,7 +33,7 @@ export function listen({ unhandled, handled, leaving }: Listeners): Undo {
   return () => each('remove');
 }
 
-/** zone.js tracks its own promises and raises no event on the window. Nothing until it has loaded. */
+/** zone.js tracks its own promises and raises no event on the window. Gives nothing until it has loaded. */
 export function listenToZone({ unhandled }: Listeners): Undo | undefined {
   const zone = peek(globalThis, 'Zone');
   const handler = peek(zone, ZONE_HANDLER);

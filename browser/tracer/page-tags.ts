@@ -2,7 +2,7 @@ import { sharedTags, type SharedTags } from '../../src/tags/read/shared';
 import { turnsByTimer } from '../../src/tags/read/turns';
 import { NativePromise } from './capture/native';
 
-// Taken at load, since a test may fake it.
+// Built-ins are taken at load, since a test may fake it.
 const { setTimeout } = globalThis;
 
 const turns = turnsByTimer((task) => void setTimeout(task));

@@ -50,7 +50,7 @@ export function byPatching(muted: boolean): Method {
       recordIfOfTransition(promise);
       const wasAsleep = current?.settings.standby && !standby.wake();
       const tagged = pageTags().verdictOn(reason, promise);
-      // Taken now, before the page awaits anything more. A storm shares one copy.
+      // The evidence is taken now, before the page awaits anything more. A storm shares one copy.
       const known = (evidence ??= takeEvidence());
       return async () => {
         evidence = undefined;

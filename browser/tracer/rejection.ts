@@ -15,7 +15,7 @@ import { chainFrom } from '../../src/runtime/chain';
 
 const UNSEEN =
   'Browsers do not show the promise of an async function or of import(), and nothing else showed who dropped this one. ' +
-  'Tags would find the line: add trace-dangling/vite, or run trace-dangling --write-tags on the build.';
+  'Tags would find the line: add your bundler’s plugin, or run trace-dangling --write-tags on the build.';
 
 /** `hidden` says why the promise cannot have been seen. */
 export async function reportOn(event: Rejection, evidence: Evidence, hidden?: string): Promise<Report> {

@@ -1,13 +1,16 @@
-// What both script files do: read the options on their tag, and set two globals.
+// What both script files do: read the options on their script element, and set two globals.
 import { readOption, type Api, type Options } from '../../src/report/options';
 
 export function currentScriptElement(): HTMLScriptElement | null | undefined {
   return (globalThis.document as Document | undefined)?.currentScript as HTMLScriptElement | null | undefined;
 }
 
-export function optionsOnElement(tag: HTMLScriptElement | null | undefined, warn: (message: string) => void): Options {
+export function optionsOnElement(
+  element: HTMLScriptElement | null | undefined,
+  warn: (message: string) => void,
+): Options {
   const options: Options = {};
-  for (const [name, text] of Object.entries(tag?.dataset ?? {})) {
+  for (const [name, text] of Object.entries(element?.dataset ?? {})) {
     try {
       // A bare attribute is a switch that is on.
       Object.assign(options, readOption(name, text || '1', `data-${name}`));

@@ -2,7 +2,7 @@
 import { attempt, debugFailure, setDebug } from '../../src/runtime/attempt';
 import { undoAll, type Undo } from '../../src/runtime/patch';
 import { adaptToConsole } from '../../src/report/deliver/console-logger';
-import { createDeferral } from '../../src/runtime/deferred';
+import { createRejections } from '../../src/runtime/rejections';
 import { createReporter, type Reporter } from '../../src/report/deliver/reporter';
 import {
   checkLogger,
@@ -20,16 +20,14 @@ import { pageTags } from './page-tags';
 /** How a tracer learns where a promise was dropped. */
 export interface Method {
   start(settings: Settings, listeners: Listeners): Undo;
-  /** Called at the event. The function that it returns runs when the reports before it are done. */
+  /** This is called at the event. The function that it returns runs when the reports before it are done. */
   onUnhandled(reason: unknown, promise: object, hidden?: string): () => Report | Promise<Report>;
   explainLate(first: Report, promise: object): Report | Promise<Report>;
   isFromLogger(promise: object): boolean;
   originOf: Api['originOf'];
 }
 
-const deferral = createDeferral();
-/** Promises that had an event. The report is there once it has been delivered. */
-const seen = new WeakMap<object, Report | undefined>();
+const rejections = createRejections<Report>();
 let given: Options = {};
 let settings: Settings | undefined;
 let logger: Logger | undefined;
@@ -92,29 +90,25 @@ function listenersFor(method: Method): Listeners {
   return {
     unhandled(reason, promise, hidden) {
       const key = Object(promise) as object;
-      if (seen.has(key) || !settings) return;
-      seen.set(key, undefined);
-      const { policy } = settings;
+      if (!settings || !rejections.begin(key)) return;
+      const send = settings.policy === 'deferred' ? rejections.defer : rejections.deliverNow;
       const explain = method.onUnhandled(reason, key, hidden);
-      enqueue(async () => {
-        const report = await explain();
-        const fromLogger = method.isFromLogger(key);
-        // Bound, since a closure here would keep the promise alive.
-        const deliverLater = reporter.deliver.bind(reporter, { ...report, promise: undefined }, fromLogger);
-        if (policy === 'deferred') deferral.hold(key, deliverLater);
-        else if (reporter.deliver(report, fromLogger)) seen.set(key, report);
-      });
+      enqueue(async () =>
+        send(key, await explain(), method.isFromLogger(key) ? deliverWithoutLogger : reporter.deliver),
+      );
     },
     handled(promise) {
       const key = Object(promise) as object;
       enqueue(async () => {
-        const first = seen.get(key);
-        deferral.cancel(key);
-        if (!first) return;
-        seen.set(key, undefined);
-        reporter.deliver(await method.explainLate(first, key));
+        const first = rejections.handled(key);
+        if (first) reporter.deliver(await method.explainLate(first, key));
       });
     },
-    leaving: deferral.flush,
+    leaving: rejections.flush,
   };
+}
+
+/** The logger left this rejection itself, and would do so again. */
+function deliverWithoutLogger(report: Report): boolean {
+  return reporter.deliver(report, true);
 }

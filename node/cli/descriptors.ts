@@ -4,7 +4,7 @@ import { orNothing } from '../../src/runtime/attempt';
 
 const STANDARD_STREAMS = 3;
 
-/** The descriptors above stderr that this process was started with. None on Windows, which cannot list them. */
+/** The descriptors above stderr that this process was started with. There are none on Windows, which cannot list them. */
 export function inheritedDescriptors(): number[] {
   const open = (orNothing(() => readdirSync('/dev/fd')) ?? []).map(Number).flatMap((descriptor) => {
     const stats = orNothing(() => fstatSync(descriptor));

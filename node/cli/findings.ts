@@ -11,7 +11,7 @@ import { plural } from '../platform/plural';
 
 export interface Run {
   file: string;
-  /** Prints the findings. False when anything was reported, or nothing was traced. */
+  /** Prints the findings. Gives false when anything was reported, or nothing was traced. */
   finish(): boolean;
 }
 

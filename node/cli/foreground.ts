@@ -28,7 +28,7 @@ export interface Ending {
 export function runInForeground(launch: Launch, descriptors: number[], { onError, onExit }: Ending): void {
   const [program = '', ...args] = launch.words;
   const signals = process.platform === 'win32' ? CONSOLE_EVENTS : RELAYED;
-  // Listening first, so that an early signal cannot end us and leave the program behind.
+  // We listen before we spawn, so that an early signal cannot end us and leave the program behind.
   for (const signal of signals) process.on(signal, relay);
   const child = spawn(program, args, { env: launch.env, stdio: stdioWith(descriptors) });
   const witness = child.pid && signals === RELAYED ? startWitness(child.pid, signals) : undefined;

@@ -1,7 +1,7 @@
 import { DEFAULTS, type OptionName } from '../../src/report/options';
 import { variableOf } from '../tracer/environment';
 
-// Apart from the declarations, so that the browser's file does not carry it. The type keeps it complete.
+// The help is kept apart from the declarations, so that the browser's file does not carry it. The type keeps it complete.
 const HELP: Record<OptionName, [value: string, meaning: string]> = {
   depth: ['<n>', `frames kept per promise (default ${DEFAULTS.depth})`],
   ignore: ['<text>', 'do not report a reason that has this text or matches this /RegExp/; repeatable'],

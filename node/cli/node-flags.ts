@@ -7,7 +7,7 @@ export interface NodeFlag {
 
 let flags: Map<string, NodeFlag> | undefined;
 
-/** Asks the running Node, whose flags change with every release. Nothing for a flag that it would refuse. */
+/** Asks the running Node, whose flags change with every release. Gives nothing for a flag that it would refuse. */
 export function nodeFlag(written: string): NodeFlag | undefined {
   const name = written.replace(/=[^]*/, '').replaceAll('_', '-');
   flags ??= readHelp();

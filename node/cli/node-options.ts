@@ -33,9 +33,8 @@ export function settingNodeOptions(value: string): string {
 
 /** Bun ignores NODE_OPTIONS, and has a variable of its own. */
 export function withBunPreload(options = ''): string {
-  const preload = `--preload=${join(__dirname, 'production.cjs')
-    .replaceAll('\\', '/')
-    .replace(/[\s'"]/g, '\\$&')}`;
+  // Bun takes a path with a space only when the quotes are around the whole flag.
+  const preload = quote(`--preload=${join(__dirname, 'production.cjs').replaceAll('\\', '/')}`);
   return options.includes(preload) ? options : `${preload} ${options}`.trim();
 }
 

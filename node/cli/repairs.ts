@@ -1,9 +1,11 @@
 // What the preload needs in the few processes where setting NODE_OPTIONS is not enough.
 import { isMainThread } from 'node:worker_threads';
-import { oneLine } from '../../src/report/deliver/text';
+import { asLines, oneLine } from '../../src/report/deliver/text';
 import { optionsInEnvFiles } from './env-files';
 import { keepChildrenTraced } from './launchers';
 import { settingNodeOptions, withoutPreload } from './node-options';
+import { setDebug } from '../../src/runtime/attempt';
+import { readEnvironment } from '../tracer/environment';
 
 /** This process was started by one that we do not see into, and it is too late to apply the file's options. */
 function warnOfLostOptions(): void {
@@ -13,6 +15,9 @@ function warnOfLostOptions(): void {
   const fix = `Set it before the command: ${settingNodeOptions(lost)} trace-dangling ...`;
   console.error(oneLine(`trace-dangling: Node ignores the NODE_OPTIONS of an --env-file while ours is set. ${fix}`));
 }
+
+// This file is built apart from the tracer, so it has a switch of its own.
+if (readEnvironment(process.env, () => {}).debug) setDebug((text) => console.error(asLines(text)));
 
 export const repairs = { keepChildrenTraced, warnOfLostOptions };
 

@@ -16,7 +16,7 @@ export function addToPermissions(script: string, flag: string): string {
   return appendAfter(PERMISSION, script, ` ${quote(flag)}`);
 }
 
-/** The words of a script that is one plain command. Nothing for any other. */
+/** The words of a script that is one plain command. Gives nothing for any other. */
 export function wordsOf(script: string): string[] | undefined {
   if (/[;&|`$()\n]/.test(script)) return;
   return script.match(/(?:'[^']*'|"[^"]*"|\S)+/g)?.map((word) => word.replace(/['"]/g, ''));

@@ -24,7 +24,7 @@ try {
 }
 
 function main(): void {
-  // Before anything here opens one of its own.
+  // The descriptors are listed before anything here opens one of its own.
   const descriptors = inheritedDescriptors();
   if (process.argv[2] === '--write-tags') return writeTags(process.argv.slice(3));
   const { show, variables, nodeFlags, rest } = parseArguments(process.argv.slice(2));

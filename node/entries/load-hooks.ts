@@ -1,4 +1,4 @@
-// The loader hooks for Node before 22.15, where they run on a thread of their own.
+// The loader hooks for versions of Node that cannot run them on the program's thread.
 import { writeSync } from 'node:fs';
 import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';

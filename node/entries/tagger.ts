@@ -8,7 +8,7 @@ export { tagModule };
 export { writeTags } from '../tagging/files/command';
 export { dropMaps, tagNextOutput } from '../tagging/next/output';
 
-/** The code to run. A map that it had is replaced by an inline one that allows for the tags. Nothing when it needs no tag. */
+/** The code to run. A map that it had is replaced by an inline one that allows for the tags. Gives nothing when it needs no tag. */
 export function tagForLoading(module: Module): string | undefined {
   const tagged = tagModule(module);
   if (!tagged.tags) return;

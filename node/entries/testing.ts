@@ -4,7 +4,7 @@ import type { Matcher, WaitOptions } from '../testing/types';
 
 export type { Matcher, Report, WaitOptions };
 
-// Loaded now, so that it gets the real timers before a test fakes them.
+// The tracer is loaded now, so that it gets the real timers before a test fakes them.
 const tracer = instance();
 
 /** Runs `fn`, and resolves with the reason of the rejection that it leaves unhandled. */

@@ -1,5 +1,5 @@
 import timers from 'node:timers';
 
-// Taken at load: fake-timer libraries replace these later, on the module as well as on the global.
+// These are taken at load, since fake-timer libraries replace them later, on the module as well as on the global.
 export const { setImmediate, clearImmediate, setTimeout, clearTimeout } = timers;
 export const { nextTick } = process;

@@ -4,7 +4,7 @@ import type { Report } from '../../src/report/report';
 
 export const program = runInThisContext('globalThis') as typeof globalThis;
 
-/** Not the global, which a library may have replaced. */
+/** This is not the global, which a library may have replaced. */
 export const NativePromise = runInThisContext('(async () => {})().constructor') as PromiseConstructor;
 
 const { parse } = program.JSON;

@@ -12,7 +12,7 @@ interface Manifest {
 
 const members = createCache<RegExp[]>(500);
 
-/** Nothing for a folder that no workspace lists, such as an example inside someone's repository. */
+/** Gives nothing for a folder that no workspace lists, such as an example inside someone's repository. */
 export function workspaceAround(folder: string): string | undefined {
   return foldersAbove(folder).find((root) => {
     const path = `${relative(root, folder).replaceAll('\\', '/')}/`;

@@ -23,7 +23,7 @@ const WITHOUT_EVENT = /^Uncaught \(in promise\) ?/;
 const CUT_SHORT = 'The page went away before its report was ready. Let the test wait before it navigates.';
 const NO_EVENT =
   'Chromium raised no event for this rejection, so its promise is unknown. It does that for an error with no script on ' +
-  'its stack, as when response.json() gets HTML, and for a script from another origin whose tag lacks crossorigin.';
+  'its stack, as when response.json() gets HTML, and for a script from another origin whose script element lacks crossorigin.';
 
 export function createLedger(): Ledger {
   const unfinished = new Map<string, SentReason>();

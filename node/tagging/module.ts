@@ -23,7 +23,7 @@ export interface Module {
 
 export interface TaggedModule extends Output {
   ownMap?: OwnMap;
-  /** From the tagged code to the sources. Nothing when the code came with no map. */
+  /** From the tagged code to the sources. Gives nothing when the code came with no map. */
   mapToSources(): string | undefined;
   /** The path of each source, by the name that reports give it. */
   sources: Map<string, string>;

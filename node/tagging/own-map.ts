@@ -7,7 +7,7 @@ import { pathOf } from '../platform/path';
 
 export interface OwnMap {
   json: string;
-  /** Absent for an inline map. */
+  /** It is absent for an inline map. */
   file?: string;
   /** The address in the script's comment. A build that hides its maps leaves each beside its script, with no comment. */
   url?: string;

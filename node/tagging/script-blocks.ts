@@ -2,7 +2,7 @@
 import type { Frame } from '../../src/source/frames';
 import { offsetOf, positionOf } from '../../src/source/script';
 
-/** Gives a position in the text that the user wrote. Nothing when it has none. */
+/** Gives a position in the text that the user wrote. Gives nothing when it has none. */
 export type Move = (site: Frame) => Frame | undefined;
 
 interface Word {
@@ -14,7 +14,7 @@ const SCRIPT_ELEMENT = /(<script\b[^>]*>)([^]*?)<\/script>/gi;
 const STRING_OR_COMMENT = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\.|[^`\\])*`|\/\/.*|\/\*[^]*?\*\//g;
 const WORD = /(?<![\w$])[A-Za-z_$][\w$]*/g;
 
-/** Nothing when `block` is the whole file, whose positions are right already. */
+/** Gives nothing when `block` is the whole file, whose positions are right already. */
 export function moveIntoPage(block: string, page: string): Move | undefined {
   const elements = [...page.matchAll(SCRIPT_ELEMENT)];
   if (!elements.length || block === page || /^\s*<script\b/m.test(block)) return;

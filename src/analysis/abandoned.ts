@@ -7,7 +7,7 @@ import { isInLoop, pausesInLoop, tryAround } from '../syntax/functions';
 import { stepsOf, type Step, type Trail } from './trail';
 import { collectsResults, isCombinator } from './built-ins';
 
-/** The call that made such a promise. Nothing when the trail has another explanation. */
+/** The call that made such a promise. Gives nothing when the trail has another explanation. */
 export function abandonedAt(trail: Trail): Step | undefined {
   const steps = stepsOf(trail);
   const index = steps.findIndex(collects);

@@ -2,7 +2,7 @@
 import { abandonedAt } from './abandoned';
 import { isAppCode } from '../source/place';
 import { argumentsOf, isCall } from '../syntax/calls';
-import { receiverOf } from './receivers';
+import { isLinkOfChain, receiverOf } from './receivers';
 import { ownNodesOf } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
 import { contains, parentOf, type Node } from '../syntax/tree';
@@ -32,18 +32,26 @@ type Rule = (trail: Trail) => Drop | undefined | false;
 /** The first rule that gives a drop decides. */
 const RULES: Rule[] = [callbackOfBuiltIn, applicationsCall, applicationsFunction, packagesCall, packagesFunction];
 
-/** Nothing when the trail does not show who dropped the promise. */
+/** Gives nothing when the trail does not show who dropped the promise. */
 export function blame(whole: Trail): Drop | undefined {
   const abandoned = abandonedAt(whole);
   if (abandoned) return { kind: 'call', step: abandoned, isAbandoned: true, inferred: true };
   const iterable = packagesIterable(whole);
   if (iterable) return iterable;
   const { trail, inferred } = endAtDoubt(whole);
-  if (trail.isCut || trail.last?.fate?.outcome === 'handled') return;
+  if (trail.isCut || endsInHandler(trail)) return;
   for (const rule of RULES) {
     const drop = rule(trail);
     if (drop) return { ...drop, inferred: drop.inferred || inferred };
   }
+}
+
+/** The trail reads as if the promise were awaited, or returned from a callback of `then`. */
+function endsInHandler({ carriers, last, caller }: Trail): boolean {
+  if (last) return last.fate?.outcome === 'handled';
+  const { fn, fate } = carriers.at(-1) ?? {};
+  const receiver = fn && !caller && !fate?.path?.length ? receiverOf(fn) : undefined;
+  return !!receiver && isLinkOfChain(receiver);
 }
 
 /** The application's function that a trail left the application through: the one that someone else was given. */
@@ -117,8 +125,13 @@ function isGivenAway({ fn }: Step, carriers: Step[]): boolean {
 }
 
 /**
- * A step that both keeps a promise and seems to return it is in doubt. Where the rest of the trail shows that
- * the promise cannot have come that way, it ends at that step.
+ * A step that both keeps a promise and seems to return it is in doubt:
+ *
+ *     const saving = save();
+ *     if (isOffline) return;
+ *     return saving;
+ *
+ * Where the rest of the trail shows that the promise cannot have been returned, the trail ends at that step.
  */
 function endAtDoubt(trail: Trail): { trail: Trail; inferred?: boolean } {
   const { carriers, last } = trail;
@@ -129,7 +142,7 @@ function endAtDoubt(trail: Trail): { trail: Trail; inferred?: boolean } {
 
   const ended = { carriers: carriers.slice(0, carriers.indexOf(doubt)), last: { ...doubt, fate: otherwise } };
   // An unhandled promise cannot have been handled.
-  if (last?.fate?.outcome === 'handled') return { trail: ended, inferred: !otherwise.onThis };
+  if (endsInHandler(trail)) return { trail: ended, inferred: !otherwise.onThis };
   if (otherwise.onThis && staysOnObject(doubt, trail)) return { trail: ended };
   if (otherwise.outcome !== 'passed' || trail.isCut) return { trail };
   const isConfirmed = !!last && isAppCode(last.place) && last.fate?.outcome === 'discarded';

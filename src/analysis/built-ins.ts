@@ -53,6 +53,7 @@ const BUILT_INS: Record<string, BuiltIn> = {
   filter: { callbackResult: 'tested', elements: 'all' },
   find: { callbackResult: 'tested', elements: 'one' },
   findLast: { callbackResult: 'tested' },
+  toSorted: { callbackResult: 'tested', elements: 'all' },
   findIndex: { callbackResult: 'tested' },
   findLastIndex: { callbackResult: 'tested' },
   some: { callbackResult: 'tested' },

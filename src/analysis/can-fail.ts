@@ -26,15 +26,19 @@ export function canFail(places: Place[], parent: Place[] = []): boolean {
 
 function callCanFail(call: Node, parentCanFail: () => boolean): boolean {
   const name = calleeName(call);
-  const args = argumentsOf(call);
-  if (call.type === 'NewExpression') return executorCanFail(args[0]);
-  // load().catch(log), load().then(use, log)
-  if (name === 'catch') return !isHandler(args[0]);
-  if (name === 'then') return !isHandler(args[1]);
+  if (call.type === 'NewExpression') return executorCanFail(argumentsOf(call)[0]);
+  if (takesRejections(call)) return false;
   if (name !== 'finally') return !builtInNamed(name).neverRejects;
   const earlier = callInChain(receiverOfCall(call) ?? call);
   const isAfterLink = !!earlier && earlier !== call && builtInNamed(calleeName(earlier)).callbackResult === 'chained';
   return isAfterLink ? callCanFail(earlier, () => true) : parentCanFail();
+}
+
+/** `load().catch(log)` and `load().then(use, log)` */
+export function takesRejections(call: Node): boolean {
+  const [first, second] = argumentsOf(call);
+  const name = calleeName(call);
+  return (name === 'catch' && isHandler(first)) || (name === 'then' && isHandler(second));
 }
 
 function throws(handler: Node): boolean {

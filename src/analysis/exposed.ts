@@ -18,13 +18,38 @@ export function callThatExposes(keeper: Step, places: Place[]): Step | undefined
   if (places.slice(start, end + 1).some(({ raw }) => raw.isAsync)) return;
   const callers = places.slice(start + 1, end).flatMap((place) => (place.raw.file && readStep(place)) || []);
 
-  const inMap = keyOfMapEntry(keeper.call);
+  const path = pathToApplication(keeper, keeper.call, callers);
+  const step = readStep(places[end] as Place);
+  if (!path || !step?.call) return;
+  const fate = fateOf(step.call, path);
+  return ['discarded', 'stored', 'late'].includes(fate.outcome) ? { ...step, path, fate } : undefined;
+}
+
+/** Where the promise is in what the package's outermost function returns. Gives nothing when it is not there. */
+function pathToApplication(keeper: Step, made: Node, callers: Step[]): Path | undefined {
+  const inMap = keyOfMapEntry(made);
   const key = inMap ?? keyOfGetter(keeper, callers);
   const holders = inMap || keeper.fate?.onThis ? callers : [keeper, ...callers];
-  const step = readStep(places[end] as Place);
-  if (!key || /^[#_]/.test(key) || !holders.every(returnsHolder) || !step?.call) return;
-  const fate = fateOf(step.call, [key]);
-  return ['discarded', 'stored', 'late'].includes(fate.outcome) ? { ...step, path: [key], fate } : undefined;
+  if (key && !/^[#_]/.test(key) && holders.every(returnsHolder)) return [key];
+  return isKeptAsOwnPromise(made) && isSentAndReturned(callers) ? [] : undefined;
+}
+
+/** `this.promise = …` in the function that made it. */
+function isKeptAsOwnPromise(made: Node): boolean {
+  const fn = functionAround(made);
+  const isOwnPromise = (target: Node) =>
+    target.type === 'MemberExpression' && target.object.type === 'ThisExpression' && keyOf(target) === 'promise';
+  return !!fn && ownNodesOf(fn).some((node) => node.type === 'AssignmentExpression' && isOwnPromise(node.left));
+}
+
+/** `return this.send(new Command())`, as in ioredis. Such a method gives the promise of its command back. */
+function isSentAndReturned(callers: Step[]): boolean {
+  const index = callers.findIndex(({ call }) => call?.type === 'NewExpression');
+  const construction = callers[index]?.call;
+  const sender = construction && parentOf(construction);
+  if (!isCall(sender) || receiverOfCall(sender)?.type !== 'ThisExpression') return false;
+  const onward = [sender, ...callers.slice(index + 1).map(({ call }) => call)];
+  return onward.every((call) => call && fateOf(call).outcome === 'returned');
 }
 
 /** `get promise() { return this.#job.promise; }`, in the class that keeps it or in one that these steps make. */

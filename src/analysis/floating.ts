@@ -1,13 +1,15 @@
 // A promise floats when the turn that made it ends and it has no handler. These are the ones that are not reported.
 import { isAppCode, type Place } from '../source/place';
-import { calleeName, calleeOf, isCall } from '../syntax/calls';
+import { argumentsOf, calleeName, calleeOf, isCall } from '../syntax/calls';
 import { functionAround, isFunction } from '../syntax/functions';
 import { ancestry, parentOf, programOf, type Node } from '../syntax/tree';
 import type { Drop } from './blame';
-import { collectsResults, isCombinator } from './built-ins';
-import { canFail } from './can-fail';
+import { builtInNamed, collectsResults, isCombinator } from './built-ins';
+import { canFail, takesRejections } from './can-fail';
 import { isHandledInTime } from './flow/storage';
 import { stepsOf, trailOf, type Trail } from './trail';
+import { ownerOf } from '../source/owner';
+import type { RawFrame } from '../source/stack';
 
 export interface Floater {
   /** Its creation stack, and that of the promise that it was chained on. */
@@ -30,6 +32,8 @@ const QUIET: ((floater: Floater) => boolean)[] = [
   isTestRunners,
   isUnproven,
   isVoided,
+  endsInRejectionHandler,
+  isThenOfThenable,
   isClosingCallOfEntry,
   ({ places, parentPlaces }) => !canFail(places, parentPlaces),
 ];
@@ -46,6 +50,14 @@ export function unawaitedAssertion(places: Place[], trail: Trail): Drop | undefi
   const { last } = trailOf(places.slice(Math.max(0, places.findIndex(isAppCode))));
   const isDiscarded = last?.fate?.outcome === 'discarded' && isAppCode(last.place);
   return isDiscarded && !isVoidOperand(last.call) ? { kind: 'call', step: last } : undefined;
+}
+
+/** What the stack alone shows. Most promises end here, before any source is read. */
+export function isPlainlyQuiet(stack: RawFrame[]): boolean {
+  const [top] = stack;
+  const builtIn = top && !top.file ? top.functionName?.split('.').at(-1) : undefined;
+  const callers = stack.filter(({ isAsync }) => !isAsync);
+  return !!builtInNamed(builtIn).neverRejects || !callers.some(({ file }) => ownerOf(file) === 'app');
 }
 
 export function isWorthReporting(floater: Floater): boolean {
@@ -102,6 +114,17 @@ function isUnproven({ drop, trail, places, needsProof }: Floater): boolean {
   const isMadeElsewhere = framesOfNode(places).length > 0 || stepsOf(trail)[0]?.place.owner === 'package';
   const readsAsHandled = !!call && !!fate && isHandledInTime(call, fate);
   return isMadeElsewhere && (!!drop.inferred || readsAsHandled);
+}
+
+/** `request().catch(log)`, also where `request()` gives a thenable that passes the handler on. */
+function endsInRejectionHandler({ trail: { last } }: Floater): boolean {
+  return !!last?.call && takesRejections(last.call);
+}
+
+/** `then(...handlers) { return this.promise.then(...handlers); }`. The engine calls it with both handlers. */
+function isThenOfThenable({ trail, hasParent }: Floater): boolean {
+  const call = stepsOf(trail)[0]?.call;
+  return hasParent && !trail.last && !!call && argumentsOf(call).some(({ type }) => type === 'SpreadElement');
 }
 
 /** `void save()` says that it is on purpose. */

@@ -12,7 +12,7 @@ import { builtInNamed, isChaining } from './built-ins';
 
 /** What is known of the promise that a `then`, `catch` or `finally` was called on. */
 export interface Parent {
-  /** It was rejected too. Absent when unknown. */
+  /** It was rejected too. It is absent when unknown. */
   rejected?: boolean;
   /** Something else waits for it as well. */
   forked?: boolean;
@@ -100,8 +100,9 @@ function isUnmapped({ kind, step: { place, call, fn } }: Facts): boolean {
 }
 
 /** The keys under which the call's result holds the promise: `done`, or `task.promise`. */
-function propertyOf({ kind, step: { path = [] } }: Facts): string | undefined {
-  return kind === 'call' && path.length && !path.includes(ANY) ? path.join('.') : undefined;
+function propertyOf({ kind, step: { path = [], isPathGuessed } }: Facts): string | undefined {
+  const isKnown = path.length > 0 && !path.includes(ANY) && !isPathGuessed;
+  return kind === 'call' && isKnown ? path.join('.') : undefined;
 }
 
 function receiverName({ kind, step, receiver }: Facts): string | undefined {

@@ -187,7 +187,7 @@ function valueGives(value: Node, depth = 0): Gives {
   }
 }
 
-/** Nothing when there are too many mentions to look at. */
+/** Gives nothing when there are too many mentions to look at. */
 function valuesAssignedTo(variable: Identifier): Node[] | undefined {
   const mentions = mentionsOf(variable);
   if (mentions.length > MOST_MENTIONS) return;

@@ -23,6 +23,8 @@ export interface Step {
   fate?: Fate;
   /** Where the promise is in the result of that call. */
   path?: Path;
+  /** On its way it went through a function that we cannot see into, so that path is a guess. */
+  isPathGuessed?: boolean;
   /** The call is of a built-in, such as `forEach`, that called the step before. */
   builtIn?: string;
 }
@@ -30,7 +32,7 @@ export interface Step {
 export interface Trail {
   /** The functions that handed the promise to their callers, the innermost first. */
   carriers: Step[];
-  /** The one that did not. Absent when that was the runtime, or when the stack was cut. */
+  /** The one that did not. It is absent when that was the runtime, or when the stack was cut. */
   last?: Step;
   isCut?: boolean;
   /** The runtime's function that called the last carrier, where it is known. */
@@ -54,6 +56,7 @@ export function trailOf(places: Place[], truncated = false, property?: string): 
     if (step.call) {
       step.builtIn = previous && builtInBetween(previous, step.call, places[index - 1]);
       step.path = previous ? pathAfter(carriers, step.builtIn) : pathInResultOf(step.call, property);
+      step.isPathGuessed = carriers.some(({ fate }) => fate?.otherwise?.outcome === 'passed');
       step.fate = dropsResultsAtOnce(step.builtIn) ? { outcome: 'discarded' } : fateOf(step.call, step.path);
       // Only the next frame tells whether the object, and the promise on it, go to a caller.
       if (step.fate.onThis && truncated && index === places.length - 1) return { carriers, isCut: true };
@@ -101,7 +104,7 @@ export function callsBaseConstructor(place: Place): boolean {
   return !readStep(place);
 }
 
-/** Nothing for a constructor's call of its base, which makes the promise for the constructor's caller. */
+/** Gives nothing for a constructor's call of its base, which makes the promise for the constructor's caller. */
 export function readStep(place: Place): Step | undefined {
   const syntax = syntaxOf(place);
   if (!syntax) return { place, isAsync: place.raw.isEntry };
@@ -110,10 +113,13 @@ export function readStep(place: Place): Step | undefined {
 
   const call = callAt(tree, offset);
   const head = functionWithHeadAt(node, offset);
-  if (head && (head.async || head.generator) && !(call && contains(head, call) && call.start < head.body.start)) {
+  // In `async function save(id = nextId())`, the frame is at that call, and is not the function's own.
+  const isInParameters = !!head && !!call && contains(head, call) && call.start < head.body.start;
+  if (head && (head.async || head.generator) && !isInParameters) {
     return { place: asFunction(place, head), fn: head, isAsync: true };
   }
-  if (call ? calleeOf(call).type === 'Super' : isInClassHead(node)) return;
+  const callsBase = call ? calleeOf(call).type === 'Super' : isInClassHead(node);
+  if (callsBase) return;
   const fn = functionAround(call ?? node);
   if (!call) return { place, fn, call: node };
   const body = loweredBodyRunBy(call);

@@ -142,19 +142,26 @@ function judge(rejection: Rejection, trail: Trail, places: Place[], thrown: Plac
   const maker = startsInHelper(trail) ? functionBehindHelper(before, thrown) : undefined;
   const blamed = blame(maker ? { ...trail, carriers: [maker, ...trail.carriers] } : trail);
   if (!blamed) return NO_SITE;
-  const found = exposedToApplication(blamed, places) ?? blamed;
+  const found = exposedToApplication(blamed, trail, places) ?? blamed;
   const isPackages = found.step.place.owner === 'package';
   const drop = (isPackages && causeOf(found, before, thrown)) || found;
-  const calledFrom = isPackages
-    ? callerOf([places, ...earlier.map((stack) => placesOf(stack, host)), thrown])
-    : callerOf([places.slice(places.findIndex(({ raw }) => raw === found.dropper?.place.raw))]);
+  const dropperIndex = places.findIndex(({ raw }) => raw === found.dropper?.place.raw);
+  // The application's call into a package may be on this stack, on that of an earlier step, or on the error's.
+  const stacksWithCaller = isPackages
+    ? [places, ...earlier.map((stack) => placesOf(stack, host)), thrown]
+    : [places.slice(dropperIndex)];
+  const calledFrom = callerOf(stacksWithCaller);
   const verdict = verdictOnDrop({ ...drop, inferred: drop.inferred || inferred }, parent, calledFrom, host);
   return verdict.site ? withReturnPastCatch(verdict, [...before, trail]) : verdict;
 }
 
-function exposedToApplication({ kind, step, isAbandoned }: Drop, places: Place[]): Drop | undefined {
-  const call = kind === 'call' && !isAbandoned && step.place.owner === 'package' && callThatExposes(step, places);
-  return call ? { kind: 'call', step: call, inferred: true } : undefined;
+function exposedToApplication({ kind, step, isAbandoned }: Drop, trail: Trail, places: Place[]): Drop | undefined {
+  // When the trail only guessed where the promise is in the result, a getter of the package's can tell.
+  const guesser = step.isPathGuessed && trail.carriers.find(({ fate }) => fate?.otherwise?.outcome === 'passed');
+  const keeper = guesser || step;
+  if (kind !== 'call' || isAbandoned || keeper.place.owner !== 'package') return;
+  const call = callThatExposes(keeper, places);
+  return call && { kind: 'call', step: call, inferred: true };
 }
 
 /** A package dropped a promise of its own. That may have failed only because a function of the application's did. */

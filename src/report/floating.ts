@@ -1,6 +1,6 @@
 // The report on a promise that has not failed, and has no handler.
 import { blame } from '../analysis/blame';
-import { isWorthReporting, unawaitedAssertion, type Floater } from '../analysis/floating';
+import { isPlainlyQuiet, isWorthReporting, unawaitedAssertion, type Floater } from '../analysis/floating';
 import { trailOf } from '../analysis/trail';
 import type { Host } from '../source/host';
 import { framesOf, placesOf } from '../source/place';
@@ -18,8 +18,9 @@ export interface Floating extends Pick<Floater, 'hasParent' | 'needsProof' | 'en
   isForked: boolean;
 }
 
-/** Nothing for a promise that is not worth a report. */
+/** Gives nothing for a promise that is not worth a report. */
 export function explainFloating(floating: Floating, host: Host): Report | undefined {
+  if (isPlainlyQuiet(floating.stack)) return;
   const places = placesOf(floating.stack, host);
   const trail = trailOf(places, floating.truncated);
   const assertion = unawaitedAssertion(places, trail);

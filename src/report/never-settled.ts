@@ -15,7 +15,7 @@ const MOST_LISTED = 20;
 const OWN_ADVICE =
   'Something waits for this promise, and nothing is left to settle it. Call resolve() or reject() on every path.';
 
-/** Gets the stack that made the promise, and that of each `await` or `then` behind it. Nothing when none is the application's. */
+/** Gets the stack that made the promise, and that of each `await` or `then` behind it. Gives nothing when none is the application's. */
 export function explainHang(made: RawFrame[], waiters: RawFrame[][], host: Host): Report | undefined {
   const places = placesOf(made, host).filter(({ raw }) => !raw.isAsync);
   const waiting = waitingPlaces(waiters, host);

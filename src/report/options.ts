@@ -129,7 +129,7 @@ function ruleFromText(text: string): IgnoreRule {
   return source ? new RegExp(source, flags) : text;
 }
 
-// Not instanceof: a test runner's sandbox has a RegExp of its own.
+// `instanceof` would fail, since a test runner's sandbox has a RegExp of its own.
 function isRegExp(value: unknown): boolean {
   return {}.toString.call(value) === '[object RegExp]';
 }

@@ -9,7 +9,7 @@ export interface Report {
   kind: Kind;
   reason: unknown;
   promise?: Promise<unknown>;
-  /** The line to change. Absent when unknown. */
+  /** The line to change. It is absent when unknown. */
   site?: Frame;
   /** The site was deduced, not recorded. */
   inferred: boolean;
@@ -19,7 +19,7 @@ export interface Report {
   /** Where the Error was made, without the frames in `sharedStack`. */
   errorStack: Frame[];
   sharedStack: Frame[];
-  /** Same bug, same value, across runs and machines. */
+  /** It is the same for the same site, across runs and machines. */
   fingerprint: string;
   /** Reports of this kind and fingerprint so far, this one included. */
   count: number;

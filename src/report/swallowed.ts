@@ -9,7 +9,7 @@ import { assemble } from './assemble';
 import { errorTracesOf } from './explain';
 import { verdictAt } from './site';
 
-/** Nothing when the application had no part in it: packages and the runtime settle twice on purpose. */
+/** Gives nothing when the application had no part in it: packages and the runtime settle twice on purpose. */
 export function explainSwallowed(swallowed: Swallowed<RawFrame[]>, host: Host): Report | undefined {
   const { action, value: reason, promise } = swallowed;
   const made = placesOf(swallowed.created, host);

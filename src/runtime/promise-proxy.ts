@@ -8,7 +8,7 @@ export type Construct = (executor: Executor, construct: (executor: Executor) => 
 
 export type AroundCall = (call: () => object, argument: unknown) => object;
 
-// Taken at load, since the program may replace them.
+// Built-ins are taken at load, since the program may replace them.
 const { apply, construct } = Reflect;
 
 /**

@@ -3,7 +3,7 @@ const QUIET_MS = 60_000;
 
 export interface Standby {
   isAwake(): boolean;
-  /** Starts or prolongs tracing. False when it was asleep. */
+  /** Starts or prolongs tracing. Gives false when it was asleep. */
   wake(): boolean;
   stop(): void;
 }

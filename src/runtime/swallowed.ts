@@ -41,7 +41,7 @@ export function watchSwallowed<S>(capture: () => S, found: (swallowed: Swallowed
           attempt(() => found(swallowed));
         }
       },
-      // A Proxy, so that it has the name, the length and the prototype of the engine's function.
+      // The wrapper is a Proxy, so that it has the name, the length and the prototype of the engine's function.
       wrap: (action: Action, settle: Settle): Settle =>
         new Proxy(settle, {
           apply(_, __, args) {

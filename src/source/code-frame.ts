@@ -10,7 +10,7 @@ export function codeFrame(source: string, { line, column }: Frame): string | und
   if (text === undefined) return;
   const from = text.length > WIDTH ? Math.max(0, column - WIDTH / 2) : 0;
   const visible = (whole: string, to = from + WIDTH) =>
-    // Same width as the source, so that the caret stays under its token.
+    // The text keeps the width of the source, so that the caret stays under its token.
     (from ? '...' : '') +
     whole
       .slice(from, to)

@@ -8,7 +8,7 @@ const OTHERS = /^(?<async>[^@]*\*)?(?<name>[^@]*)@(?<named>\S+:\d+:\d+|.* > .*)$
 /** Evaluated code with no name of its own has no file to read. */
 const NO_FILE = /^eval at |^<anonymous>| > /;
 
-/** Reads one line of any engine's stack. Nothing for a line that is no frame. */
+/** Reads one line of any engine's stack. Gives nothing for a line that is no frame. */
 export function parseLine(line: string): RawFrame | undefined {
   const groups = (V8.exec(line) ?? OTHERS.exec(line))?.groups;
   if (!groups) return;

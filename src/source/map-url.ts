@@ -13,7 +13,7 @@ export function mapUrlOf(text: string): string | undefined {
   return trailer !== undefined && trailer.length < LONGEST_TRAILER && TRAILER.test(trailer) ? match?.[1] : undefined;
 }
 
-/** The text of a `data:` address. Nothing for any other. */
+/** The text of a `data:` address. Gives nothing for any other. */
 export function inlineText(url: string): string | undefined {
   const header = /^data:[^,]*?(;base64)?,/.exec(url);
   if (!header) return;

@@ -42,7 +42,7 @@ export function isLostInInlining(place: Place, node: Node): boolean {
   });
 }
 
-/** A name as it stands in the original source. Nothing when it may be a minifier's. */
+/** A name as it stands in the original source. Gives nothing when it may be a minifier's. */
 export function originalName(place: Place, token: Node | undefined, name: string | undefined): string | undefined {
   if (!token || !name) return;
   const { frame, source } = movePlace(place, token.start);

@@ -29,7 +29,7 @@ export function ownerOf(file: string, runners?: RegExp): Owner {
   return runners?.test(folder) ? 'runner' : 'package';
 }
 
-/** The innermost package on a path. Nothing for a tool's cache, such as `.vite`, whose files are chunks. */
+/** The innermost package on a path. Gives nothing for a tool's cache, such as `.vite`, whose files are chunks. */
 export function packageOf(file: string): string | undefined {
   const folder = installedFolderOf(file);
   return folder?.startsWith('.') ? undefined : folder;

@@ -71,7 +71,7 @@ function ownerOfOriginal({ file, bundledPackage, isIgnored }: Original, runners?
   return isIgnored ? 'tool' : 'app';
 }
 
-/** Nothing without a text that fits the frame and can be parsed. */
+/** Gives nothing without a text that fits the frame and can be parsed. */
 export function syntaxOf({ script, raw }: Place): Syntax | undefined {
   const offset = script && offsetOf(script, raw);
   if (!script || offset === undefined) return;

@@ -32,7 +32,7 @@ export const LARGEST_SOURCE = 32e6;
 const BLOCK = 100_000;
 const trees = createCache<{ script: Script; tree: Program }>(24);
 
-/** Nothing when the position is not in the text. */
+/** Gives nothing when the position is not in the text. */
 export function offsetOf(script: Script, { line, column }: RawFrame): number | undefined {
   const row = line - 1 - (script.lineShift ?? 0);
   const starts = (script.lineStarts ??= lineStartsOf(script.text));

@@ -4,7 +4,7 @@ export const LARGEST_MAP = 64e6;
 
 export interface SourceMap {
   trace: TraceMap;
-  /** Each source as the platform names a file. Nothing for one that the map gives as `null`. */
+  /** Each source as the platform names a file. Gives nothing for one that the map gives as `null`. */
   files: (string | undefined)[];
 }
 

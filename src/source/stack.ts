@@ -13,7 +13,7 @@ export interface RawFrame extends Frame {
 }
 
 export interface StackReader {
-  /** Reads one line of the engine's stack. Nothing for a line that is no frame. */
+  /** Reads one line of the engine's stack. Gives nothing for a line that is no frame. */
   parseLine(line: string): RawFrame | undefined;
   /** Reads one of V8's call sites. Without this, its text is parsed. */
   readSite?(site: unknown): RawFrame;

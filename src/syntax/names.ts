@@ -3,7 +3,7 @@ import type { Node } from './tree';
 
 type Keyed = MemberExpression | Property | AssignmentProperty | MethodDefinition | PropertyDefinition;
 
-/** The `b` of `a.b`, `a['b']` and `{ b: … }`. Nothing when it is known only at run time. */
+/** The `b` of `a.b`, `a['b']` and `{ b: … }`. Gives nothing when it is known only at run time. */
 export function keyOf(node: Keyed): string | undefined {
   const key = node.type === 'MemberExpression' ? node.property : node.key;
   if (key.type === 'Literal') return typeof key.value === 'string' ? key.value : undefined;

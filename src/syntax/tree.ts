@@ -3,7 +3,7 @@ import type { AnyNode, Program } from 'acorn';
 
 export type Node = AnyNode;
 
-// A symbol, so that walkers which read every key do not go round in circles.
+// The key is a symbol, so that walkers which read every key do not go round in circles.
 const PARENT = Symbol('parent');
 type Linked = Node & { [PARENT]?: Node };
 

@@ -9,7 +9,7 @@ const inline = (code) => `<script>${code}</script>`;
 
 inEachEngine((it, engine) => {
   it('a late handler gets a report that refers to the first', async (site) => {
-    const { reports } = await site.load(site.tag('data-policy="warn"') + script('late.js'), reported(4));
+    const { reports } = await site.load(site.tracer('data-policy="warn"') + script('late.js'), reported(4));
     assert.deepEqual(
       reports.map(({ kind }) => kind),
       ['unhandled', 'unhandled', 'handled-late', 'handled-late'],
@@ -27,7 +27,7 @@ inEachEngine((it, engine) => {
 
   it('deferred waits for a handler, and reports when the page goes', async (site) => {
     const page =
-      site.tag('data-policy="deferred"') +
+      site.tracer('data-policy="deferred"') +
       script('late.js') +
       inline('window.kept = Promise.reject(new Error("kept"))');
     assert.deepEqual((await site.load(page, noted('done'))).reports, []);
@@ -40,7 +40,10 @@ inEachEngine((it, engine) => {
 
   if (engine === 'chromium') {
     it('deferred reports when the promise is collected', async (site) => {
-      await site.load(site.tag('data-policy="deferred"') + script('pages/catch-rethrows.js'), ({ events }) => events);
+      await site.load(
+        site.tracer('data-policy="deferred"') + script('pages/catch-rethrows.js'),
+        ({ events }) => events,
+      );
       const { reports } = await site.seen((seen) => (site.page.requestGC(), seen.reports.length));
       assert.equal(reports[0].pattern, 'catch-rethrows');
     });
@@ -51,7 +54,7 @@ inEachEngine((it, engine) => {
     const files = { 'findings.js': readFileSync(findings), 'quiet.js': readFileSync(quiet) };
     const expected = linesOf(findings, 'IGNORED');
     const { reports } = await site.load(
-      site.tag('data-swallowed') + script('quiet.js') + script('findings.js'),
+      site.tracer('data-swallowed') + script('quiet.js') + script('findings.js'),
       reported(expected.length),
       { files },
     );
@@ -69,7 +72,7 @@ inEachEngine((it, engine) => {
     const leak = inline(
       'const leak = () => { note(Promise === (async () => {})().constructor); Promise.reject(new Error("lost")); }; leak(); addEventListener("unhandledrejection", () => setTimeout(leak), { once: true });',
     );
-    const { notes, reports } = await site.load(site.tag('data-standby="TRUE"') + leak, reported(2));
+    const { notes, reports } = await site.load(site.tracer('data-standby="TRUE"') + leak, reported(2));
     assert.deepEqual(
       [notes, reports.map(({ site: at }) => at?.line)],
       [
@@ -84,7 +87,7 @@ inEachEngine((it, engine) => {
     const code =
       'const deep = (n) => void (n ? deep(n - 1) : Promise.reject("kept")); Promise.reject(new Error("benign 1")); deep(40);';
     const { events, reports } = await site.load(
-      site.tag('data-depth="30" data-ignore="/benign \\d/"') + inline(code),
+      site.tracer('data-depth="30" data-ignore="/benign \\d/"') + inline(code),
       reported(),
     );
     assert.deepEqual(
@@ -95,7 +98,7 @@ inEachEngine((it, engine) => {
 
   it('a bad option is named, and tracing goes on', async (site) => {
     const { notes, printed } = await site.load(
-      site.tag('data-depth="many" data-colour="1" data-pending data-json="x"') + inline('Promise.reject(1)'),
+      site.tracer('data-depth="many" data-colour="1" data-pending data-json="x"') + inline('Promise.reject(1)'),
       reported(),
     );
     const text = printed.map(([, line]) => line).join('\n');
@@ -112,7 +115,7 @@ inEachEngine((it, engine) => {
   it('a failing logger falls back, unseen by the page', async (site) => {
     for (const logger of ['() => { throw 1; }', 'async () => { throw 1; }']) {
       const { events, notes, printed } = await site.load(
-        site.tag() + inline(`setTraceUnhandledLogger(${logger}); Promise.reject(2)`),
+        site.tracer() + inline(`setTraceUnhandledLogger(${logger}); Promise.reject(2)`),
         (seen) => seen.printed.length > 1,
       );
       assert.deepEqual([events, notes, printed.length], [1, [], 2]);
@@ -121,7 +124,7 @@ inEachEngine((it, engine) => {
 
   it('a reason with no stack gets the steps that it came through', async (site) => {
     const { reports } = await site.load(
-      site.tag() +
+      site.tracer() +
         inline(
           '\nconst first = Promise.reject({ code: 7 });\nconst second = first.then(() => {});\nsecond.then(() => {});',
         ),

@@ -16,12 +16,12 @@ const SENSITIVE = [
   'quiet-specification.js',
 ];
 
-async function check(site, name, tag, headers) {
+async function check(site, name, element, headers) {
   const text = source(`pages/${name}`);
   const candidates = linesOf(fixture(name), 'CANDIDATE');
   const leaks = !name.startsWith('quiet-');
   const plain = await site.load(script(`pages/${name}`), ({ events }) => events || !leaks, { headers });
-  const { reports, events, notes, printed } = await site.load(tag + script(`pages/${name}`), reported(+leaks), {
+  const { reports, events, notes, printed } = await site.load(element + script(`pages/${name}`), reported(+leaks), {
     headers,
   });
   assert.deepEqual({ events, notes, printed }, { events: plain.events, notes: plain.notes, printed: [] });
@@ -34,10 +34,10 @@ async function check(site, name, tag, headers) {
 }
 
 inEachEngine((it) => {
-  for (const name of readdirSync(fixture())) it(name, (site) => check(site, name, site.tag()));
+  for (const name of readdirSync(fixture())) it(name, (site) => check(site, name, site.tracer()));
 
-  it('a tag without crossorigin gives the same results, under a strict CSP too', async (site) => {
+  it('a script element without crossorigin gives the same results, under a strict CSP too', async (site) => {
     for (const name of SENSITIVE)
-      await check(site, name, site.tag(''), { 'content-security-policy': `script-src 'self' ${site.cdn}` });
+      await check(site, name, site.tracer(''), { 'content-security-policy': `script-src 'self' ${site.cdn}` });
   });
 });

@@ -34,13 +34,13 @@ inEachEngine((it) => {
       const text = source(`pages/${name}`);
       for (const type of ['', 'type="module"']) {
         const { reports } = await site.load(
-          `${site.tag()}<p>It's <b>not</b> code: \`/*</p><script ${type}>${text}</script>`,
+          `${site.tracer()}<p>It's <b>not</b> code: \`/*</p><script ${type}>${text}</script>`,
           reported(),
         );
         assertBlames(reports, `${site.base}/page.html`, text);
       }
       assertBlames(
-        (await site.load(site.tag() + script(`pages/${name}`, 'type="module"'), reported())).reports,
+        (await site.load(site.tracer() + script(`pages/${name}`, 'type="module"'), reported())).reports,
         `${site.base}/pages/${name}`,
         text,
       );
@@ -52,7 +52,7 @@ inEachEngine((it) => {
     const moves = (to) => `<script>history.pushState(0, '', '/${to}')</script>`;
     site.requests.length = 0;
     const { reports } = await site.load(
-      `${site.tag()}\n\n<p\n>a</p>\n${moves('moved')}<script>${text}</script>${moves('on')}`,
+      `${site.tracer()}\n\n<p\n>a</p>\n${moves('moved')}<script>${text}</script>${moves('on')}`,
       reported(),
     );
     assertBlames(reports, `${site.base}/moved`, `\n\n\n\n${text}`);
@@ -78,7 +78,7 @@ inEachEngine((it) => {
       { page: 'utf-8', header: '; charset=iso-8859-1' },
     ];
     for (const { page, attributes, header = '', mark = '' } of cases) {
-      const html = `<!doctype html>${script('recorder.js')}${site.tag()}${script('app.js', attributes)}`;
+      const html = `<!doctype html>${script('recorder.js')}${site.tracer()}${script('app.js', attributes)}`;
       const files = {
         'page.html': served(`text/html; charset=${page}`, html),
         'app.js': served(`text/javascript${header}`, mark + code),
@@ -98,7 +98,7 @@ inEachEngine((it) => {
         response.writeHead(200, { 'content-type': 'text/javascript', sourcemap: 'maps/app.map' }).end(code),
       'v2/maps/app.map': map,
     };
-    const { reports } = await site.load(site.tag() + script('latest.js'), reported(), { files });
+    const { reports } = await site.load(site.tracer() + script('latest.js'), reported(), { files });
     assertBlames(reports, `${site.base}/v2/maps/app.ts`, text);
   });
 
@@ -109,7 +109,7 @@ inEachEngine((it) => {
         { [`src/${name}`]: text },
         { sourceMap: { url: index ? 'inline' : 'app.js.map', includeSources: true } },
       );
-      const { reports } = await site.load(site.tag() + script('app.js'), reported(), {
+      const { reports } = await site.load(site.tracer() + script('app.js'), reported(), {
         files: { 'app.js': code, 'app.js.map': map },
       });
       assertBlames(reports, `${site.base}/src/${name}`, text);
@@ -133,7 +133,7 @@ inEachEngine((it) => {
       'all.js': `${built.map(({ code }) => code).join('\n')}\n//# sourceMappingURL=all.map`,
       'all.map': JSON.stringify({ version: 3, sections }),
     };
-    const { reports } = await site.load(site.tag() + script('all.js'), reported(), { files });
+    const { reports } = await site.load(site.tracer() + script('all.js'), reported(), { files });
     assertBlames(reports, `${site.base}/app.js`, parts['app.js']);
   });
 
@@ -143,7 +143,7 @@ inEachEngine((it) => {
       'other.js': '(async () => await Promise.resolve())()',
     };
     site.requests.length = 0;
-    await site.load(site.tag() + script('other.js') + script('leaks.js'), reported(2), { files });
+    await site.load(site.tracer() + script('other.js') + script('leaks.js'), reported(2), { files });
     assert.deepEqual(site.requests.filter((name) => /^(other|leaks)/.test(name)).sort(), [
       'leaks.js',
       'leaks.js',
@@ -161,7 +161,7 @@ inEachEngine((it) => {
           .end('\nPromise.reject(1);'),
       'broken.js': '\nPromise.reject(2);\n//# sourceMappingURL=page.html',
     };
-    const { events, reports } = await site.load(site.tag() + script('slow.js') + script('broken.js'), reported(2), {
+    const { events, reports } = await site.load(site.tracer() + script('slow.js') + script('broken.js'), reported(2), {
       files,
     });
     assert.deepEqual(

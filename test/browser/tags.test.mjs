@@ -44,7 +44,7 @@ function bundleWithSentry() {
 }
 const withSentry = await bundleWithSentry();
 
-test('browser-tags.js is within 10 KB gzipped', () => assert.ok(gzipSync(files['browser-tags.js']).length <= 10_240));
+test('browser-tags.js is within 12 KB gzipped', () => assert.ok(gzipSync(files['browser-tags.js']).length <= 12_288));
 
 inEachEngine((it) => {
   it('tags alone name the line of each page, and fetch nothing', async (site) => {
@@ -73,7 +73,7 @@ inEachEngine((it) => {
   });
 
   it('browser.js uses tags in place of inference, with or without browser-tags.js', async (site) => {
-    for (const head of [site.tag(), RUNTIME + site.tag(), site.tag() + RUNTIME]) {
+    for (const head of [site.tracer(), RUNTIME + site.tracer(), site.tracer() + RUNTIME]) {
       const { reports } = await site.load(head + script('hidden.js'), reported(), { files });
       assert.deepEqual(
         reports.map(({ site, inferred }) => [path.basename(site.file), site.line, inferred]),

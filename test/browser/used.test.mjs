@@ -6,7 +6,7 @@ import { inEachEngine, reported, script, source } from '../support/site.mjs';
 const lineOf = (word) => markIn(source('used.js'), word).line;
 
 async function reportsAfter(site, steps, count, files) {
-  const html = `${site.tag()}<script>steps = ${JSON.stringify(steps)}</script>${script('used.js')}`;
+  const html = `${site.tracer()}<script>steps = ${JSON.stringify(steps)}</script>${script('used.js')}`;
   return (await site.load(html, reported(count), { files })).reports;
 }
 

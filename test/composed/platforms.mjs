@@ -47,7 +47,7 @@ async function openPage() {
   const site = await withSite(await openEngine('chromium'));
   const heads = {
     untraced: '',
-    hooks: site.tag(),
+    hooks: site.tracer(),
     tags: script('trace-dangling/browser-tags.js', 'data-debug') + script('logger.js'),
   };
   return {

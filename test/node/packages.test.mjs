@@ -113,3 +113,11 @@ test('the text folds a run of package frames, and the data keeps them', async ()
   assert.match(stderr, /\.\.\. \d+ frames in commander\n/);
   assert.ok(reports[0].promiseStack.filter(({ file }) => file.includes('commander/lib')).length > 1);
 });
+
+for (const name of ['package-sends-a-command.cjs', 'package-decorates-its-promise.cjs']) {
+  test(`${name}: the call gives the promise itself, and the advice names no property`, async () => {
+    const { reports } = await traced([at(name)]);
+    assertBlames(reports, at(name));
+    assert.match(reports[0].advice, /^This promise is discarded/);
+  });
+}

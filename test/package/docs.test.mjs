@@ -63,8 +63,15 @@ test('the README shows the demo and its real report', async () => {
   assertShows((await runExample('app.js', program)).text, shown.replace(/^\$.*\n/, ''));
 });
 
+test('the README shows a real finding', async () => {
+  const [shown] = codes(blocksBySection('README.md')['Which way']);
+  const program = read('examples/app.js').replace("name: 'Ada'", 'id: 3');
+  assert.equal((await runExample('app.js', program, ['--floating'])).text, shown.replace(/^\$.*\n/, ''));
+});
+
 test('every link leads to a page and a heading', () => {
-  for (const page of ['README.md', ...readdirSync(path.join(ROOT, 'docs')).map((name) => `docs/${name}`)]) {
+  const pages = readdirSync(path.join(ROOT, 'docs')).filter((name) => name.endsWith('.md'));
+  for (const page of ['README.md', 'CONTRIBUTING.md', ...pages.map((name) => `docs/${name}`)]) {
     for (const [link, file, anchor] of read(page).matchAll(/]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
       const target = file ? path.join(path.dirname(page), file) : page;
       assert.ok(existsSync(path.join(ROOT, target)), `${page}: ${link}`);

@@ -23,7 +23,7 @@ async function listen(handler) {
   return server;
 }
 
-/** Adds `load`, `tag` and the servers' addresses to an open browser. */
+/** Adds `load`, `tracer` and the servers' addresses to an open browser. */
 export async function withSite(browser) {
   let current;
   const send = (response, file, body, headers) =>
@@ -57,8 +57,8 @@ export async function withSite(browser) {
     cdn,
     base,
     requests: [],
-    /** The tag, then a logger that records. */
-    tag: (attributes = 'crossorigin') =>
+    /** The script element of browser.js, then a logger that records. */
+    tracer: (attributes = 'crossorigin') =>
       `<script src="${cdn}/browser.js" data-debug ${attributes}></script>${script('logger.js')}`,
     /** Opens the HTML, and resolves with what recorder.js saw once `isDone` holds for that. */
     async load(html, isDone, { files, headers } = {}) {

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import {
   chmodSync,
+  cpSync,
   mkdirSync,
   readdirSync,
   readFileSync,
@@ -15,8 +16,9 @@ import path from 'node:path';
 import { describe, test } from 'node:test';
 import { buildSync } from 'esbuild';
 import { assertBlames } from '../support/marks.mjs';
-import { CLI, folderWith, MODULES, node, NODE_MAJOR, ROOT, writeTags } from '../support/run.mjs';
+import { CLI, folderWith, MODULES, node, NODE_MAJOR, ROOT, run, writeTags } from '../support/run.mjs';
 import { binaryOf, runIn } from '../support/runtimes.mjs';
+import { blocksBySection } from '../support/docs.mjs';
 
 const PRODUCTION = 'trace-dangling/production';
 const PLAIN = "async function save() { await null; throw new Error('full'); }\nsave(); // DANGLING floating-call\n";
@@ -84,7 +86,12 @@ describe('names the line', { concurrency: 2 }, () => {
   test('beside Sentry, whose loader is OpenTelemetry’s', async () => {
     const sentry =
       "import * as Sentry from '@sentry/node'; Sentry.init({ dsn: 'http://key@127.0.0.1/1', transport: () => ({ send: async () => ({}), flush: async () => true }) });";
-    const cwd = project({ 'sentry.mjs': sentry, 'app.mjs': `import 'node:http'; ${PLAIN}` });
+    const cwd = project({
+      'sentry.mjs': sentry,
+      'app.mjs': `import 'node:http'; import './lib.cjs'; ${PLAIN}`,
+      'lib.cjs': "require('./data.json'); Object.keys(require.cache);",
+      'data.json': '{}',
+    });
     for (const order of [
       [PRODUCTION, './sentry.mjs'],
       ['./sentry.mjs', PRODUCTION],
@@ -107,6 +114,27 @@ describe('names the line', { concurrency: 2 }, () => {
     assertBlames(reports, 'packages/store/index.js', PLAIN);
     assert.equal(stdout, '() => run()\n');
   });
+});
+
+describe('the commands in the docs', { concurrency: 2 }, () => {
+  const programs = {
+    node: [process.execPath],
+    bun: [binaryOf('Bun')],
+    'trace-dangling': [process.execPath, CLI],
+    deno: [binaryOf('Deno')],
+  };
+  const sections = blocksBySection('docs/production.md');
+  for (const title of ['Node', 'tsx', 'Bun', 'Deno']) {
+    test(title, async () => {
+      const [command, ...args] = sections[title][0].code
+        .trim()
+        .split(' ')
+        .flatMap((word) => programs[word] ?? word);
+      const files = { 'app.js': PLAIN, 'app.ts': TYPED };
+      const { reports } = await run(command, args, optionsFor(project(files), { DENO_NO_UPDATE_CHECK: '1' }));
+      assertBlames(reports, args.at(-1), files[args.at(-1)]);
+    });
+  }
 });
 
 describe('the program cannot tell', { concurrency: 2 }, () => {
@@ -257,6 +285,24 @@ describe('Bun and Deno', { concurrency: 2 }, () => {
     const ours = await runIn('Bun', ['--preload', PRODUCTION, 'app.tsx'], optionsFor(cwd));
     assert.deepEqual([ours.status, ours.stdout], [plain.status, '2\napp.tsx:4\n'], ours.stderr);
     assertBlames(ours.reports, 'app.tsx', code);
+  });
+
+  test('the CLI traces Bun from a folder with a space in its name', async () => {
+    const cwd = project({ 'app.ts': TYPED });
+    const copy = path.join(cwd, 'my tools/node_modules');
+    cpSync(path.join(MODULES, 'trace-dangling'), path.join(copy, 'trace-dangling'), { recursive: true });
+    symlinkSync(path.join(ROOT, 'node_modules/cross-spawn'), path.join(copy, 'cross-spawn'));
+    const { reports } = await node(
+      [path.join(copy, 'trace-dangling/dist/cli.cjs'), binaryOf('Bun'), 'app.ts'],
+      optionsFor(cwd),
+    );
+    assertBlames(reports, 'app.ts', TYPED);
+  });
+
+  test('bun run says when a script replaces NODE_OPTIONS', async () => {
+    const cwd = project({ 'package.json': '{ "scripts": { "lost": "NODE_OPTIONS=--no-warnings node -e 1" } }' });
+    const { stderr } = await node([CLI, binaryOf('Bun'), 'run', 'lost'], optionsFor(cwd));
+    assert.match(stderr, /the script lost sets NODE_OPTIONS/);
   });
 
   test('other commands of Bun’s work under the CLI', async () => {

@@ -1,6 +1,6 @@
 // The engine's own promises, and how to ask one for its outcome.
 
-/** Not the global, which zone.js or a polyfill may have replaced. */
+/** This is not the global, which zone.js or a polyfill may have replaced. */
 export const NativePromise = (async () => {})().constructor as PromiseConstructor;
 
 /** `await` takes this many for a promise of a subclass. */
@@ -28,7 +28,7 @@ export type Outcome = 'pending' | 'failed' | 'over';
 /** Each promise must have a handler already, or asking would hide its rejection. */
 export async function outcomesOf(promises: Iterable<object>, reason: unknown): Promise<Map<object, Outcome>> {
   const outcomes = new Map<object, Outcome>();
-  // Not `then`, which zone.js may have replaced.
+  // This uses `await` and not `then`, which zone.js may have replaced.
   async function ask(promise: object): Promise<void> {
     outcomes.set(promise, 'pending');
     try {

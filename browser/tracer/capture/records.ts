@@ -11,11 +11,11 @@ export interface Origin {
   branches: number;
   /** The custom logger made it. */
   fromLogger?: boolean;
-  /** Set once it is reported: empty until a handler comes. */
+  /** The stack of a handler that came after the report. It is empty until one comes. */
   lateHandler?: string;
 }
 
-// Bound at load, since the page may replace the methods.
+// The methods are bound at load, since the page may replace the methods.
 const origins = new WeakMap<object, Origin>();
 const get = origins.get.bind(origins);
 const set = origins.set.bind(origins);

@@ -14,7 +14,7 @@ type Entry = Omit<Sighting, 'promise'> & { weak?: WeakRef<object> };
 
 const KEPT = 2000;
 
-// Taken at load, since the page may replace it.
+// Built-ins are taken at load, since the page may replace them.
 const NativeWeakRef = WeakRef;
 
 const ring: Entry[] = [];

@@ -5,7 +5,7 @@ export const OWN_FRAMES = 6;
 
 export const capturing = { depth: 0, logger: { isLogging: false } };
 
-// Taken at load, since the page may replace them.
+// Built-ins are taken at load, since the page may replace them.
 const NativeError: ErrorConstructor & { stackTraceLimit?: number; prepareStackTrace?: unknown } = Error;
 const { set } = Reflect;
 

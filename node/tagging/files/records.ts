@@ -19,6 +19,10 @@ const KEY_LENGTH = 22;
 const CHECKSUM = /(?<![A-Za-z\d+/])[A-Za-z\d+/]{22}|(?<![\w-])[\w-]{22}/g;
 /** A number that is a whole value, as in `size: 1234,` or `"Content-Length": "1234"`. */
 const NUMBER = /(?<=[:=,[(]\s*["']?)\d+(?=["']?\s*[,;}\])\n])/g;
+const SIZE_KEY = /\b(size|length|bytes|byteLength|contentLength)["']?\s*[:=]\s*["']?$/i;
+/** With no such key, a number counts only for a file that is this large and has a hash in its name. Any other is chance. */
+const LEAST_BARE_SIZE = 100;
+const HASHED_NAME = /^(?=.*[A-Z\d]).*[\w-]{8,}\.[cm]?js$/;
 /** How far a size may be from its file's name. */
 const NEAR = 400;
 const NO_RECORDS = /\.(map|gz|br|zst|tsbuildinfo)$|[\\/]cache[\\/]/;
@@ -40,14 +44,21 @@ export function findRecords(scripts: string[], targets: string[]): Map<string, R
     const text = textOf(holder);
     const note = (script: string, what: Recorded['what']) => script !== holder && records.set(script, { what, holder });
     for (const { 0: size, index } of text.matchAll(NUMBER)) {
-      const isNamedNear = (script: string) =>
-        text.slice(Math.max(0, index - NEAR), index + NEAR).includes(basename(script));
-      for (const script of bySize.get(size)?.filter(isNamedNear) ?? []) note(script, 'size');
+      for (const script of bySize.get(size) ?? []) if (isSizeOf(script, text, index)) note(script, 'size');
     }
     for (const [key] of text.matchAll(CHECKSUM))
       for (const script of byChecksum.get(key) ?? []) note(script, 'checksum');
   }
   return records;
+}
+
+/** Whether the number at this index, which equals the script's size, is there to say so. */
+function isSizeOf(script: string, text: string, index: number): boolean {
+  const before = text.slice(Math.max(0, index - NEAR), index);
+  const after = text.slice(index, index + NEAR);
+  const name = basename(script);
+  if (!before.includes(name) && !after.includes(name)) return false;
+  return SIZE_KEY.test(before) || (parseInt(after) >= LEAST_BARE_SIZE && HASHED_NAME.test(name));
 }
 
 /** For `build/client`, all of `build`: the server that has the records is often beside the scripts. */

@@ -14,7 +14,7 @@ const WRITES_BETWEEN_PRUNING = 500;
 const CHECKSUM_LENGTH = 64;
 const WRITABLE_BY_OTHERS = 0o022;
 
-// Taken at load, before a test can mock them.
+// Built-ins are taken at load, before a test can mock them.
 const { lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } = fs;
 
 let chosen: { folder?: string } | undefined;

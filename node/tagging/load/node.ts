@@ -7,6 +7,7 @@ import { debug } from '../../../src/runtime/attempt';
 import { patch } from '../../../src/runtime/patch';
 import { syntaxOfFormat, tagLoaded, type Loaded } from './loaded';
 import { tagAtLoad } from './tag-at-load';
+import { OTHER_RUNTIME } from '../../platform/runtime';
 
 type Next<T> = (specifier: string, context: object) => T;
 
@@ -18,6 +19,12 @@ interface SyncHooks {
 type RegisterHooks = (hooks: SyncHooks) => { deregister(): void };
 type Compile = (this: unknown, code: string, file: string, ...rest: unknown[]) => unknown;
 
+/**
+ * For each major version, the first release whose `registerHooks` can be used. In earlier ones, such a hook crashes
+ * the program beside an asynchronous loader, and takes `require.cache` away from imported CommonJS.
+ */
+const FIRST_WITH_SOUND_HOOKS: Record<number, [minor: number, patch: number]> = { 22: [22, 3], 24: [11, 1], 25: [1, 0] };
+
 /** Node 20 runs preloads on the thread of its loader hooks too. That thread has no port to a parent. */
 export const IS_HOOKS_THREAD = !isMainThread && !parentPort;
 
@@ -25,11 +32,18 @@ export function tagInNode(isDebugging: boolean): void {
   tagCommonJs();
   const registerHooks = Reflect.get(Module, 'registerHooks') as RegisterHooks | undefined;
   try {
-    if (registerHooks) tagOnThisThread(registerHooks);
+    if (registerHooks && hasSoundHooks()) tagOnThisThread(registerHooks);
     else Module.register(pathToFileURL(join(__dirname, 'load-hooks.cjs')), { data: { isDebugging } });
   } catch (error) {
     debug(`trace-dangling: ES modules are left without tags: ${(error as Error).message}`);
   }
+}
+
+function hasSoundHooks(): boolean {
+  const [major = 0, minor = 0, patchLevel = 0] = process.versions.node.split('.').map(Number);
+  if (OTHER_RUNTIME || major >= 26) return true;
+  const [firstMinor = Infinity, firstPatch = 0] = FIRST_WITH_SOUND_HOOKS[major] ?? [];
+  return minor > firstMinor || (minor === firstMinor && patchLevel >= firstPatch);
 }
 
 /** tsx, ts-node and Babel all end by calling this, so it sees their output, which a `load` hook does not. */

@@ -25,11 +25,13 @@ let tagger: Tagger | undefined;
 /** A module that cannot be tagged loads as it is, so that the runtime reports any syntax error itself. */
 export function tagAtLoad(code: string, file: string, syntax?: Syntax): string {
   try {
-    if (!isAbsolute(file) || !isAppFile(file) || hasTags(code)) return code;
+    if (!isAbsolute(file) || !isAppFile(file)) return code;
     if (code.length > LARGEST_MODULE) throw new Error(`it is over ${LARGEST_MODULE / 1e6} MB`);
     const root = dirname(process.argv[1] ?? file);
-    // An inline map is part of the code.
     const mapUrl = mapUrlOf(code);
+    // With a map, the tagger can tell which of a bundle's sources have tags, and adds none to those.
+    if (!mapUrl && hasTags(code)) return code;
+    // An inline map is part of the code.
     const map = mapUrl?.startsWith('data:') ? undefined : orNothing(() => ownMapOf(file, code)?.json);
     const inputs = [BUILD_ID, file, portableName(file, root), syntax ?? '', map ?? '', code];
     return cached(inputs, () => loadTagger().tagForLoading({ code, file, root, syntax }) ?? UNCHANGED) || code;

@@ -39,7 +39,12 @@ function show({ server, overlay, sources }: Display, sent: Sent): void {
   if (!overlay || kind !== 'unhandled') return;
   const message = [`Unhandled rejection: ${description}`, '', advice, ...notes].join('\n');
   const loc = file && { file, line: site.line, column: site.column };
-  server.ws.send({ type: 'error', err: { message, stack: '', plugin: 'trace-dangling', id: file, loc, frame } });
+  // The overlay trims the frame, which would pull its first line out of line with the others.
+  const keptInLine = frame && `\u200b${frame}`;
+  server.ws.send({
+    type: 'error',
+    err: { message, stack: '', plugin: 'trace-dangling', id: file, loc, frame: keptInLine },
+  });
 }
 
 function withFrame(text: string, advice: string, frame: string | undefined): string {

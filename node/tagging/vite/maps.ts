@@ -31,7 +31,7 @@ export function createHiddenMaps(): HiddenMaps {
   };
 }
 
-/** Nothing when this config does not say. */
+/** Gives nothing when this config does not say. */
 function asksForMaps(build: BuildConfig | undefined): boolean | undefined {
   if (outputsOf(build).some(({ sourcemap }) => sourcemap)) return true;
   return build?.sourcemap === undefined ? undefined : !!build.sourcemap;

@@ -9,7 +9,7 @@ import { outputsOf, type PluginContext, type ResolvedConfig } from './types';
 
 export interface State {
   options: Options;
-  /** Absent until Vite has resolved it, and wherever the plugin must do nothing. */
+  /** It is absent until Vite has resolved it, and wherever the plugin must do nothing. */
   config?: ResolvedConfig;
   /** The path of each tagged source, by the name that reports give it. */
   sources: Map<string, string>;

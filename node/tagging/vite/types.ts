@@ -41,7 +41,7 @@ export interface DevServer {
 }
 
 export interface PluginContext {
-  /** Absent in Vite 5. */
+  /** It is absent in Vite 5. */
   environment?: { name: string; config: { consumer: string; build: BuildConfig; resolve: { conditions: string[] } } };
   getCombinedSourcemap(): object;
   getModuleInfo(id: string): { isEntry: boolean } | null;

@@ -28,7 +28,7 @@ export interface Compiler {
 }
 
 export interface LoaderOptions {
-  /** The module that starts the runtime, and its code. Absent for a library. */
+  /** The module that starts the runtime, and its code. It is absent for a library. */
   runtime?: { file: string; code: string };
 }
 

@@ -3,7 +3,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { patch, undoAll, type Undo } from '../../../src/runtime/patch';
 import { nodeModule } from '../../platform/builtin';
 import { NativePromise } from '../../platform/program';
-import { CONTEXT_TYPE, Origin, Phase, Stamp, type AsyncStep } from './origin';
+import { CONTEXT_TYPE, Origin, Phase, OriginField, type AsyncStep } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
 import { stackConstructor } from './stacks';
 import { stepAfter, stepOf } from './steps';
@@ -15,9 +15,9 @@ export const capturing = {
   /** Remember each promise's async context. From Node 24 on, the event comes in the rejecter's. */
   context: false,
   logger: { isLogging: false },
-  /** Called when a promise settles with no handler, and so before any event about it. */
+  /** This is called when a promise settles with no handler, and so before any event about it. */
   mayReject: () => {},
-  /** Set while `floating` is on. */
+  /** This is set while `floating` is on. */
   newcomers: undefined as Newcomers | undefined,
   /** What a hook last threw. */
   failure: undefined as unknown,
@@ -66,10 +66,10 @@ function init(promise: object, parent: object | undefined): void {
     speciesWasRead = false;
     origin.job = job;
     origin.step = currentStep();
-    new Stamp(promise, origin);
+    new OriginField(promise, origin);
     if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
     if (parent !== undefined) {
-      const parentOrigin = Stamp.read(parent);
+      const parentOrigin = OriginField.read(parent);
       origin.parent = parent;
       origin.parentOrigin = parentOrigin;
       if (parentOrigin !== undefined && parentOrigin.branches++ === 0) {
@@ -97,13 +97,13 @@ function currentStep(): AsyncStep | undefined {
 function before(promise: object): void {
   job++;
   runningStep = undefined;
-  const origin = (running = Stamp.read(promise));
+  const origin = (running = OriginField.read(promise));
   if (origin === undefined || origin === FINISHED) return;
   if (origin.phase === Phase.New && origin.parent !== undefined) {
     // A reaction runs only after its parent has settled. Any earlier job is a wrapper's, which calls a thenable.
     if (origin.parentOrigin !== undefined && origin.parentOrigin.phase !== Phase.Resolved) detachWrapper(origin);
     // After its first reaction, the parent's record lives only as long as a history refers to it.
-    else Stamp.replace(origin.parent, FINISHED);
+    else OriginField.replace(origin.parent, FINISHED);
   }
   origin.phase = Phase.Started;
 }
@@ -126,7 +126,7 @@ function after(): void {
 function settled(promise: object): void {
   try {
     if (running === undefined) capturing.newcomers?.noticeTurn();
-    const origin = Stamp.read(promise);
+    const origin = OriginField.read(promise);
     if (origin === undefined || origin.branches === 0) capturing.mayReject();
     if (origin === undefined) return;
     if (origin.phase === Phase.New && origin.parent !== undefined) {

@@ -20,7 +20,7 @@ export interface Newcomer {
 
 export interface Newcomers {
   add(promise: object, origin: Origin): void;
-  /** Called outside microtasks, where a new turn may have begun. */
+  /** This is called outside microtasks, where a new turn may have begun. */
   noticeTurn(): void;
   /** Ends the turn, and gives the floating promises whose stacks have not been seen before. */
   take(isCutShort?: boolean): Newcomer[];

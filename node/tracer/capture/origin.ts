@@ -55,7 +55,8 @@ export interface Extra {
   lateHandler?: Stack;
 }
 
-export class Stamp extends FieldCarrier {
+/** Keeps a promise's record in a private field, which the program cannot see. */
+export class OriginField extends FieldCarrier {
   #origin: Origin;
 
   constructor(promise: object, origin: Origin) {
@@ -73,5 +74,5 @@ export class Stamp extends FieldCarrier {
 }
 
 export function originOf(promise: unknown): Origin | undefined {
-  return Object(promise) === promise ? Stamp.read(promise as object) : undefined;
+  return Object(promise) === promise ? OriginField.read(promise as object) : undefined;
 }

@@ -8,7 +8,7 @@ import { afterTurn } from './turns';
 /** When full, the list takes no more: overwriting would carry every stack into the old heap. */
 const CAPACITY = 4096;
 const PRESSURE_CHECK_EVERY = 32;
-/** Growth, since V8's own limit includes a young generation that may be larger than the old. */
+/** The limit is on growth, since V8's own limit includes a young generation that may be larger than the old. */
 const MOST_GROWTH_BYTES = 16e6;
 /** How many more pending promises with a handler may keep their stack in one turn. Only a history needs it. */
 const HANDLED_BUDGET = 10_000;

@@ -11,7 +11,7 @@ const LONGEST_DELAY_MS = 100;
 /** A stack keeps its frames' objects alive, and a program may keep a timer for ever. So only the latest have one. */
 const MOST_STACKS = 256;
 
-class TimerStamp extends FieldCarrier {
+class StepField extends FieldCarrier {
   #step: AsyncStep;
 
   constructor(timer: object, step: AsyncStep) {
@@ -49,7 +49,7 @@ export function watchTimers(newStep: () => AsyncStep): Undo {
 
 /** The step that set the timer whose callback is running. */
 export function stepOfRunningTimer(): AsyncStep | undefined {
-  return TimerStamp.read(executionAsyncResource());
+  return StepField.read(executionAsyncResource());
 }
 
 /** The timer whose callback is running. */
@@ -60,7 +60,7 @@ export function runningTimer(): object | undefined {
 }
 
 function remember(timer: object, step: AsyncStep): void {
-  new TimerStamp(timer, step);
+  new StepField(timer, step);
   const slot = count++ % MOST_STACKS;
   const oldest = latest[slot]?.deref();
   if (oldest) oldest.stack = oldest.earlier = oldest.first = undefined;

@@ -12,7 +12,7 @@ export function hold<T>(value: T): () => T | undefined {
   return holdWeakly(value as T & object);
 }
 
-// A function of its own, so that the closure it returns shares no scope with the value.
+// This is a function of its own, so that the closure it returns shares no scope with the value.
 function holdWeakly<T extends object>(value: T): () => T | undefined {
   const realm = chainFrom<object>(value, Object.getPrototypeOf).at(-1) as object;
   byRealm.set(realm, [...(byRealm.get(realm) ?? []), value]);

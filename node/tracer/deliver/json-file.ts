@@ -7,7 +7,7 @@ import { nodeModule } from '../../platform/builtin';
 /** The format of a line. Adding a field does not change it. */
 const VERSION = 1;
 
-// Taken at load, before a test can mock them.
+// Built-ins are taken at load, before a test can mock them.
 const { closeSync, openSync, writeSync } = fs;
 const RealDate = Date;
 

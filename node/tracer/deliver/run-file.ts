@@ -19,13 +19,13 @@ export type Entry =
   | { type: 'report' }
   | ({ type: 'finding' } & Finding);
 
-// Taken at load, before a test can mock the one or change the other.
+// Built-ins are taken at load, before a test can mock the one or change the other.
 const { appendFileSync } = fs;
 const runFile = readableEnvironment()[RUN_FILE_VARIABLE];
 
 let isAnnounced = false;
 
-/** False when there is no such file, or it cannot be written. The process must then speak for itself. */
+/** Gives false when there is no such file, or it cannot be written. The process must then speak for itself. */
 export function tellCli(entry: Entry): boolean {
   const { O_APPEND, O_WRONLY } = fs.constants;
   // Once the CLI has ended, its file is gone and must not come back.

@@ -11,7 +11,7 @@ import { flushDeferred, onHandled, onUnhandled, type Explainer } from './policy'
 import { strictRejection } from './strict';
 
 export interface Session extends Explainer {
-  /** Absent while only a test helper needs the tracer. */
+  /** It is absent while only a test helper needs the tracer. */
   settings?: Settings;
   /** The test helpers' hold on events. */
   claims?: typeof claims;
@@ -79,7 +79,7 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
         const fail = () => {
           if (failed && !Number(process.exitCode ?? 0)) process.exitCode = 1;
         };
-        // Before the listeners, since one may end the process. After them too: Mocha sets its own code in one.
+        // The code is set before the listeners, since one may end the process. It is set after them too, since Mocha sets its own.
         fail();
         const result = emit();
         fail();

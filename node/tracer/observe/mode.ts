@@ -7,7 +7,7 @@ const DEFAULT_CONFIG = 'node.config.json';
 
 let mode: string | undefined;
 
-/** Asked once, since the program may change the variable and the folder afterwards. */
+/** The mode is read once, since the program may change the variable and the folder afterwards. */
 export function isStrict(): boolean {
   mode ??= modeInFlags() ?? orNothing(modeInConfig) ?? 'throw';
   return mode === 'strict';

@@ -1,7 +1,6 @@
 // What happens to a rejection that Node, or a promise library, says is unhandled.
 import { AsyncResource } from 'node:async_hooks';
-import { attempt } from '../../../src/runtime/attempt';
-import { createDeferral } from '../../../src/runtime/deferred';
+import { createRejections } from '../../../src/runtime/rejections';
 import type { Policy } from '../../../src/report/options';
 import type { Report } from '../../../src/report/report';
 import { CONTEXT_TYPE, originOf, type Extra } from '../capture/origin';
@@ -12,56 +11,44 @@ export interface Explainer {
   explainLate(first: Report, extra: Extra): Report;
 }
 
-interface Seen {
-  extra: Extra;
-  /** Absent while it is deferred, and when it was ignored. */
-  report?: Report;
-}
+const rejections = createRejections<Report>();
+const reportedExtras = new WeakMap<object, Extra>();
 
-const seen = new WeakMap<object, Seen>();
-const deferral = createDeferral();
-let deferredReports = 0;
+/** Reports what `deferred` still holds. Gives true when that policy reported anything in this run. */
+export const flushDeferred = rejections.flush;
 
 export function onUnhandled(reason: unknown, promise: unknown, explainer: Explainer, policy?: Policy): void {
   const key = Object(promise) as object;
-  // Mocha emits the event again, and strict mode has an exception before it.
-  if (seen.has(key)) return;
-  const origin = originOf(promise);
-  const extra = origin ? (origin.extra ??= {}) : {};
-  const entry: Seen = { extra };
-  seen.set(key, entry);
+  if (!rejections.begin(key)) return;
+  const extra = extraOf(promise);
   extra.reported = true;
   const report = explainer.explain(reason, promise);
-  if (policy === 'deferred')
-    defer(key, { ...report, promise: undefined }, extra.context ?? new AsyncResource(CONTEXT_TYPE), extra.fromLogger);
-  else if (deliver(report, extra)) entry.report = report;
-}
-
-// A function of its own, so that no closure here shares a scope with the promise's record.
-function defer(promise: object, report: Report, context: AsyncResource, fromLogger?: boolean): void {
-  const weak = new WeakRef(promise as Promise<unknown>);
-  deferral.hold(promise, () => {
-    if (attempt(() => deliver({ ...report, promise: weak.deref() }, { context, fromLogger }))) deferredReports++;
-  });
+  if (policy !== 'deferred') return rejections.deliverNow(key, report, delivererFor(extra.context, extra.fromLogger));
+  rejections.defer(key, report, delivererFor(extra.context ?? new AsyncResource(CONTEXT_TYPE), extra.fromLogger));
 }
 
 export function onHandled(promise: unknown, explainer: Explainer): void {
-  const key = Object(promise) as object;
-  const entry = seen.get(key);
-  deferral.cancel(key);
-  if (!entry?.report) return;
-  const late = explainer.explainLate(entry.report, entry.extra);
-  entry.report = entry.extra.lateHandler = undefined;
-  deliver(late, entry.extra);
+  const first = rejections.handled(Object(promise) as object);
+  if (!first) return;
+  const extra = reportedExtras.get(Object(promise) as object) ?? {};
+  const late = explainer.explainLate(first, extra);
+  extra.lateHandler = undefined;
+  delivererFor(extra.context, extra.fromLogger)(late);
 }
 
-/** Reports what `deferred` still holds. True when that policy reported anything in this run. */
-export function flushDeferred(): boolean {
-  deferral.flush();
-  return deferredReports > 0;
+/** A promise gives up its record once its handler has run, so this part is kept here too. */
+function extraOf(promise: unknown): Extra {
+  const origin = originOf(promise);
+  if (!origin) return {};
+  origin.extra ??= {};
+  reportedExtras.set(promise as object, origin.extra);
+  return origin.extra;
 }
 
-function deliver(report: Report, { context, fromLogger }: Extra): boolean {
-  const send = () => reporter.deliver(report, fromLogger);
-  return context ? context.runInAsyncScope(send) : send();
+/** The logger runs in the async context of the work that made the promise. */
+function delivererFor(context: AsyncResource | undefined, fromLogger: boolean | undefined) {
+  return (report: Report): boolean => {
+    const send = () => reporter.deliver(report, fromLogger);
+    return context ? context.runInAsyncScope(send) : send();
+  };
 }

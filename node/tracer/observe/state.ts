@@ -29,7 +29,7 @@ export function stateOf(promise: object, reason?: unknown): string {
   return look(promise, 0, reason).state;
 }
 
-/** A value that is equal for promises rejected with the same reason. Nothing when not rejected. */
+/** A value that is equal for promises rejected with the same reason. Gives nothing when not rejected. */
 export function rejectionKey(promise: object, reason: unknown): unknown {
   const { state, text, error } = look(promise, 1, reason);
   if (state !== 'rejected') return;

@@ -31,7 +31,7 @@ export function watchStrict(): Undo | undefined {
   );
 }
 
-/** The rejection that an uncaught exception stands for. Nothing for a module that threw while it loaded. */
+/** The rejection that an uncaught exception stands for. Gives nothing for a module that threw while it loaded. */
 export function strictRejection(error: unknown): { reason: unknown; promise: object } | undefined {
   const candidates = [executionAsyncResource(), lastRead?.deref()];
   lastRead = undefined;

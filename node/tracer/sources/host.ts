@@ -60,7 +60,7 @@ function loadMap(url: string, file: string): SourceMap | undefined {
   return json ? readMap(json, mapUrl, (source) => sourceFileOf(source, dirname(pathOf(mapUrl)))) : undefined;
 }
 
-/** Regular files only: a stack can name a pipe or a device, and reading one would block. */
+/** Reads only regular files. A stack can name a pipe or a device, and reading one would block. */
 function read(file: string, limit: number): string | undefined {
   const stats = isAbsolute(file) ? statSync(file) : undefined;
   return stats?.isFile() && stats.size <= limit ? readFileSync(file, 'utf8') : undefined;

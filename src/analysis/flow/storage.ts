@@ -1,6 +1,6 @@
 // What becomes of a promise that is put in a variable or a property: the best that any later use does with it.
 import { functionAround, isPause, ownNodesOf } from '../../syntax/functions';
-import { keyOf } from '../../syntax/names';
+import { keyOf, rootOf } from '../../syntax/names';
 import { membersNamed, mentionsOf } from '../../syntax/scopes';
 import { contains, parentOf, programOf, type Node } from '../../syntax/tree';
 import { ANY, follow, type Fate, type Path, type Search } from './fate';
@@ -48,7 +48,7 @@ export function fateOfStored(target: Node, search: Search): Fate {
   return root.type === 'ThisExpression' || root.type === 'PropertyDefinition' ? { ...kept, onThis: path } : kept;
 }
 
-/** Of two ways in which a promise may be returned, the one that holds it less deeply. */
+/** A promise may be returned in two ways. This chooses the one that holds it less deeply. */
 function moreDirect(known: Fate | undefined, found: Fate): Fate {
   const depthOf = ({ path = [] }: Fate) => path.length;
   return known && depthOf(known) <= depthOf(found) ? known : found;
@@ -74,17 +74,20 @@ function split(target: Node): { root: Node; keys: string[] } {
 function usesOf(root: Node, path: Path, target: Node): Use[] {
   const uses: Use[] =
     root.type === 'Identifier' ? nearest(mentionsOf(root), target).map((node) => ({ node, path })) : [];
-  const [key, ...rest] = path;
+  // In `this[state].ready = …`, the first key that is written out stands for the property.
+  const isUnderComputedKey = root.type === 'ThisExpression' && path[0] === ANY && target.type === 'MemberExpression';
+  const [key, ...rest] = isUnderComputedKey && keyOf(target) ? path.slice(1) : path;
   if (key === undefined || key === ANY || (root === target && root.type === 'Identifier')) return uses;
   // The object may be reached under other names, and from other methods.
   for (const node of nearest(membersNamed(target, key), target)) {
-    const isSameObject = root.type === 'ThisExpression' && node.object.type === 'ThisExpression';
+    const isSameObject =
+      root.type === 'ThisExpression' && (isUnderComputedKey ? rootOf(node) : node.object).type === 'ThisExpression';
     uses.push({ node, path: rest, isByName: !isSameObject });
   }
   return uses;
 }
 
-/** Of very many uses, those around the store. The list is in the order of the source. */
+/** Keeps only the uses around the store, when there are very many. The list is in the order of the source. */
 function nearest<T extends Node>(uses: T[], store: Node): T[] {
   if (uses.length <= MOST_USES) return uses;
   const next = firstIndexWhere(uses.length, (index) => (uses[index] as T).start >= store.start);

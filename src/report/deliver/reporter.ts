@@ -24,7 +24,7 @@ export interface Outlet {
 }
 
 export interface Reporter {
-  /** False when the report was ignored. `skipLogger` is for rejections that the logger itself left. */
+  /** Gives false when the report was ignored. `skipLogger` is for rejections that the logger itself left. */
   deliver(report: Report, skipLogger?: boolean): boolean;
   /** Prints a message of our own, the first time only. */
   warn(message: string): void;

@@ -26,7 +26,7 @@ const MOST_NOTES = 64;
 const MOST_PRIMITIVES = 10_000;
 const MOST_CHARACTERS = 256;
 
-// Taken at load, since the program may replace them.
+// Built-ins are taken at load, since the program may replace them.
 const { apply } = Reflect;
 const { charCodeAt } = String.prototype;
 const { imul } = Math;

@@ -23,7 +23,7 @@ const MOST_KEPT = 64;
 /** Few requests take longer than this. */
 const LONGEST_MS = 60_000;
 
-// Taken at load, since fake timers replace it.
+// Built-ins are taken at load, since fake timers replace it.
 export const { now: wallClock } = Date;
 
 export function createHandedPromises(): HandedPromises {

@@ -5,6 +5,7 @@ import { createHandedPromises, wallClock, type HandedPromises } from './handed';
 import { Mark } from './marks';
 import type { Turns } from './turns';
 import { isThenable } from './thenable';
+import { orNothing } from '../../runtime/attempt';
 
 /** What the runtime needs from Node or from a page. */
 export interface Platform {
@@ -28,7 +29,7 @@ type OldStamp = (value: unknown, tag: string, previous?: unknown) => unknown;
 
 const NO_LIST = {};
 
-// Taken at load, since the program may replace them.
+// Built-ins are taken at load, since the program may replace them.
 const { isArray } = Array;
 const NativeWeakRef = globalThis.WeakRef;
 
@@ -45,8 +46,9 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
   let isBusy = false;
 
   function markLastLink(): void {
-    if (lastLink.promise !== undefined) Mark.write(lastLink.promise, lastLink.tag);
+    const { promise, tag } = lastLink;
     lastLink.promise = undefined;
+    if (promise !== undefined) Mark.write(promise, tag);
   }
 
   function markEach(list: unknown[], tag: string): void {
@@ -106,8 +108,12 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     handed(value: unknown, tag: string, began: number) {
       if (!isPromise(value)) return value;
       mark(value, tag);
-      const readable = platform.outcomeOf && { turn: turns.current(), promise: new NativeWeakRef(value) };
-      handed.add({ tag, began, ended: ++calls, time: wallClock(), ...readable });
+      try {
+        const promise = platform.outcomeOf && new NativeWeakRef(value);
+        handed.add({ tag, began, ended: ++calls, time: wallClock(), promise, turn: promise && turns.current() });
+      } catch {
+        // The stack is full.
+      }
       return value;
     },
     failed: failures.note,
@@ -129,7 +135,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
   });
 
   function startQueue(value: unknown, tag: string): unknown {
-    markLastLink();
+    orNothing(markLastLink);
     if (isPromise(value)) lastLink.promise = value;
     lastLink.tag = tag;
     return value;

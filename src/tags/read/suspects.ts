@@ -9,7 +9,7 @@ export interface Suspect extends Note {
   handed?: Handed;
 }
 
-export interface Finding {
+export interface Suspicion {
   /** The function to name. Without one, the candidates are all that is known. */
   culprit?: Suspect;
   /** Nothing else failed with the reason, or the function's promise is known to be ignored. */
@@ -21,7 +21,7 @@ export interface Finding {
 const DOUBT_MS = 2000;
 const MOST_CANDIDATES = 5;
 
-export function findCulprit(reason: unknown, records: Records, platform: Platform): Finding {
+export function findCulprit(reason: unknown, records: Records, platform: Platform): Suspicion {
   const notes = records.failures.with(reason);
   const ignored = notes.find((note) => hasRole(note, Role.ignoredFails));
   if (ignored) return { culprit: ignored, isCertain: true, candidates: [] };

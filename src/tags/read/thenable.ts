@@ -1,4 +1,4 @@
-// Taken at load, since the program may replace them.
+// Built-ins are taken at load, since the program may replace them.
 const { getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
 
 /** A Proxy's prototypes may never end. */

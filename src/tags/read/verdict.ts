@@ -10,7 +10,7 @@ const GENERATED =
   'This file had no source map when it was tagged. If a tool built it, this position is in generated code.';
 const MAY_BE_NONE = 'A package may also have dropped a promise of its own, which tags cannot see.';
 
-/** Call it once for each rejection. Nothing when no tagged code had a part in it. */
+/** Call it once for each rejection. Gives nothing when no tagged code had a part in it. */
 export function verdictFromTags(
   reason: unknown,
   promise: unknown,

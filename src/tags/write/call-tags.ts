@@ -122,14 +122,18 @@ function atCall(
 
 /** Whether a minifier may find that nothing reads the result. An unused export is dead code, and may go. */
 function isUnread({ node, fate }: Subject): boolean {
-  const user = [...ancestry(node)].find((outer) => outer !== node && !PASS_ON_UNREAD.has(outer.type));
-  if (user?.type === 'ExpressionStatement' || user?.type === 'ForStatement') return true;
-  if (parentOf(node)?.type === 'SequenceExpression' || parentOf(node)?.type === 'UnaryExpression') return true;
-  if (fate.outcome !== 'stored' && fate.outcome !== 'passed') return false;
-  if (functionAround(node)) return fate.outcome === 'stored';
-  const isVariable = user?.type === 'VariableDeclarator' && user.id.type === 'Identifier';
-  const isExport = isVariable && parentOf(parentOf(user) as Node)?.type === 'ExportNamedDeclaration';
-  return isVariable && !isExport && mentionsOf(user.id as never).length === 1;
+  const parent = parentOf(node) as Node;
+  const user = [...ancestry(parent)].find(({ type }) => !PASS_ON_UNREAD.has(type));
+  const isStatement = user?.type === 'ExpressionStatement' || user?.type === 'ForStatement';
+  if (isStatement || parent.type === 'SequenceExpression' || parent.type === 'UnaryExpression') return true;
+  if (fate.outcome !== 'stored') return false;
+  return !!functionAround(node) || isUnusedVariable(user);
+}
+
+function isUnusedVariable(declarator: Node | undefined): boolean {
+  if (declarator?.type !== 'VariableDeclarator' || declarator.id.type !== 'Identifier') return false;
+  const isExported = parentOf(parentOf(declarator) as Node)?.type === 'ExportNamedDeclaration';
+  return !isExported && mentionsOf(declarator.id).length === 1;
 }
 
 function givesList(call: Call): boolean {

@@ -97,7 +97,7 @@ function wrapBody(code: MagicString, fn: Fn, { failure, ...needs }: Needs, { val
   code.appendRight(body.end - 1, closing);
 }
 
-/** ASCII, because the file may be served with any charset, or inside a script element. */
+/** The string is ASCII, because the file may be served with any charset, or inside a script element. */
 function literal(tag: Tag): string {
   const escape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return JSON.stringify(encodeTag(tag)).replace(/[^ -~]|</g, escape);
@@ -125,7 +125,7 @@ function separateFromPrevious(code: MagicString, statement: Node): void {
   if (previous && code.original[previous.end - 1] !== ';') code.appendLeft(statement.start, ';');
 }
 
-/** None for a statement that stands alone, as after `else`. */
+/** There are none for a statement that stands alone, as after `else`. */
 function statementsBeside(statement: Node): Node[] {
   const parent = parentOf(statement);
   if (parent?.type === 'SwitchCase') return parent.consequent;

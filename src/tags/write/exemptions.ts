@@ -19,11 +19,12 @@ const CALL_RULES: CallRule[] = [
   isQuotedInErrors,
   isTailCallOfItself,
   isInAsmModule,
+  isInsideWith,
   // A compiler's helper is never the line at fault.
   isInHelper,
 ];
 
-const BODY_RULES: ((fn: Fn) => boolean)[] = [hasTryOfTag, callsEval, hasClashingDeclarations];
+const BODY_RULES: ((fn: Fn) => boolean)[] = [hasTryOfTag, isInsideWith, callsEval, hasClashingDeclarations];
 
 const LOADERS = /^(eval|require|__(non_)?webpack_require__|__turbopack_\w+|__vite_\w+|define|importScripts)$/;
 const EXPORT_HELPERS = /^_+(export|exportStar|export_star|reExport|toCommonJS)$/;
@@ -135,6 +136,11 @@ function isInAsmModule(call: Call): boolean {
     const [first] = isFunction(outer) && outer.body.type === 'BlockStatement' ? outer.body.body : [];
     return first?.type === 'ExpressionStatement' && first.directive === 'use asm';
   });
+}
+
+/** Inside `with (scope)`, a tag's variables would be looked up on that object. */
+function isInsideWith(node: Node): boolean {
+  return [...ancestry(node)].some(({ type }) => type === 'WithStatement');
 }
 
 function hasTryOfTag({ body }: Fn): boolean {

@@ -23,7 +23,7 @@ const PARTS_OF_OPTIONS = new Set(['Property', 'ObjectExpression', 'ArrayExpressi
 
 const roles = new WeakMap<Fn, Role | undefined>();
 
-/** Nothing when tagged code gets each of the function's promises, and marks it. */
+/** Gives nothing when tagged code gets each of the function's promises, and marks it. */
 export function roleOf(fn: Fn): Role | undefined {
   if (!roles.has(fn)) roles.set(fn, isMember(fn) ? roleOfMember(fn) : roleOfFunction(fn));
   return roles.get(fn);

@@ -85,7 +85,9 @@ function withoutRepeats(values: Plan['values']): Plan['values'] {
   const returned = new Set<Node>();
   return values.filter(({ node, method }) => {
     if (node.type !== 'Identifier' || method === 'adopted') return true;
-    return !returned.has(node) && !!returned.add(node);
+    const isFirst = !returned.has(node);
+    returned.add(node);
+    return isFirst;
   });
 }
 

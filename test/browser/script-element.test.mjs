@@ -14,6 +14,11 @@ const texts = ({ printed }) => printed.map((values) => values.at(-1));
 const library = (file) => readFileSync(path.join(MODULES, file), 'utf8');
 
 inEachEngine((it) => {
+  it('floating says that it needs Node’s hooks', async (site) => {
+    const { printed } = await site.load(site.tracer('crossorigin data-floating'), (seen) => seen.printed.length);
+    assert.match(printed.join(), /floating needs Node's hooks/);
+  });
+
   it('sets two globals, and unregister undoes every patch', async (site) => {
     const { notes } = await site.load(
       `${script('snapshot.js')}<script src="${site.cdn}/browser.js"></script><script>compare()</script>`,
@@ -23,7 +28,7 @@ inEachEngine((it) => {
   });
 
   it('calls no built-in that the page has replaced, while the page runs', async (site) => {
-    const { notes } = await site.load(site.tag() + script('watches-built-ins.js'), ({ notes }) => notes.length);
+    const { notes } = await site.load(site.tracer() + script('watches-built-ins.js'), ({ notes }) => notes.length);
     assert.deepEqual(notes, ['called ']);
   });
 
@@ -34,7 +39,7 @@ inEachEngine((it) => {
       ['crossorigin', ''],
     ]) {
       const seen = await site.load(
-        `${site.tag(first)}<script src="${site.cdn}/browser.js" ${second}></script>${script(FETCH)}`,
+        `${site.tracer(first)}<script src="${site.cdn}/browser.js" ${second}></script>${script(FETCH)}`,
         reported(),
       );
       blames(site, seen, FETCH);
@@ -42,12 +47,12 @@ inEachEngine((it) => {
     }
   });
 
-  it('a script that stays muted loses no event, and says once how to fix the tag', async (site) => {
-    const tag = `<script src="${site.cdn}/browser.js?no-cors"></script>${script('logger.js')}`;
+  it('a script that stays muted loses no event, and says once how to fix the element', async (site) => {
+    const element = `<script src="${site.cdn}/browser.js?no-cors"></script>${script('logger.js')}`;
     const names = [FETCH, 'pages/executor-throws-string.js', THEN];
     const page = names.map((name) => script(name)).join('');
     const plain = await site.load(page, ({ events }) => events >= 3);
-    const seen = await site.load(tag + page, reported(3));
+    const seen = await site.load(element + page, reported(3));
     assert.equal(seen.events, plain.events);
     assert.equal(texts(seen).filter((text) => text.includes('crossorigin="anonymous"')).length, 1);
     blames(site, { reports: seen.reports.filter(({ site: at }) => at?.file.endsWith(THEN)) }, THEN);
@@ -64,8 +69,8 @@ inEachEngine((it) => {
   });
 
   it('works in an iframe', async (site) => {
-    const files = { 'frame.html': `<script>window.seen = parent.seen</script>${site.tag('')}${script(ASYNC)}` };
-    blames(site, await site.load(`${site.tag()}<iframe src="/frame.html"></iframe>`, reported(), { files }), ASYNC);
+    const files = { 'frame.html': `<script>window.seen = parent.seen</script>${site.tracer('')}${script(ASYNC)}` };
+    blames(site, await site.load(`${site.tracer()}<iframe src="/frame.html"></iframe>`, reported(), { files }), ASYNC);
   });
 
   it('works in a worker', async (site) => {
@@ -96,7 +101,7 @@ inEachEngine((it) => {
       for (const name of [THEN, ASYNC]) {
         const page = script('pages/quiet-page.js') + script(name);
         const plain = await site.load(other + page, ({ events, printed }) => events + printed.length, { files });
-        for (const head of [site.tag() + other, other + site.tag()]) {
+        for (const head of [site.tracer() + other, other + site.tracer()]) {
           const seen = await site.load(head + page, reported(), { files });
           assert.deepEqual(
             [seen.events, seen.notes, seen.printed.length, seen.reports.length],
@@ -124,7 +129,7 @@ inEachEngine((it) => {
     const other = script('node_modules/sentry/index.js');
     for (const name of [FETCH, ASYNC]) {
       const plain = await site.load(other + script(name), noted('sentry 1'), { files });
-      for (const head of [site.tag() + other, other + site.tag()]) {
+      for (const head of [site.tracer() + other, other + site.tracer()]) {
         const seen = await site.load(head + script(name), reported(), { files });
         assert.deepEqual([seen.events, seen.notes], [plain.events, plain.notes]);
         blames(site, seen, name);
@@ -138,7 +143,7 @@ inEachEngine((it) => {
       'creed.js': library('creed/dist/creed.js'),
     };
     for (const name of ['bluebird', 'creed']) {
-      const seen = await site.load(site.tag() + script(`${name}.js`) + script(`uses-${name}.js`), reported(), {
+      const seen = await site.load(site.tracer() + script(`${name}.js`) + script(`uses-${name}.js`), reported(), {
         files,
       });
       assert.deepEqual(
@@ -151,7 +156,7 @@ inEachEngine((it) => {
 
   it('wraps the promise-returning methods of the platform', async (site) => {
     const { notes } = await site.load(
-      `${script('probe.js')}${site.tag()}<script>probe()</script>`,
+      `${script('probe.js')}${site.tracer()}<script>probe()</script>`,
       ({ notes }) => notes.length,
     );
     assert.deepEqual(notes, ['fetch true', 'missed ']);
