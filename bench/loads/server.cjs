@@ -13,4 +13,4 @@ process.on('message', () => {
   process.send({ cpu: (user + system) / 1000, heap: process.memoryUsage().heapUsed });
 });
 process.on('disconnect', () => process.exit());
-app.listen({ host: '127.0.0.1', port: 0 }).then((url) => process.send(url));
+app.listen({ host: '127.0.0.1', port: 0 }).then((url) => process.send(url), console.error);

@@ -1,5 +1,5 @@
 // Finds the root of the npm, Yarn, pnpm, Bun or Deno workspace that a folder belongs to.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
 import { createCache } from '../../src/runtime/cache';
@@ -21,8 +21,9 @@ export function workspaceAround(folder: string): string | undefined {
 }
 
 function globsIn(root: string): string[] {
-  const read = (name: string) => orNothing(() => readFileSync(join(root, name), 'utf8')) ?? '';
-  const manifest = (name: string): Manifest => orNothing(() => JSON.parse(read(name)) as Manifest) ?? {};
+  const read = (name: string) =>
+    orNothing(() => existsSync(join(root, name)) && readFileSync(join(root, name), 'utf8')) || '';
+  const manifest = (name: string): Manifest => orNothing(() => JSON.parse(read(name) || '{}') as Manifest) ?? {};
   const { workspaces } = manifest('package.json');
   const { workspace } = manifest('deno.json');
   const lists = [

@@ -11,6 +11,8 @@ const LONGEST_DELAY_MS = 100;
 /** A stack keeps its frames' objects alive, and a program may keep a timer for ever. So only the latest have one. */
 const MOST_STACKS = 256;
 
+const NATIVE_TEXT = 'function () { [native code] }';
+
 class StepField extends FieldCarrier {
   #step: AsyncStep;
 
@@ -36,7 +38,8 @@ export function watchTimers(newStep: () => AsyncStep): Undo {
       set(this: { _idleTimeout?: number | null }, callback: unknown) {
         assignOwn(this, key, callback);
         try {
-          if ((this._idleTimeout ?? 0) <= LONGEST_DELAY_MS) remember(this, newStep());
+          const isShort = (this._idleTimeout ?? 0) <= LONGEST_DELAY_MS;
+          if (isShort && !onlySettlesPromise(callback)) remember(this, newStep());
         } catch {
           // The stack is full, and the timer goes without a trace.
         }
@@ -57,6 +60,11 @@ export function runningTimer(): object | undefined {
   const resource = executionAsyncResource();
   const prototype = Object.getPrototypeOf(resource) as object;
   return prototype === prototypes?.timeout || prototype === prototypes?.immediate ? resource : undefined;
+}
+
+/** In `setTimeout(resolve)`, the promise has the stack already. Only the engine's own functions have neither text nor a name. */
+function onlySettlesPromise(callback: unknown): boolean {
+  return typeof callback === 'function' && Function.prototype.toString.call(callback) === NATIVE_TEXT && !callback.name;
 }
 
 function remember(timer: object, step: AsyncStep): void {
