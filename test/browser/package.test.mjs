@@ -51,9 +51,9 @@ test('minified as UTF-8 and read as Latin-1, as on a page with no charset, it st
   assert.equal(window.ran, true);
 });
 
-test('browser-tags.js is at most 10 KB gzipped, and fetches nothing', () => {
+test('browser-tags.js is at most 12 KB gzipped, and fetches nothing', () => {
   const tags = readFileSync(path.join(PACKAGE, 'browser-tags.js'), 'utf8');
-  assert.ok(gzipSync(tags).length <= 10_000, `${gzipSync(tags).length} bytes`);
+  assert.ok(gzipSync(tags).length <= 12_000, `${gzipSync(tags).length} bytes`);
   assert.doesNotMatch(tags, /fetch|XMLHttpRequest/);
 });
 

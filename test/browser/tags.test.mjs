@@ -2,8 +2,6 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
-import { test } from 'node:test';
-import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { assertBlames, markIn } from '../support/marks.mjs';
 import { fixturesOf, folderWith, MODULES, PACKAGE, writeTags } from '../support/run.mjs';
@@ -43,8 +41,6 @@ function bundleWithSentry() {
   return tagged(cwd, 'dist');
 }
 const withSentry = await bundleWithSentry();
-
-test('browser-tags.js is within 12 KB gzipped', () => assert.ok(gzipSync(files['browser-tags.js']).length <= 12_288));
 
 inEachEngine((it) => {
   it('tags alone name the line of each page, and fetch nothing', async (site) => {

@@ -37,7 +37,9 @@ export function recipeFiles(platform) {
 }
 
 export function assertEvents(lines) {
-  const summaryOf = ({ exception, contexts }) => `${contexts['trace-dangling'].site} ${exception.values[0].value}`;
+  // In a page, Sentry puts words of its own before a reason that is no Error.
+  const reasonOf = ({ exception }) => exception.values[0].value.replace(/^Non-Error .* value: /, '');
+  const summaryOf = (event) => `${event.contexts['trace-dangling'].site} ${reasonOf(event)}`;
   // Sentry sends each event when it is ready, in no fixed order.
   const events = lines.map((line) => JSON.parse(line)).sort((a, b) => summaryOf(a).localeCompare(summaryOf(b)));
   assert.deepEqual(events.map(summaryOf), ['app.mjs:3 a bare string', 'app.mjs:3 full', 'app.mjs:6 a bare string']);
