@@ -70,7 +70,9 @@ describe('the tarball', () => {
   test('works', () => assertEveryWayIn('trace-dangling', tarball));
   test('works as trace-unhandled', () => assertEveryWayIn('trace-unhandled', `trace-unhandled@file:${tarball}`));
   test('passes publint', () => succeed(path.join(MODULES, '.bin/publint'), ['--strict', tarball]));
-  test('passes attw', () => succeed(path.join(MODULES, '.bin/attw'), [tarball]));
+  // Only Next's bundler loads these two entries, and it takes ES modules.
+  const forNext = ['--exclude-entrypoints', 'next/start', 'next/dev'];
+  test('passes attw', () => succeed(path.join(MODULES, '.bin/attw'), [tarball, ...forNext]));
 
   test('has types that a strict program can use', async () => {
     const code = `import { register, setLogger, type Report } from 'trace-dangling';
