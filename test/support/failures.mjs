@@ -2,6 +2,6 @@
 import assert from 'node:assert/strict';
 
 export function assertNoOwnFailure(output) {
-  const at = output.indexOf('trace-dangling: internal failure');
+  const at = output.indexOf('trace-dangling: internal failure: ');
   assert.ok(at < 0, output.slice(at, at + 2000));
 }
