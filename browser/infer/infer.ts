@@ -51,10 +51,19 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<Infere
 async function matchFailures(failures: Failure[], claims: Set<Wait>, evidence: Evidence, waits: Wait[]) {
   const waitedFor: AsyncCall[] = [];
   const open: Case[] = [];
-  // The list grows on the way, when a function turns out to have waited unseen.
-  for (const [index, failure] of failures.entries()) {
-    if (index >= MOST_FAILURES) break;
+  // The queue grows on the way, when a function turns out to have waited unseen.
+  const queue = [...failures];
+  const postponed: Failure[] = [];
+  for (let count = 0; count < MOST_FAILURES; count++) {
+    const isFirstTry = queue.length > 0;
+    const failure = queue.shift() ?? postponed.shift();
+    if (!failure) break;
     const calls = await possibleCallsOf(failure, evidence, waits);
+    // The clean-up after a `return` may not have ended, so such a call gets only a claim that no other one needs.
+    if (isFirstTry && calls.some(({ trail }) => trail.last?.fate?.isBeforeCleanUp)) {
+      postponed.push(failure);
+      continue;
+    }
     const awaited = takeClaim(calls, claims, isOnTrail);
     if (awaited) {
       waitedFor.push(awaited);
@@ -67,7 +76,7 @@ async function matchFailures(failures: Failure[], claims: Set<Wait>, evidence: E
     }
     waitedFor.push(adopted);
     const waiter = waiterOn(adopted.trail, adopted.stack);
-    if (waiter) failures.push({ run: waiter, order: adopted.order });
+    if (waiter) queue.push({ run: waiter, order: adopted.order });
   }
   return { waitedFor, open };
 }
