@@ -2,7 +2,7 @@
 import type { Identifier } from 'acorn';
 import { builtInNamed, collectsResults, isChaining } from './built-ins';
 import { argumentsOf, calleeName, calleeOf, callOf, isCall, receiverOfCall, type Call } from '../syntax/calls';
-import { isClass, isFunction, returnedBy, type Fn } from '../syntax/functions';
+import { functionAround, isClass, isFunction, returnedBy, type Fn } from '../syntax/functions';
 import { moduleOf } from '../syntax/imports';
 import { nameOf, rootOf } from '../syntax/names';
 import { isDeclared, mentionsOf, valueOf, valuesOfMember } from '../syntax/scopes';
@@ -69,14 +69,25 @@ export function givesNoNewPromise(call: Call): boolean {
 export function isUsedAsNoPromise(node: Node): boolean {
   const declarator = parentOf(node);
   if (declarator?.type !== 'VariableDeclarator' || declarator.id.type !== 'Identifier') return false;
-  return mentionsOf(declarator.id).slice(0, MOST_MENTIONS).some(needsNoPromise);
+  const mentions = mentionsOf(declarator.id).slice(0, MOST_MENTIONS);
+  return mentions.some(isSpecifier) || (!mayLackAwait(node) && mentions.some(needsNoPromise));
+}
+
+/** In an async function, such a use may be the bug itself. File tracers follow an Express app there too. */
+function mayLackAwait(node: Node): boolean {
+  const isExpressApp = isCall(node) && moduleOf(calleeOf(node)) === 'express';
+  return !!functionAround(node)?.async && !isExpressApp;
+}
+
+function isSpecifier(mention: Identifier): boolean {
+  const parent = parentOf(mention) as Node;
+  return parent.type === 'ImportExpression' || (isCall(parent) && calleeName(parent) === 'require');
 }
 
 function needsNoPromise(mention: Identifier): boolean {
   const parent = parentOf(mention) as Node;
-  const isSpecifier = parent.type === 'ImportExpression' || (isCall(parent) && calleeName(parent) === 'require');
   const isReceiver = parent.type === 'MemberExpression' && parent.object === mention && !!callOf(parent);
-  return isSpecifier || !!callOf(mention) || (isReceiver && !isChaining(nameOf(parent)));
+  return !!callOf(mention) || (isReceiver && !isChaining(nameOf(parent)));
 }
 
 function callGives(call: Call): Gives {

@@ -2,7 +2,7 @@
 import { isSamePosition } from './frames';
 import { lineOf, linesOf } from './lines';
 import { isAppCode, movePlace, type Place } from './place';
-import { calleeOf, callOf, siteOffsetOf } from '../syntax/calls';
+import { argumentsOf, calleeOf, callOf, siteOffsetOf } from '../syntax/calls';
 import { isFunction, startOf, type Fn } from '../syntax/functions';
 import { ancestry, parentOf, type Node } from '../syntax/tree';
 
@@ -15,17 +15,27 @@ const DECLARED_NAME = /(?:function\s+([\w$]+)|(?:const|let|var)\s+([\w$]+)\s*(?:
 /** `body` is what a compiler moved the function's code into. It may be all that the map knows. */
 export function placeOfFunction(place: Place, fn: Fn, body?: Fn): Place {
   const start = movePlace(place, startOf(fn, place.script?.text ?? ''));
-  if (!body) return start;
+  if (!body) return placeOfNameOnOtherLine(start, fn) ?? start;
   const inner = [parentOf(body) as Node, body, body.body].map((node) => movePlace(place, node.start));
   // Babel puts a wrapper after the body, and leaves it under the mapping of the body's last brace.
   const candidates = fn.start > body.start || fn.end < body.start ? [...inner, start] : [start, ...inner];
   return candidates.find(isAppCode) ?? start;
 }
 
+/** SWC's minifier may map a declaration's first word to the end of the statement before it. Its name is mapped right. */
+function placeOfNameOnOtherLine(start: Place, fn: Fn): Place | undefined {
+  if (fn.type !== 'FunctionDeclaration' || !fn.id || !start.script?.map) return;
+  const name = movePlace(start, fn.id.start);
+  const isElsewhere = name.frame.file !== start.frame.file || name.frame.line !== start.frame.line;
+  const there = lineOf(name.source ?? '', name.frame.line) ?? '';
+  return isElsewhere && /\bfunction\b/.test(there) ? name : undefined;
+}
+
 export function placeOfCall(place: Place, call: Node): Place {
   const moved = movePlace(place, siteOffsetOf(call, place.script?.text ?? ''));
   const callee = calleeOf(call);
-  const inlined = isFunction(callee) && place.script?.map ? callOfInlined(moved, callee) : undefined;
+  const mayBeInlined = isFunction(callee) && !!place.script?.map;
+  const inlined = mayBeInlined ? (callOfInlined(moved, callee) ?? callInOtherFile(moved, call, callee)) : undefined;
   return inlined ?? (isAppCode(place) && !isAppCode(moved) ? place : moved);
 }
 
@@ -85,4 +95,15 @@ function callOfInlined(place: Place, fn: Fn): Place | undefined {
     [...text.matchAll(call)].map((match) => ({ line: index + 1, column: match.index + 1 })),
   );
   return calls.length === 1 ? { ...head, frame: { ...frame, ...calls[0] } } : undefined;
+}
+
+/** A function that was inlined from another file has its body mapped there. Its start or its arguments show the call. */
+function callInOtherFile(place: Place, call: Node, fn: Fn): Place | undefined {
+  const home = movePlace(place, fn.end - 1).frame.file;
+  const places = [fn, ...argumentsOf(call)].map(({ start }) => movePlace(place, start));
+  const isOtherFile = (other: Place) => isAppCode(other) && other.frame.file !== home;
+  // An unmapped start has the mapping of the code before it, so the start counts only when it is on an argument's line.
+  const [start, first] = places;
+  if (!start || !first || !isOtherFile(first)) return;
+  return isOtherFile(start) && start.frame.line === first.frame.line ? start : first;
 }

@@ -50,7 +50,8 @@ export function readSubject(text) {
         if (how === 'callee') arm(edit, call);
         else edit.appendLeft(call.end, '.then(harness.failing())');
       });
-      return { code, line: how === 'callee' ? call.callee.loc.end.line : call.loc.end.line };
+      const isIterated = /(\bof |\.\.\.\(?)$/.test(text.slice(keyword.start - 5, keyword.start));
+      return { code, isIterated, line: how === 'callee' ? call.callee.loc.end.line : call.loc.end.line };
     },
   };
 }

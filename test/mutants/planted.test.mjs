@@ -54,9 +54,11 @@ const mutants = (await Promise.all(Object.keys(SUBJECTS).map(mutantsOf))).flat()
 
 async function check(context, tracer, prepare) {
   async function outcomeOf({ name, id, make }) {
-    const { code, line } = make();
+    const { code, line, isIterated } = make();
     const { file, dropped, site } = await drive(name, id, code, { TRACER: tracer }, prepare);
-    const isRight = site && path.resolve(cwd, name, site.file) === file && site.line === line;
+    // A call that is spread or looped over has no tag, since the engine's "is not iterable" would quote it.
+    const mayHaveNoLine = isIterated && tracer === TAGS;
+    const isRight = site ? path.resolve(cwd, name, site.file) === file && site.line === line : mayHaveNoLine;
     return { dropped, isRight, text: `${name}:${line} got ${site?.file}:${site?.line}` };
   }
   // Some mutants drop nothing: the promise is still returned, or awaited further on.
