@@ -17,9 +17,11 @@ export default function traceDangling(pluginOptions: PluginOptions = {}): Plugin
   const { production, options } = readPluginOptions(pluginOptions, { production: false });
   return {
     apply(compiler: Compiler) {
-      if (compiler.options.mode !== 'development' && !production) return;
+      const { mode, output } = compiler.options;
+      if (mode !== 'development' && !production) return;
+      const { library } = output;
       // A library keeps its tags, and leaves it to the application to start the runtime.
-      const runtime = compiler.options.output.library ? undefined : runtimeFor(compiler, options);
+      const runtime = library ? undefined : runtimeFor(compiler, options);
       askForMaps(compiler);
       compiler.options.module.rules.push({
         test: CODE,
