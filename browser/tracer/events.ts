@@ -1,4 +1,4 @@
-import { peek } from '../../src/runtime/attempt';
+import { attempt, peek } from '../../src/runtime/attempt';
 import { patch, type Undo } from '../../src/runtime/patch';
 
 export interface Listeners {
@@ -27,7 +27,16 @@ export function listen({ unhandled, handled, leaving }: Listeners): Undo {
     const method = (peek(globalThis, `__zone_symbol__${verb}EventListener`) ??
       peek(globalThis, `${verb}EventListener`)) as typeof addEventListener | undefined;
     // A worklet has no events.
-    for (const [type, listener] of Object.entries(listeners)) method?.call(globalThis, type, listener, true);
+    if (!method) return;
+    for (const [type, listener] of Object.entries(listeners)) {
+      try {
+        // The capture phase comes first, so no listener of the page's can stop the event before we see it.
+        method.call(globalThis, type, listener, true);
+      } catch {
+        // Some releases of workerd refuse that phase.
+        attempt(() => method.call(globalThis, type, listener));
+      }
+    }
   };
   each('add');
   return () => each('remove');

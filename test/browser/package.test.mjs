@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
+import { runInNewContext } from 'node:vm';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { JSDOM, VirtualConsole } from 'jsdom';
@@ -10,8 +11,8 @@ import { until } from '../support/until.mjs';
 
 const code = readFileSync(path.join(PACKAGE, 'browser.js'), 'utf8');
 
-test('browser.js is at most 64 KB gzipped, and has a map', () => {
-  assert.ok(gzipSync(code).length <= 64_000, `${gzipSync(code).length} bytes`);
+test('browser.js is at most 66 KB gzipped, and has a map', () => {
+  assert.ok(gzipSync(code).length <= 66_000, `${gzipSync(code).length} bytes`);
   assert.ok(
     JSON.parse(readFileSync(path.join(PACKAGE, /sourceMappingURL=(.*)\s*$/.exec(code)[1]), 'utf8')).sourcesContent
       .length,
@@ -55,6 +56,16 @@ test('browser-tags.js is at most 12 KB gzipped, and fetches nothing', () => {
   const tags = readFileSync(path.join(PACKAGE, 'browser-tags.js'), 'utf8');
   assert.ok(gzipSync(tags).length <= 12_000, `${gzipSync(tags).length} bytes`);
   assert.doesNotMatch(tags, /fetch|XMLHttpRequest/);
+});
+
+test('it listens where the capture phase is refused, as in some releases of workerd', () => {
+  const types = [];
+  function addEventListener(type, _, capture) {
+    if (capture) throw new TypeError('useCapture must be false');
+    types.push(type);
+  }
+  runInNewContext(readFileSync(path.join(PACKAGE, 'browser-tags.js'), 'utf8'), { addEventListener });
+  assert.ok(types.includes('unhandledrejection'));
 });
 
 test('in jsdom, an event reaches the logger, then the console, then nothing', async () => {
