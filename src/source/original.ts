@@ -10,25 +10,36 @@ const IDENTIFIER = /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*/u;
 /** How far along a line a name is looked for. A source may be minified, and all on one line. */
 const NEAR = 300;
 const NAMED_CALL = /^(?!(async|function)\b)[\w$.]+\s*\(/;
+const FUNCTION_HEAD = /^(async\b|function\b|[(<]|[\w$]+\s*=>)/;
 const DECLARED_NAME = /(?:function\s+([\w$]+)|(?:const|let|var)\s+([\w$]+)\s*(?::[^=]*)?=\s*(?:async|function|\())/;
 
 /** `body` is what a compiler moved the function's code into. It may be all that the map knows. */
 export function placeOfFunction(place: Place, fn: Fn, body?: Fn): Place {
   const start = movePlace(place, startOf(fn, place.script?.text ?? ''));
-  if (!body) return placeOfNameOnOtherLine(start, fn) ?? start;
+  if (!body) return placeOfHeadOnOtherLine(start, fn) ?? start;
   const inner = [parentOf(body) as Node, body, body.body].map((node) => movePlace(place, node.start));
   // Babel puts a wrapper after the body, and leaves it under the mapping of the body's last brace.
   const candidates = fn.start > body.start || fn.end < body.start ? [...inner, start] : [start, ...inner];
   return candidates.find(isAppCode) ?? start;
 }
 
-/** SWC's minifier may map a declaration's first word to the end of the statement before it. Its name is mapped right. */
-function placeOfNameOnOtherLine(start: Place, fn: Fn): Place | undefined {
-  if (fn.type !== 'FunctionDeclaration' || !fn.id || !start.script?.map) return;
-  const name = movePlace(start, fn.id.start);
-  const isElsewhere = name.frame.file !== start.frame.file || name.frame.line !== start.frame.line;
-  const there = lineOf(name.source ?? '', name.frame.line) ?? '';
-  return isElsewhere && /\bfunction\b/.test(there) ? name : undefined;
+/**
+ * A map may put a function's first token at the end of the code before it, as SWC's minifier and Solid's compiler do.
+ * The next part of the function is mapped right, and the original shows which of the two lines has the function.
+ */
+function placeOfHeadOnOtherLine(start: Place, fn: Fn): Place | undefined {
+  const isArrow = fn.type === 'ArrowFunctionExpression';
+  const part = isArrow ? (fn.params[0] ?? fn.body) : fn.type === 'FunctionDeclaration' && fn.id;
+  if (!part || !start.script?.map || FUNCTION_HEAD.test(textFrom(start))) return;
+  const next = movePlace(start, part.start);
+  const isElsewhere = next.frame.file !== start.frame.file || next.frame.line !== start.frame.line;
+  const line = lineOf(next.source ?? '', next.frame.line) ?? '';
+  return isElsewhere && line.includes(isArrow ? '=>' : 'function') ? next : undefined;
+}
+
+/** The rest of a place's line in the original. */
+function textFrom({ source = '', frame }: Place): string {
+  return lineOf(source, frame.line)?.slice(frame.column - 1) ?? '';
 }
 
 export function placeOfCall(place: Place, call: Node): Place {
@@ -77,8 +88,7 @@ function callOfInlined(place: Place, fn: Fn): Place | undefined {
   const lines = linesOf(source);
   // SWC gives the function's first column two mappings: its own, and then the call's, which the next column gets.
   const next = movePlace(place, fn.start + 1);
-  const there = lineOf(next.source ?? '', next.frame.line)?.slice(next.frame.column - 1) ?? '';
-  if (isAppCode(next) && NAMED_CALL.test(there)) return next;
+  if (isAppCode(next) && NAMED_CALL.test(textFrom(next))) return next;
 
   const start = movePlace(place, fn.start).frame;
   const declarations = [frame, start].map(({ line }) => DECLARED_NAME.exec(lines[line - 1] ?? ''));
