@@ -15,6 +15,8 @@ export interface AsyncCall {
   trail: Trail;
   /** The number of the sighting that shows it. */
   order: number;
+  /** No sighting shows it. It is written in the source, and may never have run. */
+  isFromSource?: boolean;
 }
 
 /** The call that a run shows. Gives nothing for a run that has resumed. */

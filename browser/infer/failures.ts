@@ -17,6 +17,8 @@ export interface Failure {
   run: Run;
   /** The number of the sighting that shows it. */
   order: number;
+  /** The run comes from a call that is only written down, so its stack does not show who called it. */
+  isFromSource?: boolean;
 }
 
 /** The function that threw, if it is async, and then each that waited for a promise with the same reason. */

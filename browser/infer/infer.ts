@@ -13,6 +13,9 @@ import type { Evidence } from './evidence';
 import { failuresOf, waiterOn, type Failure } from './failures';
 import { readCaptured } from '../sources/own-code';
 import { framesOfSighting, waitsIn, type Wait } from './waits';
+import { writtenCallsOf } from './written-calls';
+import { isSamePosition } from '../../src/source/frames';
+import type { Run } from './runs';
 import { stepsOf } from '../../src/analysis/trail';
 import type { Node } from '../../src/syntax/tree';
 
@@ -21,6 +24,8 @@ export interface Inference {
   suspects: AsyncCall[];
   /** The stacks of the other promises that failed with the reason, the innermost first. */
   through: RawFrame[][];
+  /** The functions that waited for a failed promise whose own call went unseen. */
+  blindWaiters: Run[];
 }
 
 /** A failure, with each call of its function that it may belong to. */
@@ -42,9 +47,11 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<Infere
   // A promise with no record is an async function's. Each wait for one shows a failure that was not dropped.
   const claims = new Set(failedWaits.filter(({ promise }) => !originOf(promise).stack));
   const { waitedFor, open } = await matchFailures(failuresOf(reason, waits), claims, evidence, waits);
-  const suspects = withoutKept(open, claims.size).flatMap(({ calls }) => calls.filter(mayBeDropped));
+  const unexplained = withoutKept(withoutUnproven(open, claims.size), claims.size);
+  const suspects = unexplained.flatMap(({ calls }) => calls.filter(mayBeDropped));
   const waitedStacks = waitedFor.sort(innermostFirst).map(({ stack }) => stack);
-  return { suspects, through: [...recordedStacks, ...waitedStacks] };
+  const blindWaiters = [...claims].flatMap(({ run }) => run ?? []);
+  return { suspects, through: [...recordedStacks, ...waitedStacks], blindWaiters };
 }
 
 /** Sorts the failures into the calls that a claim shows to be waited for, and the cases that stay open. */
@@ -76,15 +83,19 @@ async function matchFailures(failures: Failure[], claims: Set<Wait>, evidence: E
     }
     waitedFor.push(adopted);
     const waiter = waiterOn(adopted.trail, adopted.stack);
-    if (waiter) queue.push({ run: waiter, order: adopted.order });
+    if (waiter) queue.push({ run: waiter, order: adopted.order, isFromSource: adopted.isFromSource });
   }
   return { waitedFor, open };
 }
 
 /** The failure's own stack shows its call, unless the function had resumed by then. */
-async function possibleCallsOf({ run, order }: Failure, evidence: Evidence, waits: Wait[]): Promise<AsyncCall[]> {
-  const own = await callOfRun(run, order);
-  return own ? [own] : callsOf(run, evidence, waits);
+async function possibleCallsOf(failure: Failure, evidence: Evidence, waits: Wait[]): Promise<AsyncCall[]> {
+  const { run, order, isFromSource } = failure;
+  const own = isFromSource ? undefined : await callOfRun(run, order);
+  if (own) return [own];
+  const sighted = await callsOf(run, evidence, waits);
+  const isOld = order > 0 && order <= (evidence.ended.get(run.fn.key) ?? 0);
+  return sighted.length || isOld ? sighted : writtenCallsOf(run.fn, order);
 }
 
 function creationStackOf({ promise }: Wait): RawFrame[] {
@@ -131,7 +142,8 @@ function isOnTrail({ run, frames }: Wait, { trail }: AsyncCall): boolean {
   // A wait that is no `await` may be in a function that the promise was passed to.
   return placesOf(frames, host).some((place) => {
     const node = syntaxOf(place)?.node;
-    return isHolder(place.raw.file, node && functionAround(node));
+    const isDuringTheCall = holders.some((step) => isSamePosition(step.place.raw, place.raw));
+    return !isDuringTheCall && isHolder(place.raw.file, node && functionAround(node));
   });
 }
 
@@ -145,13 +157,23 @@ function isWaitWithoutStack({ frames }: Wait, call: AsyncCall): boolean {
 
 /** A wait that fits no call by its stack was for a promise that someone kept, or whose call went unseen. */
 function withoutKept(open: Case[], unplacedWaits: number): Case[] {
-  const isDiscarded = ({ trail }: AsyncCall) => trail.last?.fate?.outcome === 'discarded';
   const mayBeKept = open.filter(({ calls }) => !calls.some(isDiscarded));
   const unseen = mayBeKept.filter(({ calls }) => !calls.some(mayBeDropped));
   const seen = mayBeKept.filter((one) => !unseen.includes(one));
   // One promise was dropped, so the waits cannot account for every case.
   const accountedFor = [...unseen, ...seen].slice(0, Math.min(unplacedWaits, open.length - 1));
   return open.filter((one) => !accountedFor.includes(one));
+}
+
+/** A call that is only written down is a suspect when no unplaced wait can have been for its function. */
+function withoutUnproven(open: Case[], unplacedWaits: number): Case[] {
+  const isUnproven = (calls: AsyncCall[]) =>
+    unplacedWaits > 0 && calls.some(({ isFromSource }) => isFromSource) && !calls.every(isDiscarded);
+  return open.map((one) => (isUnproven(one.calls) ? { ...one, calls: [] } : one));
+}
+
+function isDiscarded({ trail }: AsyncCall): boolean {
+  return trail.last?.fate?.outcome === 'discarded';
 }
 
 function mayBeDropped(call: AsyncCall): boolean {

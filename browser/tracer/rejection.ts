@@ -1,13 +1,16 @@
 // Turns a rejection event into a report: fetches first, then runs the core.
 import { ADVICE_ON_CANDIDATES } from '../../src/analysis/advice';
+import { NO_SITE } from '../../src/report/assemble';
 import { explain, type Rejection } from '../../src/report/explain';
-import { distinctFrames } from '../../src/source/frames';
+import { distinctFrames, isSamePosition } from '../../src/source/frames';
 import { stackKeptByLibrary, untracedLibraryNote } from '../../src/source/library';
+import type { RawFrame } from '../../src/source/stack';
 import type { Report } from '../../src/report/report';
 import { NativePromise, outcomesOf } from './capture/native';
 import { originOf, type Origin } from './capture/records';
 import { capturing } from './capture/stack';
 import type { Evidence } from '../infer/evidence';
+import { possibleCauses } from '../infer/causes';
 import { infer } from '../infer/infer';
 import { framesIn, readCaptured } from '../sources/own-code';
 import { host, loadScripts } from '../sources/host';
@@ -51,18 +54,40 @@ async function reportOnRecorded(rejection: Rejection, origin: Origin, evidence: 
 
   // A package's or a helper's promise may have failed only because an async function of the application's did.
   const { through } = await infer(reason, evidence);
-  return explain({ ...rejection, parent, through: [...earlier, ...through, stack] }, host);
+  const reports = reportsThrough({ ...rejection, parent }, earlier, through);
+  const withoutSite = { ...report, ...NO_SITE, site: undefined, codeFrame: undefined, droppedAt: report.site };
+  return onlyOneOf(reports, withoutSite) ?? reports[0] ?? report;
 }
 
 async function reportOnInferred(rejection: Rejection, evidence: Evidence): Promise<Report> {
-  const { suspects, through } = await infer(rejection.reason, evidence);
-  const reports = suspects
-    .map(({ stack }) =>
-      explain({ ...rejection, stack, truncated: false, inferred: true, through: [...through, stack] }, host),
-    )
-    .filter(({ site, calledFrom }) => site ?? calledFrom);
-  const candidates = distinctFrames(reports.flatMap(({ site, calledFrom }) => site ?? calledFrom ?? []));
-  if (candidates.length === 1) return reports[0] as Report;
-  const report = explain({ ...rejection, through, notes: [UNSEEN] }, host);
-  return candidates.length ? { ...report, candidates, inferred: true, advice: ADVICE_ON_CANDIDATES } : report;
+  const { suspects, through, blindWaiters } = await infer(rejection.reason, evidence);
+  const reports = suspects.flatMap(({ stack }) => {
+    const found = reportsThrough({ ...rejection, stack, truncated: false, inferred: true }, [], through);
+    // What a package's function waited for unseen may have been the application's, whose line would then be the site.
+    const isBlind = blindWaiters.some(({ fn }) => isSamePosition(fn.entry, stack[0]));
+    return isBlind ? found.filter(({ pattern }) => pattern !== 'in-dependency') : found;
+  });
+  const withoutSite = explain({ ...rejection, through, notes: [UNSEEN] }, host);
+  return onlyOneOf(reports, withoutSite) ?? withoutSite;
+}
+
+/**
+ * The reports that may be right. The promise is known to have failed with the `linked` ones. The `others` failed
+ * with the same reason, and may have had no part in it.
+ */
+function reportsThrough(rejection: Rejection, linked: RawFrame[][], others: RawFrame[][]): Report[] {
+  const { stack = [] } = rejection;
+  const explainWith = (stacks: RawFrame[][]) => explain({ ...rejection, through: [...linked, ...stacks, stack] }, host);
+  const report = explainWith(others);
+  if (!report.droppedAt) return [report];
+  const causes = possibleCauses(stack, others);
+  return causes.length ? causes.map((cause) => explainWith([cause])) : [explainWith([])];
+}
+
+/** The report when all name one line, and a list of candidates when they differ. */
+function onlyOneOf(reports: Report[], withoutSite: Report): Report | undefined {
+  const located = reports.filter(({ site, calledFrom }) => site ?? calledFrom);
+  const candidates = distinctFrames(located.flatMap(({ site, calledFrom }) => site ?? calledFrom ?? []));
+  if (candidates.length <= 1) return located[0];
+  return { ...withoutSite, candidates, inferred: true, advice: ADVICE_ON_CANDIDATES };
 }

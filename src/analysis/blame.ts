@@ -47,7 +47,7 @@ export function blame(whole: Trail): Drop | undefined {
 }
 
 /** The trail reads as if the promise were awaited, or returned from a callback of `then`. */
-function endsInHandler({ carriers, last, caller }: Trail): boolean {
+export function endsInHandler({ carriers, last, caller }: Trail): boolean {
   if (last) return last.fate?.outcome === 'handled';
   const { fn, fate } = carriers.at(-1) ?? {};
   const receiver = fn && !caller && !fate?.path?.length ? receiverOf(fn) : undefined;

@@ -4,7 +4,7 @@ import { lineStartsOf } from './lines';
 import type { SourceMap } from './source-map';
 import type { RawFrame } from './stack';
 import { parse } from '../syntax/parse';
-import { linkParents } from '../syntax/tree';
+import { linkParents, type Node } from '../syntax/tree';
 import { firstIndexWhere } from '../runtime/search';
 
 /** The JavaScript that the engine ran. */
@@ -31,6 +31,11 @@ export const LARGEST_SOURCE = 32e6;
 /** A tree is kept for the block that holds a position, and one on each side. */
 const BLOCK = 100_000;
 const trees = createCache<{ script: Script; tree: Program }>(24);
+
+/** Whether the tree around any position in this node has all of the node. */
+export function isParsedInFull({ start, end }: Node): boolean {
+  return end - start <= BLOCK;
+}
 
 /** Gives nothing when the position is not in the text. */
 export function offsetOf(script: Script, { line, column }: RawFrame): number | undefined {

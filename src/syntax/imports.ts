@@ -1,3 +1,4 @@
+import type { Program } from 'acorn';
 import { argumentsOf, calleeName, isCall } from './calls';
 import { rootOf } from './names';
 import { mentionsOf } from './scopes';
@@ -28,4 +29,8 @@ function moduleRequiredBy(node: Node): string | undefined {
   if (!isCall(node) || !first) return;
   if (calleeName(node) === 'require') return first.type === 'Literal' ? String(first.value) : undefined;
   return calleeName(node)?.startsWith('_') ? moduleRequiredBy(first) : undefined;
+}
+
+export function hasImportOrExport({ body }: Program): boolean {
+  return body.some(({ type }) => /^(Import|Export)/.test(type));
 }

@@ -1,7 +1,7 @@
 // Composed programs on fixed seeds. `npm run compose` tries new ones.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { isAvailable } from '../support/engines.mjs';
+import { ENGINES, isAvailable } from '../support/engines.mjs';
 import { cannotRun } from '../support/skip.mjs';
 import { tryPrograms } from './trial.mjs';
 
@@ -15,7 +15,8 @@ const TRIALS = [
 
 for (const { least, ...trial } of TRIALS) {
   test(`${trial.count} programs in ${trial.platform}, seed ${trial.seed}`, async (context) => {
-    if (trial.platform === 'page' && !isAvailable('chromium')) return cannotRun(context, 'chromium is not installed');
+    if (trial.platform === 'page' && !isAvailable(ENGINES[0]))
+      return cannotRun(context, `${ENGINES[0]} is not installed`);
     const results = await tryPrograms({ ...trial, ways: Object.keys(least) });
     for (const [way, { counts, smallest }] of Object.entries(results)) {
       await context.test(`${way}: ${JSON.stringify(counts)}`, () => {

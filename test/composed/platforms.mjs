@@ -1,7 +1,7 @@
 // Runs composed programs in Node or in a page. `run` gives how a program ended, and its reports.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { openEngine } from '../support/engines.mjs';
+import { ENGINES, openEngine } from '../support/engines.mjs';
 import { fixturesOf, folderWith, node, PACKAGE, PRODUCTION, REGISTER, TAGS, writeTags } from '../support/run.mjs';
 import { script, withSite } from '../support/site.mjs';
 
@@ -44,7 +44,7 @@ function openNode() {
 }
 
 async function openPage() {
-  const site = await withSite(await openEngine('chromium'));
+  const site = await withSite(await openEngine(ENGINES[0]));
   const heads = {
     untraced: '',
     hooks: site.tracer(),

@@ -90,13 +90,21 @@ export const DROPS = {
     'const routes = {\n  async index() { // DANGLING\n    await NEXT();\n  },\n};\nkit.ignore(routes.index);',
   'a handler that a package awaits': 'kit.forward(async () => { // DANGLING\n  await NEXT();\n});',
   'a plain handler that a package awaits': 'kit.forward(() => NEXT()); // DANGLING',
+  'a handler that a package awaits at once': 'kit.submit(async () => { // DANGLING\n  await NEXT();\n});',
+  'a handler that a package chains': 'kit.chain(async () => { // DANGLING\n  await NEXT();\n});',
 };
 
 /** Node's EventTarget handles a listener's promise itself, and makes an exception of its failure. */
 export const ONLY_IN_PAGES = ['a listener'];
 
 /** These get no finding while nothing fails: `void` is on purpose, and the others float in the package. */
-export const NEVER_FLOATING = ['void', 'a handler that a package awaits', 'a plain handler that a package awaits'];
+export const NEVER_FLOATING = [
+  'void',
+  'a handler that a package awaits',
+  'a plain handler that a package awaits',
+  'a handler that a package awaits at once',
+  'a handler that a package chains',
+];
 
 /** Code that meets the same failure, with the same reason, and handles it. */
 export const INNOCENTS = {

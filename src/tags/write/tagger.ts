@@ -8,6 +8,7 @@ import { positionOf, type Script } from '../../source/script';
 import type { SourceMap } from '../../source/source-map';
 import { callInChain, siteOffsetOf } from '../../syntax/calls';
 import { isFunction } from '../../syntax/functions';
+import { hasImportOrExport } from '../../syntax/imports';
 import { parse } from '../../syntax/parse';
 import { hasTags } from '../../syntax/tag-names';
 import { namesRuntime } from '../../syntax/tags';
@@ -63,7 +64,7 @@ export function addTags(input: Input): Output {
     code: code.toString(),
     map: () => code.generateMap({ hires: 'boundary', source: input.file }),
     tags: plan.values.length + plan.failures.length,
-    isModule: tree.body.some(({ type }) => /^(Import|Export)/.test(type)) || usesImportMeta(tree, input.code),
+    isModule: hasImportOrExport(tree) || usesImportMeta(tree, input.code),
     trailerLength: input.code.length - (tree.body.at(-1)?.end ?? 0),
   };
 }
