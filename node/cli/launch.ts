@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
 import { oneLine } from '../../src/report/deliver/text';
 import { isNode } from './command';
+import { denoCheckIn } from './deno-checks';
 import { optionsInEnvFiles } from './env-files';
 import {
   OLD_NODE_OPTIONS,
@@ -31,6 +32,12 @@ const LONGEST_SCRIPT = 100_000;
 export function keepTraced({ words, env, cwd }: Launch): Launch {
   const [program = '', ...args] = words;
   const script = SHELLS.has(basename(program)) && args[0] === '-c' ? args[1] : undefined;
+  const check = denoCheckIn(script ?? words.join(' '), cwd);
+  if (check) {
+    console.error(`trace-dangling: this command runs untraced, because Deno would ignore ${check} if it were traced.`);
+    return { words, env: { ...env, NODE_OPTIONS: withoutPreload(env.NODE_OPTIONS) }, cwd };
+  }
+
   const command = script === undefined ? words : (wordsOf(script) ?? []);
   const fromFiles = isNode(command[0] ?? '') ? optionsInEnvFiles(command, cwd) : undefined;
 

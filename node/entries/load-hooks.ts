@@ -4,7 +4,7 @@ import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { asLines } from '../../src/report/deliver/text';
 import { attempt, setDebug } from '../../src/runtime/attempt';
-import { tagLoaded, type Loaded } from '../tagging/load/loaded';
+import { tagLoaded, type LoadContext, type Loaded } from '../tagging/load/loaded';
 
 type Next<T> = (specifier: string, context: object) => Promise<T>;
 
@@ -29,11 +29,11 @@ export async function resolve(
   return next(specifier, context);
 }
 
-export async function load(url: string, context: object, next: Next<Loaded>): Promise<Loaded> {
+export async function load(url: string, context: LoadContext, next: Next<Loaded>): Promise<Loaded> {
   if (loading.has(url)) return next(url, context);
   loading.add(url);
   try {
-    return tagLoaded(url, await next(url, context));
+    return tagLoaded(url, context, await next(url, context));
   } finally {
     loading.delete(url);
   }

@@ -7,9 +7,16 @@ export interface Loaded {
   source?: string | ArrayBuffer | NodeJS.TypedArray | null;
 }
 
+export interface LoadContext {
+  conditions?: Iterable<string>;
+  importAttributes?: { type?: string };
+}
+
 const CODE_FORMATS = /^(module|commonjs)(-typescript)?$|^typescript$/;
 
-export function tagLoaded<T extends Loaded>(url: string, loaded: T): T {
+export function tagLoaded<T extends Loaded>(url: string, context: LoadContext, loaded: T): T {
+  // With `type: 'text'` or `type: 'bytes'`, the program wants the file's content.
+  if (context.importAttributes?.type) return loaded;
   const { format, source } = loaded;
   // Deno gives no format, and Node gives none for a `.js` file that it has yet to look at.
   const isCode = format ? CODE_FORMATS.test(format) : /\.[cm]?[jt]sx?$/.test(pathOf(url));

@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { isMainThread, parentPort } from 'node:worker_threads';
 import { debug } from '../../../src/runtime/attempt';
 import { patch } from '../../../src/runtime/patch';
-import { syntaxOfFormat, tagLoaded, type Loaded } from './loaded';
+import { syntaxOfFormat, tagLoaded, type LoadContext, type Loaded } from './loaded';
 import { tagAtLoad } from './tag-at-load';
 import { OTHER_RUNTIME } from '../../platform/runtime';
 
@@ -13,7 +13,7 @@ type Next<T> = (specifier: string, context: object) => T;
 
 interface SyncHooks {
   resolve(specifier: string, context: { parentURL?: string }, next: Next<unknown>): unknown;
-  load(url: string, context: { conditions?: Iterable<string> }, next: Next<Loaded>): Loaded;
+  load(url: string, context: LoadContext, next: Next<Loaded>): Loaded;
 }
 
 type RegisterHooks = (hooks: SyncHooks) => { deregister(): void };
@@ -66,7 +66,7 @@ function tagOnThisThread(registerHooks: RegisterHooks): void {
     load(url, context, next) {
       const loaded = next(url, context);
       const goesToCompile = [...(context.conditions ?? [])].includes('require');
-      return goesToCompile ? loaded : tagLoaded(url, loaded);
+      return goesToCompile ? loaded : tagLoaded(url, context, loaded);
     },
   };
   let registered = registerHooks(hooks);
