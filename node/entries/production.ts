@@ -1,7 +1,7 @@
 // `trace-dangling/production`: starts the tags runtime, and tags the application's modules as they load.
 import { debug, isDebugging } from '../../src/runtime/attempt';
 import { isDenied, OTHER_RUNTIME } from '../platform/runtime';
-import { tagInBun } from '../tagging/load/bun';
+import { tagInBun } from '../tagging/load/bun/plugin';
 import { IS_HOOKS_THREAD, tagInNode } from '../tagging/load/node';
 import { keepRequireHandlers } from '../tagging/load/deno';
 

@@ -272,6 +272,80 @@ describe('Bun and Deno', { concurrency: 2 }, () => {
     assert.deepEqual([status, stdout], [0, 'ran\n'], stderr);
   });
 
+  /** Runs the command untraced and under the CLI, and gives the traced run. */
+  async function assertEndsAlike(name, args, files) {
+    const cwd = project(files);
+    const plain = await runIn(name, args, { cwd });
+    const env = { NO_COLOR: '1', DENO_NO_UPDATE_CHECK: '1' };
+    const ours = await node([CLI, binaryOf(name), ...args], optionsFor(cwd, env));
+    assert.deepEqual([ours.status, ours.stdout], [plain.status, plain.stdout], ours.stderr);
+    return ours;
+  }
+
+  for (const [name, args] of Object.entries({ Bun: [], Deno: ['run', '-A', '--unstable-raw-imports'] })) {
+    test(`${name} gives a script that is imported as text unchanged`, async () => {
+      const files = {
+        'page.js': 'export const run = () => start();',
+        'app.ts': `import text from './page.js' with { type: 'text' }; console.log(text);\n${PLAIN}`,
+      };
+      const { stdout, reports } = await assertEndsAlike(name, [...args, 'app.ts'], files);
+      assert.equal(stdout, `${files['page.js']}\n`);
+      assertBlames(reports, 'app.ts', files['app.ts']);
+    });
+  }
+
+  describe('Bun’s plugins keep their modules', () => {
+    const PLUGIN = `Bun.plugin({ name: 'mine', setup(builder) {
+      builder.onLoad({ filter: /greeting\\.ts$/ }, () => ({ contents: "export default 'from the plugin';" }));
+    } });`;
+    const files = {
+      'plugin.ts': PLUGIN,
+      'greeting.ts': 'export default String(start());',
+      'app.ts': `import greeting from './greeting.ts'; console.log(greeting);\n${PLAIN}`,
+      'adds.ts': `${PLUGIN} console.log((await import('./greeting.ts')).default);`,
+    };
+
+    test('when a preload adds one', async () => {
+      const { stdout, reports } = await assertEndsAlike('Bun', ['--preload', './plugin.ts', 'app.ts'], files);
+      assert.equal(stdout, 'from the plugin\n');
+      assertBlames(reports, 'app.ts', files['app.ts']);
+    });
+
+    test('when the application adds one', async () => {
+      assert.equal((await assertEndsAlike('Bun', ['adds.ts'], files)).stdout, 'from the plugin\n');
+    });
+  });
+
+  describe('Deno’s checks still fail a run', () => {
+    const files = { 'app.ts': "const count: number = 'one'; console.log(count);" };
+    const task = `// Tasks.\n{ "tasks": { "start": { "command": "'${binaryOf('Deno')}' run -A --check app.ts" } } }`;
+
+    for (const args of [
+      ['run', '-A', '--check', 'app.ts'],
+      ['--check=all', '-A', 'app.ts'],
+      ['task', 'start'],
+    ]) {
+      test(`deno ${args.join(' ')}`, async () => {
+        const { status, stderr } = await assertEndsAlike('Deno', args, { ...files, 'deno.jsonc': task });
+        assert.equal(status, 1);
+        assert.match(stderr, /runs untraced, because Deno would ignore --check[^]*TS2322/);
+      });
+    }
+
+    test('a frozen lock file keeps the loader out, unless the command thaws it', async () => {
+      const frozen = { 'app.js': PLAIN, 'deno.json': '{ "lock": { "frozen": true } }' };
+      const { stderr } = await assertEndsAlike('Deno', ['run', '-A', 'app.js'], frozen);
+      assert.match(stderr, /runs untraced, because Deno would ignore a frozen lock file/);
+      const { reports } = await assertEndsAlike('Deno', ['run', '-A', '--frozen=false', 'app.js'], frozen);
+      assertBlames(reports, 'app.js', PLAIN);
+    });
+
+    test('a flag after the program’s name is the program’s own', async () => {
+      const { reports } = await assertEndsAlike('Deno', ['run', '-A', 'app.js', '--check'], { 'app.js': PLAIN });
+      assertBlames(reports, 'app.js', PLAIN);
+    });
+  });
+
   test('Bun keeps its own way with JSX, enums, decorators and lines', async () => {
     const code = `enum Size { Large = 2 }
       const h = (tag: string, props: any) => props; const seen = (..._: unknown[]) => {};

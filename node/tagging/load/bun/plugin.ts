@@ -1,0 +1,50 @@
+// Tags modules as Bun loads them. The tags go into the source, and Bun compiles its types and JSX as it would have.
+import { readFileSync } from 'node:fs';
+import { attempt, debug } from '../../../../src/runtime/attempt';
+import { tagAtLoad } from '../tag-at-load';
+import { bun, type Builder, type Loaded } from './api';
+import { addsPlugin, APP_CODE, esModulesFrom, importedAsData, syntaxOfFile } from './modules';
+
+const dataFiles = new Set<string>();
+let hasLaterPlugin = false;
+
+/** The first plugin that matches a module gets it. So ours waits for the entry point, and comes after every preload's. */
+export function tagInBun(): void {
+  const setup = bun.semver.order(bun.version, '1.5.0') >= 0 ? takeAnyModule : takeKnownModules;
+  let isStarted = false;
+  function start(): void {
+    if (!isStarted) attempt(() => addPlugin(setup));
+    isStarted = true;
+  }
+  addPlugin((builder) => builder.onResolve({ filter: exactly(bun.main) }, start));
+}
+
+function takeAnyModule(builder: Builder): void {
+  builder.onLoad({ filter: APP_CODE }, tagOrPassOn);
+}
+
+/** Before Bun 1.5, a plugin cannot pass a module on, and whatever it takes is run as an ES module. */
+function takeKnownModules(builder: Builder): void {
+  for (const path of esModulesFrom(bun.main)) {
+    const load = () => ({ contents: tagAtLoad(readFileSync(path, 'utf8'), path, syntaxOfFile(path)) });
+    builder.onLoad({ filter: exactly(path) }, load);
+  }
+}
+
+function tagOrPassOn({ path }: { path: string }): Loaded {
+  if (hasLaterPlugin || dataFiles.has(path)) return;
+  const code = readFileSync(path, 'utf8');
+  for (const file of importedAsData(code, path)) dataFiles.add(file);
+  hasLaterPlugin = addsPlugin(code);
+  if (hasLaterPlugin) debug(`trace-dangling: ${path} adds a plugin, so the modules after it are left without tags.`);
+  const contents = tagAtLoad(code, path, syntaxOfFile(path));
+  return contents === code ? undefined : { contents };
+}
+
+function addPlugin(setup: (builder: Builder) => void): void {
+  bun.plugin({ name: 'trace-dangling', setup });
+}
+
+function exactly(path: string): RegExp {
+  return new RegExp(`^${path.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}$`);
+}
