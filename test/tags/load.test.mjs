@@ -156,6 +156,21 @@ describe('the program cannot tell', { concurrency: 2 }, () => {
     await assertSame(cwd, ['--experimental-detect-module', 'app.js']);
   });
 
+  test('the message that assert makes from its own call', async () => {
+    const cwd = project({
+      'app.js': `const assert = require('node:assert');
+        for (const name of ['assert', 'ok']) {
+          try {
+            if (name === 'ok') assert.ok(globalThis.check?.(name) || process.listenerCount(name));
+            assert(process.listenerCount(name));
+          } catch (error) {
+            console.log(error.message);
+          }
+        }`,
+    });
+    assert.match((await assertSame(cwd, ['app.js'])).stdout, /assert\(process\.listenerCount\(name\)\)/);
+  });
+
   test('a source map, also in another folder', async () => {
     const cwd = project({
       'src/app.ts': 'const log: any = console.log;\nlog(1); log(new Error().stack!.match(/\\S*app\\.ts:\\d+:\\d+/g));',

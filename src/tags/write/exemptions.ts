@@ -17,6 +17,7 @@ const CALL_RULES: CallRule[] = [
   isInsideLink,
   isReadByExportLexer,
   isQuotedInErrors,
+  isQuotedByAssert,
   isTailCallOfItself,
   isInAsmModule,
   isInsideWith,
@@ -112,6 +113,18 @@ function isQuotedInErrors(_: Call, node: Node): boolean {
   if (parent.type === 'SpreadElement')
     return parentOf(parent)?.type !== 'ObjectExpression' && calleeName(node) !== 'map';
   return isCall(parent) && calleeOf(parent) === node;
+}
+
+/** With no message of its own, Node's `assert(isValid(row))` finds its text by its column, and uses that. */
+function isQuotedByAssert(call: Call): boolean {
+  for (const outer of ancestry(call)) {
+    if (isFunction(outer)) return false;
+    if (!isCall(outer) || argumentsOf(outer).length !== 1) continue;
+    const callee = calleeOf(outer);
+    const owner = callee.type === 'MemberExpression' ? nameOf(callee.object) : undefined;
+    if (calleeName(outer) === 'assert' || (owner === 'assert' && calleeName(outer) === 'ok')) return true;
+  }
+  return false;
 }
 
 /** Bun and Safari reuse the frame for `return walk(next)`, so such a function may go deeper than the stack. */
