@@ -1,5 +1,5 @@
 // What a rejection came through on its way to the promise that was dropped.
-import { functionHandedOver } from './blame';
+import { endsInHandler, functionHandedOver } from './blame';
 import { isAppCode, packageAt, syntaxOf, type Place } from '../source/place';
 import { functionAround, tryAround } from '../syntax/functions';
 import { bareBodyAround, isAsync } from '../syntax/lowered';
@@ -11,7 +11,10 @@ export function failedCallback(earlier: Trail[], dependency?: string): Step | un
   const handedOver = earlier.filter(
     (trail) => !(trail.last && isAppCode(trail.last.place)) && functionHandedOver(trail),
   );
-  const trail = handedOver.findLast(({ last }) => last && packageAt(last.place) === dependency) ?? handedOver.at(-1);
+  // A function that a package gives to `then` has no caller, so its trail does not show which package that was.
+  const mayGoToDependency = (trail: Trail) =>
+    trail.last ? packageAt(trail.last.place) === dependency : !endsInHandler(trail);
+  const trail = handedOver.findLast(mayGoToDependency) ?? handedOver.at(-1);
   return trail && functionHandedOver(trail);
 }
 
@@ -22,11 +25,19 @@ export function throwingCallback(thrown: Place[]): Step | undefined {
   // An error that a package made may have gone to the application's callback, and never have been thrown by it.
   if (first !== 0 || isMadeButNotThrown(calls[0] as Place)) return;
   const end = calls.findIndex((place) => !isAppCode(place));
-  const place = calls[(end < 0 ? calls.length : end) - 1] as Place;
+  const own = end < 0 ? calls : calls.slice(0, end);
+  // An async function fails through its promise, which shows in the trails if a package got it.
+  if (own.some(isInAsyncFunction)) return;
+  const place = own.at(-1) as Place;
   const syntax = syntaxOf(place);
   const fn = syntax && functionAround(syntax.node);
-  // An async function fails through its promise, which shows in the trails if a package got it.
-  return fn && !isAsync(fn) && !tryAround(syntax.node) ? { place, fn } : undefined;
+  return fn && !tryAround(syntax.node) ? { place, fn } : undefined;
+}
+
+function isInAsyncFunction(place: Place): boolean {
+  const node = syntaxOf(place)?.node;
+  const fn = node && functionAround(node);
+  return !!fn && isAsync(fn);
 }
 
 /** Whether a compiler's helper made the promise, with no frame of the function that it runs. */
