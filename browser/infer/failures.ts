@@ -3,7 +3,7 @@ import { peek } from '../../src/runtime/attempt';
 import { isHandledInTime } from '../../src/analysis/flow/storage';
 import { placesOf, syntaxOf } from '../../src/source/place';
 import type { RawFrame } from '../../src/source/stack';
-import { functionAround, ownNodesOf, tryAround } from '../../src/syntax/functions';
+import { functionAround, isPause, ownNodesOf, tryAround, type Fn } from '../../src/syntax/functions';
 import { keyOf } from '../../src/syntax/names';
 import { parentOf, type Node } from '../../src/syntax/tree';
 import { trailOf, type Trail } from '../../src/analysis/trail';
@@ -23,11 +23,19 @@ export interface Failure {
 
 /** The function that threw, if it is async, and then each that waited for a promise with the same reason. */
 export function failuresOf(reason: unknown, waits: Wait[]): Failure[] {
-  const waiters = waits.filter(({ outcome }) => outcome === 'failed').flatMap(failureOfWaiter);
+  const failed = waits.filter(({ outcome }) => outcome === 'failed');
+  const waiters = failed.filter((wait, index) => !isSecondRead(wait, failed[index - 1])).flatMap(failureOfWaiter);
   const known = [...failureOfThrower(reason, waiters), ...waiters];
   const failures = known.length ? known : throwersOfLiteral(reason, waits);
   // A generator's call gives no promise. Whoever awaits its `next()` is seen instead.
   return failures.filter(({ run }) => !run.fn.node.generator);
+}
+
+/** Firefox shows an async generator's own `await` as one of the loop that reads it, just before the loop's real one. */
+function isSecondRead({ run, sighting }: Wait, previous: Wait | undefined): boolean {
+  if (!run || previous?.sighting.stack !== sighting.stack || previous.sighting.order !== sighting.order - 1)
+    return false;
+  return ownNodesOf(run.fn.node).some((node) => node.type === 'ForOfStatement' && node.await);
 }
 
 function failureOfThrower(reason: unknown, waiters: Failure[]): Failure[] {
@@ -49,12 +57,17 @@ export function waiterOn({ last }: Trail, stack: RawFrame[]): Run | undefined {
 }
 
 function failureOfWaiter({ run, frames, promise, sighting: { order } }: Wait): Failure[] {
-  if (run) return !run.at || letsErrorOut(run.at) ? [{ run, order }] : [];
+  if (run) return letsErrorOut(run.at ?? firstPauseOf(run.fn.node)) ? [{ run, order }] : [];
   if (frames.length) return [];
   // The wait has no stack, but that of the promise shows where it went.
   const stack = synchronousFrames(readCaptured(originOf(promise).stack).frames);
   const waiter = waiterOn(trailOf(placesOf(stack, host)), stack);
   return waiter ? [{ run: waiter, order }] : [];
+}
+
+/** WebKit does not say which `await` a function is at. It gives a stack only for the first that a call comes to. */
+function firstPauseOf(fn: Fn): Node {
+  return ownNodesOf(fn).find(isPause) ?? fn.body;
 }
 
 /** Whether an error at this node may leave its function. */

@@ -16,7 +16,9 @@ import { framesOfSighting, waitsIn, type Wait } from './waits';
 import { writtenCallsOf } from './written-calls';
 import { isSamePosition } from '../../src/source/frames';
 import type { Run } from './runs';
-import { stepsOf } from '../../src/analysis/trail';
+import { stepsOf, type Step } from '../../src/analysis/trail';
+import { isChaining } from '../../src/analysis/built-ins';
+import { calleeName, isCall } from '../../src/syntax/calls';
 import type { Node } from '../../src/syntax/tree';
 
 export interface Inference {
@@ -66,8 +68,7 @@ async function matchFailures(failures: Failure[], claims: Set<Wait>, evidence: E
     const failure = queue.shift() ?? postponed.shift();
     if (!failure) break;
     const calls = await possibleCallsOf(failure, evidence, waits);
-    // The clean-up after a `return` may not have ended, so such a call gets only a claim that no other one needs.
-    if (isFirstTry && calls.some(({ trail }) => trail.last?.fate?.isBeforeCleanUp)) {
+    if (isFirstTry && calls.some(mayHaveNoWait)) {
       postponed.push(failure);
       continue;
     }
@@ -86,6 +87,15 @@ async function matchFailures(failures: Failure[], claims: Set<Wait>, evidence: E
     if (waiter) queue.push({ run: waiter, order: adopted.order, isFromSource: adopted.isFromSource });
   }
   return { waitedFor, open };
+}
+
+/**
+ * The clean-up after a `return` may not have ended, a stored promise may never be taken out, and a cut stack does not
+ * show who got the promise. Such a call gets only a claim that no other one needs.
+ */
+function mayHaveNoWait({ trail: { last, isCut } }: AsyncCall): boolean {
+  const { outcome, isBeforeCleanUp } = last?.fate ?? {};
+  return !!isCut || !!isBeforeCleanUp || outcome === 'stored' || outcome === 'late' || outcome === 'passed';
 }
 
 /** The failure's own stack shows its call, unless the function had resumed by then. */
@@ -152,7 +162,13 @@ function isWaitWithoutStack({ frames }: Wait, call: AsyncCall): boolean {
   const { last } = call.trail;
   if (frames.length) return false;
   if (!last) return !isCallbackOfListener(call);
+  if (isChainedOn(last)) return false;
   return last.fate?.outcome === 'handled' || !!last.fate?.isBeforeCleanUp || isInTime(call);
+}
+
+/** `save().catch(report)`, whose wait has a stack. */
+function isChainedOn({ call, fate }: Step): boolean {
+  return isCall(fate?.at) && fate.at !== call && isChaining(calleeName(fate.at));
 }
 
 /** A wait that fits no call by its stack was for a promise that someone kept, or whose call went unseen. */

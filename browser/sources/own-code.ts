@@ -7,7 +7,7 @@ import { capturing, OWN_FRAMES } from '../tracer/capture/stack';
 /** The page's frames in a stack that we captured. */
 export interface Captured {
   frames: RawFrame[];
-  /** The stack may go on past them. */
+  /** There may have been more callers. */
   truncated: boolean;
 }
 
@@ -35,8 +35,9 @@ export function framesIn(value: unknown): RawFrame[] {
 
 export function readCaptured(stack = ''): Captured {
   return captured(stack, () => {
-    const all = parseStack(stack, { parseLine });
-    return { frames: withoutOwn(all), truncated: all.length >= capturing.depth + OWN_FRAMES };
+    const limit = capturing.depth + OWN_FRAMES;
+    const all = parseStack(stack, { parseLine }).slice(0, limit);
+    return { frames: withoutOwn(all), truncated: all.length === limit && !all.some(({ isAsync }) => isAsync) };
   });
 }
 

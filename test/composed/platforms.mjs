@@ -43,8 +43,8 @@ function openNode() {
   };
 }
 
-async function openPage() {
-  const site = await withSite(await openEngine(ENGINES[0]));
+async function openPage(engine = ENGINES[0]) {
+  const site = await withSite(await openEngine(engine));
   const heads = {
     untraced: '',
     hooks: site.tracer(),

@@ -6,11 +6,11 @@ import { NEVER_FLOATING } from './tables.mjs';
 
 export const OUTCOMES = ['right', 'no line', 'wrong', 'changed'];
 
-/** For each way of tracing: the recipes with each outcome. */
-export async function tryPrograms({ platform: name, ways, seed, count, shrinks = ['wrong', 'changed'], most = 3 }) {
-  const platform = await PLATFORMS[name]();
+/** For each way of tracing: the recipes with each outcome. They are given, or made from a seed. */
+export async function tryPrograms({ platform: name, engine, ways, seed, count, ...options }) {
+  const { recipes = recipesFor(name, seed, count), shrinks = ['wrong', 'changed'], most = 3 } = options;
+  const platform = await PLATFORMS[name](engine);
   try {
-    const recipes = recipesFor(name, seed, count);
     const outcomes = await outcomesOf(platform, recipes, ways);
     const results = {};
     for (const way of ways) {

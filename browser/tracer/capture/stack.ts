@@ -9,6 +9,9 @@ export const capturing = { depth: 0, logger: { isLogging: false } };
 const NativeError: ErrorConstructor & { stackTraceLimit?: number; prepareStackTrace?: unknown } = Error;
 const { set } = Reflect;
 
+/** Firefox counts frames that it does not print, such as those of `forEach`, so a cut stack could pass for a whole one. */
+const ROOM_FOR_HIDDEN = 'fileName' in new NativeError() ? 2 : 1;
+
 /** The stack as text, which holds none of the page's objects. The page's settings do not apply, and stay. */
 export function captureStack(): string {
   const { stackTraceLimit, prepareStackTrace } = NativeError;
@@ -16,7 +19,7 @@ export function captureStack(): string {
     if (stackTraceLimit !== undefined) set(NativeError, 'stackTraceLimit', limit);
     if (prepareStackTrace) set(NativeError, 'prepareStackTrace', prepare);
   };
-  use(capturing.depth + OWN_FRAMES);
+  use((capturing.depth + OWN_FRAMES) * ROOM_FOR_HIDDEN);
   try {
     return `${new NativeError().stack}`;
   } finally {
