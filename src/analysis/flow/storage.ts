@@ -37,7 +37,9 @@ export function fateOfStored(target: Node, search: Search): Fate {
     const fate = follow(use.node, { ...search, path: use.path });
     if (fate.outcome === 'returned' && isHome(use.node) && !use.isByName) returned = moreDirect(returned, fate);
     const isHandled = fate.outcome === 'handled' || fate.outcome === 'late';
-    if (isHandled && kept.outcome !== 'late')
+    // Only a handler in the function that stores the promise can be known to come in time.
+    const isNearer = !!fate.at && !!kept.at && isHome(fate.at) && !isHome(kept.at);
+    if (isHandled && (kept.outcome !== 'late' || isNearer))
       kept = { outcome: 'late', at: fate.at, isBeforeCleanUp: fate.isBeforeCleanUp };
     if (fate.outcome === 'iterated' && kept.outcome === 'stored') kept = fate;
     // A loop over the promise itself is its maker's way to wait for it.

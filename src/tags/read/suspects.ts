@@ -27,7 +27,8 @@ export function findCulprit(reason: unknown, records: Records, platform: Platfor
   if (ignored) return { culprit: ignored, isCertain: true, candidates: [] };
 
   const { failed, doubtful } = judgeHanded(reason, notes, records, platform);
-  const handlers = [...notes.filter((note) => hasRole(note, Role.handlerFails, Role.subscriberFails)), ...failed];
+  const asyncHandlers = notes.filter((note) => hasRole(note, Role.handlerFails, Role.subscriberFails));
+  const handlers = inOrderOfFailure([...asyncHandlers, ...failed], notes);
   const others = notes.filter((note) => hasRole(note, Role.otherFails, Role.waitedFails));
   const suspects = handlers.length ? handlers : others;
   const outermost = suspects.at(-1);
@@ -46,6 +47,21 @@ function hasRole({ tag }: Note, ...roles: Role[]): boolean {
   return roles.includes(tag[0] as Role);
 }
 
+/** A plain function's promise failed just after the last async function that it called. With none, it comes last. */
+function inOrderOfFailure(suspects: Suspect[], notes: Note[]): Suspect[] {
+  const positionOf = (suspect: Suspect) => {
+    const { handed } = suspect;
+    if (!handed) return notes.indexOf(suspect);
+    const lastCalled = notes.filter((note) => isCalledBy(note, handed)).at(-1);
+    return lastCalled ? notes.indexOf(lastCalled) : notes.length;
+  };
+  return suspects.sort((one, other) => positionOf(one) - positionOf(other));
+}
+
+function isCalledBy({ began = 0 }: Note, handed: Handed): boolean {
+  return began > handed.began && began < handed.ended;
+}
+
 /** Sorts the promises that plain functions returned: those that failed just now, and those that may have. */
 function judgeHanded(reason: unknown, notes: Note[], records: Records, platform: Platform) {
   const failed: Suspect[] = [];
@@ -54,7 +70,7 @@ function judgeHanded(reason: unknown, notes: Note[], records: Records, platform:
     const promise = handed.promise?.deref();
     const outcome = promise && platform.outcomeOf?.(promise, reason);
     if (outcome === 'pending' || outcome === 'other' || (handed.promise && !promise)) continue;
-    const startedAFailure = notes.some(({ began = 0 }) => began > handed.began && began < handed.ended);
+    const startedAFailure = notes.some((note) => isCalledBy(note, handed));
     const isOfThisTurn = handed.turn !== undefined && platform.turns.isRecent(handed.turn);
     const failedNow = startedAFailure || (outcome === 'failed' && (isOfThisTurn || platform.isFreshError?.(reason)));
     (failedNow ? failed : doubtful).push({ tag: handed.tag, began: handed.began, count: 1, handed });

@@ -100,7 +100,10 @@ function isListenerOfPlainEmitter(call: Node): boolean {
 
 /** In `await retry(save)`, a failure of `save` comes back to the application. */
 function isWaitedFor(call: Node): boolean {
-  return ['handled', 'returned', 'late'].includes(fateOf(call).outcome);
+  const { outcome } = fateOf(call);
+  // In `return <form onSubmit={handleSubmit(save)} />`, the caller gets an element and waits for nothing.
+  const isPartOfValue = ['Property', 'JSXExpressionContainer'].includes(parentOf(call)?.type ?? '');
+  return outcome === 'returned' ? !isPartOfValue : outcome === 'handled' || outcome === 'late';
 }
 
 /** `return jsx(Button, { action: save })` gives an element, and waits for nothing. A minifier renames it. */
