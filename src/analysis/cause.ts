@@ -4,6 +4,7 @@ import { isAppCode, packageAt, syntaxOf, type Place } from '../source/place';
 import { functionAround, tryAround } from '../syntax/functions';
 import { bareBodyAround, isAsync } from '../syntax/lowered';
 import { parentOf } from '../syntax/tree';
+import { isLinkOfChain, receiverOf } from './receivers';
 import { stepsOf, type Step, type Trail } from './trail';
 
 /** The outermost function of the application's whose failure a package was waiting for. `earlier`: the oldest first. */
@@ -31,7 +32,10 @@ export function throwingCallback(thrown: Place[]): Step | undefined {
   const place = own.at(-1) as Place;
   const syntax = syntaxOf(place);
   const fn = syntax && functionAround(syntax.node);
-  return fn && !tryAround(syntax.node) ? { place, fn } : undefined;
+  if (!fn || tryAround(syntax.node)) return;
+  // A callback of the application's own chain fails that chain's promise, and no package called it.
+  const receiver = receiverOf(fn);
+  return receiver && isLinkOfChain(receiver) ? undefined : { place, fn };
 }
 
 function isInAsyncFunction(place: Place): boolean {

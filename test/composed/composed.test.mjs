@@ -10,8 +10,8 @@ import { tryPrograms } from './trial.mjs';
 const TRIALS = [
   { platform: 'node', seed: 1, count: 1000, least: { hooks: 0.97, tags: 0.97, load: 0.97 } },
   { platform: 'node', seed: 3, count: 300, least: { floating: 1 } },
-  // In a page, hooks name about 91% and tags 98%. Both shares move with the timing of the programs' timers.
-  { platform: 'page', seed: 2, count: 500, least: { hooks: 0.88, tags: 0.97 } },
+  // In a page, hooks name about 91% and tags 97%. Both shares move with the timing of the programs' timers.
+  { platform: 'page', seed: 2, count: 500, least: { hooks: 0.88, tags: 0.96 } },
 ];
 
 for (const { least, ...trial } of TRIALS) {

@@ -72,4 +72,12 @@ export const HARD_RECIPES = [
     before: ['try'],
     after: [],
   },
+  {
+    failure: 'in a then callback',
+    reason: 'a new error',
+    relays: ['await', 'a transaction', 'a thenable first'],
+    drop: 'a handler that a package chains',
+    before: [],
+    after: [],
+  },
 ];
