@@ -94,8 +94,8 @@ async function matchFailures(failures: Failure[], claims: Set<Wait>, evidence: E
  * show who got the promise. Such a call gets only a claim that no other one needs.
  */
 function mayHaveNoWait({ trail: { last, isCut } }: AsyncCall): boolean {
-  const { outcome, isBeforeCleanUp } = last?.fate ?? {};
-  return !!isCut || !!isBeforeCleanUp || outcome === 'stored' || outcome === 'late' || outcome === 'passed';
+  const outcome = last?.fate?.outcome;
+  return !!isCut || outcome === 'stored' || outcome === 'late' || outcome === 'passed';
 }
 
 /** The failure's own stack shows its call, unless the function had resumed by then. */

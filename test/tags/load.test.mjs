@@ -266,13 +266,7 @@ describe('Bun and Deno', { concurrency: 2 }, () => {
   for (const [name, args] of Object.entries(COMMANDS)) {
     for (const [entry, site] of Object.entries({ 'app.ts': 'app.ts', 'imports.mjs': 'lib.cjs' })) {
       test(`trace-dangling ${name} ${entry}`, async () => {
-        const cwd = project(FILES);
-        const plain = await runIn(name, [...args, entry], { cwd });
-        const ours = await node(
-          [CLI, binaryOf(name), ...args, entry],
-          optionsFor(cwd, { NO_COLOR: '1', DENO_NO_UPDATE_CHECK: '1' }),
-        );
-        assert.deepEqual([ours.status, ours.stdout], [plain.status, plain.stdout], ours.stderr);
+        const ours = await assertEndsAlike(name, [...args, entry], FILES);
         assertBlames(ours.reports, site, FILES[site]);
       });
     }
