@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
+import commonjs from '@rollup/plugin-commonjs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import terser from '@rollup/plugin-terser';
 import { dts } from 'rollup-plugin-dts';
@@ -15,20 +16,21 @@ const INSTALLED = new Set(['cross-spawn', '@playwright/test']);
 
 // Types are checked by `npm run typecheck`. The build only strips them.
 const stripped = new Map();
-const typescript = {
+const typescript = (target) => ({
   name: 'typescript',
   transform(code, fileName) {
     if (!fileName.endsWith('.ts')) return null;
-    const compilerOptions = { target: 'es2022', module: 'esnext', sourceMap: true, removeComments: true };
+    const compilerOptions = { target, module: 'esnext', sourceMap: true, removeComments: true };
     // Most files are in several bundles.
-    if (!stripped.has(fileName)) stripped.set(fileName, ts.transpileModule(code, { fileName, compilerOptions }));
-    const { outputText, sourceMapText } = stripped.get(fileName);
+    const key = `${target} ${fileName}`;
+    if (!stripped.has(key)) stripped.set(key, ts.transpileModule(code, { fileName, compilerOptions }));
+    const { outputText, sourceMapText } = stripped.get(key);
     return { code: outputText, map: sourceMapText };
   },
-};
+});
 
 /** `siblings` has the built files that stand for some of the entry's imports, so that no code is there twice. */
-function bundle(input, output, { siblings = {}, plugins = [] } = {}) {
+function bundle(input, output, { siblings = {}, plugins = [], target = 'es2022' } = {}) {
   const link = {
     name: 'sibling',
     resolveId: (id) => (siblings[id] ? { id: siblings[id], external: true } : null),
@@ -40,7 +42,14 @@ function bundle(input, output, { siblings = {}, plugins = [] } = {}) {
       .map((one) => ({ format: one.file.endsWith('.mjs') ? 'es' : 'cjs', generatedCode: 'es2015', ...one })),
     external: (id) => isBuiltin(id) || INSTALLED.has(id),
     makeAbsoluteExternalsRelative: false,
-    plugins: [link, ...plugins, nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }), typescript, slimAcorn],
+    plugins: [
+      link,
+      ...plugins,
+      nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }),
+      commonjs({ include: /picomatch/ }),
+      typescript(target),
+      slimAcorn,
+    ],
   };
 }
 
@@ -78,6 +87,13 @@ function types(name, forCommonJs) {
 // ASCII, because a server may name no charset.
 const minify = terser({ ecma: 2020, compress: { passes: 2, hoist_funs: false }, format: { ascii_only: true } });
 
+/** The runtime that a plugin writes into a chunk. A bundler that reads the chunk again must find no `require` to follow. */
+function embedded(platform, input, target) {
+  const withLoad = { name: 'with-load', renderChunk: (code) => code.replace(/\brequire\((?='node:)/g, 'load(') };
+  const shorten = terser({ ecma: 2018, toplevel: true, format: { ascii_only: true } });
+  return bundle(input, { file: `dist/embedded-${platform}.txt` }, { plugins: [withLoad, shorten], target });
+}
+
 const noTypes = {
   name: 'no-types',
   generateBundle() {
@@ -95,13 +111,8 @@ const sharedTagger = {
 const fixedFiles = {
   name: 'fixed-files',
   generateBundle() {
-    const files = {
-      // The webpack loader gives this module its code.
-      'webpack-start.mjs': 'export {};\n',
-      // Vitest resolves a set-up file for Node even when it will run in a browser, so the choice is made one import later.
-      'register.mjs': "import '#register';\n",
-    };
-    for (const [fileName, source] of Object.entries(files)) this.emitFile({ type: 'asset', fileName, source });
+    // Vitest resolves a set-up file for Node even when it will run in a browser, so the choice is made one import later.
+    this.emitFile({ type: 'asset', fileName: 'register.mjs', source: "import '#register';\n" });
   },
 };
 
@@ -157,6 +168,9 @@ export default [
     { file: 'browser-tags.js', format: 'iife', sourcemap: true },
     { plugins: [minify] },
   ),
+  embedded('node', 'node/entries/tags.ts'),
+  // The host may not compile it for its own target.
+  embedded('page', 'browser/entries/tags.ts', 'es2018'),
   bundle('node/entries/tagger.ts', { file: 'dist/tagger.cjs' }, { plugins: [licences('tagger')] }),
   bundle(
     'node/entries/production.ts',

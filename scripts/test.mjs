@@ -16,11 +16,12 @@ const SUITES = {
   mutants: 'test/mutants',
   composed: 'test/composed',
   frameworks: 'test/frameworks',
+  hosts: 'test/hosts',
   stacks: 'test/stacks',
   windows: 'test/windows',
 };
 /** These are slow, so they run only when named. CI names them. */
-const SLOW = ['install', 'large', 'mutants', 'composed', 'frameworks', 'stacks', 'windows'];
+const SLOW = ['install', 'large', 'mutants', 'composed', 'frameworks', 'hosts', 'stacks', 'windows'];
 
 function filesOf(name) {
   if (SUITES[name])
@@ -36,7 +37,9 @@ const usual = Object.keys(SUITES).filter((name) => !SLOW.includes(name));
 const files = (process.argv.length > 2 ? process.argv.slice(2) : usual).flatMap(filesOf);
 installForTests();
 const runs = (suite) => files.some((file) => file.startsWith(SUITES[suite]));
-for (const suite of ['frameworks', 'stacks'].filter(runs)) installForTests(SUITES[suite]);
-if (['browser', 'composed', 'frameworks', 'stacks'].some(runs))
+for (const suite of ['frameworks', 'hosts', 'stacks'].filter(runs)) installForTests(SUITES[suite]);
+// The newest hosts are those of the frameworks suite.
+if (runs('hosts') && !runs('frameworks')) installForTests(SUITES.frameworks);
+if (['browser', 'composed', 'frameworks', 'hosts', 'stacks'].some(runs))
   (await import('./install-browsers.mjs')).installBrowsers();
 finishWith(['--test', '--test-reporter=spec', `--test-concurrency=${availableParallelism()}`, ...files]);

@@ -5,9 +5,14 @@ import { join } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
 import { foldersAbove } from '../platform/path';
 
+/** The start of a command in a script, with any variables or launcher that come before its name. */
+const COMMAND_START = String.raw`(?:^|[;&|(\n])\s*(?:(?:\w+=\S*|exec|env|time|npx|cross-env) +)*`;
+const DENO = String.raw`(?:'(?:[^']*[/\\])?|"(?:[^"]*[/\\])?|\S*[/\\])?deno(?:\.exe)?["']?`;
 /** Deno's name, its command if it has one, and the flags that follow. Later words are the program's own. */
-const DENO_COMMAND =
-  /(?:^|[\s/\\"'])deno(?:\.exe)?["']?(?: +([a-z]+)(?=\s))?((?: +-\S*(?: +\S+\.jsonc?)?)*)(?: +([^\s"]+))?/g;
+const DENO_COMMAND = new RegExp(
+  String.raw`${COMMAND_START}${DENO}(?: +([a-z]+)(?=\s))?((?: +-\S*(?: +\S+\.jsonc?)?)*)(?: +([^\s"]+))?`,
+  'g',
+);
 const RUNS_A_PROGRAM = new Set([undefined, 'run', 'serve', 'task']);
 const CHECK_FLAG = /(?<= )--(check|frozen)(?=\s|$|=(?!false))/;
 

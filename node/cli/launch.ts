@@ -3,17 +3,11 @@ import { readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
 import { oneLine } from '../../src/report/deliver/text';
+import { quote } from '../platform/quote';
 import { isNode } from './command';
 import { denoCheckIn } from './deno-checks';
 import { optionsInEnvFiles } from './env-files';
-import {
-  OLD_NODE_OPTIONS,
-  PACKAGE_FOLDER,
-  quote,
-  settingNodeOptions,
-  withoutPreload,
-  withPreload,
-} from './node-options';
+import { OLD_NODE_OPTIONS, PACKAGE_FOLDER, settingNodeOptions, withoutPreload, withPreload } from './node-options';
 import { addToPermissions, prefixNodeOptions, wordsOf } from './shell-script';
 import { scriptsRunUnseen } from './package-scripts';
 
@@ -32,7 +26,7 @@ const LONGEST_SCRIPT = 100_000;
 export function keepTraced({ words, env, cwd }: Launch): Launch {
   const [program = '', ...args] = words;
   const script = SHELLS.has(basename(program)) && args[0] === '-c' ? args[1] : undefined;
-  const check = denoCheckIn(script ?? words.join(' '), cwd);
+  const check = denoCheckIn(script ?? [basename(program), ...args.map(asOneWord)].join(' '), cwd);
   if (check) {
     console.error(`trace-dangling: this command runs untraced, because Deno would ignore ${check} if it were traced.`);
     return { words, env: { ...env, NODE_OPTIONS: withoutPreload(env.NODE_OPTIONS) }, cwd };
@@ -56,6 +50,11 @@ export function keepTraced({ words, env, cwd }: Launch): Launch {
   }
   for (const [name, text] of scriptsRunUnseen(words, cwd)) warnIfReplaced(text, `the script ${name}`);
   return { words: [program, ...args], env: { ...env, NODE_OPTIONS: options }, cwd };
+}
+
+/** No shell reads an argument, so nothing in it starts a command. */
+function asOneWord(arg: string): string {
+  return arg.replace(/[\s;&|(]/g, '_');
 }
 
 /** The arguments before the script's name. A word that follows a flag may be its value. */

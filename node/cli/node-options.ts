@@ -1,5 +1,6 @@
 // The value of NODE_OPTIONS that makes a Node process load the tracer.
 import { join } from 'node:path';
+import { quote } from '../platform/quote';
 
 export const PACKAGE_FOLDER = join(__dirname, '..');
 export const PRELOAD = `--require ${quote(join(__dirname, 'preload.cjs'))}`;
@@ -16,11 +17,6 @@ export function withPreload(options = ''): string {
 
 export function withoutPreload(options = ''): string {
   return options.replaceAll(PRELOAD, '').trim();
-}
-
-/** Quotes a word for NODE_OPTIONS. */
-export function quote(word: string): string {
-  return /[\s"\\]/.test(word) ? `"${word.replace(/["\\]/g, '\\$&')}"` : word;
 }
 
 /** How the user's shell spells the variable's present value. */

@@ -1,11 +1,12 @@
 // What the CLI has each Node process load first. The repairs, which few need, load on demand.
 /* eslint-disable @typescript-eslint/no-require-imports */
 import type { Repairs } from '../cli/repairs';
-import { OTHER_RUNTIME } from '../platform/runtime';
+import { isDenied, OTHER_RUNTIME } from '../platform/runtime';
 import { IS_LAUNCHER } from '../platform/launchers';
 
-// Deno obeys NODE_OPTIONS too, and is traced by tags.
-if (OTHER_RUNTIME) require('./production.cjs');
+// Deno obeys NODE_OPTIONS too, and is traced by tags. It may not let us read even our own files.
+if (isDenied('read')) console.error('trace-dangling: this runs untraced, because Deno was not given --allow-read.');
+else if (OTHER_RUNTIME) require('./production.cjs');
 else require('../register.js');
 
 const repairs = () => (require('./repairs.cjs') as { repairs: Repairs }).repairs;

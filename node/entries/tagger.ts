@@ -4,7 +4,8 @@ import { pathToFileURL } from 'node:url';
 import { tagModule, type Module } from '../tagging/module';
 import { withInlineMap } from '../tagging/own-map';
 
-export { tagModule };
+export { tagForBundler } from '../tagging/module';
+export { isMinifiedWithMapOnDisk } from '../tagging/load/minified';
 export { writeTags } from '../tagging/files/command';
 export { dropMaps, tagNextOutput } from '../tagging/next/output';
 

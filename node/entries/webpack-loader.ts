@@ -1,29 +1,57 @@
 // Tags one module, after every other loader has made JavaScript of it. So hashes and integrity values cover the tags.
-import { hasTags } from '../../src/syntax/tag-names';
-import { tagModule } from '../tagging/module';
-import type { LoaderContext } from '../tagging/webpack/types';
 import { readFileSync } from 'node:fs';
 import { orNothing } from '../../src/runtime/attempt';
+import { hasTags } from '../../src/syntax/tag-names';
+import { notify } from '../platform/notify';
+import { tagForBundler } from '../tagging/module';
+import type { LoaderContext } from '../tagging/webpack/types';
 
-export default function tag(this: LoaderContext, code: string, map?: object | string): void {
-  const { resourcePath: file, rootContext: root } = this;
-  const { runtime } = this.getOptions();
-  const { wantsMap } = this.data;
-  if (file === runtime?.file) return this.callback(null, runtime.code);
-  if (hasTags(code)) return this.callback(null, code, wantsMap ? map : undefined);
-  try {
-    const tagged = tagModule({ code, file, map: map || undefined, root });
-    if (tagged.tags && !map && isCompiled(code, file)) throw new Error('a loader changed it and gave no source map');
-    // A worker is no entry point, so it gets the runtime from its modules.
-    const request = runtime && tagged.isModule && this.utils.contextify(this.context, runtime.file);
-    const result = request ? `${tagged.code}\n;import ${JSON.stringify(request)};` : tagged.code;
-    if (!wantsMap) return this.callback(null, result);
-    const ownMap = { ...tagged.map(), sourcesContent: [code] };
-    this.callback(null, result, map ? (JSON.parse(tagged.mapToSources() as string) as object) : ownMap);
-  } catch (error) {
-    this.emitWarning(new Error(`${file} was left without tags: ${(error as Error).message}`));
-    this.callback(null, code, wantsMap ? map : undefined);
-  }
+type SourceMap = object | string | undefined;
+
+interface Tagged {
+  code: string;
+  map?: object;
+}
+
+export default function tag(this: LoaderContext, content: Buffer, map?: SourceMap, meta?: unknown): void {
+  const done = this.async();
+  const leave = () => done(null, content, this.data.wantsMap ? map : undefined, meta);
+  if (!isJavaScript(this)) return leave();
+  tagCode(this, content.toString().replace(/^\ufeff/, ''), map).then(
+    (tagged) => (tagged ? done(null, tagged.code, tagged.map) : leave()),
+    (error: Error) => {
+      // A warning of the build's own would fail it under `--fail-on-warnings`.
+      if (!this.getOptions().isQuiet) notify(`${this.resourcePath} was left without tags: ${error.message}`);
+      leave();
+    },
+  );
+}
+
+/** An asset must keep its bytes. */
+tag.raw = true;
+
+/** This runs before the other loaders, and asks them for a map. The build gets it only if it wanted one. */
+tag.pitch = function (this: LoaderContext): void {
+  this.data.wantsMap = this.sourceMap || !isJavaScript(this);
+  if (isJavaScript(this)) Reflect.set(this, 'sourceMap', true);
+};
+
+/** A file's extension does not say: a rule may make a script an asset. */
+function isJavaScript({ _module }: LoaderContext): boolean {
+  return !!_module?.type?.startsWith('javascript/');
+}
+
+/** Gives nothing for code that needs no tag. */
+async function tagCode(context: LoaderContext, code: string, map: SourceMap): Promise<Tagged | undefined> {
+  const { resourcePath: file, rootContext: root, data } = context;
+  if (hasTags(code)) return;
+  const resolve = (request: string) => context.getResolve({ dependencyType: 'esm' })(context.context, request);
+  const tagged = await tagForBundler({ code, file, map: map || undefined, root }, resolve);
+  if (!tagged.tags) return;
+  if (!map && isCompiled(code, file)) throw new Error('a loader changed it and gave no source map');
+  if (!data.wantsMap) return { code: tagged.code };
+  const ownMap = map ? undefined : { ...tagged.map(), sourcesContent: [code] };
+  return { code: tagged.code, map: ownMap ?? (JSON.parse(tagged.mapToSources() as string) as object) };
 }
 
 /** Its lines would pass for the source's. A script block, as Vue's loader gives it, is found in its file. */
@@ -31,9 +59,3 @@ function isCompiled(code: string, file: string): boolean {
   const saved = orNothing(() => readFileSync(file, 'utf8'));
   return saved !== undefined && !saved.includes(code.trim());
 }
-
-/** This runs before the other loaders, and asks them for a map. The build gets it only if it wanted one. */
-tag.pitch = function (this: LoaderContext): void {
-  this.data.wantsMap = this.sourceMap;
-  Reflect.set(this, 'sourceMap', true);
-};

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import Module from 'node:module';
 
 interface Builtins {
   'node:crypto': typeof import('node:crypto');
@@ -12,5 +12,7 @@ interface Builtins {
 
 /** Loads a module of Node's at first use. Each would add to start-up. */
 export function nodeModule<Name extends keyof Builtins>(name: Name): Builtins[Name] {
-  return (process.getBuiltinModule?.(name) ?? createRequire(process.execPath)(name)) as Builtins[Name];
+  // webpack warns of a plain call of `createRequire` whose argument it cannot work out.
+  const load = process.getBuiltinModule ?? Reflect.apply(Module.createRequire, Module, [process.execPath]);
+  return load(name) as Builtins[Name];
 }

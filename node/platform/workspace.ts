@@ -1,6 +1,8 @@
 // Finds the root of the npm, Yarn, pnpm, Bun or Deno workspace that a folder belongs to.
 import { existsSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import picomatch from 'picomatch/posix';
+import stripJsonComments from 'strip-json-comments';
 import { orNothing } from '../../src/runtime/attempt';
 import { createCache } from '../../src/runtime/cache';
 import { foldersAbove } from './path';
@@ -10,38 +12,66 @@ interface Manifest {
   workspace?: string[] | { members?: string[] };
 }
 
-const members = createCache<RegExp[]>(500);
+interface Members {
+  includes(path: string): boolean;
+  excludes(path: string): boolean;
+}
+
+const MANIFESTS = ['package.json', 'deno.json', 'deno.jsonc'];
+/** An item of a YAML list: in quotes, or bare. A bare one may hold commas only inside braces. */
+const YAML_ITEM = /'([^']*)'|"([^"]*)"|((?:\{[^}]*\}|[^\s,[\]])+)/g;
+
+const members = createCache<Members | undefined>(500);
 
 /** Gives nothing for a folder that no workspace lists, such as an example inside someone's repository. */
 export function workspaceAround(folder: string): string | undefined {
-  return foldersAbove(folder).find((root) => {
-    const path = `${relative(root, folder).replaceAll('\\', '/')}/`;
-    return members(root, () => globsIn(root).map(patternOf)).some((pattern) => pattern.test(path));
+  const above = foldersAbove(folder);
+  return above.find((root, index) => {
+    const listed = members(root, () => membersOf(root));
+    if (!listed) return false;
+    const between = above.slice(0, index);
+    const pathOf = (inner: string) => relative(root, inner).replaceAll('\\', '/');
+    // `!**/test/**` leaves out a package in a test folder, and not the tests of a member.
+    const own = between.find((inner) => MANIFESTS.some((name) => textOf(inner, name)));
+    return between.map(pathOf).some(listed.includes) && !(own && listed.excludes(pathOf(own)));
   });
 }
 
+function membersOf(root: string): Members | undefined {
+  const globs = globsIn(root);
+  if (!globs.length) return;
+  const negated = globs.filter((glob) => glob.startsWith('!'));
+  return {
+    includes: matcherOf(globs.filter((glob) => !negated.includes(glob))),
+    excludes: matcherOf(negated.map((glob) => glob.slice(1))),
+  };
+}
+
+function matcherOf(globs: string[]): (path: string) => boolean {
+  const patterns = globs.map((glob) => glob.replace(/^\.\/|\/+$/g, '')).filter(Boolean);
+  const matches = picomatch(patterns, { dot: true });
+  return (path) => matches(path);
+}
+
 function globsIn(root: string): string[] {
-  const read = (name: string) =>
-    orNothing(() => existsSync(join(root, name)) && readFileSync(join(root, name), 'utf8')) || '';
-  const manifest = (name: string): Manifest => orNothing(() => JSON.parse(read(name) || '{}') as Manifest) ?? {};
-  const { workspaces } = manifest('package.json');
-  const { workspace } = manifest('deno.json');
-  const lists = [
-    Array.isArray(workspaces) ? workspaces : workspaces?.packages,
-    Array.isArray(workspace) ? workspace : workspace?.members,
-    packagesInYaml(read('pnpm-workspace.yaml')),
-  ];
-  return lists.flat().filter((glob): glob is string => typeof glob === 'string' && !glob.startsWith('!'));
+  const lists = MANIFESTS.map((name) => {
+    const json = stripJsonComments(textOf(root, name) || '{}', { trailingCommas: true });
+    const { workspaces, workspace } = orNothing(() => JSON.parse(json) as Manifest) ?? {};
+    if (name === 'package.json') return Array.isArray(workspaces) ? workspaces : workspaces?.packages;
+    return Array.isArray(workspace) ? workspace : workspace?.members;
+  });
+  const globs = [...lists, packagesInYaml(textOf(root, 'pnpm-workspace.yaml'))].flat();
+  return globs.filter((glob): glob is string => typeof glob === 'string');
 }
 
 /** The list under `packages:`, written in brackets or with a dash on each line. */
 function packagesInYaml(text: string): string[] {
   const list = /^packages:(.*(?:\r?\n(?![\w]).*)*)/m.exec(text.replace(/(^|\s)#.*/g, '$1'))?.[1] ?? '';
-  return list.split(/[\n,[\]]/).flatMap((item) => item.replace(/^\s*-\s|['"]/g, '').trim() || []);
+  const items = [...list.matchAll(YAML_ITEM)].map(([, single, double, bare]) => single ?? double ?? bare ?? '');
+  return items.filter((item) => item !== '-');
 }
 
-/** Matches the path of a member's folder, or of any folder inside it. */
-function patternOf(glob: string): RegExp {
-  const escaped = glob.replace(/^\.\/|\/$/g, '').replace(/[.+?^${}()|[\]\\]/g, '\\$&');
-  return new RegExp(`^${escaped.replace(/\*\*?/g, (stars) => (stars === '*' ? '[^/]+' : '.+'))}/`);
+function textOf(folder: string, name: string): string {
+  const file = join(folder, name);
+  return orNothing(() => existsSync(file) && readFileSync(file, 'utf8').replace(/^\ufeff/, '')) || '';
 }

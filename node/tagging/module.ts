@@ -1,4 +1,5 @@
 // The one function from a module to its tagged code. The command, the loader and every plugin call it.
+import { isBuiltin } from 'node:module';
 import { mapToSources } from '../../src/tags/write/maps';
 import { addTags, type Output } from '../../src/tags/write/tagger';
 import { ownMapOf, type OwnMap } from './own-map';
@@ -19,6 +20,8 @@ export interface Module {
   hasAllSources?: boolean;
   /** Without this, the code is JavaScript. */
   syntax?: Syntax;
+  /** Modules that the code asks for, and that the bundler cannot find. */
+  missing?: string[];
 }
 
 export interface TaggedModule extends Output {
@@ -36,6 +39,19 @@ export function tagModule(module: Module): TaggedModule {
   const json = typeof module.map === 'object' ? JSON.stringify(module.map) : (module.map ?? ownMap?.json);
   const map = json === undefined ? undefined : parseMap(json, ownMap?.file ?? file);
   const { locate, sources } = createLocator({ ...module, map, isOwnMap: !!ownMap });
-  const output = addTags({ code, file, map, locate, syntax: module.syntax });
+  const output = addTags({ code, file, map, locate, syntax: module.syntax, missing: module.missing });
   return { ...output, ownMap, sources, mapToSources: () => json && mapToSources(output, json) };
+}
+
+/** The same for a bundler, whose build must still fail on a module that is missing. For one, `resolve` fails or gives nothing. */
+export async function tagForBundler(
+  module: Module,
+  resolve: (request: string) => Promise<unknown>,
+): Promise<TaggedModule> {
+  const tagged = tagModule(module);
+  const missing: string[] = [];
+  for (const request of new Set(tagged.requestsInTry)) {
+    if (!isBuiltin(request) && !(await resolve(request).catch(() => false))) missing.push(request);
+  }
+  return missing.length ? tagModule({ ...module, missing }) : tagged;
 }

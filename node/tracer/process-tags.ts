@@ -5,7 +5,7 @@ import type { Platform } from '../../src/tags/read/runtime';
 import { sharedTags, type SharedTags } from '../../src/tags/read/shared';
 import { turnsByTimer } from '../../src/tags/read/turns';
 import { loopTurn } from '../platform/loop';
-import { setTimeout } from '../platform/clock';
+import { nextTick, setTimeout } from '../platform/clock';
 import { NativePromise, program } from '../platform/program';
 import { OTHER_RUNTIME } from '../platform/runtime';
 import { isRejectedWith, stateOf } from './observe/state';
@@ -23,6 +23,7 @@ function nodePlatform(): Platform {
   return {
     NativePromise,
     turns: { current: loopTurn, isRecent: (turn) => turn === loopTurn() },
+    afterMicrotasks: nextTick,
     outcomeOf(promise, reason) {
       const state = stateOf(promise, reason);
       if (state === 'pending') return state;

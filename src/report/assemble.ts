@@ -98,10 +98,10 @@ function hash(text: string): string {
   return hashes(text, () => fnv1a(text));
 }
 
-/** The 64-bit form. */
+/** The 64-bit form. A literal such as `1n` would be a syntax error in an older engine, and stop the whole script. */
 function fnv1a(text: string): string {
-  let value = 0xcbf29ce484222325n;
-  for (let i = 0; i < text.length; i++)
-    value = BigInt.asUintN(64, (value ^ BigInt(text.charCodeAt(i))) * 0x100000001b3n);
+  const prime = BigInt('0x100000001b3');
+  let value = BigInt('0xcbf29ce484222325');
+  for (let i = 0; i < text.length; i++) value = BigInt.asUintN(64, (value ^ BigInt(text.charCodeAt(i))) * prime);
   return value.toString(16).padStart(16, '0');
 }

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 
 export function assertNoOwnFailure(output) {
-  const at = output.indexOf('trace-dangling: internal failure: ');
+  // A crash in a minified bundle prints our source text too.
+  const at = output.search(/trace-dangling: internal failure: (?![$"'`])/);
   assert.ok(at < 0, output.slice(at, at + 2000));
 }

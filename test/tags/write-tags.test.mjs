@@ -142,6 +142,28 @@ test('it knows sources without git, in each format of the index, and in a checko
   }
 });
 
+test('it knows sources with GIT_DIR, a sparse index and a split index', async () => {
+  const COMMIT = 'git -c user.name=a -c user.email=a@example.com commit -qm a';
+  const SET_UPS = [
+    ['git init -q --bare store && GIT_DIR=store GIT_WORK_TREE=. git add src', { GIT_DIR: 'store', GIT_WORK_TREE: '.' }],
+    [
+      `git init -q && git add src && ${COMMIT} && git sparse-checkout set --sparse-index dist && mkdir src && cp dist/app.js src`,
+    ],
+    ['git init -q && git add . && git update-index --split-index && git rm -qr --cached dist'],
+  ];
+  for (const [script, env] of SET_UPS) {
+    const cwd = folderWith({ 'src/app.js': PLAIN, 'dist/app.js': PLAIN });
+    assert.equal((await run('sh', ['-c', script], { cwd })).status, 0);
+    const statusOf = async (target, more) =>
+      (await node([CLI, '--write-tags', target], { cwd, env: { ...env, ...more } })).status;
+    assert.deepEqual(
+      [await statusOf('src'), await statusOf('src', { PATH: '' }), await statusOf('dist')],
+      [2, 2, 0],
+      script,
+    );
+  }
+});
+
 test('it refreshes compressed copies', async () => {
   const cwd = folderWith({ 'app.js': PLAIN, 'app.js.gz': gzipSync(PLAIN), 'app.js.br': brotliCompressSync(PLAIN) });
   await writeTags(cwd, '.');
@@ -206,6 +228,12 @@ test('sources are named from the root of the workspace that lists their package'
       'packages/a/index.js',
     ],
     [{ 'package.json': '{ "workspaces": ["apps/*"] }' }, 'index.js'],
+    [{ 'package.json': '{ "workspaces": ["packages/*", "!packages/a"] }' }, 'index.js'],
+    ...['{apps,packages}/*', 'packages/**/*', './packages/a*/'].flatMap((glob) => [
+      [{ 'package.json': `\ufeff{ "workspaces": ["${glob}", "!**/test/**"] }` }, 'packages/a/index.js'],
+      [{ 'pnpm-workspace.yaml': `packages: ["${glob}", other]\r\n` }, 'packages/a/index.js'],
+    ]),
+    [{ 'deno.jsonc': '// Members.\n{ "workspace": ["./packages/a",], }' }, 'packages/a/index.js'],
   ];
   for (const [files, name] of WORKSPACES) {
     const cwd = folderWith({ ...files, 'packages/a/package.json': '{}', 'packages/a/index.js': PLAIN });

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { refuse } from '../../../src/report/options';
-import { isTrackedByGit } from './git-index';
+import { isTrackedByGit } from './tracked';
 
 const SCRIPT = /\.[cm]?js$/;
 const SKIPPED_FOLDERS = new Set(['node_modules', '.git']);

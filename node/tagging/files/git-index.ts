@@ -1,53 +1,34 @@
-// Which files git tracks. The index is read here, since git may be missing, or refuse a checkout that another user owns.
+// Reads git's index, for when git is missing, or refuses a checkout that another user owns.
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
-import { refuse } from '../../../src/report/options';
+import { join, resolve } from 'node:path';
 import { orNothing } from '../../../src/runtime/attempt';
-import { createCache } from '../../../src/runtime/cache';
-import { foldersAbove } from '../../platform/path';
 
 const HEADER_BYTES = 12;
 /** An entry starts with the file's times, mode, owner and size. */
 const STAT_BYTES = 40;
 const HAS_MORE_FLAGS = 0x4000;
 
-const tracked = createCache<Set<string>>(50);
-
-/** The nearest repository decides, so a submodule's files count too. */
-export function isTrackedByGit(file: string): boolean {
-  const root = foldersAbove(dirname(file)).find((folder) => existsSync(join(folder, '.git')));
-  if (!root) return false;
-  const paths = tracked(
-    root,
-    () =>
-      orNothing(() => pathsTrackedIn(root)) ??
-      refuse(`cannot read git's index in ${root}, to tell sources from output`),
-  );
-  return paths.has(relative(root, file).replaceAll('\\', '/'));
-}
-
-function pathsTrackedIn(root: string): Set<string> {
-  const folder = gitFolderOf(root);
+/**
+ * `dotGit` is a repository's `.git`. A path that ends in a slash stands for a folder that a sparse checkout leaves out.
+ * With a split index, a path may no longer be tracked.
+ */
+export function pathsInIndexOf(dotGit: string): string[] {
+  const folder = gitFolderOf(dotGit);
   // A submodule's `.git` may be copied into a container without the folder that it names.
-  if (!existsSync(folder)) return new Set();
+  if (!existsSync(folder)) return [];
   const common = resolve(folder, orNothing(() => readFileSync(join(folder, 'commondir'), 'utf8').trim()) ?? '.');
   const config = orNothing(() => readFileSync(join(common, 'config'), 'utf8')) ?? '';
   const hashBytes = /objectformat\s*=\s*sha256/i.test(config) ? 32 : 20;
   // With `core.splitIndex`, most entries are in a shared file.
   const indexes = readdirSync(folder).filter((name) => name === 'index' || name.startsWith('sharedindex.'));
-  return new Set(indexes.flatMap((name) => pathsInIndex(readFileSync(join(folder, name)), hashBytes)));
+  return indexes.flatMap((name) => pathsInIndex(readFileSync(join(folder, name)), hashBytes));
 }
 
 /** In a worktree or a submodule, `.git` is a file that names the folder. */
-function gitFolderOf(root: string): string {
-  const path = join(root, '.git');
-  if (statSync(path).isDirectory()) return path;
-  return resolve(
-    root,
-    readFileSync(path, 'utf8')
-      .replace(/^gitdir:/, '')
-      .trim(),
-  );
+function gitFolderOf(dotGit: string): string {
+  if (statSync(dotGit).isDirectory()) return dotGit;
+  const named = readFileSync(dotGit, 'utf8').replace(/^gitdir:/, '');
+  return resolve(dotGit, '..', named.trim());
 }
 
 function pathsInIndex(index: Buffer, hashBytes: number): string[] {

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { isMainThread, parentPort } from 'node:worker_threads';
 import { debug } from '../../../src/runtime/attempt';
 import { patch } from '../../../src/runtime/patch';
+import { leftToDeno } from './deno';
 import { syntaxOfFormat, tagLoaded, type LoadContext, type Loaded } from './loaded';
 import { tagAtLoad } from './tag-at-load';
 import { OTHER_RUNTIME } from '../../platform/runtime';
@@ -66,7 +67,9 @@ function tagOnThisThread(registerHooks: RegisterHooks): void {
     load(url, context, next) {
       const loaded = next(url, context);
       const goesToCompile = [...(context.conditions ?? [])].includes('require');
-      return goesToCompile ? loaded : tagLoaded(url, context, loaded);
+      if (goesToCompile) return loaded;
+      const tagged = tagLoaded(url, context, loaded);
+      return OTHER_RUNTIME && tagged === loaded ? leftToDeno(url, loaded) : tagged;
     },
   };
   let registered = registerHooks(hooks);

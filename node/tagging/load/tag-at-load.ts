@@ -5,20 +5,28 @@ import { debug, orNothing, peek } from '../../../src/runtime/attempt';
 import { mapUrlOf } from '../../../src/source/map-url';
 import { hasTags } from '../../../src/syntax/tag-names';
 import type { Syntax } from '../../../src/tags/write/typed';
+import { notify } from '../../platform/notify';
 import { portableName } from '../../platform/portable';
 import { isAppFile } from '../app-files';
 import { ownMapOf } from '../own-map';
+import type { Module } from '../module';
 import { cached } from './cache';
+import { hasRoomToTag } from './room';
 
 /** A checksum of our sources, which the build fills in. */
 declare const BUILD_ID: string;
 
 type Tagger = typeof import('../../entries/tagger');
 
-/** Stands in the cache for a module that needs no tag. */
+/** These stand in the cache for a module that needs no tag, and for one that must get none. */
 const UNCHANGED = '';
-/** Tagging takes some forty times a text's size in memory. */
+const MINIFIED = '\0minified';
+
 const LARGEST_MODULE = 10e6;
+const BETTER_WAY = 'Tag it when you build it, with a plugin or with trace-dangling --write-tags.';
+
+/** The program is better off with no tags in this module, and its user should know. */
+class Refusal extends Error {}
 
 let tagger: Tagger | undefined;
 
@@ -26,7 +34,6 @@ let tagger: Tagger | undefined;
 export function tagAtLoad(code: string, file: string, syntax?: Syntax): string {
   try {
     if (!isAbsolute(file) || !isAppFile(file)) return code;
-    if (code.length > LARGEST_MODULE) throw new Error(`it is over ${LARGEST_MODULE / 1e6} MB`);
     const root = dirname(process.argv[1] ?? file);
     const mapUrl = mapUrlOf(code);
     // With a map, the tagger can tell which of a bundle's sources have tags, and adds none to those.
@@ -34,11 +41,22 @@ export function tagAtLoad(code: string, file: string, syntax?: Syntax): string {
     // An inline map is part of the code.
     const map = mapUrl?.startsWith('data:') ? undefined : orNothing(() => ownMapOf(file, code)?.json);
     const inputs = [BUILD_ID, file, portableName(file, root), syntax ?? '', map ?? '', code];
-    return cached(inputs, () => loadTagger().tagForLoading({ code, file, root, syntax }) ?? UNCHANGED) || code;
+    const tagged = cached(inputs, () => tag({ code, file, root, syntax }, map));
+    if (tagged === MINIFIED) throw new Refusal('it is minified, and its source map on the disk would no longer fit');
+    return tagged || code;
   } catch (error) {
-    debug(`trace-dangling: ${file} was left without tags: ${String(peek(error, 'message'))}`);
+    const problem = `${file} was left without tags: ${String(peek(error, 'message'))}`;
+    if (error instanceof Refusal && !hasTags(code)) notify(`${problem}. ${BETTER_WAY}`);
+    else debug(`trace-dangling: ${problem}`);
     return code;
   }
+}
+
+function tag(module: Module, map: string | undefined): string {
+  if (module.code.length > LARGEST_MODULE) throw new Refusal(`it is over ${LARGEST_MODULE / 1e6} MB`);
+  if (!hasRoomToTag(module.code, map)) throw new Refusal('tagging it might not fit in the free memory');
+  const { isMinifiedWithMapOnDisk, tagForLoading } = loadTagger();
+  return isMinifiedWithMapOnDisk(module) ? MINIFIED : (tagForLoading(module) ?? UNCHANGED);
 }
 
 function loadTagger(): Tagger {

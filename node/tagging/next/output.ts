@@ -1,6 +1,7 @@
 // Tags what Next has compiled. Turbopack runs loaders before its own compiler and macros, so tags cannot go in earlier.
 import { existsSync, readFileSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { relative, sep } from 'node:path';
+import { orNothing } from '../../../src/runtime/attempt';
 import { ownerOf } from '../../../src/source/owner';
 import { filesIn } from '../files/files';
 import { tagFiles } from '../files/command';
@@ -8,20 +9,23 @@ import { replaceFiles } from '../files/tag-file';
 import { ownMapOf } from '../own-map';
 import { parseMap } from '../parse-map';
 
-export function tagNextOutput(distDir: string, projectDir: string): void {
-  const folders = ['static', 'server'].map((name) => join(distDir, name)).filter(existsSync);
+export function tagNextOutput(outputs: string[], projectDir: string): void {
+  const folders = outputs.filter(existsSync);
   tagFiles(folders.flatMap(filesIn).filter(holdsAppCode), folders, { root: projectDir, hasAllSources: true });
 }
 
 /** Most chunks hold only packages, and a file with no map is a manifest. */
 function holdsAppCode(file: string): boolean {
   const own = file.endsWith('.js') ? ownMapOf(file, readFileSync(file, 'utf8')) : undefined;
-  return !!own && parseMap(own.json, own.file ?? file).files.some((source) => source && ownerOf(source) === 'app');
+  const map = own && orNothing(() => parseMap(own.json, own.file ?? file));
+  return !!map?.files.some((source) => source && ownerOf(source) === 'app');
 }
 
-/** Removes the maps that were made only for the tags. */
+/** Removes the maps that were made only for the tags. The files in `media` are the user's assets, whatever their names. */
 export function dropMaps(folder: string): void {
+  const isAsset = (file: string) => relative(folder, file).split(sep).includes('media');
   for (const file of existsSync(folder) ? filesIn(folder) : []) {
+    if (isAsset(file)) continue;
     if (file.endsWith('.map')) rmSync(file);
     else if (/\.(js|css)$/.test(file)) dropMapComment(file);
   }

@@ -2,10 +2,13 @@
 import { isAbsolute } from 'node:path';
 import type { Options } from '../../../src/report/options';
 import { hasTags } from '../../../src/syntax/tag-names';
+import { notify } from '../../platform/notify';
 import { isAppFile } from '../app-files';
-import { tagModule } from '../module';
+import { embeddedRuntime } from '../embedded';
+import { tagForBundler } from '../module';
+import { chunksForRuntime, withRuntimeFirst } from './chunks';
 import { CLASSIC_RUNTIME_PATH, RUNTIME_ID, runtimeModule, type Target } from './runtime-module';
-import { outputsOf, type PluginContext, type ResolvedConfig } from './types';
+import { outputsOf, type Chunk, type OutputOptions, type PluginContext, type ResolvedConfig } from './types';
 
 export interface State {
   options: Options;
@@ -24,22 +27,39 @@ const RESOLVED_RUNTIME_ID = '\0trace-dangling:runtime';
 const IMPORT = `import '${RUNTIME_ID}';`;
 
 /** The hooks that a worker's build needs too. */
-export function taggingPlugin(state: State): { name: string } & Record<string, unknown> {
+export function taggingPlugin(state: State, isForWorker = false): { name: string } & Record<string, unknown> {
+  const withRuntime = new WeakMap<object, Set<string>>();
   return {
     name: 'trace-dangling',
     enforce: 'post',
     resolveId: { order: 'pre', handler: (id: string) => (id === RUNTIME_ID ? RESOLVED_RUNTIME_ID : undefined) },
     load(this: PluginContext, id: string, { ssr = false } = {}) {
       const { config, options } = state;
-      if (!config || id !== RESOLVED_RUNTIME_ID) return;
-      return runtimeModule(options, targetOf(this, config, ssr), config.command === 'serve' ? config.base : undefined);
+      if (config && id === RESOLVED_RUNTIME_ID) return runtimeModule(options, targetOf(this, config, ssr), config.base);
     },
     transform(this: PluginContext, code: string, id: string) {
       const { config } = state;
-      if (!config) return;
-      // In a build, a page is a module that imports its scripts.
-      if (id.endsWith('.html') && config.command === 'build') return { code: IMPORT + code, map: null };
-      return isAppModule(id) && !hasTags(code) ? transform(this, { code, id, config }, state.sources) : undefined;
+      return config && isAppModule(id) && !hasTags(code)
+        ? transform(this, { code, id, config }, state.sources)
+        : undefined;
+    },
+    // This comes first, so that the runtime is lowered and minified with the rest of its chunk.
+    renderChunk: {
+      order: 'pre',
+      handler(
+        this: PluginContext,
+        code: string,
+        { fileName }: Chunk,
+        output: OutputOptions,
+        { chunks }: { chunks: Record<string, Chunk> },
+      ) {
+        const { config, options } = state;
+        if (config?.command !== 'build' || isLibrary(this, config)) return;
+        if (!withRuntime.has(chunks)) withRuntime.set(chunks, chunksForRuntime(chunks, isAppModule));
+        if (!withRuntime.get(chunks)?.has(fileName)) return;
+        const isNode = !isForWorker && targetOf(this, config, isServerBuild(this, config)) === 'node';
+        return withRuntimeFirst(code, embeddedRuntime(options, isNode ? 'node' : 'page'), !!output.sourcemap);
+      },
     },
   };
 }
@@ -50,45 +70,42 @@ interface Request {
   config: ResolvedConfig;
 }
 
-function transform(context: PluginContext, request: Request, sources: State['sources']) {
+async function transform(context: PluginContext, request: Request, sources: State['sources']) {
   const { code, id, config } = request;
   const file = fileOf(id);
+  const isBuild = config.command === 'build';
   try {
     // In a build, Vite's map of an inline script counts from the start of the script.
     const map = INLINE_MODULE.test(id) ? undefined : context.getCombinedSourcemap();
-    const tagged = tagModule({ code, file, map, root: config.root });
+    const resolve = async (wanted: string) => !isBuild || context.resolve(wanted, id);
+    const tagged = await tagForBundler({ code, file, map, root: config.root }, resolve);
     for (const [name, path] of tagged.sources) sources.set(name, path);
-    return { code: withRuntime(context, request, tagged), map: tagged.map().toString() };
+    if (isBuild && !tagged.tags) return;
+    return { code: isBuild ? tagged.code : importingRuntime(request, tagged), map: tagged.map().toString() };
   } catch (error) {
-    context.warn(`${file} was left without tags: ${(error as Error).message}`);
+    notify(`${file} was left without tags: ${(error as Error).message}`);
   }
 }
 
 /** Code with no `import` or `export` may be a classic script, a service worker or CommonJS, which cannot import. */
-function withRuntime(
-  context: PluginContext,
-  { id, config }: Request,
-  tagged: { code: string; isModule: boolean },
-): string {
-  const { code, isModule } = tagged;
-  const isDev = config.command === 'serve';
-  if (!isDev && isLibrary(context, config)) return code;
-  if (isDev && /[?&]type=classic/.test(id)) {
+function importingRuntime({ id, config }: Request, { code, isModule }: { code: string; isModule: boolean }): string {
+  if (/[?&]type=classic/.test(id)) {
     const start = `;importScripts(${JSON.stringify(config.base + CLASSIC_RUNTIME_PATH)});`;
     return code.replace(/^(\s*(['"])use strict\2;?)?/, (directive) => directive + start);
   }
-  const isEntry = isDev
-    ? /[?&]type=module/.test(id)
-    : !!context.getModuleInfo(id)?.isEntry && !/\bexports\b/.test(code);
   // An import runs first wherever it stands, and at the end it moves nothing.
-  return isModule || isEntry || INLINE_MODULE.test(id) ? `${code}\n;${IMPORT}` : code;
+  return isModule || /[?&]type=module/.test(id) || INLINE_MODULE.test(id) ? `${code}\n;${IMPORT}` : code;
+}
+
+function isServerBuild({ environment }: PluginContext, config: ResolvedConfig): boolean {
+  return environment ? environment.config.consumer === 'server' : !!config.build.ssr;
 }
 
 /** A library keeps its tags, and leaves it to the application to start the runtime. */
-function isLibrary({ environment }: PluginContext, config: ResolvedConfig): boolean {
-  const build = environment?.config.build ?? config.build;
-  const isServer = environment?.config.consumer === 'server';
-  return !!build.lib || (!isServer && outputsOf(build).some(({ preserveModules }) => preserveModules));
+function isLibrary(context: PluginContext, config: ResolvedConfig): boolean {
+  const build = context.environment?.config.build ?? config.build;
+  const keepsModules = outputsOf(build).some(({ preserveModules }) => preserveModules);
+  return !!build.lib || (keepsModules && !isServerBuild(context, config));
 }
 
 function targetOf({ environment }: PluginContext, config: ResolvedConfig, isServer: boolean): Target {

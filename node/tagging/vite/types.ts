@@ -1,7 +1,7 @@
 // The parts of Vite's API that the plugin uses. They are the same from Vite 5 on, and spare our types an import of it.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 
-interface OutputOptions {
+export interface OutputOptions {
   sourcemap?: unknown;
   preserveModules?: boolean;
 }
@@ -9,13 +9,25 @@ interface OutputOptions {
 export interface BuildConfig {
   sourcemap?: unknown;
   lib?: unknown;
+  ssr?: unknown;
   rollupOptions?: { output?: OutputOptions | OutputOptions[] };
   rolldownOptions?: { output?: OutputOptions | OutputOptions[] };
 }
 
-export interface UserConfig {
-  build?: BuildConfig;
-  environments?: Record<string, { build?: BuildConfig }>;
+type ConfigHook = (config: unknown) => unknown;
+
+export interface OtherPlugin {
+  transform?: unknown;
+  configResolved?: ConfigHook | { handler: ConfigHook };
+}
+
+export interface Chunk {
+  fileName: string;
+  isEntry: boolean;
+  imports: string[];
+  dynamicImports: string[];
+  modules: Record<string, { renderedLength: number }>;
+  moduleIds: string[];
 }
 
 export interface ResolvedConfig {
@@ -23,6 +35,8 @@ export interface ResolvedConfig {
   base: string;
   command: string;
   build: BuildConfig;
+  /** It is absent in Vite 5. */
+  environments?: Record<string, { build: BuildConfig }>;
   ssr?: { target?: string };
   plugins: { name: string }[];
   /** Vitest's part of the config. */
@@ -44,8 +58,7 @@ export interface PluginContext {
   /** It is absent in Vite 5. */
   environment?: { name: string; config: { consumer: string; build: BuildConfig; resolve: { conditions: string[] } } };
   getCombinedSourcemap(): object;
-  getModuleInfo(id: string): { isEntry: boolean } | null;
-  warn(message: string): void;
+  resolve(request: string, importer: string): Promise<unknown>;
 }
 
 export function outputsOf(build: BuildConfig | undefined): OutputOptions[] {

@@ -4,32 +4,49 @@ interface Hook<T> {
   tap(name: string, listener: (value: T) => void): void;
 }
 
+type FileRule = string | RegExp | ((file: string) => boolean);
+
+interface EntryOptions {
+  library?: unknown;
+  runtime?: string | false;
+}
+
+export interface Chunk {
+  name?: string;
+  /** It is absent in early versions of Rspack. */
+  getEntryOptions?(): EntryOptions | undefined;
+}
+
+interface Compilation {
+  hooks: { additionalTreeRuntimeRequirements: Hook<Chunk> };
+  addRuntimeModule(chunk: Chunk, module: object): void;
+}
+
 export interface Compiler {
-  context: string;
   options: {
+    name?: string;
     mode?: string;
     devtool?: string | false;
     plugins: ({ name?: string } | undefined)[];
-    target?: string | string[] | false;
-    output: { library?: unknown };
-    module: { rules: unknown[] };
+    entry: Record<string, EntryOptions> | (() => unknown);
+    externalsPresets: Partial<Record<'node' | 'electronRenderer' | 'electronPreload' | 'nwjs', boolean>>;
+    output: { library?: unknown; environment?: { arrowFunction?: boolean } };
+    module: { rules: unknown[]; noParse?: FileRule | FileRule[] };
   };
-  hooks: { compilation: Hook<object> };
+  hooks: { afterEnvironment: Hook<void>; compilation: Hook<Compilation>; thisCompilation: Hook<Compilation> };
+  /** It is absent in webpack 4. */
   webpack: {
+    version: string;
     rspackVersion?: string;
+    RuntimeModule: new (name: string) => object;
     SourceMapDevToolPlugin: new (options: object) => { apply(compiler: Compiler): void };
     NormalModule: { getCompilationHooks(compilation: object): { loader: Hook<LoaderContext> } };
-    EntryPlugin: new (
-      context: string,
-      entry: string,
-      options: { name: undefined },
-    ) => { apply(compiler: Compiler): void };
   };
 }
 
 export interface LoaderOptions {
-  /** The module that starts the runtime, and its code. It is absent for a library. */
-  runtime?: { file: string; code: string };
+  /** Say nothing of a module that is left without tags. */
+  isQuiet: boolean;
 }
 
 export interface LoaderContext {
@@ -38,9 +55,9 @@ export interface LoaderContext {
   rootContext: string;
   sourceMap?: boolean;
   data: { wantsMap?: boolean };
-  utils: { contextify(context: string, request: string): string };
-  context: string;
+  _module?: { type?: string };
   getOptions(): LoaderOptions;
-  emitWarning(warning: Error): void;
-  callback(error: null, code: string, map?: object | string): void;
+  context: string;
+  getResolve(options: object): (folder: string, request: string) => Promise<unknown>;
+  async(): (error: null, content: string | Buffer, map?: object | string, meta?: unknown) => void;
 }

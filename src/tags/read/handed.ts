@@ -1,5 +1,6 @@
 // The promises that plain functions returned to packages lately. A package may await one, and drop a promise of its own.
 // They get no handler, since that would hide their rejection.
+import type { Turns } from './turns';
 
 export interface Handed {
   tag: string;
@@ -8,30 +9,87 @@ export interface Handed {
   ended: number;
   time: number;
   /** These two are kept only where a promise's state can be read. */
-  turn?: number;
-  promise?: WeakRef<object>;
+  turn: number | undefined;
+  promise: { deref(): object | undefined } | undefined;
 }
 
 export interface HandedPromises {
-  add(entry: Handed): void;
+  add(promise: object, tag: string, began: number, ended: number): void;
   remove(entry: Handed): void;
   /** The oldest first. */
   recent(): Handed[];
 }
 
+/** Runs a task once the microtasks have drained. */
+export type AfterMicrotasks = (task: () => void) => void;
+
 const MOST_KEPT = 64;
 /** Few requests take longer than this. */
 const LONGEST_MS = 60_000;
+/** More promises than this in one turn are a burst. */
+const MOST_BEFORE_BURST = 8;
+/** In a burst, only this many of the latest promises from one function are kept. */
+const MOST_HELD = 16;
 
-// Built-ins are taken at load, since fake timers replace it.
+// Built-ins are taken at load, since the program or its fake timers may replace them.
 export const { now: wallClock } = Date;
+const NativeWeakRef = globalThis.WeakRef;
 
-export function createHandedPromises(): HandedPromises {
+class StrongRef {
+  constructor(readonly target: object) {}
+
+  deref(): object {
+    return this.target;
+  }
+}
+
+/**
+ * A WeakRef keeps its target alive until the microtasks drain, and a loop of `await`s may never let them. So a burst
+ * holds its few latest promises directly, and makes WeakRefs of those when it ends. Without `afterMicrotasks`, no
+ * promise is kept.
+ */
+export function createHandedPromises(turns: Turns, afterMicrotasks?: AfterMicrotasks): HandedPromises {
   const ring: (Handed | undefined)[] = [];
-  let count = 0;
+  let next = 0;
+  let turn: number | undefined;
+  let time = 0;
+  let countInTurn = 0;
+  let isBurst = false;
+
+  function referTo(promise: object, tag: string): Handed['promise'] {
+    if (isBurst) {
+      const earlier = ring[(next + MOST_KEPT - MOST_HELD) % MOST_KEPT];
+      if (earlier?.tag === tag && earlier.turn === turn) earlier.promise = undefined;
+      return new StrongRef(promise);
+    }
+    time = wallClock();
+    if (!afterMicrotasks) return;
+    const current = turns.current();
+    countInTurn = current === turn ? countInTurn + 1 : 1;
+    turn = current;
+    if (countInTurn >= MOST_BEFORE_BURST) {
+      afterMicrotasks(endBurst);
+      isBurst = true;
+    }
+    return new NativeWeakRef(promise);
+  }
+
+  function endBurst(): void {
+    isBurst = false;
+    countInTurn = 0;
+    for (let index = 0; index < ring.length; index++) {
+      const entry = ring[index];
+      if (!(entry?.promise instanceof StrongRef)) continue;
+      entry.promise = new NativeWeakRef(entry.promise.target);
+      entry.time = wallClock();
+    }
+  }
+
   return {
-    add(entry) {
-      ring[count++ % MOST_KEPT] = entry;
+    add(promise, tag, began, ended) {
+      const reference = referTo(promise, tag);
+      ring[next] = { tag, began, ended, time, turn, promise: reference };
+      next = (next + 1) % MOST_KEPT;
     },
     remove(entry) {
       const index = ring.indexOf(entry);

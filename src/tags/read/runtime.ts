@@ -1,7 +1,7 @@
 // What tagged code calls. It runs for most calls, and must neither throw nor run code of the program's.
 import { Role, type Runtime } from '../format';
 import { createFailures, isObject, type Failures } from './failures';
-import { createHandedPromises, wallClock, type HandedPromises } from './handed';
+import { createHandedPromises, type AfterMicrotasks, type HandedPromises } from './handed';
 import { Mark } from './marks';
 import type { Turns } from './turns';
 import { isThenable } from './thenable';
@@ -13,6 +13,8 @@ export interface Platform {
   turns: Turns;
   /** Where a promise's state can be read without a handler. `other`: it settled, but not with this reason. */
   outcomeOf?(promise: object, reason: unknown): 'pending' | 'failed' | 'other';
+  /** It is given wherever `outcomeOf` is. */
+  afterMicrotasks?: AfterMicrotasks;
   /** Whether the application made this error for one failure, and so shares it with no earlier one. */
   isFreshError?(reason: unknown): boolean;
 }
@@ -31,12 +33,11 @@ const NO_LIST = {};
 
 // Built-ins are taken at load, since the program may replace them.
 const { isArray } = Array;
-const NativeWeakRef = globalThis.WeakRef;
 
 export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp: OldStamp; records: Records } {
   const { NativePromise, turns } = platform;
   const failures = createFailures(turns);
-  const handed = createHandedPromises();
+  const handed = createHandedPromises(turns, platform.afterMicrotasks);
   /** In `queue = queue.then(…)` only the last link can dangle, so it waits here for its mark until something else comes. */
   const lastLink = { promise: undefined as object | undefined, tag: '' };
   /** An array of promises that a function is returning. Its caller's tag applies to each of them. */
@@ -109,8 +110,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
       if (!isPromise(value)) return value;
       mark(value, tag);
       try {
-        const promise = platform.outcomeOf && new NativeWeakRef(value);
-        handed.add({ tag, began, ended: ++calls, time: wallClock(), promise, turn: promise && turns.current() });
+        handed.add(value, tag, began, ++calls);
       } catch {
         // The stack is full.
       }

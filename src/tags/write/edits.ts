@@ -60,7 +60,7 @@ function needsOfFunctions({ values, failures }: Plan): Map<Node, Needs> {
  * A variable is quicker than a function around the value. But at the top of a script it would be a global, and in
  * a function that pauses it would keep its last value alive.
  */
-function usesVariable(node: Node): boolean {
+export function usesVariable(node: Node): boolean {
   const fn = functionAround(node);
   return !!fn && !fn.async && !fn.generator && contains(fn.body, node);
 }
@@ -122,7 +122,11 @@ function separateFromPrevious(code: MagicString, statement: Node): void {
   const list = statementsBeside(statement);
   const index = firstIndexWhere(list.length, (at) => (list[at] as Node).start >= statement.start);
   const previous = list[index - 1];
-  if (previous && code.original[previous.end - 1] !== ';') code.appendLeft(statement.start, ';');
+  // A bundler may put a banner before the first statement, and may take out an import or an export with its semicolon.
+  const isOpen = previous
+    ? code.original[previous.end - 1] !== ';' || /^(Im|Ex)port/.test(previous.type)
+    : parentOf(statement)?.type === 'Program';
+  if (isOpen) code.appendLeft(statement.start, ';');
 }
 
 /** There are none for a statement that stands alone, as after `else`. */

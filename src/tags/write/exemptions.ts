@@ -1,11 +1,13 @@
 // Everything that must not be tagged, each with the behaviour that a tag would change.
+import type { Program } from 'acorn';
 import { argumentsOf, calleeName, calleeOf, isCall, type Call } from '../../syntax/calls';
 import { functionAround, functionName, isFunction, ownNodesOf, type Fn } from '../../syntax/functions';
+import { declarationOf } from '../../syntax/imports';
 import { isInHelper } from '../../syntax/lowered';
 import { nameOf, rootOf } from '../../syntax/names';
 import { valueOf } from '../../syntax/scopes';
 import { isTag, isTryOfTag, tagAround } from '../../syntax/tags';
-import { ancestry, descendants, parentOf, type Node } from '../../syntax/tree';
+import { ancestry, descendants, parentOf, programOf, type Node } from '../../syntax/tree';
 
 /** `node` is the call with its optional chain, and `text` is the whole script. */
 type CallRule = (call: Call, node: Node, text: string) => boolean;
@@ -14,10 +16,11 @@ const CALL_RULES: CallRule[] = [
   hasTagAlready,
   isMarkedPure,
   isKnownByItsShape,
+  isPartOfRequest,
   isInsideLink,
   isReadByExportLexer,
   isQuotedInErrors,
-  isQuotedByAssert,
+  isForMacro,
   isTailCallOfItself,
   isInAsmModule,
   isInsideWith,
@@ -29,6 +32,8 @@ const BODY_RULES: ((fn: Fn) => boolean)[] = [hasTryOfTag, isInsideWith, callsEva
 
 const LOADERS = /^(eval|require|__(non_)?webpack_require__|__turbopack_\w+|__vite_\w+|define|importScripts)$/;
 const EXPORT_HELPERS = /^_+(export|exportStar|export_star|reExport|toCommonJS)$/;
+
+const withMacros = new WeakMap<Program, boolean>();
 
 export function isExemptCall(call: Call, node: Node, text: string): boolean {
   return CALL_RULES.some((rule) => rule(call, node, text));
@@ -63,6 +68,16 @@ function isKnownByItsShape(call: Call): boolean {
   if (root.type !== 'Identifier') return root.type === 'MetaProperty';
   const value = valueOf(root);
   return LOADERS.test(root.name) || (isCall(value) && calleeName(value) === 'createRequire');
+}
+
+/** A bundler works out what `require(names.replace('a', 'b').split(' '), run)` asks for. */
+function isPartOfRequest(call: Call): boolean {
+  for (const outer of ancestry(call)) {
+    if (isFunction(outer)) return false;
+    if (outer !== call && isCall(outer) && /^(require|define)$/.test(nameOf(rootOf(calleeOf(outer))) ?? ''))
+      return true;
+  }
+  return false;
 }
 
 /** Parentheses would end the optional chain of `a?.b().c` early, and `new (a().B)()` would call something else. */
@@ -115,16 +130,21 @@ function isQuotedInErrors(_: Call, node: Node): boolean {
   return isCall(parent) && calleeOf(parent) === node;
 }
 
-/** With no message of its own, Node's `assert(isValid(row))` finds its text by its column, and uses that. */
-function isQuotedByAssert(call: Call): boolean {
-  for (const outer of ancestry(call)) {
-    if (isFunction(outer)) return false;
-    if (!isCall(outer) || argumentsOf(outer).length !== 1) continue;
-    const callee = calleeOf(outer);
-    const owner = callee.type === 'MemberExpression' ? nameOf(callee.object) : undefined;
-    if (calleeName(outer) === 'assert' || (owner === 'assert' && calleeName(outer) === 'ok')) return true;
-  }
-  return false;
+/** Bun and Parcel run a macro while they compile, so they must be able to work out its call and its arguments. */
+function isForMacro(call: Call, _: Node, text: string): boolean {
+  return importsMacro(programOf(call), text) && [...ancestry(call)].some((outer) => isCall(outer) && isMacro(outer));
+}
+
+function importsMacro(program: Program, text: string): boolean {
+  if (!withMacros.has(program)) withMacros.set(program, /type\s*:\s*["']macro["']/.test(text));
+  return !!withMacros.get(program);
+}
+
+function isMacro(call: Call): boolean {
+  const declaration = declarationOf(rootOf(calleeOf(call)));
+  return (
+    declaration?.type === 'ImportDeclaration' && declaration.attributes.some(({ value }) => value.value === 'macro')
+  );
 }
 
 /** Bun and Safari reuse the frame for `return walk(next)`, so such a function may go deeper than the stack. */

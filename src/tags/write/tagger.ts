@@ -7,13 +7,14 @@ import { placeOf, type Place } from '../../source/place';
 import { positionOf, type Script } from '../../source/script';
 import type { SourceMap } from '../../source/source-map';
 import { callInChain, siteOffsetOf } from '../../syntax/calls';
-import { isFunction } from '../../syntax/functions';
-import { hasImportOrExport } from '../../syntax/imports';
+import { isFunction, type Fn } from '../../syntax/functions';
+import { hasImportOrExport, requestsOf } from '../../syntax/imports';
 import { parse } from '../../syntax/parse';
 import { hasTags } from '../../syntax/tag-names';
 import { namesRuntime } from '../../syntax/tags';
 import { descendants, linkParents, parentOf, type Node } from '../../syntax/tree';
 import type { Tag } from '../format';
+import { withoutTagsAtAssertions } from './assertions';
 import { tagCall } from './call-tags';
 import { writePlan } from './edits';
 import { isExemptCall } from './exemptions';
@@ -28,6 +29,8 @@ export interface Input {
   map?: SourceMap;
   /** Without this, the code is JavaScript. */
   syntax?: Syntax;
+  /** Modules that the bundler cannot find. It would take one for optional, if a tag put it inside a `try`. */
+  missing?: string[];
   /** The site as reports will give it, with a name that is the same on every machine. Nothing leaves it untagged. */
   locate(site: Frame): Pick<Tag, 'site' | 'isGenerated'> | undefined;
 }
@@ -37,6 +40,8 @@ export interface Output {
   /** From the tagged code to the code that was given. */
   map(): EncodedMap;
   tags: number;
+  /** The modules that are asked for inside a `try` that a tag added. */
+  requestsInTry: string[];
   /** It has `import`, `export` or `import.meta`, and so cannot be a classic script. */
   isModule: boolean;
   /** How much of the text comes after its last statement. */
@@ -56,7 +61,7 @@ export function addTags(input: Input): Output {
     return where ? { ...planned, tag: { ...planned.tag, ...where } } : [];
   }
 
-  const { values, failures } = planFor(tree, input.code, placeAt);
+  const { values, failures } = withoutTagsAtAssertions(planFor(tree, input, placeAt), tree, script);
   const plan = { values: values.flatMap(located), failures: failures.flatMap(located) };
   const code = new MagicString(input.code);
   writePlan(code, tree, plan);
@@ -64,15 +69,19 @@ export function addTags(input: Input): Output {
     code: code.toString(),
     map: () => code.generateMap({ hires: 'boundary', source: input.file }),
     tags: plan.values.length + plan.failures.length,
+    requestsInTry: plan.failures.flatMap(({ fn }) => requestsOf(fn)),
     isModule: hasImportOrExport(tree) || usesImportMeta(tree, input.code),
     trailerLength: input.code.length - (tree.body.at(-1)?.end ?? 0),
   };
 }
 
-function planFor(tree: Program, text: string, placeAt: (offset: number) => Place): Plan {
+function planFor(tree: Program, { code: text, missing }: Input, placeAt: (offset: number) => Place): Plan {
   const plan: Plan = { values: [], failures: [] };
+  const asksForMissing = (fn: Fn) => !!missing && requestsOf(fn).some((request) => missing.includes(request));
   for (const node of descendants(tree)) {
-    if (isFunction(node) && node.async && !node.generator) tagAsyncFunction(plan, node, placeAt(node.start));
+    if (isFunction(node) && node.async && !node.generator && !asksForMissing(node)) {
+      tagAsyncFunction(plan, node, placeAt(node.start));
+    }
     const call = parentOf(node)?.type === 'ChainExpression' ? undefined : callInChain(node);
     if (call && mayGivePromise(call) && !isExemptCall(call, node, text)) {
       tagCall(plan, call, node, placeAt(siteOffsetOf(call, text)));

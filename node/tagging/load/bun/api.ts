@@ -3,8 +3,14 @@
 /** Nothing passes the module on to the next plugin. */
 export type Loaded = { contents: string } | undefined;
 
+export interface Request {
+  path: string;
+  importer: string;
+  kind: string;
+}
+
 export interface Builder {
-  onResolve(options: { filter: RegExp }, resolve: () => void): void;
+  onResolve(options: { filter: RegExp }, resolve: (request: Request) => void): void;
   onLoad(options: { filter: RegExp }, load: (module: { path: string }) => Loaded): void;
 }
 

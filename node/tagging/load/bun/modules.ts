@@ -9,6 +9,7 @@ export const APP_CODE = /^(?!.*[\\/]node_modules[\\/]).*\.[cm]?[jt]sx?$/;
 
 /** `import text from './page.js' with { type: 'text' }`, and the same in `import()`. */
 const IMPORT_AS_DATA = /["']([^"'\n]+)["']\s*(?:,\s*\{\s*)?(?:with|assert)[\s:]*\{\s*type\s*:\s*["'](?:text|file)["']/g;
+const ASKS_FOR_DATA = /type\s*:\s*["'](text|file)["']/;
 const ADDS_PLUGIN = /\bBun\.plugin\(|\bimport\s*\{[^}]*\bplugin\b[^}]*\}\s*from\s*["']bun["']/;
 
 /** Bun allows JSX in a `.js` file. */
@@ -19,8 +20,13 @@ export function syntaxOfFile(path: string): Syntax | undefined {
 
 /** The files that this module imports for their text or their path, and not to run them. */
 export function importedAsData(code: string, importer: string): string[] {
-  if (!/type\s*:\s*["'](text|file)["']/.test(code)) return [];
+  if (!ASKS_FOR_DATA.test(code)) return [];
   return [...code.matchAll(IMPORT_AS_DATA)].flatMap(([, specifier = '']) => resolve(specifier, importer));
+}
+
+/** `import(name, { with: { type: 'text' } })` names its file only when it runs. */
+export function mayImportDataByName(code: string): boolean {
+  return ASKS_FOR_DATA.test(code) && /\bimport\s*\(/.test(code);
 }
 
 export function addsPlugin(code: string): boolean {

@@ -1,10 +1,15 @@
 // Tags modules as Bun loads them. The tags go into the source, and Bun compiles its types and JSX as it would have.
 import { readFileSync } from 'node:fs';
+import Module from 'node:module';
+import { dirname, extname, resolve } from 'node:path';
 import { attempt, debug } from '../../../../src/runtime/attempt';
+import { pathOf } from '../../../platform/path';
 import { tagAtLoad } from '../tag-at-load';
 import { bun, type Builder, type Loaded } from './api';
-import { addsPlugin, APP_CODE, esModulesFrom, importedAsData, syntaxOfFile } from './modules';
+import { addsPlugin, APP_CODE, esModulesFrom, importedAsData, mayImportDataByName, syntaxOfFile } from './modules';
 
+const requireHandlers = Reflect.get(Module, '_extensions') as Record<string, unknown>;
+const bunsHandlers = { ...requireHandlers };
 const dataFiles = new Set<string>();
 let hasLaterPlugin = false;
 
@@ -32,13 +37,27 @@ function takeKnownModules(builder: Builder): void {
 }
 
 function tagOrPassOn({ path }: { path: string }): Loaded {
-  if (hasLaterPlugin || dataFiles.has(path)) return;
+  if (hasLaterPlugin || dataFiles.has(path) || hasRequireHook(path)) return;
   const code = readFileSync(path, 'utf8');
   for (const file of importedAsData(code, path)) dataFiles.add(file);
+  if (mayImportDataByName(code)) takeDynamicImportsForData(path);
   hasLaterPlugin = addsPlugin(code);
   if (hasLaterPlugin) debug(`trace-dangling: ${path} adds a plugin, so the modules after it are left without tags.`);
   const contents = tagAtLoad(code, path, syntaxOfFile(path));
   return contents === code ? undefined : { contents };
+}
+
+/** Bun skips a hook on `require`, such as pirates adds, for a module that a plugin gives. */
+function hasRequireHook(path: string): boolean {
+  return requireHandlers[extname(path)] !== bunsHandlers[extname(path)];
+}
+
+function takeDynamicImportsForData(module: string): void {
+  addPlugin((builder) =>
+    builder.onResolve({ filter: APP_CODE }, ({ path, importer, kind }) => {
+      if (importer === module && kind === 'dynamic-import') dataFiles.add(resolve(dirname(module), pathOf(path)));
+    }),
+  );
 }
 
 function addPlugin(setup: (builder: Builder) => void): void {
