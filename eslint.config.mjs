@@ -34,6 +34,11 @@ export default tseslint.config(
   },
   layerRules,
   { files: ['node/**'], rules: { 'no-restricted-imports': forbidImports(['**/browser/*']) } },
+  {
+    files: ['node/**'],
+    ignores: ['node/entries/**'],
+    rules: { 'no-restricted-imports': forbidImports(['**/browser/*', '**/entries/*']) },
+  },
   { files: ['browser/**'], rules: { 'no-restricted-imports': forbidImports(['node:*', '**/node/*']) } },
   {
     // Programs under test are wrong on purpose.

@@ -128,7 +128,7 @@ function buildId() {
 
 export default [
   bundle('node/tracer/tracer.ts', { file: 'dist/tracer.cjs' }, { plugins: [noTypes] }),
-  bundle('node/entries/analysis.ts', { file: 'dist/analysis.cjs' }, { plugins: [licences('analysis')] }),
+  bundle('node/tracer/sources/analysis.ts', { file: 'dist/analysis.cjs' }, { plugins: [licences('analysis')] }),
   bundle(
     'node/entries/index.ts',
     { file: 'dist/index.cjs' },
@@ -171,7 +171,7 @@ export default [
   embedded('node', 'node/entries/tags.ts'),
   // The host may not compile it for its own target.
   embedded('page', 'browser/entries/tags.ts', 'es2018'),
-  bundle('node/entries/tagger.ts', { file: 'dist/tagger.cjs' }, { plugins: [licences('tagger')] }),
+  bundle('node/tagging/tagger.ts', { file: 'dist/tagger.cjs' }, { plugins: [licences('tagger')] }),
   bundle(
     'node/entries/production.ts',
     { file: 'dist/production.cjs', intro: buildId },

@@ -1,6 +1,6 @@
 // A package may drop a promise of its own, which failed because a function of the application's did. Reasons are
 // shared, so a function counts only when its failure can have gone on to that promise.
-import { endsInHandler, functionHandedOver } from '../../src/analysis/blame';
+import { endsInHandler, functionHandedOver } from '../../src/analysis/site/find';
 import { trailOf, type Trail } from '../../src/analysis/trail';
 import { isAppCode, placesOf } from '../../src/source/place';
 import type { RawFrame } from '../../src/source/stack';

@@ -50,7 +50,7 @@ function failureOfThrower(reason: unknown, waiters: Failure[]): Failure[] {
 export function waiterOn({ last }: Trail, stack: RawFrame[]): Run | undefined {
   const { fate, call, fn, place } = last ?? {};
   if (!fate?.at || !call || !fn?.async || !place) return;
-  const isWaitedFor = fate.outcome === 'handled' || fate.isBeforeCleanUp || isHandledInTime(call, fate);
+  const isWaitedFor = fate.outcome === 'handled' || fate.obstacle === 'cleanUp' || isHandledInTime(call, fate);
   const isReturned = fn.body === fate.at || parentOf(fate.at)?.type === 'ReturnStatement';
   const fails = fate.at.type === 'AwaitExpression' ? letsErrorOut(fate.at) : isReturned;
   return isWaitedFor && fails ? runAt(stack, stack.indexOf(place.raw)) : undefined;

@@ -1,6 +1,7 @@
 // An async function's promise has no record. But each failure of such a function made one rejected promise, and
 // we see most waits for a promise. The one that was dropped is that of a failure that no wait accounts for.
-import { blame } from '../../src/analysis/blame';
+import { chooseSite } from '../../src/analysis/site/choose';
+import { isDrop } from '../../src/analysis/site/drop';
 import { isHandledInTime } from '../../src/analysis/flow/storage';
 import { placesOf, syntaxOf } from '../../src/source/place';
 import type { RawFrame } from '../../src/source/stack';
@@ -163,7 +164,7 @@ function isWaitWithoutStack({ frames }: Wait, call: AsyncCall): boolean {
   if (frames.length) return false;
   if (!last) return !isCallbackOfListener(call);
   if (isChainedOn(last)) return false;
-  return last.fate?.outcome === 'handled' || !!last.fate?.isBeforeCleanUp || isInTime(call);
+  return last.fate?.outcome === 'handled' || last.fate?.obstacle === 'cleanUp' || isInTime(call);
 }
 
 /** `save().catch(report)`, whose wait has a stack. */
@@ -193,9 +194,17 @@ function isDiscarded({ trail }: AsyncCall): boolean {
 }
 
 function mayBeDropped(call: AsyncCall): boolean {
-  const drop = blame(call.trail);
-  // A collection counts as abandoned only when its promise is known to be unhandled, which a suspect's is not.
-  return !!drop && !drop.isAbandoned && !isInTime(call) && !isCallbackOfChain(call);
+  const { stack, trail } = call;
+  const drop = chooseSite({ places: placesOf(stack, host), trail, earlier: [], thrown: [] });
+  // A suspect is not known to be unhandled. So it disproves no guess, and shows no collection to be abandoned.
+  const isHandledByGuess = trail.last?.fate?.outcome === 'handled' && !!trail.last.fate.otherwise;
+  return (
+    isDrop(drop) &&
+    drop.circumstance !== 'abandoned' &&
+    !isHandledByGuess &&
+    !isInTime(call) &&
+    !isCallbackOfChain(call)
+  );
 }
 
 function isInTime({ trail: { last } }: AsyncCall): boolean {

@@ -1,8 +1,9 @@
 // The addresses of pages. Requesting one again could confirm an order twice, so none is ever fetched.
 import { orNothing } from '../../src/runtime/attempt';
+import { MODULE_SOURCE } from '../../src/source/extensions';
 
 /** What a script's path ends in, also under a dev server. */
-const SCRIPT_PATH = /\.([cm]?[jt]sx?|vue|svelte|astro|mdx)$|^\/@/;
+const SCRIPT_PATH = new RegExp(`${MODULE_SOURCE}$|^/@`);
 
 const atLoad = addressesOf(globalThis as unknown as Window);
 

@@ -2,18 +2,16 @@
 import { asHandledLate } from '../../src/report/assemble';
 import { parseLine } from '../../src/source/frame-line';
 import { stackOf } from '../../src/source/stack';
-import { DEFAULTS, type Api } from '../../src/report/options';
+import type { Api } from '../../src/report/options';
 import { explainTagged } from '../../src/tags/read/explain';
-import { standIn, warnOfHooks } from '../../src/tags/read/stand-in';
+import { standIn } from '../../src/tags/read/stand-in';
 import { portableName } from '../sources/portable';
 import { pageTags } from './page-tags';
-import { createTracer, reporter, type Method } from './tracer';
+import { createTracer, type Method } from './tracer';
 
 const BY_TAGS: Method = {
-  start(settings) {
-    warnOfHooks({ ...settings, depth: settings.depth - DEFAULTS.depth }, reporter.warn);
-    return pageTags().use();
-  },
+  lacks: ['node', 'hooks'],
+  start: () => pageTags().use(),
   onUnhandled(reason, promise) {
     const verdict = pageTags().verdictOn(reason, promise);
     return () => explainTagged({ reason, promise, verdict, errorStack: stackOf(reason, { parseLine }) }, portableName);

@@ -36,6 +36,7 @@ export function byPatching(muted: boolean): Method {
   }
 
   return {
+    lacks: ['node'],
     start(settings, listeners) {
       let stopZone: Undo | undefined;
       current = { settings, poll: () => void (stopZone ??= listenToZone(listeners)) };

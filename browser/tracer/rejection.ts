@@ -79,7 +79,7 @@ function reportsThrough(rejection: Rejection, linked: RawFrame[][], others: RawF
   const { stack = [] } = rejection;
   const explainWith = (stacks: RawFrame[][]) => explain({ ...rejection, through: [...linked, ...stacks, stack] }, host);
   const report = explainWith(others);
-  if (!report.droppedAt) return [report];
+  if (!report.droppedAt || report.pattern === 'in-dependency') return [report];
   const causes = possibleCauses(stack, others);
   return causes.length ? causes.map((cause) => explainWith([cause])) : [explainWith([])];
 }
@@ -89,5 +89,5 @@ function onlyOneOf(reports: Report[], withoutSite: Report): Report | undefined {
   const located = reports.filter(({ site, calledFrom }) => site ?? calledFrom);
   const candidates = distinctFrames(located.flatMap(({ site, calledFrom }) => site ?? calledFrom ?? []));
   if (candidates.length <= 1) return located[0];
-  return { ...withoutSite, candidates, inferred: true, advice: ADVICE_ON_CANDIDATES };
+  return { ...withoutSite, candidates, inferred: true, advice: ADVICE_ON_CANDIDATES, notes: [UNSEEN] };
 }

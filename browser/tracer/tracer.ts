@@ -7,9 +7,10 @@ import { createReporter, type Reporter } from '../../src/report/deliver/reporter
 import {
   checkLogger,
   checkOptions,
-  FLOATING_NEEDS_HOOKS,
   settle,
+  warningsOn,
   type Api,
+  type Need,
   type Options,
   type Settings,
 } from '../../src/report/options';
@@ -19,6 +20,7 @@ import { pageTags } from './page-tags';
 
 /** How a tracer learns where a promise was dropped. */
 export interface Method {
+  lacks: Need[];
   start(settings: Settings, listeners: Listeners): Undo;
   /** This is called at the event. The function that it returns runs when the reports before it are done. */
   onUnhandled(reason: unknown, promise: object, hidden?: string): () => Report | Promise<Report>;
@@ -52,10 +54,7 @@ export function createTracer(method: Method): Api {
   return {
     register(options) {
       settings = settle((given = { ...given, ...checkOptions(options) }));
-      for (const name of ['json', 'pending', 'fail'] as const) {
-        if (settings[name]) reporter.warn(`trace-dangling: ${name} works in Node only.`);
-      }
-      if (settings.floating) reporter.warn(FLOATING_NEEDS_HOOKS);
+      warningsOn(settings, method.lacks).forEach(reporter.warn);
       setDebug(settings.debug ? print : undefined);
       stop?.();
       stop = undoAll([listen(listeners), method.start(settings, listeners)]);

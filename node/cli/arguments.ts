@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { DECLARATIONS, readOption, refuse, SWITCH, type OptionName } from '../../src/report/options';
+import { DECLARATIONS, isSwitch, readOption, refuse, type OptionName } from '../../src/report/options';
 import { variableOf } from '../tracer/environment';
 import { nodeFlag } from './node-flags';
 
@@ -29,7 +29,7 @@ export function parseArguments(argv: string[]): Invocation {
     const [, name = '', inline] = /^--(\w+)(?:=([^]*))?$/.exec(written) ?? [];
     if (Object.hasOwn(DECLARATIONS, name)) {
       const flag = `--${name}`;
-      const text = inline ?? (DECLARATIONS[name as OptionName] === SWITCH ? '1' : valueFor(flag));
+      const text = inline ?? (isSwitch(name as OptionName) ? '1' : valueFor(flag));
       readOption(name, text, flag);
       if (name === 'ignore') ignored.push(text);
       variables[variableOf(name)] =

@@ -3,6 +3,7 @@ import { accessSync, closeSync, constants, openSync, readSync, statSync } from '
 import { basename, delimiter, extname, join, resolve } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
 import { refuse } from '../../src/report/options';
+import { endingIn, SCRIPT } from '../../src/source/extensions';
 
 export interface Command {
   program: string;
@@ -13,7 +14,7 @@ export interface Command {
 
 /** With these, Node needs no script, or reads the other words itself. */
 const NEEDS_NO_SCRIPT = /^(-[epi]|-pe|--(eval|print|test|run|interactive))(=|$)/;
-const SOURCE = /\.([cm]?[jt]s|[jt]sx)$/;
+const SOURCE = endingIn(SCRIPT);
 
 export function commandFor(nodeFlags: string[], rest: string[]): Command {
   const [target, ...args] = rest;

@@ -9,7 +9,7 @@ import type { Entry, Finding } from '../tracer/deliver/run-file';
 import { shorten } from '../tracer/deliver/terminal';
 import { plural } from '../platform/plural';
 
-export interface Run {
+export interface Gate {
   file: string;
   /** Prints the findings. Gives false when anything was reported, or nothing was traced. */
   finish(): boolean;
@@ -17,7 +17,7 @@ export interface Run {
 
 type Located = Finding & { site: Frame };
 
-export function startRun(): Run {
+export function openGate(): Gate {
   const folder = mkdtempSync(join(tmpdir(), 'trace-dangling-'));
   const file = join(folder, 'run.jsonl');
   writeFileSync(file, '');

@@ -11,7 +11,7 @@ import { keepTraced } from '../cli/launch';
 import { withBunPreload } from '../cli/node-options';
 import { quote } from '../platform/quote';
 import { readEnvironment } from '../tracer/environment';
-import { startRun } from '../cli/findings';
+import { openGate } from '../cli/findings';
 import { RUN_FILE_VARIABLE } from '../tracer/deliver/run-file';
 
 const ROOT = join(__dirname, '..');
@@ -37,12 +37,12 @@ function main(): void {
   const launch = keepTraced({ words: [program, ...args], env, cwd: process.cwd() });
   launch.env.NODE_OPTIONS = [launch.env.NODE_OPTIONS, ...inheritedFlags.map(quote)].join(' ');
   launch.env.BUN_OPTIONS = withBunPreload(launch.env.BUN_OPTIONS);
-  const run = options.floating ? startRun() : undefined;
-  if (run) launch.env[RUN_FILE_VARIABLE] = run.file;
+  const gate = options.floating ? openGate() : undefined;
+  if (gate) launch.env[RUN_FILE_VARIABLE] = gate.file;
   runInForeground(launch, descriptors, {
     onError: (error) => fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
     onExit(code) {
-      const isClean = run?.finish() ?? true;
+      const isClean = gate?.finish() ?? true;
       return options.fail && !isClean && code === 0 ? 1 : code;
     },
   });
@@ -50,7 +50,7 @@ function main(): void {
 
 function writeTags(targets: string[]): void {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  (require('./tagger.cjs') as typeof import('./tagger')).writeTags(targets);
+  (require('./tagger.cjs') as typeof import('../tagging/tagger')).writeTags(targets);
 }
 
 function version(): string {

@@ -109,7 +109,7 @@ function forTurbopack(config: NextConfig): NextConfig {
       // This comes before the standalone copy. The user's own hook may upload the maps, so it runs on tagged ones.
       async runAfterProductionCompile(compiled) {
         const { distDir, projectDir } = compiled;
-        const tagger = require('./tagger.cjs') as typeof import('./tagger');
+        const tagger = require('./tagger.cjs') as typeof import('../tagging/tagger');
         const [client, server] = [join(distDir, 'static'), join(distDir, 'server')];
         try {
           tagger.tagNextOutput(tagsClient ? [client, server] : [server], projectDir);

@@ -1,6 +1,6 @@
 import type { Report } from '../../src/report/report';
 import { instance } from '../tracer/instance';
-import type { Matcher, WaitOptions } from '../testing/types';
+import type { Matcher, WaitOptions } from '../tracer/expect/types';
 
 export type { Matcher, Report, WaitOptions };
 

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { orNothing } from '../../src/runtime/attempt';
+import { ownerOf } from '../../src/source/owner';
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative } from 'node:path';
 
@@ -26,5 +27,6 @@ export function sourceFileOf(url: string, mapFolder: string): string {
   const given = relative(mapFolder, path);
   if (given.startsWith('..')) return path;
   const candidates = foldersAbove(mapFolder).map((folder) => join(folder, given));
-  return candidates.find(exists) ?? path;
+  // A package's source is never a file of the application's that has the same name.
+  return candidates.find((file) => ownerOf(file) === ownerOf(path) && exists(file)) ?? path;
 }

@@ -3,13 +3,7 @@ import type { TestInfo } from '@playwright/test';
 import { resolve } from 'node:path';
 import { createReporter } from '../../src/report/deliver/reporter';
 import { render } from '../../src/report/deliver/text';
-import {
-  checkOptions,
-  FLOATING_NEEDS_HOOKS,
-  refuse,
-  settle as settleOptions,
-  type Options,
-} from '../../src/report/options';
+import { checkOptions, refuse, settle as settleOptions, type Options } from '../../src/report/options';
 import type { Report } from '../../src/report/report';
 import { appendReport } from '../tracer/deliver/json-file';
 import { readEnvironment } from '../tracer/environment';
@@ -46,7 +40,7 @@ export function watchTest({ fail = true, ...given }: Options, testInfo: TestInfo
   });
   if (options.pending) reporter.warn('trace-dangling: pending does nothing in a page.');
   // The variable may be meant for the test's own process.
-  if (given.floating) reporter.warn(FLOATING_NEEDS_HOOKS);
+  if (given.floating) reporter.warn('trace-dangling: floating does nothing in a page.');
   Object.assign(current, { ledger, options });
 
   return {

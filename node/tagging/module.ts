@@ -5,7 +5,7 @@ import { addTags, type Output } from '../../src/tags/write/tagger';
 import { ownMapOf, type OwnMap } from './own-map';
 import { createLocator } from './sites';
 import { parseMap } from './parse-map';
-import type { Syntax } from '../../src/tags/write/typed';
+import type { Dialect } from '../../src/tags/write/typed';
 
 export interface Module {
   code: string;
@@ -19,7 +19,7 @@ export interface Module {
   /** A source that is not on the disk is a package's. Next's own maps give such sources a path like the application's. */
   hasAllSources?: boolean;
   /** Without this, the code is JavaScript. */
-  syntax?: Syntax;
+  dialect?: Dialect;
   /** Modules that the code asks for, and that the bundler cannot find. */
   missing?: string[];
 }
@@ -39,7 +39,7 @@ export function tagModule(module: Module): TaggedModule {
   const json = typeof module.map === 'object' ? JSON.stringify(module.map) : (module.map ?? ownMap?.json);
   const map = json === undefined ? undefined : parseMap(json, ownMap?.file ?? file);
   const { locate, sources } = createLocator({ ...module, map, isOwnMap: !!ownMap });
-  const output = addTags({ code, file, map, locate, syntax: module.syntax, missing: module.missing });
+  const output = addTags({ code, file, map, locate, dialect: module.dialect, missing: module.missing });
   return { ...output, ownMap, sources, mapToSources: () => json && mapToSources(output, json) };
 }
 

@@ -11,6 +11,7 @@ import type { Module } from './module';
 import { ownMapOf } from './own-map';
 import { parseMap } from './parse-map';
 import { moveIntoPage, type Move } from './script-blocks';
+import { endingIn, SCRIPT } from '../../src/source/extensions';
 
 interface Subject extends Omit<Module, 'map'> {
   map?: SourceMap;
@@ -19,7 +20,6 @@ interface Subject extends Omit<Module, 'map'> {
 
 /** A bundler's own scheme, as in `webpack://app/./src/a.js`, says no more than the path after it. */
 const SCHEME = /^[\w-]+:\/\/[^/]*\/(\.\/|\[project]\/)?/;
-const SCRIPT = /\.[cm]?[jt]sx?$/;
 
 export function createLocator(subject: Subject): { locate: Input['locate']; sources: Map<string, string> } {
   const sources = new Map<string, string>();
@@ -48,7 +48,7 @@ export function createLocator(subject: Subject): { locate: Input['locate']; sour
 function moveFor({ file, code, map, isOwnMap }: Subject): Move | undefined {
   const saved = isOwnMap ? undefined : orNothing(() => readFileSync(file, 'utf8'));
   if (saved === undefined) return;
-  if (SCRIPT.test(file)) return moveThroughOwnMap(file, saved);
+  if (endingIn(SCRIPT).test(file)) return moveThroughOwnMap(file, saved);
   const given = map ? map.trace.sourcesContent?.[map.files.indexOf(file)] : code;
   return given ? moveIntoPage(given, saved) : undefined;
 }

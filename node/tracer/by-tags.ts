@@ -3,9 +3,9 @@ import { peek } from '../../src/runtime/attempt';
 import { undoAll, type Undo } from '../../src/runtime/patch';
 import { asHandledLate } from '../../src/report/assemble';
 import { parseStack, stackOf, type RawFrame } from '../../src/source/stack';
-import { checkLogger, DEFAULTS, type Api } from '../../src/report/options';
+import { checkLogger, warningsOn, type Api } from '../../src/report/options';
 import { explainTagged } from '../../src/tags/read/explain';
-import { standIn, warnOfHooks } from '../../src/tags/read/stand-in';
+import { standIn } from '../../src/tags/read/stand-in';
 import { reporter, useLogger } from './deliver/outlet';
 import { portableName } from '../platform/portable';
 import { stackReader } from './sources/stack-reader';
@@ -33,7 +33,7 @@ export function tagsTracer(): Api {
   return standIn(tags, () => ({
     register(options) {
       const settings = (session.settings = applyOptions(options, readableEnvironment()));
-      warnOfHooks({ ...settings, depth: settings.depth - DEFAULTS.depth }, reporter.warn);
+      warningsOn(settings, ['hooks']).forEach(reporter.warn);
       stop ??= undoAll([tags.use(), listen(session)]);
     },
     unregister() {

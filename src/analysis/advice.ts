@@ -13,7 +13,7 @@ export type Pattern =
   | 'in-dependency'
   | 'unknown';
 
-export interface Finding {
+export interface Diagnosis {
   mistake: Mistake;
   /** The function or method involved, as the user wrote it. */
   name?: string;
@@ -23,45 +23,46 @@ export interface Finding {
 
 interface Entry {
   pattern: Pattern;
-  advice(finding: Finding): string;
+  advice(diagnosis: Diagnosis): string;
 }
 
 const HANDLE = 'Await it, return it, or add .catch().';
+const CATCH_HERE = 'Add .catch(). Returning it helps only if the caller of this callback waits for it.';
 const CATCH_INSIDE = 'Catch errors inside it, with try/catch or .catch().';
 
-const thePackage = ({ dependency }: Finding) => (dependency ? `the package ${dependency}` : 'a package');
-const theFunction = ({ name }: Finding) => (name ? `The function given to ${name}` : 'This function');
+const thePackage = ({ dependency }: Diagnosis) => (dependency ? `the package ${dependency}` : 'a package');
+const theFunction = ({ name }: Diagnosis) => (name ? `The function given to ${name}` : 'This function');
 
 const MISTAKES = {
   rejectedByPackage: {
     pattern: 'in-dependency',
-    advice: (finding) =>
-      `Here ${thePackage(finding)} rejects a promise that it gives to nobody. That is often on purpose, when an error has no listener: look for an event or option that takes it.`,
+    advice: (diagnosis) =>
+      `Here ${thePackage(diagnosis)} rejects a promise that it gives to nobody. That is often on purpose, when an error has no listener: look for an event or option that takes it.`,
   },
   droppedByPackage: {
     pattern: 'in-dependency',
-    advice: (finding) =>
-      `Here ${thePackage(finding)} leaves a promise of its own without a handler. Look for an async form of your call, or a way to listen for errors. If there is none, report this line.`,
+    advice: (diagnosis) =>
+      `Here ${thePackage(diagnosis)} leaves a promise of its own without a handler. Look for an async form of your call, or a way to listen for errors. If there is none, report this line.`,
   },
   abandonedByPackage: {
     pattern: 'in-dependency',
-    advice: (finding) =>
-      `Here ${thePackage(finding)} makes a promise for a collection, which it gave up when a later item threw. Fix what made that item throw, and report this line.`,
+    advice: (diagnosis) =>
+      `Here ${thePackage(diagnosis)} makes a promise for a collection, which it gave up when a later item threw. Fix what made that item throw, and report this line.`,
   },
   handledLateByPackage: {
     pattern: 'in-dependency',
-    advice: (finding) =>
-      `Your loop does wait, but ${thePackage(finding)} attaches its handler to this promise too late. Add .catch(() => {}) to the result of your call before the loop, and report this line.`,
+    advice: (diagnosis) =>
+      `Your loop does wait, but ${thePackage(diagnosis)} attaches its handler to this promise too late. Add .catch(() => {}) to the result of your call before the loop, and report this line.`,
   },
   failsPackage: {
     pattern: 'async-callback',
-    advice: (finding) =>
-      `This function failed, and ${thePackage(finding)} passed the failure to a promise that nothing handles. ${CATCH_INSIDE}`,
+    advice: (diagnosis) =>
+      `This function failed, and ${thePackage(diagnosis)} passed the failure to a promise that nothing handles. ${CATCH_INSIDE}`,
   },
   failsCaller: {
     pattern: 'async-callback',
-    advice: (finding) =>
-      `${theFunction(finding)} failed, and the code that called it left the failure unhandled. ${CATCH_INSIDE}`,
+    advice: (diagnosis) =>
+      `${theFunction(diagnosis)} failed, and the code that called it left the failure unhandled. ${CATCH_INSIDE}`,
   },
   asyncExecutor: {
     pattern: 'async-executor',
@@ -80,8 +81,8 @@ const MISTAKES = {
   },
   ignoredCallback: {
     pattern: 'async-callback',
-    advice: (finding) =>
-      `${theFunction(finding)} returns a promise that ${finding.dependency ? `${thePackage(finding)} leaves without a handler` : 'its caller ignores'}. ${CATCH_INSIDE}`,
+    advice: (diagnosis) =>
+      `${theFunction(diagnosis)} returns a promise that ${diagnosis.dependency ? `${thePackage(diagnosis)} leaves without a handler` : 'its caller ignores'}. ${CATCH_INSIDE}`,
   },
   awaitedTooLate: {
     pattern: 'awaited-too-late',
@@ -97,6 +98,31 @@ const MISTAKES = {
     pattern: 'awaited-too-late',
     advice: () =>
       'This promise was collected, and a later item threw before anything waited for the collection. Start each item in an async function, so that its throw becomes a rejection.',
+  },
+  givenTooLate: {
+    pattern: 'awaited-too-late',
+    advice: ({ name }) =>
+      `This promise rejected before it was given to ${name ? `${name}()` : 'the function that waits for it'}. Make that call straight after this line, and await its result later.`,
+  },
+  overwritten: {
+    pattern: 'floating-call',
+    advice: () =>
+      'This promise is never awaited: the code that waits for its variable got the earlier value. Add .catch(), or return it from a callback of a chain that is awaited.',
+  },
+  nestedList: {
+    pattern: 'floating-call',
+    advice: () =>
+      'This promise is inside an element of the list that is waited for, and only the elements themselves count. Flatten the list with flat() or flatMap(), or await the promise inside its element.',
+  },
+  handlerIsNoFunction: {
+    pattern: 'missing-catch',
+    advice: ({ name }) =>
+      `The rejection handler given to ${name}() is not a function, so it handles nothing. Write (error) => before it.`,
+  },
+  handlerIsCall: {
+    pattern: 'catch-rethrows',
+    advice: () =>
+      'catch() is given the result of a call. If that is not a function, write (error) => before it. If it is, it failed too: do not throw from it.',
   },
   property: {
     pattern: 'floating-call',
@@ -140,6 +166,11 @@ const MISTAKES = {
     pattern: 'missing-catch',
     advice: () => 'This chain ends without a rejection handler. Return it, await it, or add .catch().',
   },
+  missingCatchInCallback: {
+    pattern: 'missing-catch',
+    advice: () => `This chain ends without a rejection handler. ${CATCH_HERE}`,
+  },
+  discardedInCallback: { pattern: 'floating-call', advice: () => `This promise is discarded. ${CATCH_HERE}` },
   discarded: { pattern: 'floating-call', advice: () => `This promise is discarded. ${HANDLE}` },
   discardedInTry: {
     pattern: 'floating-call',
@@ -151,6 +182,11 @@ const MISTAKES = {
     advice: () =>
       'The line at fault is inside the function whose call is shown. A minifier inlined it, and left it out of the source map. Build without minifying to find the line.',
   },
+  leftUnseen: {
+    pattern: 'unknown',
+    advice: () =>
+      'The promise left the code that is shown through a getter, an object or a method that tags do not follow.',
+  },
   unread: {
     pattern: 'unknown',
     advice: () => `With no source to read, this is the first call in your code. ${HANDLE}`,
@@ -161,7 +197,7 @@ export type Mistake = keyof typeof MISTAKES;
 
 export const ADVICE_ON_CANDIDATES = `One of these failed, and nothing waits for its promise. ${HANDLE}`;
 
-export function adviceOn(finding: Finding): { pattern: Pattern; advice: string } {
-  const { pattern, advice } = MISTAKES[finding.mistake] as Entry;
-  return { pattern, advice: advice(finding) };
+export function adviceOn(diagnosis: Diagnosis): { pattern: Pattern; advice: string } {
+  const { pattern, advice } = MISTAKES[diagnosis.mistake] as Entry;
+  return { pattern, advice: advice(diagnosis) };
 }

@@ -1,5 +1,5 @@
 // What each built-in does with a promise or a callback. Hooks, inference and the tagger all read this one table.
-// A built-in is known by its name alone, so an entry must be right for nearly every method of that name.
+// A method is known by its name alone, so what an entry says of it is a guess unless its object is a known global.
 
 export interface BuiltIn {
   /**
@@ -24,6 +24,8 @@ export interface BuiltIn {
   argument?: 'awaited' | 'stored' | 'returned';
   /** As a method of a collection, it gives `one` element, a collection of `all`, or shows each to a callback. */
   elements?: 'one' | 'all' | 'visited';
+  /** With `elements`: it takes one level of nesting away, or puts in each element's place what its callback gives. */
+  reshapes?: 'flattens' | 'replaces';
   /** Its result holds a new promise under this key. */
   promiseKey?: string;
   /** The promise that it gives does not reject. */
@@ -46,8 +48,8 @@ const BUILT_INS: Record<string, BuiltIn> = {
 
   // Collections and text
   forEach: { callbackResult: 'ignored', isLoop: true, elements: 'visited' },
-  map: { callbackResult: 'collected', isLoop: true, elements: 'all' },
-  flatMap: { callbackResult: 'collected', isLoop: true },
+  map: { callbackResult: 'collected', isLoop: true, elements: 'all', reshapes: 'replaces' },
+  flatMap: { callbackResult: 'collected', isLoop: true, elements: 'all', reshapes: 'flattens' },
   from: { callbackResult: 'collected', argument: 'returned' },
   toArray: { callbackResult: 'collected', elements: 'all' },
   filter: { callbackResult: 'tested', elements: 'all' },
@@ -75,7 +77,7 @@ const BUILT_INS: Record<string, BuiltIn> = {
   slice: { elements: 'all' },
   splice: { elements: 'all' },
   concat: { elements: 'all' },
-  flat: { elements: 'all' },
+  flat: { elements: 'all', reshapes: 'flattens' },
   values: { elements: 'all', argument: 'returned' },
   assign: { argument: 'returned' },
   freeze: { argument: 'returned' },
@@ -115,6 +117,45 @@ const BUILT_INS: Record<string, BuiltIn> = {
   deprecated: { callbackResult: 'returned' },
 };
 
+/** Globals that give no promise, and whose methods give none. */
+// prettier-ignore
+export const PLAIN_GLOBALS = new Set([
+  'console', 'Math', 'JSON', 'Object', 'Number', 'String', 'Boolean', 'Symbol', 'BigInt', 'Date', 'RegExp', 'Error',
+  'TypeError', 'Buffer', 'parseInt', 'parseFloat', 'isNaN', 'isFinite', 'encodeURIComponent', 'decodeURIComponent',
+  'setTimeout', 'setInterval', 'setImmediate', 'clearTimeout', 'clearInterval', 'queueMicrotask', 'requestAnimationFrame',
+  'process',
+]);
+
+/** The globals whose methods are the ones in the table. */
+export const OWNERS_OF_BUILT_INS = new Set<string | undefined>(['Promise', 'Array', 'Object']);
+
+/** Methods that are called for their value, which is no promise. `find` is not here: stores have an async one. */
+// prettier-ignore
+export const PLAIN_VALUE_METHODS = new Set<string | undefined>([
+  'charAt', 'charCodeAt', 'codePointAt', 'indexOf', 'lastIndexOf', 'includes', 'startsWith', 'endsWith', 'substring',
+  'substr', 'toLowerCase', 'toUpperCase', 'trimStart', 'trimEnd', 'padStart', 'padEnd', 'toFixed', 'localeCompare',
+  'isArray', 'hasOwnProperty', 'toISOString', 'getTime', 'querySelector', 'querySelectorAll', 'getElementById',
+  'createElement', 'bind', 'trim', 'split', 'slice', 'concat', 'now',
+]);
+
+/** Methods that are called for their effect, and give no promise. */
+// prettier-ignore
+const PLAIN_EFFECT_METHODS = new Set<string | undefined>([
+  'preventDefault', 'stopPropagation', 'addEventListener', 'removeEventListener', 'appendChild', 'removeListener',
+]);
+
+/** Node's modules that give no promise. File tracers work out their results, which a tag would hide. */
+export const PLAIN_MODULES = /^(node:)?(path(\/\w+)?|url|module|os|querystring)$/;
+
+/** Node's functions that return the promise that they make, by their module and by their name. */
+export const PROMISING_MODULES =
+  /^node:(internal\/)?(fs|dns|stream|readline)\/promises$|^node:internal\/(util|crypto\/webcrypto|streams\/operators)$/;
+export const PROMISING_FUNCTIONS = /\b(fetch|once|rejects|doesNotReject|pipeTo)]?$/;
+
+/** `element.onclick = …` and `emitter.on(…)` */
+export const EVENT_PROPERTY = /^on[a-z]{4,}$/;
+export const EMITTER_METHOD = /^(on|once|addListener)$/;
+
 /** `MutationObserver`, `ResizeObserver` and the like. */
 const OBSERVER: BuiltIn = { callbackResult: 'ignored' };
 
@@ -141,4 +182,8 @@ export function isCombinator(name: string | undefined): boolean {
 export function dropsResultsAtOnce(name: string | undefined): boolean {
   const { callbackResult, isLoop } = builtInNamed(name);
   return callbackResult === 'tested' || (callbackResult === 'ignored' && !!isLoop);
+}
+
+export function isNamedLikePlainMethod(name: string | undefined): boolean {
+  return PLAIN_VALUE_METHODS.has(name) || PLAIN_EFFECT_METHODS.has(name);
 }

@@ -5,6 +5,7 @@ import { isFunction, isPause, ownNodesOf, returnedBy, tryAround, type Fn } from 
 import { mentionsOf, valueOf } from '../syntax/scopes';
 import type { Node } from '../syntax/tree';
 import { builtInNamed } from './built-ins';
+import { takesRejections } from './handlers';
 import { mayGivePromise } from './promising';
 import { stepsOf, trailOf, type Step } from './trail';
 
@@ -34,20 +35,8 @@ function callCanFail(call: Node, parentCanFail: () => boolean): boolean {
   return isAfterLink ? callCanFail(earlier, () => true) : parentCanFail();
 }
 
-/** `load().catch(log)` and `load().then(use, log)` */
-export function takesRejections(call: Node): boolean {
-  const [first, second] = argumentsOf(call);
-  const name = calleeName(call);
-  return (name === 'catch' && isHandler(first)) || (name === 'then' && isHandler(second));
-}
-
 function throws(handler: Node): boolean {
   return isFunction(handler) && ownNodesOf(handler).some(({ type }) => type === 'ThrowStatement');
-}
-
-function isHandler(argument: Node | undefined): boolean {
-  const isUndefined = argument?.type === 'Identifier' && argument.name === 'undefined';
-  return !!argument && !isUndefined && argument.type !== 'Literal' && argument.type !== 'UnaryExpression';
 }
 
 /** `new Promise((resolve) => setTimeout(resolve, ms))` has no way to reject. */

@@ -3,11 +3,13 @@ import { isAppCode, type Place } from '../source/place';
 import { argumentsOf, calleeName, calleeOf, isCall } from '../syntax/calls';
 import { functionAround, isFunction } from '../syntax/functions';
 import { ancestry, parentOf, programOf, type Node } from '../syntax/tree';
-import type { Drop } from './blame';
-import { builtInNamed, collectsResults, isCombinator } from './built-ins';
-import { canFail, takesRejections } from './can-fail';
+import type { Drop } from './site/drop';
+import { builtInNamed, collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
+import { canFail } from './can-fail';
+import { takesRejections } from './handlers';
+import { isAssertions } from './site/shapes/vitest';
 import { isHandledInTime } from './flow/storage';
-import { stepsOf, trailOf, type Trail } from './trail';
+import { stepsOf, type Trail } from './trail';
 import { ownerOf } from '../source/owner';
 import type { RawFrame } from '../source/stack';
 
@@ -38,19 +40,7 @@ const QUIET: ((floater: Floater) => boolean)[] = [
   ({ places, parentPlaces }) => !canFail(places, parentPlaces),
 ];
 
-/** Node's functions that return the promise that they make, by their module and by their name. */
-const PROMISING_MODULES =
-  /^node:(internal\/)?(fs|dns|stream|readline)\/promises$|^node:internal\/(util|crypto\/webcrypto|streams\/operators)$/;
-const PROMISING_FUNCTIONS = /\b(fetch|once|rejects|doesNotReject|pipeTo)]?$/;
 const PASS_VALUE_ON = new Set(['ChainExpression', 'LogicalExpression', 'ConditionalExpression', 'SequenceExpression']);
-
-/** Vitest keeps the promise of `expect(p).rejects.toThrow()`, and gives the test a thenable that stands for it. */
-export function unawaitedAssertion(places: Place[], trail: Trail): Drop | undefined {
-  if (stepsOf(trail)[0]?.place.raw.functionName !== 'recordAsyncExpect') return;
-  const { last } = trailOf(places.slice(Math.max(0, places.findIndex(isAppCode))));
-  const isDiscarded = last?.fate?.outcome === 'discarded' && isAppCode(last.place);
-  return isDiscarded && !isVoidOperand(last.call) ? { kind: 'call', step: last } : undefined;
-}
 
 /** What the stack alone shows. Most promises end here, before any source is read. */
 export function isPlainlyQuiet(stack: RawFrame[]): boolean {
@@ -61,6 +51,9 @@ export function isPlainlyQuiet(stack: RawFrame[]): boolean {
 }
 
 export function isWorthReporting(floater: Floater): boolean {
+  const { trail, drop } = floater;
+  if (isAssertions(trail) && drop.step.fate?.outcome === 'discarded')
+    return !isNotTheApplications(floater) && !isVoided(floater);
   return !QUIET.some((rule) => rule(floater));
 }
 
@@ -128,8 +121,8 @@ function isThenOfThenable({ trail, hasParent }: Floater): boolean {
 }
 
 /** `void save()` says that it is on purpose. */
-function isVoided({ trail: { last } }: Floater): boolean {
-  return isVoidOperand(last?.call);
+function isVoided({ trail: { last }, drop }: Floater): boolean {
+  return isVoidOperand(last?.call) || isVoidOperand(drop.step.call);
 }
 
 function isVoidOperand(call: Node | undefined): boolean {

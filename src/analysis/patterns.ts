@@ -1,14 +1,17 @@
 // Which mistake a drop is.
-import type { Drop } from './blame';
+import type { Drop } from './site/drop';
 import { isAppCode, movePlace, packageAt } from '../source/place';
-import { argumentsOf, calleeName } from '../syntax/calls';
+import { calleeName } from '../syntax/calls';
 import { functionAround, functionName, tryAround } from '../syntax/functions';
+import { isAsync } from '../syntax/lowered';
 import { nameOf, nameTokenOf } from '../syntax/names';
-import { isLinkOfChain, receiverOf, receiversOf } from './receivers';
+import { isLinkOfChain, receiverOf, receiversOf, type Receiver } from './receivers';
 import { isLostInInlining, originalName } from '../source/original';
-import type { Finding, Mistake } from './advice';
-import { ANY } from './flow/fate';
-import { builtInNamed, isChaining } from './built-ins';
+import type { Node } from '../syntax/tree';
+import type { Diagnosis, Mistake } from './advice';
+import type { Fate } from './flow/fate';
+import { isNoFunction, rejectionHandlerOf } from './handlers';
+import { builtInNamed, collectsResults, isChaining } from './built-ins';
 
 /** What is known of the promise that a `then`, `catch` or `finally` was called on. */
 export interface Parent {
@@ -21,12 +24,13 @@ export interface Parent {
 interface Facts extends Drop {
   parent: Parent;
   isInPackage: boolean;
-  outcome?: string;
+  outcome?: Fate['outcome'];
+  obstacle?: Fate['obstacle'];
   /** What ignores a callback's result. */
   receiver?: string;
-  /** The method that made the promise at the site, and how many arguments it got. */
+  /** The method that made the promise at the site, and what it got to take rejections. */
   method?: string;
-  handlers: number;
+  handler?: Node;
 }
 
 interface Entry {
@@ -37,16 +41,17 @@ interface Entry {
 
 /** The first entry that holds is the mistake. */
 const ENTRIES: Entry[] = [
-  { mistake: 'abandonedByPackage', when: (is) => is.isInPackage && is.isAbandoned },
-  { mistake: 'handledLateByPackage', when: (is) => is.isHandledLateByPackage },
+  { mistake: 'abandonedByPackage', when: (is) => is.isInPackage && is.circumstance === 'abandoned' },
+  { mistake: 'handledLateByPackage', when: (is) => is.circumstance === 'iterated' },
   {
     mistake: 'rejectedByPackage',
     when: (is) => is.isInPackage && is.method === 'reject' && is.outcome === 'discarded',
   },
   { mistake: 'droppedByPackage', when: (is) => is.isInPackage },
   { mistake: 'unmapped', when: isUnmapped },
-  { mistake: 'failsPackage', when: (is) => is.isCause },
-  { mistake: 'abandoned', when: (is) => is.isAbandoned },
+  { mistake: 'failsPackage', when: (is) => is.circumstance === 'cause' },
+  { mistake: 'abandoned', when: (is) => is.circumstance === 'abandoned' },
+  { mistake: 'nestedList', when: (is) => is.circumstance === 'nested' || is.obstacle === 'nesting' },
   { mistake: 'asyncExecutor', when: (is) => is.receiver === 'Promise' },
   { mistake: 'loopCallback', when: (is) => builtInNamed(is.receiver).isLoop, name: (is) => is.receiver },
   {
@@ -54,29 +59,34 @@ const ENTRIES: Entry[] = [
     when: ({ kind, step: { fn } }) => kind === 'function' && fn && functionName(fn) === 'Symbol.dispose',
   },
   { mistake: 'ignoredCallback', when: (is) => is.kind === 'function' || is.receiver, name: receiverName },
-  { mistake: 'returnedBeforeCleanUp', when: (is) => is.outcome === 'late' && is.step.fate?.isBeforeCleanUp },
-  { mistake: 'propertyTooLate', when: (is) => is.outcome === 'late' && propertyOf(is), name: propertyOf },
-  { mistake: 'property', when: (is) => is.outcome !== 'passed' && propertyOf(is), name: propertyOf },
+  { mistake: 'returnedBeforeCleanUp', when: (is) => is.obstacle === 'cleanUp' },
+  { mistake: 'givenTooLate', when: (is) => is.obstacle === 'helper' && !is.property, name: takerName },
+  { mistake: 'overwritten', when: (is) => is.obstacle === 'oldValue' },
+  { mistake: 'propertyTooLate', when: (is) => is.outcome === 'late' && is.property, name: (is) => is.property },
+  { mistake: 'property', when: (is) => is.outcome !== 'passed' && is.property, name: (is) => is.property },
   { mistake: 'awaitedTooLate', when: (is) => is.outcome === 'late' },
   { mistake: 'passedRejected', when: (is) => is.outcome === 'passed' && is.method === 'reject', name: takerName },
   { mistake: 'passed', when: (is) => is.outcome === 'passed', name: takerName },
-  { mistake: 'catchRethrows', when: (is) => is.method === 'catch' && is.handlers > 0 },
-  { mistake: 'catchRethrows', when: (is) => is.method === 'then' && is.handlers > 1 && is.parent.rejected },
-  { mistake: 'secondArgument', when: (is) => is.method === 'then' && is.handlers > 1 },
+  { mistake: 'handlerIsNoFunction', when: (is) => is.handler && isNoFunction(is.handler), name: (is) => is.method },
+  { mistake: 'handlerIsCall', when: (is) => is.method === 'catch' && isCallButNotBind(is.handler) },
+  { mistake: 'catchRethrows', when: (is) => is.handler && (is.method === 'catch' || is.parent.rejected) },
+  { mistake: 'secondArgument', when: (is) => is.handler },
   {
     mistake: 'sideBranch',
     when: (is) => isChaining(is.method) && is.parent.forked && is.parent.rejected !== false,
     name: (is) => is.method,
   },
   { mistake: 'missingReturn', when: (is) => is.outcome === 'discarded' && isInChain(is) },
+  { mistake: 'missingCatchInCallback', when: (is) => isChaining(is.method) && isInPlainCallback(is) },
   { mistake: 'missingCatch', when: (is) => isChaining(is.method) },
   { mistake: 'stored', when: (is) => is.outcome === 'stored' },
   { mistake: 'discardedInTry', when: ({ step }) => step.call && tryAround(step.call) },
+  { mistake: 'discardedInCallback', when: (is) => is.outcome && isInPlainCallback(is) },
   { mistake: 'discarded', when: (is) => is.outcome },
   { mistake: 'unread', when: () => true },
 ];
 
-export function classify(drop: Drop, parent: Parent): Finding {
+export function classify(drop: Drop, parent: Parent): Diagnosis {
   const { kind, step, dropper = step, direct, caller } = drop;
   const { call, fate, fn, builtIn } = step;
   const isCall = kind === 'call';
@@ -86,9 +96,10 @@ export function classify(drop: Drop, parent: Parent): Finding {
     parent,
     isInPackage: step.place.owner === 'package',
     outcome: isCall ? fate?.outcome : undefined,
+    obstacle: isCall ? fate?.obstacle : undefined,
     receiver: isCall ? calledBy : ((fn && receiverOf(fn)?.name) ?? (caller === 'Promise' ? caller : undefined)),
     method: direct && call ? calleeName(call) : undefined,
-    handlers: call ? argumentsOf(call).length : 0,
+    handler: direct && call ? rejectionHandlerOf(call) : undefined,
   };
   const { mistake, name } = ENTRIES.find(({ when }) => when(facts)) as Entry;
   return { mistake, name: name?.(facts), dependency: packageAt(dropper.place) };
@@ -99,10 +110,20 @@ function isUnmapped({ kind, step: { place, call, fn } }: Facts): boolean {
   return !!node && isLostInInlining(place, node);
 }
 
-/** The keys under which the call's result holds the promise: `done`, or `task.promise`. */
-function propertyOf({ kind, step: { path = [], isPathGuessed } }: Facts): string | undefined {
-  const isKnown = path.length > 0 && !path.includes(ANY) && !isPathGuessed;
-  return kind === 'call' && isKnown ? path.join('.') : undefined;
+function isCallButNotBind(node: Node | undefined): boolean {
+  return node?.type === 'CallExpression' && calleeName(node) !== 'bind';
+}
+
+/** `emitter.on('x', () => { save(); })`. Whoever is given such a function may well ignore what it returns. */
+function isInPlainCallback({ step: { call } }: Facts): boolean {
+  const fn = call && functionAround(call);
+  const receivers = fn && !isAsync(fn) ? receiversOf(fn) : [];
+  return receivers.some((one) => !isLinkOfChain(one) && !collectsResults(one.name) && isHandlerSlot(one));
+}
+
+/** An argument, or a property such as `onClick`. */
+function isHandlerSlot({ call, name = '' }: Receiver): boolean {
+  return !!call || name.startsWith('on');
 }
 
 function receiverName({ kind, step, receiver }: Facts): string | undefined {

@@ -1,34 +1,20 @@
 // Which calls can give a promise, as far as one file shows. The others need no tag, which keeps tagged code small and quick.
 import type { Identifier } from 'acorn';
-import { builtInNamed, collectsResults, isChaining } from './built-ins';
+import {
+  builtInNamed,
+  collectsResults,
+  isChaining,
+  isNamedLikePlainMethod,
+  PLAIN_GLOBALS,
+  PLAIN_MODULES,
+  PLAIN_VALUE_METHODS,
+} from './built-ins';
 import { argumentsOf, calleeName, calleeOf, callOf, isCall, receiverOfCall, type Call } from '../syntax/calls';
 import { functionAround, isClass, isFunction, returnedBy, type Fn } from '../syntax/functions';
 import { moduleOf } from '../syntax/imports';
 import { nameOf, rootOf } from '../syntax/names';
 import { isDeclared, mentionsOf, valueOf, valuesOfMember } from '../syntax/scopes';
 import { parentOf, type Node } from '../syntax/tree';
-
-/** Globals that give no promise, and whose methods give none. */
-// prettier-ignore
-const PLAIN_GLOBALS = new Set([
-  'console', 'Math', 'JSON', 'Object', 'Number', 'String', 'Boolean', 'Symbol', 'BigInt', 'Date', 'RegExp', 'Error',
-  'TypeError', 'Buffer', 'parseInt', 'parseFloat', 'isNaN', 'isFinite', 'encodeURIComponent', 'decodeURIComponent',
-  'setTimeout', 'setInterval', 'setImmediate', 'clearTimeout', 'clearInterval', 'queueMicrotask', 'requestAnimationFrame',
-  'process',
-]);
-
-/** Methods that nobody makes async. `push`, `set`, `find` and their like are not here: routers and stores have them. */
-// prettier-ignore
-const PLAIN_METHODS = new Set<string | undefined>([
-  'charAt', 'charCodeAt', 'codePointAt', 'indexOf', 'lastIndexOf', 'includes', 'startsWith', 'endsWith', 'substring',
-  'substr', 'toLowerCase', 'toUpperCase', 'trimStart', 'trimEnd', 'padStart', 'padEnd', 'toFixed', 'localeCompare',
-  'isArray', 'hasOwnProperty', 'toISOString', 'getTime', 'preventDefault', 'stopPropagation', 'addEventListener',
-  'removeEventListener', 'querySelector', 'querySelectorAll', 'getElementById', 'createElement', 'appendChild',
-  'removeListener', 'bind', 'trim', 'split', 'slice', 'concat', 'now',
-]);
-
-/** Node's modules that give no promise. File tracers work out their results, which a tag would hide. */
-const PLAIN_MODULES = /^(node:)?(path(\/\w+)?|url|module|os|querystring)$/;
 
 const PLAIN_VALUES = new Set([
   ...['Literal', 'TemplateLiteral', 'BinaryExpression', 'UnaryExpression', 'UpdateExpression'],
@@ -129,7 +115,18 @@ export function isPlainBuiltIn(call: Call): boolean {
   const from = moduleOf(rootOf(owner)) ?? '';
   if (PLAIN_MODULES.test(from)) return true;
   if (/^(node:)?fs$/.test(from) && /Sync$/.test(calleeName(call) ?? '')) return true;
-  return !!receiver && (PLAIN_METHODS.has(calleeName(call)) || hasPlainMethod(receiver, calleeName(call)));
+  return !!receiver && (isGuessedPlain(call) || hasPlainMethod(receiver, calleeName(call)));
+}
+
+/** `text.trim()`. The guess falls when the file has its own method of that name, or a value is thrown away: `ldap.bind(user);`. */
+function isGuessedPlain(call: Call): boolean {
+  const name = calleeName(call);
+  if (!name || !isNamedLikePlainMethod(name) || valuesOfMember(call, name).some(isAsyncFunction)) return false;
+  return !PLAIN_VALUE_METHODS.has(name) || parentOf(call)?.type !== 'ExpressionStatement';
+}
+
+function isAsyncFunction(node: Node): boolean {
+  return isFunction(node) && node.async;
 }
 
 function isPlainGlobal(node: Node | undefined): boolean {

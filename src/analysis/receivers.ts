@@ -6,7 +6,7 @@ import { keyOf, nameOf, nameTokenOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
 import { isTag } from '../syntax/tags';
 import { parentOf, type Node } from '../syntax/tree';
-import { builtInNamed, isChaining } from './built-ins';
+import { builtInNamed, EVENT_PROPERTY, isChaining } from './built-ins';
 
 export interface Receiver {
   /** `forEach` for an argument of that; `onclick` for a value assigned to that property, or given under that key. */
@@ -17,9 +17,6 @@ export interface Receiver {
   /** It is a property of an object literal, such as a JSX attribute. */
   isProperty?: boolean;
 }
-
-/** `element.onclick = …` */
-const EVENT_PROPERTY = /^on[a-z]{4,}$/;
 
 /** Whether this is a function or a property of the platform's that never looks at a callback's result. */
 export function ignoresResult({ name = '', call, isProperty }: Receiver): boolean {
@@ -34,6 +31,12 @@ export function isListenerOrTimer(receiver: Receiver): boolean {
 
 export function isLinkOfChain({ name, call }: Receiver): boolean {
   return !!call && isChaining(name);
+}
+
+/** `load().then(() => …)` */
+export function isCallbackOfChain(fn: Fn): boolean {
+  const receiver = receiverOf(fn);
+  return !!receiver && isLinkOfChain(receiver);
 }
 
 /** What the function is given to where it is written. */

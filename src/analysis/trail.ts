@@ -1,14 +1,14 @@
 // The facts: who made a promise, who handed it on, and who did not. Read from its creation stack, outward.
 import { ANY, fateOf, type Fate, type Path } from './flow/fate';
 import { isAppCode, syntaxOf, type Place } from '../source/place';
-import { argumentsOf, callAt, calleeName, calleeOf } from '../syntax/calls';
+import { argumentsOf, callAt, calleeName, calleeOf, callInChain } from '../syntax/calls';
 import { functionAround, functionName, functionWithHeadAt, isClass, type Fn } from '../syntax/functions';
 import { isInHelper, loweredBodyRunBy } from '../syntax/lowered';
 import { nameOf } from '../syntax/names';
 import { isListenerOrTimer, receiverOf } from './receivers';
 import { closestAncestor, contains, type Node } from '../syntax/tree';
 import { placeOfFunction } from '../source/original';
-import { builtInNamed, collectsResults, dropsResultsAtOnce } from './built-ins';
+import { builtInNamed, collectsResults, dropsResultsAtOnce, isChaining } from './built-ins';
 
 /** One function that had the promise. */
 export interface Step {
@@ -23,8 +23,6 @@ export interface Step {
   fate?: Fate;
   /** Where the promise is in the result of that call. */
   path?: Path;
-  /** On its way it went through a function that we cannot see into, so that path is a guess. */
-  isPathGuessed?: boolean;
   /** The call is of a built-in, such as `forEach`, that called the step before. */
   builtIn?: string;
 }
@@ -43,20 +41,21 @@ export interface Trail {
 export function trailOf(places: Place[], truncated = false, property?: string): Trail {
   const carriers: Step[] = [];
   for (const [index, place] of places.entries()) {
-    if (place.raw.isAsync) return { carriers };
+    // A function that only waits for this code got the promise only if it is inside the awaited result.
+    const awaiting = place.raw.isAsync && handsOverInResult(carriers.at(-1)) ? readAwait(place) : undefined;
+    if (place.raw.isAsync && !awaiting) return { carriers };
     if (place.owner === 'runtime') {
       const name = runtimeFunctionName(place);
       if (carriers.length && !leavesResultToCaller(name)) return { carriers, caller: name };
       continue;
     }
-    const step = readStep(place);
+    const step = awaiting ?? readStep(place);
     if (!step) continue;
     const previous = carriers.at(-1);
     if (previous && isCalledByRuntime(previous, step)) return { carriers, caller: step.call && calleeName(step.call) };
     if (step.call) {
       step.builtIn = previous && builtInBetween(previous, step.call, places[index - 1]);
       step.path = previous ? pathAfter(carriers, step.builtIn) : pathInResultOf(step.call, property);
-      step.isPathGuessed = carriers.some(({ fate }) => fate?.otherwise?.outcome === 'passed');
       step.fate = dropsResultsAtOnce(step.builtIn) ? { outcome: 'discarded' } : fateOf(step.call, step.path);
       // Only the next frame tells whether the object, and the promise on it, go to a caller.
       if (step.fate.onThis && truncated && index === places.length - 1) return { carriers, isCut: true };
@@ -71,6 +70,19 @@ export function trailOf(places: Place[], truncated = false, property?: string): 
     carriers.push(step);
   }
   return { carriers, isCut: truncated };
+}
+
+/** `async function generate() { return { stream, response }; }` */
+export function handsOverInResult(step: Step | undefined): boolean {
+  return !!step?.fn?.async && step.fate?.outcome === 'returned' && !!step.fate.path?.length;
+}
+
+/** An `at async` frame is at an `await`, or inside what that waits for. */
+function readAwait(place: Place): Step | undefined {
+  const node = syntaxOf(place)?.node;
+  const pause = node && closestAncestor(node, (outer) => outer.type === 'AwaitExpression');
+  const call = pause && callInChain(pause.argument);
+  return call && !isChaining(calleeName(call)) ? { place, fn: functionAround(call), call } : undefined;
 }
 
 /** The `forEach` of `Array.forEach`, and the `emit` of `Server.[emit]`. */
@@ -92,7 +104,8 @@ export function pathInResultOf(call: Node, property = builtInNamed(calleeName(ca
 /** Where the promise is in what these carriers returned, once a built-in has had its part. */
 function pathAfter(carriers: Step[], builtIn: string | undefined): Path {
   const path = carriers.findLast(({ fate }) => fate)?.fate?.path ?? [];
-  return collectsResults(builtIn) ? [ANY, ...path] : path;
+  const isFlattened = builtInNamed(builtIn).reshapes === 'flattens' && path[0] === ANY;
+  return collectsResults(builtIn) && !isFlattened ? [ANY, ...path] : path;
 }
 
 /** Every function that had the promise, the innermost first. */

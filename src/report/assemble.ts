@@ -25,9 +25,18 @@ export type Verdict = Pick<
 
 export const NO_SITE: Verdict = { inferred: false, pattern: 'unknown', advice: 'The line at fault is unknown.' };
 
+export function noSiteBecause(note: string): Verdict {
+  return { ...NO_SITE, note };
+}
+
 /** For a drop whose own position the source map has lost. `call` leads to it, and is not at fault. */
 export function verdictOnUnmappedCall(call: Frame): Verdict {
-  return { ...NO_SITE, ...adviceOn({ mistake: 'unmapped' }), calledFrom: call };
+  return {
+    ...NO_SITE,
+    ...adviceOn({ mistake: 'unmapped' }),
+    calledFrom: call,
+    note: 'The source map has lost the line at fault.',
+  };
 }
 
 export interface Parts {

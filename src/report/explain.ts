@@ -1,31 +1,17 @@
 import { attempt } from '../runtime/attempt';
-import { blame, type Drop } from '../analysis/blame';
-import {
-  failedCallback,
-  functionBehindHelper,
-  returnPastCatch,
-  startsInHelper,
-  throwingCallback,
-} from '../analysis/cause';
+import { returnPastCatch } from '../analysis/site/cause';
+import { chooseSite } from '../analysis/site/choose';
+import { isDrop, type Evidence } from '../analysis/site/drop';
 import type { Host } from '../source/host';
-import {
-  firstAppOrPackagePlace,
-  framesOf,
-  isAppCode,
-  movePlace,
-  packageAt,
-  placesOf,
-  type Place,
-} from '../source/place';
+import { firstAppOrPackagePlace, framesOf, isAppCode, movePlace, placesOf, type Place } from '../source/place';
 import { stackOf, type RawFrame } from '../source/stack';
 import { isAsync } from '../syntax/lowered';
 import { trailOf, type Trail } from '../analysis/trail';
 import type { Frame, Report } from './report';
-import { assemble, NO_SITE, type Parts, type Verdict } from './assemble';
+import { assemble, NO_SITE, noSiteBecause, type Parts, type Verdict } from './assemble';
 import { historyOf } from '../analysis/history';
 import type { Parent } from '../analysis/patterns';
 import { verdictOnDrop } from './site';
-import { callThatExposes } from '../analysis/exposed';
 import { createRepeats } from './repeats';
 
 /** What an adapter knows of an unhandled rejection. */
@@ -57,7 +43,10 @@ export interface Rejection {
 type Traced = Pick<Parts, 'verdict' | 'made' | 'thrown' | 'thrower'> &
   Pick<Report, 'createdBy' | 'history' | 'notes'> & { isMapped: boolean };
 
-const RAISE_DEPTH = 'The trace ends before the line at fault. Raise the depth option.';
+const FAILED = 'trace-dangling could not analyse this code. The option debug prints why.';
+const CALL_TOO_DEEP = 'Your call into the package is further out than the trace goes. Raise the depth option.';
+const NO_CALL =
+  'The package started this work from an event or a timer, so no call of yours is on its stack. Look at where you set the package up.';
 const HISTORY_CUT = 'Some steps that this rejection came through were not kept.';
 
 const byOwnStacks = createRepeats<{ traced?: Traced }>();
@@ -117,13 +106,14 @@ function trace(rejection: Rejection, errorStack: RawFrame[], host: Host): Traced
   const places = placesOf(stack, host);
   const thrown = placesOf(errorStack, host);
   // Code that nests deeply enough overflows the stack.
-  const trail = attempt(() => trailOf(places, truncated, rejection.property));
-  const verdict = (trail && attempt(() => judge(rejection, trail, places, thrown, host))) ?? NO_SITE;
+  const verdict = stack.length
+    ? (attempt(() => judge(rejection, places, thrown, host)) ?? noSiteBecause(FAILED))
+    : NO_SITE;
   const traces = errorTracesOf(thrown);
   const needsHistory = !traces.thrown.length;
 
   const notes = new Set(places.flatMap(({ script }) => script?.note ?? []));
-  if (!verdict.site && trail?.isCut) notes.add(RAISE_DEPTH);
+  if (verdict.pattern === 'in-dependency' && !verdict.calledFrom) notes.add(truncated ? CALL_TOO_DEEP : NO_CALL);
   if (needsHistory && isThroughCut) notes.add(HISTORY_CUT);
   return {
     ...traces,
@@ -136,42 +126,26 @@ function trace(rejection: Rejection, errorStack: RawFrame[], host: Host): Traced
   };
 }
 
-function judge(rejection: Rejection, trail: Trail, places: Place[], thrown: Place[], host: Host): Verdict {
-  const { parent = {}, through = [], earlier = [], inferred } = rejection;
-  const before = through.slice(0, -1).map((stack) => trailOf(placesOf(stack, host)));
-  const maker = startsInHelper(trail) ? functionBehindHelper(before, thrown) : undefined;
-  const blamed = blame(maker ? { ...trail, carriers: [maker, ...trail.carriers] } : trail);
-  if (!blamed) return NO_SITE;
-  const found = exposedToApplication(blamed, trail, places) ?? blamed;
-  const isPackages = found.step.place.owner === 'package';
-  const drop = (isPackages && causeOf(found, before, thrown)) || found;
-  const dropperIndex = places.findIndex(({ raw }) => raw === found.dropper?.place.raw);
+function judge(rejection: Rejection, places: Place[], thrown: Place[], host: Host): Verdict {
+  const { parent = {}, through = [], inferred } = rejection;
+  const trail = trailOf(places, rejection.truncated, rejection.property);
+  const earlier = through.slice(0, -1).map((stack) => trailOf(placesOf(stack, host)));
+  const evidence: Evidence = { places, trail, earlier, thrown };
+  const drop = chooseSite(evidence);
+  if (!isDrop(drop)) return noSiteBecause(drop.why);
+
+  const isPackagesOwn = drop.circumstance === 'cause' || drop.step.place.owner === 'package';
   // The application's call into a package may be on this stack, on that of an earlier step, or on the error's.
-  const stacksWithCaller = isPackages
-    ? [places, ...earlier.map((stack) => placesOf(stack, host)), thrown]
-    : [places.slice(dropperIndex)];
-  const calledFrom = callerOf(stacksWithCaller);
-  const verdict = verdictOnDrop({ ...drop, inferred: drop.inferred || inferred }, parent, calledFrom, host);
-  return verdict.site ? withReturnPastCatch(verdict, [...before, trail]) : verdict;
-}
-
-function exposedToApplication({ kind, step, isAbandoned }: Drop, trail: Trail, places: Place[]): Drop | undefined {
-  // When the trail only guessed where the promise is in the result, a getter of the package's can tell.
-  const guesser = step.isPathGuessed && trail.carriers.find(({ fate }) => fate?.otherwise?.outcome === 'passed');
-  const keeper = guesser || step;
-  if (kind !== 'call' || isAbandoned || keeper.place.owner !== 'package') return;
-  const call = callThatExposes(keeper, places);
-  return call && { kind: 'call', step: call, inferred: true };
-}
-
-/** A package dropped a promise of its own. That may have failed only because a function of the application's did. */
-function causeOf(drop: Drop, before: Trail[], thrown: Place[]): Drop | undefined {
-  // Whatever failed, the package meant to handle these itself.
-  if (drop.isAbandoned || drop.isHandledLateByPackage) return;
-  const dropper = drop.step;
-  const waitedFor = failedCallback(before, packageAt(dropper.place));
-  const step = waitedFor ?? throwingCallback(thrown);
-  return step && { kind: 'function', step, dropper, isCause: true, inferred: !waitedFor?.fn };
+  const stacksWithCaller = isPackagesOwn
+    ? [places, ...(rejection.earlier ?? []).map((stack) => placesOf(stack, host)), thrown]
+    : [places.slice(places.findIndex(({ raw }) => raw === drop.dropper?.place.raw))];
+  const verdict = verdictOnDrop(
+    { ...drop, inferred: drop.inferred || inferred },
+    parent,
+    callerOf(stacksWithCaller),
+    host,
+  );
+  return verdict.site ? withReturnPastCatch(verdict, [...earlier, trail]) : verdict;
 }
 
 /** The application's call into the package, which may have been some async steps ago. */

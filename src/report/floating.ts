@@ -1,6 +1,7 @@
 // The report on a promise that has not failed, and has no handler.
-import { blame } from '../analysis/blame';
-import { isPlainlyQuiet, isWorthReporting, unawaitedAssertion, type Floater } from '../analysis/floating';
+import { chooseSite } from '../analysis/site/choose';
+import { isDrop } from '../analysis/site/drop';
+import { isPlainlyQuiet, isWorthReporting, type Floater } from '../analysis/floating';
 import { trailOf } from '../analysis/trail';
 import type { Host } from '../source/host';
 import { framesOf, placesOf } from '../source/place';
@@ -23,10 +24,9 @@ export function explainFloating(floating: Floating, host: Host): Report | undefi
   if (isPlainlyQuiet(floating.stack)) return;
   const places = placesOf(floating.stack, host);
   const trail = trailOf(places, floating.truncated);
-  const assertion = unawaitedAssertion(places, trail);
-  const drop = assertion ?? blame(trail);
+  const drop = chooseSite({ places, trail, earlier: [], thrown: [] });
   const parentPlaces = placesOf(floating.parentStack, host);
-  if (!drop || !(assertion || isWorthReporting({ ...floating, places, parentPlaces, trail, drop }))) return;
+  if (!isDrop(drop) || !isWorthReporting({ ...floating, places, parentPlaces, trail, drop })) return;
   const verdict = verdictOnDrop(drop, { forked: floating.isForked }, undefined, host);
   if (!verdict.site) return;
   const report = assemble(

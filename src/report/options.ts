@@ -37,7 +37,11 @@ export interface Api {
 export type OptionName = keyof Options;
 export type Settings = Options & { depth: number };
 
+/** What a tracer may lack. */
+export type Need = 'node' | 'hooks';
+
 interface Declaration {
+  needs?: Need[];
   allowed: string;
   accepts(value: unknown): boolean;
   /** Reads a flag, variable or attribute. Text that it cannot read is left for `accepts` to refuse. */
@@ -46,10 +50,12 @@ interface Declaration {
 
 export const DEFAULTS: Settings = { depth: 12 };
 
-export const FLOATING_NEEDS_HOOKS =
-  "trace-dangling: floating needs Node's hooks, so it does nothing here. Run the code in Node, under trace-dangling --floating.";
+const WITHOUT: Record<Need, string> = {
+  node: 'works in Node only.',
+  hooks: 'does nothing with tags alone, since it needs hooks. Use trace-dangling/register.',
+};
 
-export const SWITCH: Declaration = {
+const SWITCH: Declaration = {
   allowed: 'true, false, 1 or 0',
   accepts: (value) => typeof value === 'boolean',
   fromText: (text) => (/^(1|true)$/i.test(text) ? true : /^(0|false)$/i.test(text) ? false : text),
@@ -57,6 +63,7 @@ export const SWITCH: Declaration = {
 
 export const DECLARATIONS: Record<OptionName, Declaration> = {
   depth: {
+    needs: ['hooks'],
     allowed: 'a whole number from 1 to 1000',
     accepts: (value) => Number.isInteger(value) && (value as number) > 0 && (value as number) <= 1000,
     fromText: (text) => (/^\d+$/.test(text) ? +text : text),
@@ -67,18 +74,31 @@ export const DECLARATIONS: Record<OptionName, Declaration> = {
       [value].flat().every((rule) => rule && (/^(string|function)$/.test(typeof rule) || isRegExp(rule))),
     fromText: (text) => (/^\[\s*"/.test(text) ? (JSON.parse(text) as string[]) : [text]).map(ruleFromText),
   },
-  json: { allowed: 'a file path', accepts: (value) => typeof value === 'string' && !!value },
+  json: { needs: ['node'], allowed: 'a file path', accepts: (value) => typeof value === 'string' && !!value },
   policy: {
     allowed: 'native, warn or deferred',
     accepts: (value) => ['native', 'warn', 'deferred'].includes(value as string),
   },
-  pending: SWITCH,
-  swallowed: SWITCH,
-  standby: SWITCH,
-  floating: SWITCH,
-  fail: SWITCH,
+  pending: { ...SWITCH, needs: ['node', 'hooks'] },
+  swallowed: { ...SWITCH, needs: ['hooks'] },
+  standby: { ...SWITCH, needs: ['hooks'] },
+  floating: { ...SWITCH, needs: ['node', 'hooks'] },
+  fail: { ...SWITCH, needs: ['node'] },
   debug: SWITCH,
 };
+
+export function isSwitch(name: OptionName): boolean {
+  return DECLARATIONS[name].accepts === SWITCH.accepts;
+}
+
+/** A warning for each option that is set, and that a tracer which `lacks` these cannot follow. */
+export function warningsOn(settings: Settings, lacks: Need[]): string[] {
+  return (Object.keys(DECLARATIONS) as OptionName[]).flatMap((name) => {
+    const missing = DECLARATIONS[name].needs?.find((need) => lacks.includes(need));
+    const isSet = !!settings[name] && settings[name] !== DEFAULTS[name];
+    return missing && isSet ? `trace-dangling: ${name} ${WITHOUT[missing]}` : [];
+  });
+}
 
 /** Checks options given in code. `others` are the names that the caller has taken out, for the message. */
 export function checkOptions(options: Options = {}, others: string[] = []): Options {

@@ -34,7 +34,7 @@ export function describeReason(reason: unknown): string {
       ? name + (message && `: ${message}`)
       : typeof value === 'string'
         ? `'${message}'`
-        : message;
+        : (describeResponse(value) ?? message);
     lines.push(indent + label + headline + (isError && typeof code === 'string' ? ` (code ${cut(code)})` : ''));
     if (!isError) return;
     const members = peek(value, 'errors');
@@ -48,6 +48,13 @@ export function describeReason(reason: unknown): string {
   }
   add(reason, '', 0);
   return cut(withoutColours(lines.join('\n')), LONGEST_DESCRIPTION);
+}
+
+/** `throw response` is common, and a Response has no properties of its own to show. */
+function describeResponse(value: unknown): string | undefined {
+  if (orNothing(() => ({}).toString.call(value)) !== '[object Response]') return;
+  const facts = ['status', 'statusText', 'url'].map((key) => orNothing(() => String(peek(value, key) ?? '')));
+  return cut(['Response', ...facts].filter(Boolean).join(' '));
 }
 
 /** Assertion libraries colour their messages. Any other escape sequence stays, to be printed as text. */

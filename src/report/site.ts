@@ -1,26 +1,29 @@
 // The part of a report that names the line: it depends on stacks alone, so it can be reused.
-import type { Drop } from '../analysis/blame';
+import type { Drop } from '../analysis/site/drop';
 import type { Host } from '../source/host';
 import { isAppCode, movePlace, packageAt, type Place } from '../source/place';
 import { placeOfCall, placeOfFunction } from '../source/original';
 import type { Frame } from './report';
 import { adviceOn } from '../analysis/advice';
-import { NO_SITE, verdictOnUnmappedCall, type Verdict } from './assemble';
+import { NO_SITE, noSiteBecause, verdictOnUnmappedCall, type Verdict } from './assemble';
 import { codeFrame } from '../source/code-frame';
 import { classify, type Parent } from '../analysis/patterns';
 import { parentOf } from '../syntax/tree';
 
+const IN_GENERATED_CODE =
+  'The source map gives the drop to code that a tool wrote. Build without minifying to find the line.';
+
 export function verdictOnDrop(drop: Drop, parent: Parent, calledFrom: Frame | undefined, host: Host): Verdict {
   const site = siteOf(drop);
-  if (site.owner !== drop.step.place.owner && !isAppCode(site)) return NO_SITE;
-  const finding = classify(drop, parent);
-  if (finding.mistake === 'unmapped') return verdictOnUnmappedCall(site.frame);
+  if (site.owner !== drop.step.place.owner && !isAppCode(site)) return noSiteBecause(IN_GENERATED_CODE);
+  const diagnosis = classify(drop, parent);
+  if (diagnosis.mistake === 'unmapped') return verdictOnUnmappedCall(site.frame);
   const { dropper } = drop;
   const droppedAt =
     dropper?.place.owner === 'package' && siteOf({ kind: dropper.call ? 'call' : 'function', step: dropper });
   return {
     ...verdictAt(site, calledFrom, host),
-    ...adviceOn(finding),
+    ...adviceOn(diagnosis),
     ...(droppedAt && { droppedAt: droppedAt.frame }),
     ...(droppedAt && calledFrom && { calledFrom }),
     inferred: !!drop.inferred,
@@ -44,7 +47,7 @@ export function verdictAt(place: Place, calledFrom: Frame | undefined, host: Hos
 /** The callee's name or the function's first token, so that every engine gives the same column. */
 export function siteOf({ kind, step: { place, call, fn, body, fate } }: Pick<Drop, 'kind' | 'step'>): Place {
   if (kind === 'function') return fn ? placeOfFunction(place, fn, body) : place;
-  const exit = fate?.isBeforeCleanUp && fate.at && parentOf(fate.at);
+  const exit = fate?.obstacle === 'cleanUp' && fate.at && parentOf(fate.at);
   if (exit) return movePlace(place, exit.start);
   return call ? placeOfCall(place, call) : place;
 }

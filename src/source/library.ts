@@ -1,5 +1,6 @@
 // Promises that a library made, which no hook or wrapper of ours sees.
 import { peek } from '../runtime/attempt';
+import { chainFrom } from '../runtime/chain';
 import { stackOf, type RawFrame, type StackReader } from './stack';
 
 interface Library {
@@ -20,15 +21,36 @@ const LIBRARIES: Library[] = [
   { name: 'Q', mark: 'promiseDispatch' },
 ];
 
+const IN_LIBRARY = /node_modules.(bluebird|creed)[\\/]|[\\/](bluebird|creed)[.\w]*\.js/;
+
 /** The creation trace that a promise library kept: bluebird's long stack traces, or creed's async traces. */
 export function stackKeptByLibrary(promise: unknown, reader: StackReader): RawFrame[] {
   const trace = peek(promise, '_trace');
-  const frames = stackOf(trace ?? peek(promise, 'context'), reader);
-  const start = frames.findIndex(
-    ({ file }) => file && !/node_modules.(bluebird|creed)[\\/]|[\\/](bluebird|creed)[.\w]*\.js/.test(file),
-  );
-  // bluebird's trace starts in bluebird. Where a bundle hides that, its lines would pass for the application's.
-  return start < (trace ? 1 : 0) ? [] : frames.slice(start);
+  if (!trace) return withoutStart(stackOf(peek(promise, 'context'), reader));
+  // When a callback returns a pending promise, bluebird reports that one in place of the promise of the `then`.
+  // So where bluebird called the callback, the stack goes on with that of the `then`.
+  const stack: RawFrame[] = [];
+  for (const link of chainFrom(trace, (one) => peek(one, '_parent'))) {
+    const all = stackOf(link, reader);
+    // Each trace starts in bluebird. Where a bundle hides that, its lines would pass for the application's.
+    if (!all.some(isInLibrary)) break;
+    const frames = withoutStart(all);
+    const end = frames.findIndex(isInLibrary);
+    const isExecutor = /_execute$/.test(frames[end]?.functionName ?? '');
+    stack.push(...(end < 0 || isExecutor ? frames : frames.slice(0, end)));
+    if (frames.length && (end < 0 || isExecutor)) break;
+  }
+  return stack;
+}
+
+/** Leaves out the frames that made the promise inside the library. */
+function withoutStart(frames: RawFrame[]): RawFrame[] {
+  const start = frames.findIndex((frame) => frame.file && !frame.file.startsWith('node:') && !isInLibrary(frame));
+  return start < 0 ? [] : frames.slice(start);
+}
+
+function isInLibrary({ file }: RawFrame): boolean {
+  return IN_LIBRARY.test(file);
 }
 
 export function untracedLibraryNote(promise: unknown): string {

@@ -20,6 +20,10 @@ const IN_NODE_MODULES = /^.*node_modules\/((?:@[^/]+\/)?[^/]+)/;
 /** `…/npm/<registry>/<name>/<version>/` */
 const IN_DENOS_CACHE = /\/npm\/[\w-]+(?:\.[\w-]+)+\/((?:@[^/]+\/)?[^/]+)\/\d+\.\d+\.\d+[^/]*\//;
 
+/** `https://unpkg.com/name@1.2.3/` and `https://cdn.jsdelivr.net/npm/@scope/name@1/`, or cdnjs's `/ajax/libs/name/1.2.3/` */
+const ON_A_CDN =
+  /^https?:\/\/[^/]+\/(?!@fs\/)(?:(?:[^@]*\/)?((?:@[^/@]+\/)?[^/@]+)@(?:[\^~]?\d[\d.]*(?:-[^/]*)?|latest|next)(?:\/|$)|ajax\/libs\/([^/]+)\/\d)/;
+
 export function ownerOf(file: string, runners?: RegExp): Owner {
   if (!file || /^(node|ext|wasm):|^(native|self-hosted)$/.test(file)) return 'runtime';
   if (BUNDLER_CODE.test(file)) return 'tool';
@@ -41,5 +45,6 @@ export function isTracersFile(file: string): boolean {
 
 function installedFolderOf(file: string): string | undefined {
   const path = file.replace(/\?.*/, '').replaceAll('\\', '/').replaceAll('%40', '@');
-  return (IN_NODE_MODULES.exec(path) ?? IN_DENOS_CACHE.exec(path))?.[1];
+  const match = IN_NODE_MODULES.exec(path) ?? IN_DENOS_CACHE.exec(path) ?? ON_A_CDN.exec(path);
+  return match?.[1] ?? match?.[2];
 }

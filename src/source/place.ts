@@ -39,7 +39,8 @@ export function placeOf(raw: RawFrame, script?: Script, runners?: RegExp): Place
   const column = script?.shownColumn?.(line, raw.column) ?? raw.column;
   const named = functionName ? { functionName } : {};
   const scriptOwner = ownerOf(file, runners);
-  const original = script?.map && originalOf(script.map, line, column);
+  const mapped = script?.map && originalOf(script.map, line, column);
+  const original = mapped && scriptOwner !== 'app' && mayBeUsersFile(mapped.file) ? undefined : mapped;
   if (!original) {
     // Editors do not count a byte-order mark as a column.
     const mark = line === 1 && column > 1 && script?.text[0] === '\ufeff' ? 1 : 0;
@@ -52,7 +53,7 @@ export function placeOf(raw: RawFrame, script?: Script, runners?: RegExp): Place
       source: script?.shown ?? script?.text,
     };
   }
-  // A package's map may point outside node_modules, and a bundle's may point into it.
+  // A bundle's map may point into node_modules.
   const owner = scriptOwner === 'app' ? ownerOfOriginal(original, runners) : scriptOwner;
   return {
     raw,
@@ -62,6 +63,11 @@ export function placeOf(raw: RawFrame, script?: Script, runners?: RegExp): Place
     frame: { file: original.file, line: original.line, column: original.column, ...named },
     source: original.text,
   };
+}
+
+/** A package that was published from a build folder has a map that leads out of `node_modules`. */
+function mayBeUsersFile(file: string): boolean {
+  return /^(\/|\w:[\\/]|https?:)/.test(file) && ownerOf(file) === 'app';
 }
 
 function ownerOfOriginal({ file, bundledPackage, isIgnored }: Original, runners?: RegExp): Owner {

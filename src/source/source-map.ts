@@ -42,7 +42,7 @@ export function readMap(
 export function originalOf({ trace, files }: SourceMap, line: number, column: number): Original | undefined {
   const [, index = -1, originalLine = 0, originalColumn = 0] = traceSegment(trace, line - 1, column - 1) ?? [];
   const file = files[index];
-  if (!file) return;
+  if (!file || originalLine < 0 || originalColumn < 0) return;
   return {
     file,
     line: originalLine + 1,

@@ -22,10 +22,10 @@ export function mentionsOf(identifier: Identifier): Identifier[] {
   const { name } = identifier;
   if (!index.byScope.has(name)) {
     const groups = new Map<Scope, Identifier[]>();
-    for (const mention of index.byName.get(name) ?? []) add(groups, ownerOf(mention) ?? index.top, mention);
+    for (const mention of index.byName.get(name) ?? []) add(groups, declaringScopeOf(mention) ?? index.top, mention);
     index.byScope.set(name, groups);
   }
-  return index.byScope.get(name)?.get(ownerOf(identifier) ?? index.top) ?? [];
+  return index.byScope.get(name)?.get(declaringScopeOf(identifier) ?? index.top) ?? [];
 }
 
 /** Every `anything.key` in the file that holds this node. */
@@ -71,7 +71,7 @@ function onlyValueAmong(mentions: Identifier[]): Node | undefined {
   return values.length === 1 ? values[0] : undefined;
 }
 
-function ownerOf(identifier: Identifier): Scope | null {
+function declaringScopeOf(identifier: Identifier): Scope | null {
   const parent = parentOf(identifier);
   // A declared function's name is written inside its node, and belongs outside.
   const from = parent?.type === 'FunctionDeclaration' && parent.id === identifier ? parentOf(parent) : identifier;

@@ -2,7 +2,7 @@
 export const RUNTIME = '$traceDangling$';
 /** The globals that tags of version 1 call. */
 export const OLD_STAMP = '$td';
-export const OLD_NOTE = '$tf';
+export const OLD_FAILED = '$tf';
 
 const TAG = /typeof \$traceDangling\$/;
 const OLD_TAG = /globalThis\.\$t[df]\s*(\|\||\?\?)/;

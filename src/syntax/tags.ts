@@ -1,13 +1,13 @@
 // How tags look in code, so that the analysis can see through them and the tagger adds no second one.
 import { descendants, parentOf, type Node } from './tree';
-import { OLD_NOTE, OLD_STAMP, RUNTIME } from './tag-names';
+import { OLD_FAILED, OLD_STAMP, RUNTIME } from './tag-names';
 
 const PARTS_OF_TEST = new Set(['UnaryExpression', 'BinaryExpression', 'LogicalExpression', 'ConditionalExpression']);
 
 export function namesRuntime(node: Node): boolean {
   if (node.type === 'Identifier') return node.name === RUNTIME;
   if (node.type !== 'MemberExpression' || node.object.type !== 'Identifier') return false;
-  const isOld = node.property.type === 'Identifier' && [OLD_STAMP, OLD_NOTE].includes(node.property.name);
+  const isOld = node.property.type === 'Identifier' && [OLD_STAMP, OLD_FAILED].includes(node.property.name);
   return node.object.name === RUNTIME || (node.object.name === 'globalThis' && isOld);
 }
 

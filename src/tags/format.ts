@@ -1,7 +1,7 @@
 // What a tag says, as one short string: `<role><mistake><name>|<file>:<line>:<column>`.
 // A star at the end says that the position is in generated code.
 // Builds keep these strings, and a later runtime must read them, so the tables here only ever grow.
-import type { Finding, Mistake } from '../analysis/advice';
+import type { Diagnosis, Mistake } from '../analysis/advice';
 import type { Frame } from '../source/frames';
 
 export const Role = {
@@ -17,7 +17,7 @@ export const Role = {
   /** Version 1 only: an async function returns it, and so fails when it does. */
   adopted: 'a',
 
-  // These note the failure of an async function, and say who gets the function's promise.
+  // These record the failure of an async function, and say who gets the function's promise.
   /** It is given only to what ignores its result: `setTimeout(save)`. */
   ignoredFails: 'i',
   /** It is given to a call whose result is not used: `router.get('/', save);`. */
@@ -34,7 +34,7 @@ export const Role = {
 
 export type Role = (typeof Role)[keyof typeof Role];
 
-export interface Tag extends Omit<Finding, 'dependency'> {
+export interface Tag extends Omit<Diagnosis, 'dependency'> {
   role: Role;
   site: Frame;
   /** The code had no source map. */
@@ -45,17 +45,17 @@ export interface Tag extends Omit<Finding, 'dependency'> {
 export interface Runtime {
   /** Marks a value, if it is a promise. */
   (value: unknown, tag: string): unknown;
-  /** Marks each promise in an array. */
-  each(list: unknown, tag: string): unknown;
+  /** Marks each promise in an array, or the one that an object has under `key`. */
+  each(holder: unknown, tag: string, key?: string): unknown;
   /** Marks the new link of `queue = queue.then(…)`, given the old one. */
   link(value: unknown, tag: string, previous: unknown): unknown;
   /** Counts the calls of tagged functions. `began` below is its result at the start of the call. */
   now(): number;
   /** Marks what a plain function returns to a package. */
   handed(value: unknown, tag: string, began: number): unknown;
-  /** Notes that an async function threw. */
+  /** Records that an async function threw. */
   failed(reason: unknown, tag: string, began?: number): unknown;
-  /** Gets what an async function returns, and arranges to note its failure. */
+  /** Gets what an async function returns, and arranges to record its failure. */
   adopted(value: unknown, tag: string, began?: number): unknown;
 }
 
@@ -79,6 +79,15 @@ const CODES: Partial<Record<Mistake, string>> = {
   unmapped: 'n',
   returnedBeforeCleanUp: 'y',
   abandoned: 'o',
+  givenTooLate: 'g',
+  overwritten: 'v',
+  nestedList: 'e',
+  handlerIsNoFunction: 'k',
+  handlerIsCall: 'K',
+  missingCatchInCallback: 'C',
+  discardedInCallback: 'D',
+  propertyTooLate: 'L',
+  leftUnseen: 'z',
 };
 
 const GRAMMAR = /^(.)(.)([^|]*)\|([^]*):(\d+):(\d+)(\*?)$/;

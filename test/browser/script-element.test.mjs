@@ -16,7 +16,7 @@ const library = (file) => readFileSync(path.join(MODULES, file), 'utf8');
 inEachEngine((it) => {
   it('floating says that it needs Node’s hooks', async (site) => {
     const { printed } = await site.load(site.tracer('crossorigin data-floating'), (seen) => seen.printed.length);
-    assert.match(printed.join(), /floating needs Node's hooks/);
+    assert.match(printed.join(), /floating works in Node only/);
   });
 
   it('sets two globals, and unregister undoes every patch', async (site) => {

@@ -78,6 +78,18 @@ export const DROPS = {
     'async function start() {\n  const saving = NEXT(); // DANGLING\n  await kit.muchLater();\n  await saving;\n}\nstart().catch(kit.handle);',
   'a return before clean-up':
     'async function start() {\n  try {\n    return NEXT(); // DANGLING\n  } finally {\n    await kit.muchLater();\n  }\n}\nstart().catch(kit.handle);',
+  'a helper that gets it late':
+    'async function start() {\n  const saving = NEXT(); // DANGLING\n  await kit.muchLater();\n  await kit.settled(saving);\n}\nstart().catch(kit.handle);',
+  'a late property of an awaited result':
+    'async function begin() {\n  return { done: NEXT() };\n}\nasync function start() {\n  const { done } = await begin(); // DANGLING\n  await kit.muchLater();\n  await done;\n}\nstart().catch(kit.handle);',
+  'a nested list':
+    'async function start() {\n  await Promise.all([[NEXT()]]); // DANGLING\n}\nstart().catch(kit.handle);',
+  'a catch that is given a result': 'NEXT().catch(Math.abs(1)); // DANGLING',
+  'an undefined second argument': "NEXT().then(() => kit.log('saved'), undefined); // DANGLING",
+  'a method that is named all':
+    'async function start() {\n  await kit.all([NEXT()]); // DANGLING\n}\nstart().catch(kit.handle);',
+  'a method that is named bind':
+    'const directory = {\n  async bind() {\n    await NEXT();\n  },\n};\ndirectory.bind(); // DANGLING',
   forEach: '[1].forEach(async () => { // DANGLING\n  await NEXT();\n});',
   'a timer': 'setTimeout(async () => { // DANGLING\n  await NEXT();\n}, 1);',
   'a timer and an arrow': 'setTimeout(() => NEXT(), 1); // DANGLING',

@@ -5,9 +5,11 @@ import path from 'node:path';
 import { buildSync } from 'esbuild';
 import { folderWith, MODULES, ROOT } from '../support/run.mjs';
 
-export function source(name) {
+/** The exports of these files. They are built together, so they share their state. */
+export function source(...names) {
   const outfile = path.join(folderWith(), 'source.cjs');
-  buildSync({ entryPoints: [path.join(ROOT, `${name}.ts`)], outfile, bundle: true, platform: 'node' });
+  const contents = names.map((name) => `export * from './${name}.ts';`).join('\n');
+  buildSync({ stdin: { contents, resolveDir: ROOT }, outfile, bundle: true, platform: 'node' });
   return createRequire(import.meta.url)(outfile);
 }
 

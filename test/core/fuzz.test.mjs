@@ -1,10 +1,10 @@
-// No stack, source or reason may make the core throw or hang.
+// No stack, source or reason may make the core throw or hang. It hides its own failures from users, so `debug` shows them here.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import fc from 'fast-check';
 import { realFiles, SEEDED, source } from './core.mjs';
 
-const { explain } = source('src/report/explain');
+const { explain, setDebug } = source('src/report/explain', 'src/runtime/attempt');
 const { render } = source('src/report/deliver/text');
 const { stackOf } = source('src/source/stack');
 const { parseLine } = source('src/source/frame-line');
@@ -35,8 +35,10 @@ const madeOf = (parts, separator) =>
 const offsets = fc.array(fc.nat(), { minLength: 1, maxLength: 8 });
 let files = 0;
 
-function assertExplains(text, chosen, reason) {
-  const script = { text };
+/** Gives the report. Only code that nests without end may fill the stack. */
+function assertExplains(text, chosen, reason, script = { text }) {
+  const failures = [];
+  setDebug((failure) => failures.push(failure));
   // A new name each time, since results are cached by file.
   const file = `/app/${files++}.js`;
   const stack = chosen.map((offset, index) => {
@@ -49,6 +51,12 @@ function assertExplains(text, chosen, reason) {
   );
   assert.ok(!report.site || report.site.line <= text.split(/[\n\r\u2028\u2029]/).length);
   assert.doesNotMatch(render(report), /(?![\n\t])\p{Cc}/u);
+  assert.deepEqual(
+    failures.filter((failure) => !failure.includes('Maximum call stack')),
+    [],
+  );
+  assert.ok(report.site || report.notes.length, 'no site, and no reason for that');
+  return report;
 }
 
 describe('fuzzing', () => {
@@ -57,7 +65,7 @@ describe('fuzzing', () => {
       fc.property(
         fc.oneof(madeOf(WORDS, ' '), madeOf(WORDS, ''), fc.string({ unit: 'binary' })),
         offsets,
-        (text, chosen) => assertExplains(text, chosen),
+        (text, chosen) => void assertExplains(text, chosen),
       ),
       { ...SEEDED, numRuns: 20_000 },
     );
@@ -68,11 +76,34 @@ describe('fuzzing', () => {
       ...realFiles('.js', ['express/lib', 'fastify/lib', 'creed/dist']).map(({ text }) => text),
     );
     fc.assert(
-      fc.property(real, fc.nat(1), offsets, (text, cut, chosen) =>
-        assertExplains(text.slice(cut * (chosen[0] % 500)), chosen),
+      fc.property(
+        real,
+        fc.nat(1),
+        offsets,
+        (text, cut, chosen) => void assertExplains(text.slice(cut * (chosen[0] % 500)), chosen),
       ),
       { ...SEEDED, numRuns: 400 },
     );
+  });
+
+  test('most calls in real files get a site from their syntax', () => {
+    const reports = realFiles('.js', ['fastify/lib']).flatMap(({ text }) =>
+      [...text.matchAll(/(?<=^ +)[\w$]+\(.*\)$/gm)].slice(0, 5).map(({ index }) => assertExplains(text, [index])),
+    );
+    const read = reports.filter(({ site, inferred }) => site && !inferred);
+    assert.ok(reports.length > 50 && read.length > 0.9 * reports.length, `${read.length} of ${reports.length}`);
+  });
+
+  test('these tests fail when the analysis does', () => {
+    const brokenTree = {
+      type: 'Program',
+      start: 0,
+      end: 3,
+      get body() {
+        throw new Error('broken');
+      },
+    };
+    assert.throws(() => assertExplains('f()', [0], undefined, { text: 'f()', tree: brokenTree }), /internal failure/);
   });
 
   test('sources that nest or repeat without end', () => {
@@ -121,7 +152,7 @@ describe('fuzzing', () => {
       { requiredKeys: [] },
     );
     fc.assert(
-      fc.property(fc.oneof(anything, errorLike), (reason) => assertExplains('f()', [0], reason)),
+      fc.property(fc.oneof(anything, errorLike), (reason) => void assertExplains('f()', [0], reason)),
       { ...SEEDED, numRuns: 2000 },
     );
   });

@@ -1,4 +1,4 @@
-// Each piece of advice is followed to the letter, and the report must go away.
+// Each piece of advice is followed to the letter, and the report must go away. The program must still come to its end.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { folderWith, traced } from '../support/run.mjs';
@@ -8,7 +8,9 @@ const PREAMBLE = `
   const save = async () => { await sleep(1); throw new Error('full'); };
   const check = (item) => { if (!item) throw new Error('empty'); return save(); };
   const start = () => ({ done: save() });
-  const log = () => {};`;
+  const log = () => {};
+  const logger = { warn: log };
+  const assert = require('node:assert');`;
 
 /** What the advice says, the body of an async function whose failure is handled, and the edit that the advice asks for. */
 const CASES = [
@@ -49,11 +51,41 @@ const CASES = [
     'const task = start(); await sleep(50); await task.done;',
     ['start();', '$& await task.done;'],
   ],
+  [
+    'Make that call straight after this line',
+    'const p = save(); await sleep(50); await assert.rejects(p);',
+    [/await sleep.*/, 'const checked = assert.rejects(p); await sleep(50); await checked;'],
+  ],
+  ['flat()', 'await Promise.all([[save()]]);', [']]', ']].flat()']],
+  ['flatMap()', 'await Promise.all([1].map(() => [1].map(save)));', ['map', 'flatMap']],
+  [
+    'await the promise inside its element',
+    'await Promise.all([1].map(() => ({ done: save() })));',
+    [/\(\) =>(.*)save/, 'async () =>$1await save'],
+  ],
+  ['Write (error) => before it', 'save().catch(log(1));', ['log', '(error) => log']],
+  ['write (error) => before it', 'save().catch(logger.warn(1));', ['logger', '(error) => logger']],
+  ['Write (error) => before it', 'save().then(log, console.log(1));', ['console', '(error) => console']],
+  ['Return it, await it', 'save().then(log, undefined);', ['save', 'await save']],
+  [
+    'return it from a callback of a chain that is awaited',
+    'let p; const first = sleep(1).then(() => { p = save(); }); await Promise.all([first, p]);',
+    ['p = save()', 'return save()'],
+  ],
+  ['Add .catch(). Returning it helps only', 'setTimeout(() => { save().then(log); });', ['(log)', '(log).catch(log)']],
+  ['Add .catch(). Returning it helps only', 'setTimeout(() => { save(); });', ['save()', 'save().catch(log)']],
+  [
+    'Await .response at once',
+    'const generate = async () => ({ response: save() });\nconst { response } = await generate(); await sleep(50); await response;',
+    ['generate();', '$& await response;'],
+  ],
   ['() => Promise.reject(...)', "log(Promise.reject(new Error('no')));", ['Promise', '() => Promise']],
 ];
 
 function runBody(body) {
-  const cwd = folderWith({ 'app.js': `${PREAMBLE}\nasync function main() {\n${body}\n}\nmain().catch(log);` });
+  const cwd = folderWith({
+    'app.js': `${PREAMBLE}\nasync function main() {\n${body}\n}\nmain().catch(log).then(() => console.log('end'));`,
+  });
   return traced(['app.js'], { cwd });
 }
 
@@ -62,8 +94,8 @@ describe('following the advice ends the report', { concurrency: 2 }, () => {
     test(`${says}: ${body}`, async () => {
       const [{ advice }] = (await runBody(body)).reports;
       assert.ok(advice.includes(says), advice);
-      const { status, reports } = await runBody(body.replace(...edit));
-      assert.deepEqual([status, reports], [0, []]);
+      const { status, stdout, reports } = await runBody(body.replace(...edit));
+      assert.deepEqual([status, stdout.includes('end\n'), reports], [0, true, []]);
     });
   }
 });

@@ -100,7 +100,7 @@ test('fail makes a run with findings exit 1, and keeps a code that is a failure 
 });
 
 test('from tags alone, it says that it needs hooks', async () => {
-  assert.match((await node(['--require', TAGS, '-e', ''], { env })).stderr, /floating needs Node's hooks/);
+  assert.match((await node(['--require', TAGS, '-e', ''], { env })).stderr, /floating does nothing with tags alone/);
 });
 
 test('memory grows with the number of sites, and not of promises', async () => {

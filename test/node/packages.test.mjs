@@ -121,3 +121,60 @@ for (const name of ['package-sends-a-command.cjs', 'package-decorates-its-promis
     assert.match(reports[0].advice, /^This promise is discarded/);
   });
 }
+
+test('a promise inside a package’s awaited result: the call, with the property in the advice', async () => {
+  const file = at('awaited-result-holds-a-promise.cjs');
+  const { reports } = await traced([file]);
+  assertBlames(reports, file);
+  assert.match(reports[0].advice, /Await \.whole at once/);
+});
+
+test('a package’s map that leads out of node_modules shows no line of the user’s', async () => {
+  const { reports, stderr } = await traced([at('package-map-leaves-its-folder.cjs')]);
+  assertBlames(reports, installed('tiny-mapped'));
+  assert.doesNotMatch(stderr, /innocent/);
+});
+
+test('an abandoned promise also shows the function that was collecting', async () => {
+  const [{ droppedAt }] = (
+    await traced([at('graphql-abandons-list-items.cjs')], { env: { TRACE_DANGLING_DEPTH: '40' } })
+  ).reports;
+  assert.match(droppedAt.file, /graphql.execution/);
+});
+
+test('with no call of the application’s to show, a note says why', async () => {
+  const cwd = folderWith({
+    'node_modules/deep/index.js': `const dig = (left) => { if (left) dig(left - 1); else Promise.reject('deep'); };
+      exports.dig = dig; exports.listen = () => require('node:fs').stat('.', () => { Promise.reject('event'); });`,
+  });
+  const noteOn = async (call) => (await traced(['-e', `require('deep').${call}`], { cwd })).reports[0].notes.join();
+  assert.match(await noteOn('dig(20)'), /Raise the depth/);
+  assert.match(await noteOn('listen()'), /from an event or a timer/);
+});
+
+test('a call that the application’s map leaves out gets no site, and the package no blame', async () => {
+  const mapOf = (mappings) => btoa(JSON.stringify({ version: 3, sources: ['app.ts'], mappings }));
+  // The second map gives a negative line and column.
+  for (const mappings of ['AAAA', 'AAAA;AAFF']) {
+    const cwd = folderWith({
+      'node_modules/client/index.js': 'exports.save = async () => { throw 1; };',
+      'app.js': `const client = require('client');\nclient.save();\n//# sourceMappingURL=data:application/json;base64,${mapOf(mappings)}`,
+    });
+    const [{ site, notes }] = (await traced(['app.js'], { cwd })).reports;
+    assert.equal(site, undefined);
+    assert.match(notes.join(), /source map does not cover the call.*app\.js:2:/);
+  }
+});
+
+test('bluebird’s long stack traces lead past a callback that returns a pending promise', async () => {
+  for (const read of ['Bluebird.delay(1).throw(new Error())', 'Promise.reject(new Error())']) {
+    const code = `const Bluebird = require('bluebird');
+      const record = () => Bluebird.resolve().then(() => ${read});
+      record();`;
+    const { reports } = await traced(['-e', code], { cwd, env: { BLUEBIRD_LONG_STACK_TRACES: '1' } });
+    assert.deepEqual(
+      reports.map(({ site }) => site?.line),
+      [3],
+    );
+  }
+});

@@ -101,3 +101,9 @@ test('a long history keeps its origin, and says that it was cut', async () => {
   );
   assert.match(notes[0], /not kept/);
 });
+
+test('a Response is described by its status and its address', async () => {
+  const code = `const response = new Response('', { status: 404, statusText: 'Not Found' });
+    Promise.reject(Object.defineProperty(response, 'url', { value: 'https://shop.test/cart' }));`;
+  assert.equal((await traced(['-e', code])).reports[0].description, 'Response 404 Not Found https://shop.test/cart');
+});

@@ -3,8 +3,9 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { refuse } from '../../../src/report/options';
 import { isTrackedByGit } from './tracked';
+import { endingIn, JAVASCRIPT } from '../../../src/source/extensions';
 
-const SCRIPT = /\.[cm]?js$/;
+const SCRIPT = endingIn(JAVASCRIPT);
 const SKIPPED_FOLDERS = new Set(['node_modules', '.git']);
 
 /** The scripts in these files and folders. Throws, before anything is written, when one may be a source. */

@@ -6,6 +6,7 @@ import { readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { orNothing } from '../../../src/runtime/attempt';
 import { filesIn } from './files';
+import { JAVASCRIPT } from '../../../src/source/extensions';
 
 export interface Recorded {
   what: 'size' | 'checksum';
@@ -22,7 +23,7 @@ const NUMBER = /(?<=[:=,[(]\s*["']?)\d+(?=["']?\s*[,;}\])\n])/g;
 const SIZE_KEY = /\b(size|length|bytes|byteLength|contentLength)["']?\s*[:=]\s*["']?$/i;
 /** With no such key, a number counts only for a file that is this large and has a hash in its name. Any other is chance. */
 const LEAST_BARE_SIZE = 100;
-const HASHED_NAME = /^(?=.*[A-Z\d]).*[\w-]{8,}\.[cm]?js$/;
+const HASHED_NAME = new RegExp(String.raw`^(?=.*[A-Z\d]).*[\w-]{8,}${JAVASCRIPT}$`);
 /** How far a size may be from its file's name. */
 const NEAR = 400;
 const NO_RECORDS = /\.(map|gz|br|zst|tsbuildinfo)$|[\\/]cache[\\/]/;

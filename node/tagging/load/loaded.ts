@@ -1,6 +1,7 @@
 // What a `load` hook does with a module, on whichever thread it runs.
 import { pathOf } from '../../platform/path';
 import { tagAtLoad } from './tag-at-load';
+import { endingIn, SCRIPT } from '../../../src/source/extensions';
 
 export interface Loaded {
   format?: string | null;
@@ -19,14 +20,14 @@ export function tagLoaded<T extends Loaded>(url: string, context: LoadContext, l
   if (context.importAttributes?.type) return loaded;
   const { format, source } = loaded;
   // Deno gives no format, and Node gives none for a `.js` file that it has yet to look at.
-  const isCode = format ? CODE_FORMATS.test(format) : /\.[cm]?[jt]sx?$/.test(pathOf(url));
+  const isCode = format ? CODE_FORMATS.test(format) : endingIn(SCRIPT).test(pathOf(url));
   if (!source || !isCode || !url.startsWith('file:')) return loaded;
   const code = typeof source === 'string' ? source : new TextDecoder().decode(source);
-  const tagged = tagAtLoad(code, pathOf(url), syntaxOfFormat(format));
+  const tagged = tagAtLoad(code, pathOf(url), dialectOfFormat(format));
   return tagged === code ? loaded : { ...loaded, source: tagged };
 }
 
 /** With such a format, Node strips the types itself once the hooks have run. */
-export function syntaxOfFormat(format: unknown): 'ts' | undefined {
+export function dialectOfFormat(format: unknown): 'ts' | undefined {
   return typeof format === 'string' && format.endsWith('typescript') ? 'ts' : undefined;
 }

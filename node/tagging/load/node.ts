@@ -6,7 +6,7 @@ import { isMainThread, parentPort } from 'node:worker_threads';
 import { debug } from '../../../src/runtime/attempt';
 import { patch } from '../../../src/runtime/patch';
 import { leftToDeno } from './deno';
-import { syntaxOfFormat, tagLoaded, type LoadContext, type Loaded } from './loaded';
+import { dialectOfFormat, tagLoaded, type LoadContext, type Loaded } from './loaded';
 import { tagAtLoad } from './tag-at-load';
 import { OTHER_RUNTIME } from '../../platform/runtime';
 
@@ -52,7 +52,7 @@ function tagCommonJs(): void {
   const prototype = Module.prototype as unknown as { _compile: Compile };
   const compile = prototype._compile;
   const value: Compile = function (code, file, ...rest) {
-    return compile.call(this, tagAtLoad(code, file, syntaxOfFormat(rest[0])), file, ...rest);
+    return compile.call(this, tagAtLoad(code, file, dialectOfFormat(rest[0])), file, ...rest);
   };
   patch(prototype, '_compile', { value, writable: true });
 }

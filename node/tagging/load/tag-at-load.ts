@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { debug, orNothing, peek } from '../../../src/runtime/attempt';
 import { mapUrlOf } from '../../../src/source/map-url';
 import { hasTags } from '../../../src/syntax/tag-names';
-import type { Syntax } from '../../../src/tags/write/typed';
+import type { Dialect } from '../../../src/tags/write/typed';
 import { notify } from '../../platform/notify';
 import { portableName } from '../../platform/portable';
 import { isAppFile } from '../app-files';
@@ -16,7 +16,7 @@ import { hasRoomToTag } from './room';
 /** A checksum of our sources, which the build fills in. */
 declare const BUILD_ID: string;
 
-type Tagger = typeof import('../../entries/tagger');
+type Tagger = typeof import('../tagger');
 
 /** These stand in the cache for a module that needs no tag, and for one that must get none. */
 const UNCHANGED = '';
@@ -31,7 +31,7 @@ class Refusal extends Error {}
 let tagger: Tagger | undefined;
 
 /** A module that cannot be tagged loads as it is, so that the runtime reports any syntax error itself. */
-export function tagAtLoad(code: string, file: string, syntax?: Syntax): string {
+export function tagAtLoad(code: string, file: string, dialect?: Dialect): string {
   try {
     if (!isAbsolute(file) || !isAppFile(file)) return code;
     const root = dirname(process.argv[1] ?? file);
@@ -40,8 +40,8 @@ export function tagAtLoad(code: string, file: string, syntax?: Syntax): string {
     if (!mapUrl && hasTags(code)) return code;
     // An inline map is part of the code.
     const map = mapUrl?.startsWith('data:') ? undefined : orNothing(() => ownMapOf(file, code)?.json);
-    const inputs = [BUILD_ID, file, portableName(file, root), syntax ?? '', map ?? '', code];
-    const tagged = cached(inputs, () => tag({ code, file, root, syntax }, map));
+    const inputs = [BUILD_ID, file, portableName(file, root), dialect ?? '', map ?? '', code];
+    const tagged = cached(inputs, () => tag({ code, file, root, dialect }, map));
     if (tagged === MINIFIED) throw new Refusal('it is minified, and its source map on the disk would no longer fit');
     return tagged || code;
   } catch (error) {

@@ -9,6 +9,7 @@ import { tagForBundler } from '../module';
 import { chunksForRuntime, withRuntimeFirst } from './chunks';
 import { CLASSIC_RUNTIME_PATH, RUNTIME_ID, runtimeModule, type Target } from './runtime-module';
 import { outputsOf, type Chunk, type OutputOptions, type PluginContext, type ResolvedConfig } from './types';
+import { endingIn, MODULE_SOURCE } from '../../../src/source/extensions';
 
 export interface State {
   options: Options;
@@ -18,7 +19,7 @@ export interface State {
   sources: Map<string, string>;
 }
 
-const CODE = /\.([cm]?[jt]sx?|vue|svelte|astro|marko|mdx)$/;
+const CODE = endingIn(MODULE_SOURCE);
 /** These ask for a file's text, address or styles, or for a wrapper of Vite's. */
 const NOT_CODE = /[?&](raw|url|worker|sharedworker|commonjs-\S+|type=style)(&|$)/;
 const INLINE_MODULE = /\.html\?.*html-proxy.*\.js$/;

@@ -1,7 +1,8 @@
 // Tags need the source map of each compiled module. Most loaders make one when ours asks, and these do not.
 import type { Compiler } from './types';
+import { endingIn, MODULE_SOURCE } from '../../../src/source/extensions';
 
-export const CODE = /\.([cm]?[jt]sx?|vue|svelte|mdx)$/;
+export const CODE = endingIn(MODULE_SOURCE);
 /** A component's styles, and a file that is wanted as text or by its address. */
 export const NOT_CODE = /[?&](raw|url|inline|type=style)(&|$)/;
 

@@ -1,5 +1,6 @@
 // For `pending`: records which unsettled promise waits for which. It has hooks of its own, so that the
 // usual ones stay cheap.
+import { isCombinator } from '../../../src/analysis/built-ins';
 import { attempt } from '../../../src/runtime/attempt';
 import type { Undo } from '../../../src/runtime/patch';
 import { nodeModule } from '../../platform/builtin';
@@ -30,7 +31,6 @@ export interface Waits {
 export const MOST_WAITS = 20_000;
 /** `init`, `attempt` and the two arrows between them. */
 export const OWN_FRAMES = 4;
-const SUBSCRIBERS = /^(all|allSettled|any|race|Promise)$/;
 
 export function trackWaits(): Waits {
   const records = new WeakMap<object, Wait>();
@@ -60,7 +60,7 @@ export function trackWaits(): Waits {
       wait.owner = wait.parent && wait.parent === wrapper ? wrapper.owner : suspend(functionKey(top));
     } else if (top) {
       if (!builtIn || /^(next|return|throw)$/.test(builtIn)) wait.role = 'call';
-      wait.key = !builtIn ? functionKey(top) : SUBSCRIBERS.test(builtIn) && next ? callKey(next) : undefined;
+      wait.key = !builtIn ? functionKey(top) : subscribes(builtIn) && next ? callKey(next) : undefined;
       // Promise.race wraps its plain inputs under the same frame. Those settle at once, and are passed over.
       if (wait.key && active.push(wait) > 200) active = active.slice(100);
     }
@@ -78,7 +78,7 @@ export function trackWaits(): Waits {
 
   /** The `Promise.race` or `new Promise` whose call this `then` is part of. */
   function subscriberIn(sites: NodeJS.CallSite[]): Wait | undefined {
-    const index = sites.findIndex((site) => isBuiltIn(site) && SUBSCRIBERS.test(site.getFunctionName() ?? ''));
+    const index = sites.findIndex((site) => isBuiltIn(site) && subscribes(site.getFunctionName() ?? ''));
     const caller = index < 0 ? undefined : sites[index + 1];
     const made = caller && active.filter(({ key }) => key === callKey(caller));
     return made?.findLast(({ resolved }) => !resolved) ?? made?.at(-1);
@@ -127,6 +127,10 @@ function withoutProxy(all: NodeJS.CallSite[]): NodeJS.CallSite[] {
   const [top, next] = sites;
   // Through the Proxy, `race` and its like call the constructor.
   return top?.isConstructor() && isBuiltIn(top) && next && isBuiltIn(next) && next !== all[1] ? sites.slice(1) : sites;
+}
+
+function subscribes(builtIn: string): boolean {
+  return builtIn === 'Promise' || isCombinator(builtIn);
 }
 
 function isBuiltIn(site: NodeJS.CallSite): boolean {

@@ -4,7 +4,7 @@ import { stackOf } from '../../../src/source/stack';
 import type { Settings } from '../../../src/report/options';
 import { hasFindings, printUnfinished } from '../deliver/outlet';
 import { stackReader } from '../sources/stack-reader';
-import type { claims } from '../../testing/scope';
+import type { claims } from '../expect/scope';
 import type { Interceptor } from './events';
 import { isStrict } from './mode';
 import { flushDeferred, onHandled, onUnhandled, type Explainer } from './policy';

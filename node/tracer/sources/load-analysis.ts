@@ -1,4 +1,4 @@
-import type { Analysis } from '../../entries/analysis';
+import type { Analysis } from './analysis';
 import { debug } from '../../../src/runtime/attempt';
 
 let loaded: Analysis | undefined;

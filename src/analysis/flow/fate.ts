@@ -8,7 +8,7 @@ import { isTag, tagAround } from '../../syntax/tags';
 import { parentOf, type Node } from '../../syntax/tree';
 import { fateOfStored } from './storage';
 import { isBeforeCleanUp } from '../../syntax/clean-up';
-import { builtInNamed, isChaining } from '../built-ins';
+import { builtInNamed, isChaining, OWNERS_OF_BUILT_INS } from '../built-ins';
 
 /** The keys that lead from a value to the promise inside it. Empty when the value is the promise. */
 export type Path = readonly string[];
@@ -16,6 +16,7 @@ export type Path = readonly string[];
 /** The key of an element of any array, map or set, and any key that is known only at run time. */
 export const ANY = '*';
 
+/** A fate is proven, or it is guessed. A guessed one has `otherwise`. */
 export interface Fate {
   /**
    * `late`: stored, and handled further on. `passed`: given to a function that we cannot see into.
@@ -26,12 +27,21 @@ export interface Fate {
   at?: Node;
   /** `returned`: where it is in the value that the caller gets. */
   path?: Path;
-  /** `returned`: what became of it here, should the caller turn out not to have got it. */
+  /**
+   * What became of it here, should the guess be wrong. `db.all([save()])` is only named like a wait, `return track(save())`
+   * may return something else, and `if (isOffline) return; return saving;` may take the first path.
+   */
   otherwise?: Fate;
   /** It is kept on `this` under these keys, which a constructor hands to its caller. */
   onThis?: Path;
-  /** `late`: an async function returns it, and adopts it only after its clean-up. */
-  isBeforeCleanUp?: boolean;
+  /**
+   * Why code that looks as if it waits does not, or not in time.
+   * - `cleanUp`: `try { return save(); } finally { await close(); }`
+   * - `helper`: `const saving = save(); await tick(); await assert.rejects(saving);`
+   * - `nesting`: `await Promise.all([[save()]])`
+   * - `oldValue`: `load().then(() => { saving = save(); }); await saving;`
+   */
+  obstacle?: 'cleanUp' | 'helper' | 'nesting' | 'oldValue';
   /** `iterated`: the loop reads this property of it, as in `for await (const line of child.stdout)`. */
   iteratedKey?: string;
 }
@@ -43,10 +53,16 @@ export interface Search {
 }
 
 const DISCARDED: Fate = { outcome: 'discarded' };
+const STORED: Fate = { outcome: 'stored' };
 const MOST_VARIABLES = 12;
 
 export function fateOf(node: Node, path: Path = []): Fate {
   return follow(node, { path, budget: { variables: MOST_VARIABLES } });
+}
+
+/** Whether the promise went into a function that we cannot see into, and is only guessed to have come out. */
+export function isGuessedRelay(fate: Fate | undefined): boolean {
+  return fate?.otherwise?.outcome === 'passed';
 }
 
 export function follow(node: Node, search: Search): Fate {
@@ -103,7 +119,7 @@ export function follow(node: Node, search: Search): Fate {
       // React's Suspense waits for a promise that is thrown.
       return { outcome: 'passed' };
     case 'ExportDefaultDeclaration':
-      return { outcome: 'stored' };
+      return STORED;
     default:
       // A statement, a condition or an operand.
       return DISCARDED;
@@ -115,10 +131,12 @@ function fateOfReturned(value: Node, path: Path): Fate {
   // A state machine spells both `await x` and `return x` as a return of x, often in an array.
   if (fn && isLoweredBody(fn) && !fn.generator) return { outcome: 'handled', at: value };
   if (!isAsync(fn)) return { outcome: 'returned', at: value, path: fn?.generator ? ['value', ...path] : path };
-  if (path.length) return { outcome: 'stored' };
+  // `return { stream, response }` hands it over inside the awaited result.
+  const isHandedOver = fn?.async && !fn.generator && path[0] !== ANY;
+  if (path.length) return isHandedOver ? { outcome: 'returned', at: value, path, otherwise: STORED } : STORED;
   // An async generator awaits what it returns.
   const isAwaited = fn?.async && fn.generator;
-  if (!isAwaited && isBeforeCleanUp(value)) return { outcome: 'late', at: value, isBeforeCleanUp: true };
+  if (!isAwaited && isBeforeCleanUp(value)) return { outcome: 'late', at: value, obstacle: 'cleanUp' };
   return { outcome: 'handled', at: value };
 }
 
@@ -132,7 +150,7 @@ function fateOfYielded(node: YieldExpression, search: Search): Fate {
 
 function fateInside(container: Node, key: string, search: Search): Fate {
   const fate = follow(container, { ...search, path: [key, ...search.path] });
-  return fate.outcome === 'returned' ? { otherwise: { outcome: 'stored' }, ...fate } : fate;
+  return fate.outcome === 'returned' ? { otherwise: STORED, ...fate } : fate;
 }
 
 function fateOfSpread(spread: Node, search: Search): Fate {
@@ -154,11 +172,15 @@ function fateOfObject(member: MemberExpression, search: Search): Fate {
     return isIterated ? { outcome: 'iterated', at: loop, iteratedKey: key } : DISCARDED;
   }
   if (call && first === ANY) {
-    const { elements } = builtInNamed(key);
+    const { elements, reshapes } = builtInNamed(key);
+    if (reshapes && rest.length)
+      return follow(call, { ...search, path: reshapes === 'flattens' && rest[0] === ANY ? rest : [ANY] });
     if (elements === 'one') return follow(call, { ...search, path: rest });
     if (elements === 'all') return follow(call, search);
     return elements === 'visited' ? { outcome: 'late', at: call } : DISCARDED;
   }
+  // `generate().then(({ response }) => …)`
+  if (call && isChaining(key)) return { outcome: 'passed', at: member };
   const mayMatch = key === undefined || key === first || (first === ANY && key !== 'length' && key !== 'size');
   return mayMatch ? follow(member, { ...search, path: rest }) : DISCARDED;
 }
@@ -169,17 +191,27 @@ function fateOfArgument(call: Call, search: Search): Fate {
   const receiver = receiverOfCall(call);
   const { path } = search;
   const argument = receiver && builtInNamed(name).argument;
-  if (argument === 'awaited') return { outcome: 'handled', at: call };
-  // The `resolve` of an executor adopts it.
-  if (name === 'resolve' && nameOf(receiver) !== 'Promise' && !path.length) return { outcome: 'handled', at: call };
-  if (receiver && argument === 'stored') return fateOfStored(receiver, { ...search, path: [ANY, ...path] });
-  if (argument === 'returned') return follow(call, search);
-
   const passed: Fate = { outcome: 'passed', at: calleeOf(call) };
+  const isProven = OWNERS_OF_BUILT_INS.has(nameOf(receiver));
+  const byName = (fate: Fate) => (isProven || fate.outcome !== 'handled' ? fate : { ...fate, otherwise: passed });
+  if (argument === 'awaited') return byName(fateInCombinator(call, search));
+  // The `resolve` of an executor adopts it.
+  if (name === 'resolve' && !isProven && !path.length) return byName({ outcome: 'handled', at: call });
+  if (receiver && argument === 'stored') return fateOfStored(receiver, { ...search, path: [ANY, ...path] });
+  if (argument === 'returned') return byName(follow(call, search));
+
   const onward = follow(call, search);
   const isAbrupt = onward.outcome === 'handled' && onward.at === call && !functionAround(call)?.async;
   // regenerator spells `return x` as `return context.abrupt('return', x)`.
   if (isAbrupt) return onward;
   // `return track(load())` most likely returns what it was given.
   return onward.outcome === 'returned' ? { ...onward, otherwise: passed } : passed;
+}
+
+/** `Promise.all` waits only for the list's own elements. Whatever is deeper comes out in its result. */
+function fateInCombinator(call: Call, search: Search): Fate {
+  if (search.path.length <= 1) return { outcome: 'handled', at: call };
+  const onward = follow(call, search);
+  const isUsedLater = onward.outcome === 'late' || onward.outcome === 'handled';
+  return isUsedLater ? onward : { outcome: 'stored', at: call, obstacle: 'nesting' };
 }

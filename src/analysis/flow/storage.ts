@@ -1,9 +1,10 @@
 // What becomes of a promise that is put in a variable or a property: the best that any later use does with it.
-import { functionAround, isPause, ownNodesOf } from '../../syntax/functions';
+import { functionAround, isFunction, isInLoop, isPause, ownNodesOf } from '../../syntax/functions';
 import { keyOf, rootOf } from '../../syntax/names';
 import { membersNamed, mentionsOf } from '../../syntax/scopes';
-import { contains, parentOf, programOf, type Node } from '../../syntax/tree';
-import { ANY, follow, type Fate, type Path, type Search } from './fate';
+import { ancestry, contains, parentOf, programOf, type Node } from '../../syntax/tree';
+import { ANY, follow, isGuessedRelay, type Fate, type Path, type Search } from './fate';
+import { isLinkOfChain, isListenerOrTimer, receiverOf } from '../receivers';
 import { firstIndexWhere } from '../../runtime/search';
 
 /** An expression that may give the stored value again, and where the promise is in its value. */
@@ -34,20 +35,54 @@ export function fateOfStored(target: Node, search: Search): Fate {
   let kept = STORED;
   let returned: Fate | undefined;
   for (const use of uses) {
-    const fate = follow(use.node, { ...search, path: use.path });
+    const fate = fateOfUse(use, target, search);
+    if (fate.outcome === 'stored' && fate.obstacle && kept.outcome === 'stored') kept = fate;
     if (fate.outcome === 'returned' && isHome(use.node) && !use.isByName) returned = moreDirect(returned, fate);
     const isHandled = fate.outcome === 'handled' || fate.outcome === 'late';
     // Only a handler in the function that stores the promise can be known to come in time.
     const isNearer = !!fate.at && !!kept.at && isHome(fate.at) && !isHome(kept.at);
     if (isHandled && (kept.outcome !== 'late' || isNearer))
-      kept = { outcome: 'late', at: fate.at, isBeforeCleanUp: fate.isBeforeCleanUp };
+      kept = { outcome: 'late', at: fate.at, obstacle: fate.obstacle };
     if (fate.outcome === 'iterated' && kept.outcome === 'stored') kept = fate;
     // A loop over the promise itself is its maker's way to wait for it.
     if (kept.outcome === 'iterated' && !kept.iteratedKey) return kept;
     if (fate.onThis) kept = { onThis: fate.onThis, ...kept };
   }
-  if (returned) return { ...returned, otherwise: returned.otherwise?.outcome === 'passed' ? returned.otherwise : kept };
+  if (returned) return { ...returned, otherwise: isGuessedRelay(returned) ? returned.otherwise : kept };
   return root.type === 'ThisExpression' || root.type === 'PropertyDefinition' ? { ...kept, onThis: path } : kept;
+}
+
+function fateOfUse({ node, path }: Use, store: Node, search: Search): Fate {
+  const fate = follow(node, { ...search, path });
+  if (fate.outcome === 'handled' && isReadBefore(node, store)) return { outcome: 'stored', obstacle: 'oldValue' };
+  const isLate = fate.outcome === 'passed' && isInAwait(node) && pausesBetween(parentOf(store) ?? store, node);
+  return isLate ? { outcome: 'late', at: fate.at, obstacle: 'helper' } : fate;
+}
+
+/** The store is in a callback that runs later, and the function around that reads the variable before it pauses. */
+function isReadBefore(use: Node, store: Node): boolean {
+  const callback = functionAround(store);
+  const receiver = callback && use.type === 'Identifier' && receiverOf(callback);
+  if (!receiver || !(isLinkOfChain(receiver) || isListenerOrTimer(receiver)) || receiver.name === 'Promise')
+    return false;
+  const isPausedFor = !!receiver.call && isInAwait(receiver.call);
+  return (
+    functionAround(use) === functionAround(callback) && !isInLoop(use) && !isPausedFor && !pausesBetween(callback, use)
+  );
+}
+
+/** `await expect(saving).rejects.toThrow()` */
+function isInAwait(node: Node): boolean {
+  const waiter = [...ancestry(node)].find((outer) => isFunction(outer) || outer.type === 'AwaitExpression');
+  return waiter?.type === 'AwaitExpression';
+}
+
+/** Whether the function that holds both nodes may pause after the first, before it comes to the second. */
+function pausesBetween(first: Node, second: Node): boolean {
+  const home = functionAround(first);
+  const isBetween = (node: Node) => node.start >= first.end && node.start < second.start && !contains(node, second);
+  const code = functionAround(second) === home ? ownNodesOf(home ?? programOf(first)) : [];
+  return code.some((node) => isPause(node) && isBetween(node));
 }
 
 /** A promise may be returned in two ways. This chooses the one that holds it less deeply. */
@@ -57,12 +92,9 @@ function moreDirect(known: Fate | undefined, found: Fate): Fate {
 }
 
 /** Whether a stored promise gets its handler before its function can pause. */
-export function isHandledInTime(made: Node, { outcome, at, isBeforeCleanUp }: Fate): boolean {
-  if (isBeforeCleanUp) return false;
-  const home = functionAround(made);
-  if (outcome !== 'late' || !at || functionAround(at) !== home || at.type === 'ForOfStatement') return false;
-  const isBetween = (node: Node) => node.start >= made.end && node.start < at.start && !contains(node, at);
-  return !ownNodesOf(home ?? programOf(made)).some((node) => isPause(node) && isBetween(node));
+export function isHandledInTime(made: Node, { outcome, at, obstacle }: Fate): boolean {
+  if (outcome !== 'late' || obstacle || !at || at.type === 'ForOfStatement') return false;
+  return functionAround(at) === functionAround(made) && !pausesBetween(made, at);
 }
 
 /** `a.b[c]` as `a`, and the keys `b` and any. */

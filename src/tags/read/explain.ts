@@ -11,9 +11,8 @@ export interface TaggedRejection {
   errorStack: RawFrame[];
 }
 
-const UNTAGGED =
-  'No tag marks this promise: a package dropped it, or the code was not tagged. ' +
-  'To find the line, reproduce it with trace-dangling/register, the CLI or browser.js.';
+export const USE_HOOKS = 'To find the line, reproduce it with trace-dangling/register, the CLI or browser.js.';
+const UNTAGGED = `No tag marks this promise: a package dropped it, or the code was not tagged. ${USE_HOOKS}`;
 
 export function explainTagged(rejection: TaggedRejection, portableName: (file: string) => string): Report {
   const { reason, promise, verdict, errorStack } = rejection;

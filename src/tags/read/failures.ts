@@ -1,8 +1,8 @@
-// Notes of the tagged async functions that failed lately. They name the function when untagged code drops its promise.
+// Records of the tagged async functions that failed lately. They name the function when untagged code drops its promise.
 import type { Turns } from './turns';
 import { chainFrom } from '../../runtime/chain';
 
-export interface Note {
+export interface Failure {
   tag: string;
   /** When the call began, by the runtime's count of calls. Tags of version 1 do not say. */
   began: number | undefined;
@@ -12,17 +12,17 @@ export interface Note {
 
 export interface Failures {
   /** Gives the reason back, for tagged code to throw on. */
-  note(reason: unknown, tag: string, began?: number): unknown;
-  /** The recent notes with this reason, the oldest first. */
-  with(reason: unknown): Note[];
+  record(reason: unknown, tag: string, began?: number): unknown;
+  /** The recent failures with this reason, the oldest first. */
+  with(reason: unknown): Failure[];
 }
 
-interface Link extends Note {
+interface Link extends Failure {
   turn: number;
   earlier: Link | undefined;
 }
 
-const MOST_NOTES = 64;
+const MOST_FAILURES = 64;
 const MOST_PRIMITIVES = 10_000;
 const MOST_CHARACTERS = 256;
 
@@ -36,20 +36,20 @@ export function createFailures(turns: Turns): Failures {
   const primitives = new Map<unknown, Link>();
   const byPrimitive = bound(primitives);
   const forgetPrimitives = primitives.clear.bind(primitives);
-  let primitivesNoted = 0;
+  let primitivesRecorded = 0;
   let turnOfPrimitives = 0;
 
   function add(reason: unknown, tag: string, began?: number): void {
     const turn = turns.current();
-    const notes = isObject(reason) ? byObject : byPrimitive;
-    if (notes === byPrimitive) {
-      if (!turns.isRecent(turnOfPrimitives) || ++primitivesNoted % MOST_PRIMITIVES === 0) forgetPrimitives();
+    const failures = isObject(reason) ? byObject : byPrimitive;
+    if (failures === byPrimitive) {
+      if (!turns.isRecent(turnOfPrimitives) || ++primitivesRecorded % MOST_PRIMITIVES === 0) forgetPrimitives();
       turnOfPrimitives = turn;
     }
     const key = keyOf(reason);
-    const link: Link = { tag, began, count: 1, turn, earlier: notes.get(key) };
+    const link: Link = { tag, began, count: 1, turn, earlier: failures.get(key) };
     dropOldLinks(link);
-    notes.set(key, link);
+    failures.set(key, link);
   }
 
   /** Keeps one link for each tag and turn, so that a storm with one reason takes no more room than one failure. */
@@ -57,7 +57,7 @@ export function createFailures(turns: Turns): Failures {
     let kept = newest;
     for (let length = 1; kept.earlier; length++) {
       const link: Link = kept.earlier;
-      if (length >= MOST_NOTES || !turns.isRecent(link.turn)) {
+      if (length >= MOST_FAILURES || !turns.isRecent(link.turn)) {
         kept.earlier = undefined;
       } else if (link.tag === newest.tag && link.turn === newest.turn) {
         newest.count += link.count;
@@ -69,7 +69,7 @@ export function createFailures(turns: Turns): Failures {
   }
 
   return {
-    note(reason, tag, began) {
+    record(reason, tag, began) {
       try {
         add(reason, tag, began);
       } catch {

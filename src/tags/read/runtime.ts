@@ -4,7 +4,7 @@ import { createFailures, isObject, type Failures } from './failures';
 import { createHandedPromises, type AfterMicrotasks, type HandedPromises } from './handed';
 import { Mark } from './marks';
 import type { Turns } from './turns';
-import { isThenable } from './thenable';
+import { isThenable, ownValueOf } from './thenable';
 import { orNothing } from '../../runtime/attempt';
 
 /** What the runtime needs from Node or from a page. */
@@ -95,9 +95,10 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
   }
 
   const runtime: Runtime = Object.assign(markValue, {
-    each(list: unknown, tag: string) {
-      mark(list as object, tag);
-      return list;
+    each(holder: unknown, tag: string, key?: string) {
+      if (key === undefined) mark(holder as object, tag);
+      else markValue(ownValueOf(holder, key), tag);
+      return holder;
     },
     link(value: unknown, tag: string, previous: unknown) {
       if (previous !== lastLink.promise || previous === undefined) return startQueue(value, tag);
@@ -116,14 +117,14 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
       }
       return value;
     },
-    failed: failures.note,
+    failed: failures.record,
     adopted(value: unknown, tag: string, began?: number) {
       if (!isThenable(value)) return value;
       // A second handler would cut V8's async stacks, and hide a rejection during clean-up. So the async function
       // gets a thenable in place of the promise. It passes `resolve` on untouched, which is what V8 follows.
       return {
         then(resolve: () => void, reject: (reason: unknown) => void) {
-          const fail = (reason: unknown) => reject(failures.note(reason, tag, began));
+          const fail = (reason: unknown) => reject(failures.record(reason, tag, began));
           try {
             value.then(resolve, fail);
           } catch (error) {

@@ -3,7 +3,7 @@ import type { Verdict } from '../../report/assemble';
 import type { Api } from '../../report/options';
 import type { Report } from '../../report/report';
 import { patch, undoAll, type Undo } from '../../runtime/patch';
-import { OLD_NOTE, OLD_STAMP, RUNTIME } from '../../syntax/tag-names';
+import { OLD_FAILED, OLD_STAMP, RUNTIME } from '../../syntax/tag-names';
 import { createRuntime, type Platform } from './runtime';
 import { verdictFromTags } from './verdict';
 
@@ -38,8 +38,8 @@ export function sharedTags(global: object, platform: Platform): SharedTags {
 
 /** An older copy came first, and may be tracing already. It goes on, with this copy's reading of tags. */
 function upgrade(older: SharedTags, global: object, platform: Platform): SharedTags {
-  const isInUse = typeof Reflect.get(global, OLD_NOTE) === 'function';
-  if (isInUse) for (const name of [OLD_STAMP, OLD_NOTE]) Reflect.deleteProperty(global, name);
+  const isInUse = typeof Reflect.get(global, OLD_FAILED) === 'function';
+  if (isInUse) for (const name of [OLD_STAMP, OLD_FAILED]) Reflect.deleteProperty(global, name);
   Object.assign(older, createReader(global, platform));
   if (isInUse) older.use();
   return older;
@@ -54,7 +54,7 @@ export function replaceTagsTracer(tags: SharedTags, full: Api): void {
 
 function createReader(global: object, platform: Platform): Pick<SharedTags, 'version' | 'use' | 'verdictOn'> {
   const { runtime, oldStamp, records } = createRuntime(platform);
-  const globals = { [RUNTIME]: runtime, [OLD_STAMP]: oldStamp, [OLD_NOTE]: runtime.failed };
+  const globals = { [RUNTIME]: runtime, [OLD_STAMP]: oldStamp, [OLD_FAILED]: runtime.failed };
   // A program may have a `$td` of its own.
   const define = ([name, value]: [string, unknown]) =>
     !(name in global) && patch(global, name, { value, writable: true });

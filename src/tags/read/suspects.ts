@@ -1,10 +1,10 @@
 // Which function's promise untagged code dropped. A function is named only when no other could be the one.
 import { Role } from '../format';
-import { isObject, type Note } from './failures';
+import { isObject, type Failure } from './failures';
 import { wallClock, type Handed } from './handed';
 import type { Platform, Records } from './runtime';
 
-export interface Suspect extends Note {
+export interface Suspect extends Failure {
   /** It is a plain function, and not an async one. */
   handed?: Handed;
 }
@@ -22,55 +22,55 @@ const DOUBT_MS = 2000;
 const MOST_CANDIDATES = 5;
 
 export function findCulprit(reason: unknown, records: Records, platform: Platform): Suspicion {
-  const notes = records.failures.with(reason);
-  const ignored = notes.find((note) => hasRole(note, Role.ignoredFails));
+  const failures = records.failures.with(reason);
+  const ignored = failures.find((failure) => hasRole(failure, Role.ignoredFails));
   if (ignored) return { culprit: ignored, isCertain: true, candidates: [] };
 
-  const { failed, doubtful } = judgeHanded(reason, notes, records, platform);
-  const asyncHandlers = notes.filter((note) => hasRole(note, Role.handlerFails, Role.subscriberFails));
-  const handlers = inOrderOfFailure([...asyncHandlers, ...failed], notes);
-  const others = notes.filter((note) => hasRole(note, Role.otherFails, Role.waitedFails));
+  const { failed, doubtful } = judgeHanded(reason, failures, records, platform);
+  const asyncHandlers = failures.filter((failure) => hasRole(failure, Role.handlerFails, Role.subscriberFails));
+  const handlers = inOrderOfFailure([...asyncHandlers, ...failed], failures);
+  const others = failures.filter((failure) => hasRole(failure, Role.otherFails, Role.waitedFails));
   const suspects = handlers.length ? handlers : others;
   const outermost = suspects.at(-1);
 
-  const rivals = outermost && handlers.length ? rivalsOf(outermost, notes) : [];
-  const isFailureShared = !isObject(reason) || notes.some(({ count }) => count > 1);
+  const rivals = outermost && handlers.length ? rivalsOf(outermost, failures) : [];
+  const isFailureShared = !isObject(reason) || failures.some(({ count }) => count > 1);
   const doubts = doubtful.filter((one) => !handlers.length || castsDoubtOnHandler(one, isFailureShared));
   if (outermost && !rivals.length && !doubts.length && isOneChain(suspects, reason)) {
-    const isOnlyHandler = handlers.length === 1 && outermost === notes.at(-1);
+    const isOnlyHandler = handlers.length === 1 && outermost === failures.at(-1);
     return { culprit: outermost, isCertain: isOnlyHandler, candidates: [] };
   }
   return { candidates: [...doubts, ...suspects, ...rivals].slice(-MOST_CANDIDATES) };
 }
 
-function hasRole({ tag }: Note, ...roles: Role[]): boolean {
+function hasRole({ tag }: Failure, ...roles: Role[]): boolean {
   return roles.includes(tag[0] as Role);
 }
 
 /** A plain function's promise failed just after the last async function that it called. With none, it comes last. */
-function inOrderOfFailure(suspects: Suspect[], notes: Note[]): Suspect[] {
+function inOrderOfFailure(suspects: Suspect[], failures: Failure[]): Suspect[] {
   const positionOf = (suspect: Suspect) => {
     const { handed } = suspect;
-    if (!handed) return notes.indexOf(suspect);
-    const lastCalled = notes.filter((note) => isCalledBy(note, handed)).at(-1);
-    return lastCalled ? notes.indexOf(lastCalled) : notes.length;
+    if (!handed) return failures.indexOf(suspect);
+    const lastCalled = failures.filter((failure) => isCalledBy(failure, handed)).at(-1);
+    return lastCalled ? failures.indexOf(lastCalled) : failures.length;
   };
   return suspects.sort((one, other) => positionOf(one) - positionOf(other));
 }
 
-function isCalledBy({ began = 0 }: Note, handed: Handed): boolean {
+function isCalledBy({ began = 0 }: Failure, handed: Handed): boolean {
   return began > handed.began && began < handed.ended;
 }
 
 /** Sorts the promises that plain functions returned: those that failed just now, and those that may have. */
-function judgeHanded(reason: unknown, notes: Note[], records: Records, platform: Platform) {
+function judgeHanded(reason: unknown, failures: Failure[], records: Records, platform: Platform) {
   const failed: Suspect[] = [];
   const doubtful: Suspect[] = [];
   for (const handed of records.handed.recent()) {
     const promise = handed.promise?.deref();
     const outcome = promise && platform.outcomeOf?.(promise, reason);
     if (outcome === 'pending' || outcome === 'other' || (handed.promise && !promise)) continue;
-    const startedAFailure = notes.some((note) => isCalledBy(note, handed));
+    const startedAFailure = failures.some((failure) => isCalledBy(failure, handed));
     const isOfThisTurn = handed.turn !== undefined && platform.turns.isRecent(handed.turn);
     const failedNow = startedAFailure || (outcome === 'failed' && (isOfThisTurn || platform.isFreshError?.(reason)));
     (failedNow ? failed : doubtful).push({ tag: handed.tag, began: handed.began, count: 1, handed });
@@ -84,11 +84,11 @@ function castsDoubtOnHandler({ handed }: Suspect, isFailureShared: boolean): boo
 }
 
 /** A function with unknown callers that failed after the handler may have waited for it, or only for the same thing. */
-function rivalsOf(handler: Suspect, notes: Note[]): Note[] {
+function rivalsOf(handler: Suspect, failures: Failure[]): Failure[] {
   const { handed } = handler;
-  const isRival = (note: Note) =>
-    handed ? (note.began ?? Infinity) < handed.began : notes.indexOf(note) > notes.indexOf(handler);
-  return notes.filter((note) => hasRole(note, Role.otherFails) && isRival(note));
+  const isRival = (failure: Failure) =>
+    handed ? (failure.began ?? Infinity) < handed.began : failures.indexOf(failure) > failures.indexOf(handler);
+  return failures.filter((failure) => hasRole(failure, Role.otherFails) && isRival(failure));
 }
 
 /** Whether each function was called by the next one, so that the last is the outermost. */

@@ -19,3 +19,12 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   }
   return false;
 }
+
+/** A getter is not run. */
+export function ownValueOf(holder: unknown, key: string): unknown {
+  try {
+    return getOwnPropertyDescriptor(holder as object, key)?.value;
+  } catch {
+    // It is `null`, or a revoked Proxy.
+  }
+}

@@ -1,6 +1,7 @@
 // What the tags say of an unhandled rejection.
 import { ADVICE_ON_CANDIDATES, adviceOn } from '../../analysis/advice';
 import { NO_SITE, verdictOnUnmappedCall, type Verdict } from '../../report/assemble';
+import { USE_HOOKS } from './explain';
 import { distinctFrames } from '../../source/frames';
 import { decodeTag, type Tag } from '../format';
 import type { Platform, Records } from './runtime';
@@ -8,7 +9,7 @@ import { findCulprit } from './suspects';
 
 const GENERATED =
   'This file had no source map when it was tagged. If a tool built it, this position is in generated code.';
-const MAY_BE_NONE = 'A package may also have dropped a promise of its own, which tags cannot see.';
+const MAY_BE_NONE = `A package may also have dropped a promise of its own, which tags cannot see. ${USE_HOOKS}`;
 
 /** Call it once for each rejection. Gives nothing when no tagged code had a part in it. */
 export function verdictFromTags(
@@ -38,5 +39,6 @@ export function verdictFromTags(
 function verdictOn(tag: Tag | undefined, inferred: boolean): Verdict | undefined {
   if (!tag) return;
   if (tag.mistake === 'unmapped') return verdictOnUnmappedCall(tag.site);
+  if (tag.mistake === 'leftUnseen') return { ...NO_SITE, ...adviceOn(tag), candidates: [tag.site], note: USE_HOOKS };
   return { site: tag.site, inferred, ...adviceOn(tag), ...(tag.isGenerated && { note: GENERATED }) };
 }

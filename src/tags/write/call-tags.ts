@@ -4,17 +4,19 @@ import { ANY, fateOf, type Fate } from '../../analysis/flow/fate';
 import { isHandledInTime } from '../../analysis/flow/storage';
 import { classify } from '../../analysis/patterns';
 import { receiverOf } from '../../analysis/receivers';
+import type { Drop } from '../../analysis/site/drop';
 import { pathInResultOf } from '../../analysis/trail';
 import { siteOf } from '../../report/site';
 import { isAppCode, type Place } from '../../source/place';
-import { argumentsOf, calleeName, receiverOfCall, type Call } from '../../syntax/calls';
+import { argumentsOf, calleeName, callOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
 import { functionAround, isFunction, type Fn } from '../../syntax/functions';
 import { loweredBodyRunBy } from '../../syntax/lowered';
+import { keyOf } from '../../syntax/names';
 import { isDeclared, mentionsOf } from '../../syntax/scopes';
 import { ancestry, contains, parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isWrapped } from './exemptions';
-import { tagOfFunction } from './function-tags';
+import { leftUnseen, tagOfFunction } from './function-tags';
 import type { Plan, ValueTag } from './plan';
 import { givesNoNewPromise, isUsedAsNoPromise } from '../../analysis/promising';
 import { isHandler, roleOf } from './roles';
@@ -40,14 +42,50 @@ export function tagCall(plan: Plan, call: Call, node: Node, place: Place): void 
   // A map may give the start of a lowered async function to the compiler.
   if ((!isAppCode(place) && !loweredBodyRunBy(call)) || pathInResultOf(call).length) return;
   const subject = { call, node, place, fate: fateOf(call, givesList(call) ? [ANY] : []) };
+  plan.values.push(...tagsOfProperties(subject));
   for (const action of ACTIONS) {
     const tags = action(subject);
     if (tags) return void plan.values.push(...tags);
   }
 }
 
+/** `const { response } = await generate(); await pause(); await response;` marks the promise under that key. */
+function tagsOfProperties(subject: Subject): ValueTag[] {
+  const { call, node } = subject;
+  const parent = parentOf(node) as Node;
+  const result = parent.type === 'AwaitExpression' ? parent : node;
+  return keysTakenFrom(result).flatMap((key) => {
+    const fate = fateOf(call, [key]);
+    if (fate.outcome !== 'late' || !isAwaitOrChain(fate.at) || isHandledInTime(result, fate) || isWrapped(result))
+      return [];
+    return atCall(subject, Role.kept, fate, { node: result, method: 'each', key, isUnread: true }, { property: key });
+  });
+}
+
+function isAwaitOrChain(handler: Node | undefined): boolean {
+  return handler?.type === 'AwaitExpression' || (isCall(handler) && isChaining(calleeName(handler)));
+}
+
+/** The keys that are read from a value which is put in a new variable, or destructured. */
+function keysTakenFrom(value: Node): string[] {
+  const declarator = parentOf(value);
+  if (declarator?.type !== 'VariableDeclarator') return [];
+  const { id } = declarator;
+  const parts = id.type === 'ObjectPattern' ? id.properties : [];
+  const reads = id.type === 'Identifier' ? mentionsOf(id).slice(0, MOST_MENTIONS).map(parentOf) : [];
+  const keys = [...parts, ...reads].map((one) =>
+    one?.type === 'Property' || (one?.type === 'MemberExpression' && !callOf(one)) ? keyOf(one) : undefined,
+  );
+  return [...new Set(keys)].filter((key) => key !== undefined);
+}
+
 /** `await save()` cannot dangle. In `for await (const line of child)`, the waiting is up to the package. */
-function skipHandled({ fate }: Subject): ReturnType<Action> {
+function skipHandled(subject: Subject): ReturnType<Action> {
+  const { fate, call } = subject;
+  // `await db.all([save()])` is only a guess. With no tag here, a function further in would get the blame.
+  if (fate.outcome === 'handled' && fate.otherwise) {
+    return atCall(subject, Role.kept, fate.otherwise, givesList(call) ? { method: 'each' } : {});
+  }
   return fate.outcome === 'handled' || fate.outcome === 'iterated' ? [] : undefined;
 }
 
@@ -75,7 +113,9 @@ function skipMarkedElsewhere({ call, node, fate }: Subject): ReturnType<Action> 
 /** `const saving = save()`, `track(save())` and `queue = queue.then(save)` */
 function tagKept(subject: Subject): ReturnType<Action> {
   if (subject.fate.outcome === 'returned') return;
-  return atCall(subject, Role.kept, subject.fate, linkOfQueue(subject.call));
+  // A constructor hands `this` to its caller, who may take the promise out.
+  const isForCaller = !!subject.fate.onThis && isConstructor(functionAround(subject.call));
+  return atCall(subject, isForCaller ? Role.returned : Role.kept, subject.fate, linkOfQueue(subject.call));
 }
 
 /** `return save()` marks the promise with its function, which is the site if untagged code drops it. */
@@ -88,9 +128,13 @@ function tagReturned(subject: Subject): ReturnType<Action> {
   const kept = isDirect || isPlainObject ? [] : atCall(subject, Role.returned, otherwise, linkOfQueue(call));
   const returned = isDirect ? node : fate.at;
   const fn = functionAround(call);
+  // In `return { done: save() }` the caller is at fault, and has no tag unless it waits for that property.
+  if (!fn?.async && fate.path?.some((key) => key !== ANY))
+    return kept.map((one) => ({ ...one, tag: leftUnseen(one.tag) }));
   if (!fn || !returned || fate.path?.length || (!isDirect && returned.type !== 'Identifier')) return kept;
   if (isWrapped(returned)) return kept;
-  if (isDirect && isCallbackOfAwaitedList(fn)) return atCall(subject, Role.returned, fate, {}, true);
+  if (isDirect && isCallbackOfAwaitedList(fn))
+    return atCall(subject, Role.returned, fate, {}, { circumstance: 'abandoned' });
   const tag = tagOfFunction(fn, subject.place, Role.returned, loweredBodyRunBy(call));
   const method = isHandler(roleOf(fn)) && contains(fn.body, returned) ? 'handed' : undefined;
   return tag ? [...kept, { node: returned, tag, method }] : kept;
@@ -109,11 +153,11 @@ function atCall(
   role: Role,
   fate: Fate,
   how: Partial<ValueTag> = {},
-  isAbandoned = false,
+  known: Partial<Drop> = {},
 ): ValueTag[] {
   const { call, node, place } = subject;
   const step = { place, call, fate, fn: functionAround(call) };
-  const drop = { kind: 'call', step, direct: true, isAbandoned } as const;
+  const drop: Drop = { kind: 'call', step, direct: true, ...known };
   const site = siteOf(drop);
   if (!isAppCode(site)) return [];
   const tag: Tag = { ...classify(drop, { forked: isFork(call) }), role, site: site.frame };
@@ -134,6 +178,11 @@ function isUnusedVariable(declarator: Node | undefined): boolean {
   if (declarator?.type !== 'VariableDeclarator' || declarator.id.type !== 'Identifier') return false;
   const isExported = parentOf(parentOf(declarator) as Node)?.type === 'ExportNamedDeclaration';
   return !isExported && mentionsOf(declarator.id).length === 1;
+}
+
+function isConstructor(fn: Fn | undefined): boolean {
+  const definition = fn && parentOf(fn);
+  return definition?.type === 'MethodDefinition' && definition.kind === 'constructor';
 }
 
 function givesList(call: Call): boolean {

@@ -66,10 +66,14 @@ export function usesVariable(node: Node): boolean {
 }
 
 /** Only `typeof` looks at the value here. `instanceof` would throw on a revoked Proxy, or where `Promise` is replaced. */
-function wrapValue(code: MagicString, { node, tag, method, chain, isUnread }: ValueTag, { value, began }: Names): void {
+function wrapValue(
+  code: MagicString,
+  { node, tag, method, chain, key, isUnread }: ValueTag,
+  { value, began }: Names,
+): void {
   const pure = isUnread ? '' : PURE;
-  const extra = method === 'handed' || method === 'adopted' ? began : chain;
-  const args = [value, literal(tag), ...(extra ? [extra] : [])];
+  const extra = method === 'handed' || method === 'adopted' ? began : (chain ?? (key && literal(key)));
+  const args = [value, literal(encodeTag(tag)), ...(extra ? [extra] : [])];
   const choice = `=="object"&&${HAS_RUNTIME}?${pure}${RUNTIME}${method ? `.${method}` : ''}(${args.join()}):${value}`;
   const [open, close] = node.type === 'SequenceExpression' ? ['(', ')'] : ['', ''];
   if (usesVariable(node)) {
@@ -84,7 +88,9 @@ function wrapValue(code: MagicString, { node, tag, method, chain, isUnread }: Va
 function wrapBody(code: MagicString, fn: Fn, { failure, ...needs }: Needs, { value, began }: Names): void {
   const variables = [needs.value && value, needs.began && `${began}=${HAS_RUNTIME}?${PURE}${RUNTIME}.now():0`];
   const opening = `var ${variables.filter(Boolean).join()};${failure ? 'try{' : ''}`;
-  const closing = failure ? `}catch(e){throw ${HAS_RUNTIME}?${RUNTIME}.failed(e,${literal(failure)},${began}):e}` : '';
+  const closing = failure
+    ? `}catch(e){throw ${HAS_RUNTIME}?${RUNTIME}.failed(e,${literal(encodeTag(failure))},${began}):e}`
+    : '';
   const { body } = fn;
   if (body.type !== 'BlockStatement') {
     code.appendLeft(endOfArrow(code.original, fn), `{${opening}return(`);
@@ -98,9 +104,9 @@ function wrapBody(code: MagicString, fn: Fn, { failure, ...needs }: Needs, { val
 }
 
 /** The string is ASCII, because the file may be served with any charset, or inside a script element. */
-function literal(tag: Tag): string {
+function literal(text: string): string {
   const escape = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(encodeTag(tag)).replace(/[^ -~]|</g, escape);
+  return JSON.stringify(text).replace(/[^ -~]|</g, escape);
 }
 
 function unusedName(text: string, wanted: string): string {

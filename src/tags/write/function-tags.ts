@@ -1,12 +1,13 @@
 // The tags of a function, for when untagged code drops its promise: an event, a timer, a framework.
-import { builtInNamed } from '../../analysis/built-ins';
+import { builtInNamed, isNamedLikePlainMethod } from '../../analysis/built-ins';
 import { classify } from '../../analysis/patterns';
 import { receiverOf, receiversOf } from '../../analysis/receivers';
 import { siteOf } from '../../report/site';
 import { isAppCode, movePlace, type Place } from '../../source/place';
 import { callInChain } from '../../syntax/calls';
 import { returnedBy, type Fn } from '../../syntax/functions';
-import type { Node } from '../../syntax/tree';
+import { memberDefinedBy } from '../../syntax/scopes';
+import { parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isExemptBody, isExemptCall } from './exemptions';
 import type { Plan } from './plan';
@@ -18,7 +19,7 @@ const MAY_HOLD_PROMISE = new Set([
   ...['ConditionalExpression', 'LogicalExpression', 'SequenceExpression', 'AssignmentExpression'],
 ]);
 
-/** `async function save() { … }` notes what it throws, and the failure of each promise that it returns. */
+/** `async function save() { … }` records what it throws, and the failure of each promise that it returns. */
 export function tagAsyncFunction(plan: Plan, fn: Fn, place: Place): void {
   const role = roleOf(fn);
   const tag = role && !isExemptBody(fn) ? tagOfFailure(fn, place, role) : undefined;
@@ -34,7 +35,22 @@ export function tagAsyncFunction(plan: Plan, fn: Fn, place: Place): void {
 export function tagOfFunction(fn: Fn, place: Place, role: Role, body?: Fn): Tag | undefined {
   const step = { place: { ...place, owner: 'app' as const }, fn, body };
   const site = siteOf({ kind: 'function', step });
-  return isAppCode(site) ? { ...classify({ kind: 'function', step }, {}), role, site: site.frame } : undefined;
+  if (!isAppCode(site)) return;
+  const tag: Tag = { ...classify({ kind: 'function', step }, {}), role, site: site.frame };
+  return hasUntaggedCallers(fn) ? leftUnseen(tag) : tag;
+}
+
+/** The tag names no site. It keeps a function further in from getting the blame. */
+export function leftUnseen(tag: Tag): Tag {
+  return { ...tag, mistake: 'leftUnseen', name: undefined };
+}
+
+/** `session.token` is no call, and `directory.bind(user)` is taken for the built-in. */
+function hasUntaggedCallers(fn: Fn): boolean {
+  const definition = parentOf(fn) as Node;
+  return (
+    ('kind' in definition && definition.kind === 'get') || isNamedLikePlainMethod(memberDefinedBy(definition)?.key)
+  );
 }
 
 function tagOfFailure(fn: Fn, place: Place, role: Role): Tag | undefined {
@@ -42,7 +58,7 @@ function tagOfFailure(fn: Fn, place: Place, role: Role): Tag | undefined {
   if (!tag) return;
   if (role === Role.ignoredFails) return tagOfLoopOver(fn, place) ?? tag;
   // We cannot know whether a package ignored the promise, or passed the failure on.
-  return tag.mistake === 'asyncDispose' || tag.mistake === 'unmapped' ? tag : { ...tag, mistake: 'failsCaller' };
+  return ['asyncDispose', 'unmapped', 'leftUnseen'].includes(tag.mistake) ? tag : { ...tag, mistake: 'failsCaller' };
 }
 
 /** In `items.forEach(save)` the function may be right, and the loop is not. */

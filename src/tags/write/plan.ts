@@ -9,13 +9,15 @@ export interface ValueTag {
   tag: Tag;
   /** Which of the runtime's functions gets it. Without one, the runtime itself does. */
   method?: 'each' | 'link' | 'handed' | 'adopted';
+  /** For `each`: the key under which the value, an object, holds the promise. */
+  key?: string;
   /** For `link`: the variable that holds the chain. */
   chain?: string;
   /** Nothing reads the value, so a bundler must not take the tag for dead code. */
   isUnread?: boolean;
 }
 
-/** Notes each failure of an async function. */
+/** Records each failure of an async function. */
 export interface FailureTag {
   fn: Fn;
   tag: Tag;

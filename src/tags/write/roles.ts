@@ -1,5 +1,5 @@
 // Who gets the promise of a function, as far as its own file shows.
-import { builtInNamed, collectsResults } from '../../analysis/built-ins';
+import { builtInNamed, collectsResults, EMITTER_METHOD } from '../../analysis/built-ins';
 import { ANY, fateOf } from '../../analysis/flow/fate';
 import {
   ignoresResult,
@@ -93,7 +93,7 @@ function isCertainlyIgnored(receiver: Receiver): boolean {
 
 /** `const bus = new EventEmitter(); bus.on('x', save)`. With options, an emitter may capture rejections. */
 function isListenerOfPlainEmitter(call: Node): boolean {
-  const emitter = /^(on|once|addListener)$/.test(calleeName(call) ?? '') ? receiverOfCall(call) : undefined;
+  const emitter = EMITTER_METHOD.test(calleeName(call) ?? '') ? receiverOfCall(call) : undefined;
   const value = emitter?.type === 'Identifier' ? valueOf(emitter) : emitter;
   return value?.type === 'NewExpression' && calleeName(value) === 'EventEmitter' && !argumentsOf(value).length;
 }

@@ -21,14 +21,14 @@ import { isExemptCall } from './exemptions';
 import { tagAsyncFunction } from './function-tags';
 import type { Plan } from './plan';
 import { mayGivePromise } from '../../analysis/promising';
-import { parseTyped, type Syntax } from './typed';
+import { parseTyped, type Dialect } from './typed';
 
 export interface Input {
   code: string;
   file: string;
   map?: SourceMap;
   /** Without this, the code is JavaScript. */
-  syntax?: Syntax;
+  dialect?: Dialect;
   /** Modules that the bundler cannot find. It would take one for optional, if a tag put it inside a `try`. */
   missing?: string[];
   /** The site as reports will give it, with a name that is the same on every machine. Nothing leaves it untagged. */
@@ -50,7 +50,7 @@ export interface Output {
 
 /** Throws a SyntaxError for code that cannot be parsed. A call or a source that has tags gets no more. */
 export function addTags(input: Input): Output {
-  const tree = linkParents(input.syntax ? parseTyped(input.code, input.syntax) : parse(input.code));
+  const tree = linkParents(input.dialect ? parseTyped(input.code, input.dialect) : parse(input.code));
   const script: Script = { text: input.code, map: input.map, tree };
   const placeAt = (offset: number): Place => placeOf({ file: input.file, ...positionOf(script, offset) }, script);
   const taggedSources = input.map && hasTags(input.code) ? sourcesWithTags(tree, placeAt) : new Set();

@@ -4,7 +4,7 @@ import { tsPlugin } from '@sveltejs/acorn-typescript';
 import type { Program } from 'acorn';
 import { ParserWithoutRegExpCheck } from '../../syntax/parse';
 
-export type Syntax = 'ts' | 'tsx';
+export type Dialect = 'ts' | 'tsx';
 
 interface Loose {
   type: string;
@@ -49,8 +49,8 @@ const STAND_INS: Record<string, (node: Loose) => unknown> = {
 };
 
 /** Throws a SyntaxError for text that is not of that syntax. */
-export function parseTyped(text: string, syntax: Syntax): Program {
-  const Parser = ParserWithoutRegExpCheck.extend(tsPlugin({ jsx: syntax === 'tsx' }));
+export function parseTyped(text: string, dialect: Dialect): Program {
+  const Parser = ParserWithoutRegExpCheck.extend(tsPlugin({ jsx: dialect === 'tsx' }));
   const options = {
     ecmaVersion: 'latest',
     sourceType: 'module',

@@ -2,10 +2,11 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { orNothing } from '../../../../src/runtime/attempt';
-import type { Syntax } from '../../../../src/tags/write/typed';
+import type { Dialect } from '../../../../src/tags/write/typed';
 import { bun } from './api';
+import { SCRIPT } from '../../../../src/source/extensions';
 
-export const APP_CODE = /^(?!.*[\\/]node_modules[\\/]).*\.[cm]?[jt]sx?$/;
+export const APP_CODE = new RegExp(String.raw`^(?!.*[\\/]node_modules[\\/]).*${SCRIPT}$`);
 
 /** `import text from './page.js' with { type: 'text' }`, and the same in `import()`. */
 const IMPORT_AS_DATA = /["']([^"'\n]+)["']\s*(?:,\s*\{\s*)?(?:with|assert)[\s:]*\{\s*type\s*:\s*["'](?:text|file)["']/g;
@@ -13,7 +14,7 @@ const ASKS_FOR_DATA = /type\s*:\s*["'](text|file)["']/;
 const ADDS_PLUGIN = /\bBun\.plugin\(|\bimport\s*\{[^}]*\bplugin\b[^}]*\}\s*from\s*["']bun["']/;
 
 /** Bun allows JSX in a `.js` file. */
-export function syntaxOfFile(path: string): Syntax | undefined {
+export function dialectOfFile(path: string): Dialect | undefined {
   if (/\.[cm]js$/.test(path)) return;
   return /\.[cm]?ts$/.test(path) ? 'ts' : 'tsx';
 }
@@ -41,7 +42,7 @@ export function esModulesFrom(entry: string): string[] {
   const reached = new Set([entry]);
   for (const path of reached) {
     const code = APP_CODE.test(path) ? orNothing(() => readFileSync(path, 'utf8')) : undefined;
-    const scanned = code && orNothing(() => new bun.Transpiler({ loader: syntaxOfFile(path) ?? 'js' }).scan(code));
+    const scanned = code && orNothing(() => new bun.Transpiler({ loader: dialectOfFile(path) ?? 'js' }).scan(code));
     if (!code || !scanned) continue;
     if (addsPlugin(code)) return [];
     const hasModuleSyntax =

@@ -6,7 +6,7 @@ import { attempt, debug } from '../../../../src/runtime/attempt';
 import { pathOf } from '../../../platform/path';
 import { tagAtLoad } from '../tag-at-load';
 import { bun, type Builder, type Loaded } from './api';
-import { addsPlugin, APP_CODE, esModulesFrom, importedAsData, mayImportDataByName, syntaxOfFile } from './modules';
+import { addsPlugin, APP_CODE, esModulesFrom, importedAsData, mayImportDataByName, dialectOfFile } from './modules';
 
 const requireHandlers = Reflect.get(Module, '_extensions') as Record<string, unknown>;
 const bunsHandlers = { ...requireHandlers };
@@ -31,7 +31,7 @@ function takeAnyModule(builder: Builder): void {
 /** Before Bun 1.5, a plugin cannot pass a module on, and whatever it takes is run as an ES module. */
 function takeKnownModules(builder: Builder): void {
   for (const path of esModulesFrom(bun.main)) {
-    const load = () => ({ contents: tagAtLoad(readFileSync(path, 'utf8'), path, syntaxOfFile(path)) });
+    const load = () => ({ contents: tagAtLoad(readFileSync(path, 'utf8'), path, dialectOfFile(path)) });
     builder.onLoad({ filter: exactly(path) }, load);
   }
 }
@@ -43,7 +43,7 @@ function tagOrPassOn({ path }: { path: string }): Loaded {
   if (mayImportDataByName(code)) takeDynamicImportsForData(path);
   hasLaterPlugin = addsPlugin(code);
   if (hasLaterPlugin) debug(`trace-dangling: ${path} adds a plugin, so the modules after it are left without tags.`);
-  const contents = tagAtLoad(code, path, syntaxOfFile(path));
+  const contents = tagAtLoad(code, path, dialectOfFile(path));
   return contents === code ? undefined : { contents };
 }
 

@@ -1,9 +1,9 @@
 // Claims the rejections and exceptions that come from one function, by its async context.
 import { AsyncLocalStorage, createHook, executionAsyncId } from 'node:async_hooks';
-import { undoAll, type Undo } from '../../src/runtime/patch';
-import { nodeModule } from '../platform/builtin';
-import { CONTEXT_TYPE } from '../tracer/capture/origin';
-import { chainFrom } from '../../src/runtime/chain';
+import { undoAll, type Undo } from '../../../src/runtime/patch';
+import { nodeModule } from '../../platform/builtin';
+import { CONTEXT_TYPE } from '../capture/origin';
+import { chainFrom } from '../../../src/runtime/chain';
 
 export interface Scope {
   /** Each returns true to keep it from everyone else. */

@@ -1,12 +1,12 @@
-import { peek } from '../../src/runtime/attempt';
-import { describeReason } from '../../src/report/reason';
-import { refuse } from '../../src/report/options';
-import type { Report } from '../../src/report/report';
-import { nodeModule } from '../platform/builtin';
-import { clearTimeout, setImmediate, setTimeout } from '../platform/clock';
-import { analysis } from '../tracer/sources/load-analysis';
-import { rejectionOf } from '../tracer/observe/rejection';
-import { reportForProgram } from '../platform/program';
+import { peek } from '../../../src/runtime/attempt';
+import { describeReason } from '../../../src/report/reason';
+import { refuse } from '../../../src/report/options';
+import type { Report } from '../../../src/report/report';
+import { nodeModule } from '../../platform/builtin';
+import { clearTimeout, setImmediate, setTimeout } from '../../platform/clock';
+import { analysis } from '../sources/load-analysis';
+import { rejectionOf } from '../observe/rejection';
+import { reportForProgram } from '../../platform/program';
 import { openScope, runIn, type Scope } from './scope';
 import type { Matcher, Testing, WaitOptions } from './types';
 

@@ -1,17 +1,31 @@
 // A package may keep its promise on an object that it returns: `render().promise`, `db.transaction().done`.
 // Then the application had the means to handle it, and its call is the site.
 import type { Class } from 'acorn';
-import { fateOf, type Path } from './flow/fate';
-import { isAppCode, type Place } from '../source/place';
-import { argumentsOf, calleeName, callOf, isCall, receiverOfCall } from '../syntax/calls';
-import { functionAround, functionName, isClass, ownNodesOf, returnedBy } from '../syntax/functions';
-import { keyOf } from '../syntax/names';
-import { membersNamed, mentionsOf } from '../syntax/scopes';
-import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from '../syntax/tree';
-import { readStep, type Step } from './trail';
+import { fateOf, isGuessedRelay, type Path } from '../../flow/fate';
+import { isAppCode, type Place } from '../../../source/place';
+import { argumentsOf, calleeName, callOf, isCall, receiverOfCall } from '../../../syntax/calls';
+import { functionAround, functionName, isClass, ownNodesOf, returnedBy } from '../../../syntax/functions';
+import { keyOf } from '../../../syntax/names';
+import { membersNamed, mentionsOf } from '../../../syntax/scopes';
+import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from '../../../syntax/tree';
+import { readStep, stepsOf, type Step } from '../../trail';
+import type { MoveRule } from '../choose';
+import { propertyOf } from '../find';
+
+export const promiseOnReturnedObject: MoveRule = ({ kind, step, circumstance }, { trail, places }) => {
+  // When the trail only guessed where the promise is in the result, a getter of the package's can tell.
+  const before = trail.carriers.slice(
+    0,
+    stepsOf(trail).findIndex(({ place }) => place === step.place),
+  );
+  const keeper = before.find(({ fate }) => isGuessedRelay(fate)) ?? step;
+  if (kind !== 'call' || circumstance === 'abandoned' || keeper.place.owner !== 'package') return;
+  const call = callThatExposes(keeper, places);
+  return call && { kind: 'call', step: call, property: propertyOf(call), inferred: true };
+};
 
 /** The application's call, given the package's step that kept the promise and the places of the whole stack. */
-export function callThatExposes(keeper: Step, places: Place[]): Step | undefined {
+function callThatExposes(keeper: Step, places: Place[]): Step | undefined {
   const start = places.findIndex(({ raw }) => raw === keeper.place.raw);
   const end = places.findIndex(isAppCode);
   if (!keeper.call || keeper.fate?.outcome === 'discarded' || start < 0 || end < start) return;

@@ -1,16 +1,16 @@
 // The core, bound to Node. It is built into a file of its own, which `load-analysis` compiles at the first report.
-import type { Swallowed } from '../../src/runtime/swallowed';
-import { explain, type Rejection } from '../../src/report/explain';
-import { explainLate } from '../../src/report/handled-late';
-import { explainHang } from '../../src/report/never-settled';
-import { explainSwallowed } from '../../src/report/swallowed';
-import { stackKeptByLibrary } from '../../src/source/library';
-import { framesOf, placesOf } from '../../src/source/place';
-import type { RawFrame } from '../../src/source/stack';
-import type { Report } from '../../src/report/report';
-import { host } from '../tracer/sources/host';
-import { setDebug } from '../../src/runtime/attempt';
-import { explainFloating, type Floating } from '../../src/report/floating';
+import type { Swallowed } from '../../../src/runtime/swallowed';
+import { explain, type Rejection } from '../../../src/report/explain';
+import { explainLate } from '../../../src/report/handled-late';
+import { explainHang } from '../../../src/report/never-settled';
+import { explainSwallowed } from '../../../src/report/swallowed';
+import { stackKeptByLibrary } from '../../../src/source/library';
+import { framesOf, placesOf } from '../../../src/source/place';
+import type { RawFrame } from '../../../src/source/stack';
+import type { Report } from '../../../src/report/report';
+import { host } from './host';
+import { setDebug } from '../../../src/runtime/attempt';
+import { explainFloating, type Floating } from '../../../src/report/floating';
 
 export const analysis = {
   setDebug,

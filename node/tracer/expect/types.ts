@@ -1,4 +1,4 @@
-import type { Report } from '../../src/report/report';
+import type { Report } from '../../../src/report/report';
 
 /** What `assert.rejects` takes: a RegExp, a class, a predicate or an object of properties. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any

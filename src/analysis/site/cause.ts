@@ -1,14 +1,18 @@
 // What a rejection came through on its way to the promise that was dropped.
-import { endsInHandler, functionHandedOver } from './blame';
-import { isAppCode, packageAt, syntaxOf, type Place } from '../source/place';
-import { functionAround, tryAround } from '../syntax/functions';
-import { bareBodyAround, isAsync } from '../syntax/lowered';
-import { parentOf } from '../syntax/tree';
-import { isLinkOfChain, receiverOf } from './receivers';
-import { stepsOf, type Step, type Trail } from './trail';
+import type { MoveRule } from './choose';
+import type { Drop, Evidence } from './drop';
+import { endsInHandler, functionHandedOver } from './find';
+import { isAppCode, packageAt, syntaxOf, type Place } from '../../source/place';
+import { functionAround, tryAround } from '../../syntax/functions';
+import { bareBodyAround, isAsync } from '../../syntax/lowered';
+import { parentOf } from '../../syntax/tree';
+import { isCallbackOfChain } from '../receivers';
+import { stepsOf, type Step, type Trail } from '../trail';
 
-/** The outermost function of the application's whose failure a package was waiting for. `earlier`: the oldest first. */
-export function failedCallback(earlier: Trail[], dependency?: string): Step | undefined {
+/** The outermost function of the application's whose failure a package was waiting for. */
+export const failedCallback: MoveRule = (drop, { earlier }) => {
+  if (!mayHaveCause(drop)) return;
+  const dependency = packageAt(drop.step.place);
   const handedOver = earlier.filter(
     (trail) => !(trail.last && isAppCode(trail.last.place)) && functionHandedOver(trail),
   );
@@ -16,11 +20,22 @@ export function failedCallback(earlier: Trail[], dependency?: string): Step | un
   const mayGoToDependency = (trail: Trail) =>
     trail.last ? packageAt(trail.last.place) === dependency : !endsInHandler(trail);
   const trail = handedOver.findLast(mayGoToDependency) ?? handedOver.at(-1);
-  return trail && functionHandedOver(trail);
+  const step = trail && functionHandedOver(trail);
+  return step && { kind: 'function', step, dropper: drop.step, circumstance: 'cause', inferred: !step.fn };
+};
+
+/** The application's function that threw an error straight into a package. */
+export const throwingCallback: MoveRule = (drop, { thrown }) => {
+  const step = mayHaveCause(drop) && throwerIn(thrown);
+  return step && { kind: 'function', step, dropper: drop.step, circumstance: 'cause', inferred: true };
+};
+
+/** In any special circumstance, the package meant to handle the promise itself, whatever failed. */
+function mayHaveCause({ step, circumstance }: Drop): boolean {
+  return step.place.owner === 'package' && !circumstance;
 }
 
-/** The application's function that threw an error straight into a package, given the places of the error's stack. */
-export function throwingCallback(thrown: Place[]): Step | undefined {
+function throwerIn(thrown: Place[]): Step | undefined {
   const calls = thrown.filter(({ raw, owner }) => !raw.isAsync && owner !== 'runtime' && owner !== 'tool');
   const first = calls.findIndex(isAppCode);
   // An error that a package made may have gone to the application's callback, and never have been thrown by it.
@@ -34,8 +49,7 @@ export function throwingCallback(thrown: Place[]): Step | undefined {
   const fn = syntax && functionAround(syntax.node);
   if (!fn || tryAround(syntax.node)) return;
   // A callback of the application's own chain fails that chain's promise, and no package called it.
-  const receiver = receiverOf(fn);
-  return receiver && isLinkOfChain(receiver) ? undefined : { place, fn };
+  return isCallbackOfChain(fn) ? undefined : { place, fn };
 }
 
 function isInAsyncFunction(place: Place): boolean {
@@ -44,13 +58,19 @@ function isInAsyncFunction(place: Place): boolean {
   return !!fn && isAsync(fn);
 }
 
+/** The trail, with the function that a compiler's helper ran for it put first. */
+export function withFunctionBehindHelper({ trail, earlier, thrown }: Evidence): Trail {
+  const maker = startsInHelper(trail) ? functionBehindHelper(earlier, thrown) : undefined;
+  return maker ? { ...trail, carriers: [maker, ...trail.carriers] } : trail;
+}
+
 /** Whether a compiler's helper made the promise, with no frame of the function that it runs. */
-export function startsInHelper({ carriers }: Trail): boolean {
+function startsInHelper({ carriers }: Trail): boolean {
   return carriers[0]?.place.owner === 'tool' && !carriers.some((step) => step.isAsync || isAppCode(step.place));
 }
 
 /** That function, when the rejection came through only one that it can be. */
-export function functionBehindHelper(earlier: Trail[], thrown: Place[]): Step | undefined {
+function functionBehindHelper(earlier: Trail[], thrown: Place[]): Step | undefined {
   const places = [...earlier.flatMap(({ last }) => (last?.fate?.outcome === 'handled' ? last.place : [])), ...thrown];
   const steps = places.filter(isAppCode).flatMap((place) => {
     const node = syntaxOf(place)?.node;
@@ -64,12 +84,14 @@ export function functionBehindHelper(earlier: Trail[], thrown: Place[]): Step | 
 export function returnPastCatch(trails: Trail[]): Step | undefined {
   return trails.flatMap(stepsOf).findLast(({ place, fate }) => {
     const isReturned = fate?.at && parentOf(fate.at)?.type === 'ReturnStatement' && fate.at.type !== 'AwaitExpression';
-    return isReturned && !fate.isBeforeCleanUp && isAppCode(place) && !fate.path?.length && tryAround(fate.at as never);
+    return (
+      isReturned && fate.obstacle !== 'cleanUp' && isAppCode(place) && !fate.path?.length && tryAround(fate.at as never)
+    );
   });
 }
 
 /** `new Error()` that is not thrown where it is made, such as one that is given to a callback. */
-export function isMadeButNotThrown(place: Place): boolean {
+function isMadeButNotThrown(place: Place): boolean {
   const node = syntaxOf(place)?.node;
   const made = node && [node, parentOf(node)].find((near) => near?.type === 'NewExpression');
   return !!made && parentOf(made)?.type !== 'ThrowStatement';

@@ -1,35 +1,37 @@
 // A promise that was put in a collection, which a throw then left half-filled with nobody to wait for it.
-import { ANY } from './flow/fate';
-import { isHandledInTime } from './flow/storage';
-import { isAppCode, packageAt } from '../source/place';
-import { calleeName } from '../syntax/calls';
-import { isInLoop, pausesInLoop, tryAround } from '../syntax/functions';
-import { stepsOf, type Step, type Trail } from './trail';
-import { collectsResults, isCombinator } from './built-ins';
+import { ANY } from '../flow/fate';
+import { isHandledInTime } from '../flow/storage';
+import { isAppCode, packageAt } from '../../source/place';
+import { calleeName } from '../../syntax/calls';
+import { isInLoop, pausesInLoop, tryAround } from '../../syntax/functions';
+import { stepsOf, type Step } from '../trail';
+import type { FindRule } from './choose';
+import { collectsResults, isCombinator } from '../built-ins';
 
-/** The call that made such a promise. Gives nothing when the trail has another explanation. */
-export function abandonedAt(trail: Trail): Step | undefined {
-  const steps = stepsOf(trail);
+/** The site is the call that made the promise. In a package, the function that was collecting is shown too. */
+export const abandonedInCollection: FindRule = ({ whole }) => {
+  const steps = stepsOf(whole);
   const index = steps.findIndex(collects);
   const collector = steps[index];
-  if (!collector) return;
-  const isAbandoned = waitsAtOnce(collector) || isLostInPackage(steps.slice(index));
-  return isAbandoned ? makerIn(steps.slice(0, index + 1), collector) : undefined;
-}
+  if (!collector || !(waitsAtOnce(collector) || isLostInPackage(steps.slice(index)))) return;
+  const step = makerIn(steps.slice(0, index + 1), collector);
+  const dropper = step === collector ? undefined : collector;
+  return step && { kind: 'call', step, dropper, circumstance: 'abandoned', inferred: true };
+};
 
 /** `items.map(run)`, or `for (const key of keys) results[key] = run(key)`. */
 function collects({ call, builtIn, fate, path }: Step): boolean {
   if (!call || !fate) return false;
   if (collectsResults(builtIn)) return true;
-  const isInList =
-    fate.outcome === 'returned' ? fate.path?.[0] === ANY : !!fate.at && isCombinator(calleeName(fate.at));
+  const isCombined = !!fate.at && isCombinator(calleeName(fate.at));
+  const isInList = fate.outcome === 'returned' ? fate.path?.[0] === ANY : isCombined;
   return isInList && !path?.length && isInLoop(call);
 }
 
 /** The function waits for the whole collection with no pause before that, so only a throw can have stopped it. */
 function waitsAtOnce({ call, fate, builtIn }: Step): boolean {
   if (!call || !fate || (!builtIn && pausesInLoop(call))) return false;
-  return fate.outcome === 'handled' || isHandledInTime(call, fate.otherwise ?? fate);
+  return fate.outcome === 'handled' ? !fate.otherwise : isHandledInTime(call, fate.otherwise ?? fate);
 }
 
 /** The collection went up through a package's `try`, and never came to the application whole. */

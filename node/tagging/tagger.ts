@@ -1,13 +1,13 @@
 // The tagger, for the loader, the command and Next. It is built into a file of its own, since it holds the parser.
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { tagModule, type Module } from '../tagging/module';
-import { withInlineMap } from '../tagging/own-map';
+import { tagModule, type Module } from './module';
+import { withInlineMap } from './own-map';
 
-export { tagForBundler } from '../tagging/module';
-export { isMinifiedWithMapOnDisk } from '../tagging/load/minified';
-export { writeTags } from '../tagging/files/command';
-export { dropMaps, tagNextOutput } from '../tagging/next/output';
+export { tagForBundler } from './module';
+export { isMinifiedWithMapOnDisk } from './load/minified';
+export { writeTags } from './files/command';
+export { dropMaps, tagNextOutput } from './next/output';
 
 /** The code to run. A map that it had is replaced by an inline one that allows for the tags. Gives nothing when it needs no tag. */
 export function tagForLoading(module: Module): string | undefined {

@@ -1,0 +1,34 @@
+// What a link of a chain is given to take rejections.
+import { argumentsOf, calleeName, calleeOf, isCall } from '../syntax/calls';
+import { isFunction, returnedBy } from '../syntax/functions';
+import { valueOf } from '../syntax/scopes';
+import type { Node } from '../syntax/tree';
+import { isPlainBuiltIn } from './promising';
+
+const NO_FUNCTIONS = new Set(['Literal', 'TemplateLiteral', 'UnaryExpression', 'ObjectExpression', 'NewExpression']);
+
+/** The `log` of `load().catch(log)` and `load().then(use, log)`. `null` and `undefined` stand for none. */
+export function rejectionHandlerOf(call: Node): Node | undefined {
+  const name = calleeName(call);
+  const given = name === 'catch' || name === 'then' ? argumentsOf(call)[name === 'catch' ? 0 : 1] : undefined;
+  return given && !isNothing(given) ? given : undefined;
+}
+
+export function takesRejections(call: Node): boolean {
+  const handler = rejectionHandlerOf(call);
+  return !!handler && !isNoFunction(handler);
+}
+
+/** `console.log('failed')` runs at once, and gives no handler. */
+export function isNoFunction(value: Node): boolean {
+  if (value.type !== 'CallExpression') return NO_FUNCTIONS.has(value.type);
+  const callee = calleeOf(value);
+  const fn = callee.type === 'Identifier' ? valueOf(callee) : undefined;
+  if (isFunction(fn)) return fn.async || returnedBy(fn).length === 0;
+  return isCall(value) && calleeName(value) !== 'bind' && isPlainBuiltIn(value);
+}
+
+function isNothing(value: Node): boolean {
+  if (value.type === 'Literal') return value.value === null;
+  return value.type === 'Identifier' ? value.name === 'undefined' : value.type === 'UnaryExpression';
+}

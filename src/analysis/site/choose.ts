@@ -1,0 +1,67 @@
+// Chooses the line to change, for a rejection, a floating promise or a page. docs/architecture.md has the same rows.
+import { abandonedInCollection } from './abandoned';
+import { failedCallback, throwingCallback, withFunctionBehindHelper } from './cause';
+import { isDrop, type Choice, type Drop, type Evidence } from './drop';
+import {
+  applicationsCall,
+  applicationsFunction,
+  callbackOfBuiltIn,
+  nestedList,
+  packagesCall,
+  packagesFunction,
+  readsAsHandled,
+  stackIsCut,
+  unmappedCall,
+} from './find';
+import { withoutWrongGuesses } from './guesses';
+import { promiseOnReturnedObject } from './shapes/exposed';
+import { packagesIterable } from './shapes/iterable';
+import { unawaitedAssertion } from './shapes/vitest';
+
+/** `trail` ends where a guess is disproved, and `whole` does not. */
+export type FindRule = (evidence: Evidence & { whole: Evidence['trail'] }) => Choice | undefined | false;
+export type MoveRule = (drop: Drop, evidence: Evidence) => Drop | undefined | false;
+
+/** The first of these that gives anything finds the drop, or says why there is none. */
+export const FIND: FindRule[] = [
+  unawaitedAssertion, //    expect(save()).rejects.toThrow();
+  abandonedInCollection, // await Promise.all(rows.map(save)), where a later row throws
+  packagesIterable, //      for await (const line of spawn())
+  stackIsCut, //            return save(), in every frame that was kept
+  readsAsHandled, //        await save()
+  nestedList, //            await Promise.all([[save()]])
+  callbackOfBuiltIn, //     rows.forEach(async () => {})
+  applicationsCall, //      save();
+  applicationsFunction, //  router.get('/', async () => {})
+  unmappedCall, //          client.save(), where the source map has a gap
+  packagesCall, //          flush(), in a package
+  packagesFunction, //      setTimeout(flush), in a package
+];
+
+/** The first of these that gives anything moves the site out of a package, to the application. */
+export const MOVE: MoveRule[] = [
+  promiseOnReturnedObject, // const task = page.render(), which has task.promise
+  failedCallback, //          cli.action(async () => {}), which a package chains
+  throwingCallback, //        cli.action(() => { throw error; })
+];
+
+const NO_FRAME = 'Only the runtime or a build tool is on this promise’s stack. Look at where the error was made.';
+
+export function chooseSite(given: Evidence): Choice {
+  const whole = withFunctionBehindHelper(given);
+  const { trail, inferred } = withoutWrongGuesses(whole);
+  const found = firstResult(FIND, (rule) => rule({ ...given, trail, whole })) ?? { why: NO_FRAME };
+  if (!isDrop(found)) return found;
+  const drop = { inferred, ...found };
+  return firstResult(MOVE, (rule) => rule(drop, given)) ?? drop;
+}
+
+function firstResult<Rule, Result>(
+  rules: Rule[],
+  apply: (rule: Rule) => Result | undefined | false,
+): Result | undefined {
+  for (const rule of rules) {
+    const result = apply(rule);
+    if (result) return result;
+  }
+}

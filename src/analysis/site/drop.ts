@@ -1,0 +1,48 @@
+// What the rules that choose a site get, and what they give.
+import type { Place } from '../../source/place';
+import type { Step, Trail } from '../trail';
+
+/** What is known of a promise that has no handler. */
+export interface Evidence {
+  /** Where it was made, and the trail that is read from that. */
+  places: Place[];
+  trail: Trail;
+  /** The trails of the promises that its rejection came through, the oldest first. */
+  earlier: Trail[];
+  /** The stack of its reason. */
+  thrown: Place[];
+}
+
+export interface Drop {
+  /** `call`: its call drops the promise. `function`: someone else drops what it returns, or fails because it did. */
+  kind: 'call' | 'function';
+  step: Step;
+  /** The step that dropped it, when that is another. */
+  dropper?: Step;
+  /** The call made the promise, and did not just get it from deeper down. */
+  direct?: boolean;
+  /** The keys under which the call's result holds the promise: `done`, or `task.promise`. */
+  property?: string;
+  /** The runtime's function that ignored it. */
+  caller?: string;
+  /**
+   * - `cause`: a package dropped its own promise, which failed because this function did.
+   * - `abandoned`: a throw left it in a half-filled collection.
+   * - `nested`: its list is inside the list that is waited for.
+   * - `iterated`: the application waits for it in the package's own way, and the package attaches its handler too late.
+   */
+  circumstance?: 'cause' | 'abandoned' | 'nested' | 'iterated';
+  /** The site rests on a guess. */
+  inferred?: boolean;
+}
+
+/** Why no line can be named, and what to try. */
+export interface NoSite {
+  why: string;
+}
+
+export type Choice = Drop | NoSite;
+
+export function isDrop(choice: Choice): choice is Drop {
+  return 'step' in choice;
+}

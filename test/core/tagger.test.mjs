@@ -1,0 +1,44 @@
+// Code in, and tagged code out. A tag is shown as «value:tag», and the `try` around a function as «try:tag».
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { source } from './core.mjs';
+
+const { addTags } = source('src/tags/write/tagger');
+
+const TAGGED = {
+  'a; save();': 'a; «save():dd»;',
+  'const saving = save();': 'const saving = «save():ks»;',
+  'track(await save());': ';«track(await save()):dd»;',
+  'a; load().then(use);': 'a; «load().then(use):dc»;',
+  'a; load().catch(console.log(1));': 'a; «load().catch(console.log(1)):dkcatch»;',
+  'await save();': 'await save();',
+  'await Promise.all([save()]);': 'await Promise.all([save()]);',
+  'await db.all([save()]);': 'await db.all([«save():kpall»]);',
+  'a; console.log(1);': 'a; console.log(1);',
+  'const name = text.trim();': 'const name = text.trim();',
+  'a; directory.bind(user);': 'a; «directory.bind(user):dd»;',
+  "a; require('./a');": "a; require('./a');",
+  'a; /* @__PURE__ */ make();': 'a; /* @__PURE__ */ make();',
+  'a; setTimeout(async () => { await save(); });': 'a; setTimeout(async () => { await save(); «try:iisetTimeout»});',
+};
+
+const HAS_RUNTIME = 'typeof $traceDangling$=="function"';
+
+function shortened(code) {
+  return code
+    .replaceAll('/*#__PURE__*/', '')
+    .replaceAll(HAS_RUNTIME, 'R')
+    .replace(
+      /\(\(\$v=>typeof \$v=="object"&&R\?\$traceDangling\$\(\$v,"([^|]*)[^"]*"\):\$v\)\((.*?\))\)\)(?=[;\]])/g,
+      '«$2:$1»',
+    )
+    .replace(/var \$t=R\?\$traceDangling\$\.now\(\):0;try\{/, '')
+    .replace(/\}catch\(e\)\{throw R\?\$traceDangling\$\.failed\(e,"([^|]*)[^"]*",\$t\):e\}/, '«try:$1»');
+}
+
+for (const [code, expected] of Object.entries(TAGGED)) {
+  test(code, () => {
+    const tagged = addTags({ code, file: '/app/main.js', locate: (site) => ({ site }) });
+    assert.equal(shortened(tagged.code), expected);
+  });
+}
