@@ -18,11 +18,10 @@ export async function measure() {
   await measureApplication();
 }
 
-/** A copy of ESLint stands for an application, with its packages left where they are. It lints one line. */
+/** A copy of ESLint stands for an application, with its packages left where they are. It loads all its rules. */
 async function measureApplication() {
   const cwd = folderWith({
-    'line.js': 'export const line = 1;\n',
-    'eslint.config.js': 'module.exports = [{ rules: { eqeqeq: 2 } }];',
+    'main.js': "require('./lib/api'); for (const rule of require('./lib/rules').values()) rule.meta;",
   });
   cpSync(path.join(ROOT, 'node_modules/eslint'), cwd, {
     recursive: true,
@@ -35,10 +34,10 @@ async function measureApplication() {
     'from the cache': () => ({ flags, env }),
     'with an empty cache': () => ({ flags, env: { ...env, XDG_CACHE_HOME: folderWith() } }),
   };
-  const times = await interleave(Object.keys(starts), 15, (name) => {
+  const times = await interleave(Object.keys(starts), 9, (name) => {
     const start = starts[name]();
     const began = performance.now();
-    execFileSync(process.execPath, [...start.flags, 'bin/eslint.js', 'line.js'], { cwd, env: start.env });
+    execFileSync(process.execPath, [...start.flags, 'main.js'], { cwd, env: start.env });
     return performance.now() - began;
   });
   printTable('Start-up of ESLint, untraced = 1', { 'tags at load': times }, timesUntraced);

@@ -2,10 +2,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
+import vue from '@vitejs/plugin-vue';
+import { build } from 'vite';
 import { folderWith, MODULES, PACKAGE } from '../test/support/run.mjs';
 import { tag } from './copies.mjs';
 import { interleave, printTable } from './rounds.mjs';
-import { requireForTests } from './subjects.mjs';
+import { fileAt, requireForTests } from './subjects.mjs';
 
 /** Real code that stands for an application's. Fastify's is of a usual size. */
 const SAMPLES = { Fastify: 'fastify/lib', Express: 'express/lib', 'p-queue': 'p-queue/dist', AVA: 'ava/lib' };
@@ -51,7 +53,28 @@ function growthOf(sample, minify) {
   return gzippedSize(path.join(tag(cwd, 'dist'), 'dist')) / before;
 }
 
+/** Vue itself is left out of the bundle. */
+async function sizeOfVueForm(plugins) {
+  const { output } = (
+    await build({
+      configFile: false,
+      logLevel: 'error',
+      plugins: [vue(), ...plugins],
+      build: {
+        write: false,
+        lib: { entry: fileAt('loads/Form.vue'), formats: ['cjs'] },
+        rollupOptions: { external: ['vue'] },
+      },
+    })
+  )[0];
+  return gzipSync(output[0].code).length;
+}
+
 export async function measure() {
+  const plugin = requireForTests('trace-dangling/vite')({ production: true });
+  const growth = (await sizeOfVueForm([plugin])) / (await sizeOfVueForm([]));
+  printTable('Gzipped size, untagged = 1', { minified: { 'a Vue form': growth } }, (ratio) => ratio.toFixed(2));
+
   const growths = (minify) =>
     Object.fromEntries(Object.entries(SAMPLES).map(([name, sample]) => [name, growthOf(sample, minify)]));
   printTable('Gzipped size, untagged = 1', { bundled: growths(false), minified: growths(true) }, (ratio) =>

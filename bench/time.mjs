@@ -11,17 +11,27 @@ const program =
 const LOADS = {
   'await loop': program('loop.cjs', 'await'),
   'then chain': program('loop.cjs', 'then'),
+  'return chain': program('loop.cjs', 'return'),
+  callback: program('loop.cjs', 'handed'),
   server: async (subject) => (await loadServer(subject)).cpu,
   parser: program('parse.mjs'),
   storm: program('storm.cjs'),
 };
-/** The other subjects print every repeat of a storm, or do nothing that differs. */
-const STORM_SUBJECTS = ['untraced', 'tags', 'trace-dangling'];
+/** For these loads, the other subjects show nothing new, or print every repeat of a storm. */
+const FEW_SUBJECTS = {
+  storm: ['untraced', 'tags', 'trace-dangling'],
+  'return chain': ['untraced', 'tags'],
+  callback: ['untraced', 'tags'],
+};
 
 const TARGETS = [
-  ['tags', 'untraced', { 'await loop': 1.25, 'then chain': 1.25, server: 1.1, parser: 1.25 }],
+  [
+    'tags',
+    'untraced',
+    { 'await loop': 1.25, 'then chain': 1.15, 'return chain': 1.5, callback: 1.5, server: 1.1, parser: 1.25 },
+  ],
   ['tags, no runtime', 'untraced', { parser: 1.25 }],
-  ['trace-dangling', 'untraced', { storm: 15 }],
+  ['trace-dangling', 'untraced', { storm: 4 }],
   ['tags', 'trace-unhandled', { server: 1 }],
   ['tags at load', 'untraced', { server: 1.1 }],
   ['tags at load', 'trace-unhandled', { server: 1 }],
@@ -35,7 +45,7 @@ const TARGETS = [
 export async function measure() {
   const times = {};
   for (const [load, run] of Object.entries(LOADS)) {
-    const names = load === 'storm' ? STORM_SUBJECTS : Object.keys(SUBJECTS);
+    const names = FEW_SUBJECTS[load] ?? Object.keys(SUBJECTS);
     times[load] = await interleave(names, ROUNDS, (name) => run(SUBJECTS[name]));
   }
   printTable('Time, untraced = 1', times, timesUntraced);

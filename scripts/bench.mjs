@@ -1,4 +1,5 @@
-import { finishWith, installForTests } from './set-up.mjs';
+import { finishWith, install, installForTests } from './set-up.mjs';
 
 installForTests();
+install('bench');
 finishWith(['bench/run.mjs', ...process.argv.slice(2)]);

@@ -4,7 +4,19 @@
   const step = async (value) => value + 1;
   const nextTurn = globalThis.setImmediate ?? ((callback) => globalThis.scheduler.postTask(callback));
 
+  const inner = async (value) => step(value);
+  const outer = async (value) => inner(value);
+  // `eval` hides it from the tagger, as a package's file would be.
+  const limit = (0, eval)('(work) => (value) => work(value)');
+  const limited = limit((value) => step(value));
+
   const BATCHES = {
+    async handed() {
+      for (let total = 0; total < BATCH;) total = await limited(total);
+    },
+    async return() {
+      for (let total = 0; total < BATCH;) total = await globalThis.relay(total);
+    },
     async await() {
       for (let total = 0; total < BATCH;) total = await step(total);
     },
@@ -14,6 +26,8 @@
       return chain;
     },
   };
+
+  globalThis.relay = outer;
 
   async function runFor(name, milliseconds) {
     const start = performance.now();

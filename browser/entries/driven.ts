@@ -6,13 +6,13 @@ import { summarize } from '../../src/report/reason';
 import type { Options } from '../../src/report/options';
 import { NativePromise } from '../tracer/capture/native';
 import { markOwnCode } from '../sources/own-code';
+import { nextTask } from '../sources/slices';
 import { instance } from '../tracer/instance';
 import { pageTags } from '../tracer/page-tags';
 import { enqueue } from '../tracer/tracer';
 
 // Built-ins are taken at load, since the page may replace them.
 const { stringify } = JSON;
-const { MessageChannel } = globalThis;
 
 const ids = new WeakMap<object, string>();
 
@@ -47,12 +47,6 @@ async function settled(): Promise<void> {
   await nextTask();
   await nextTask();
   await new NativePromise<void>((resolve) => enqueue(async () => resolve()));
-}
-
-function nextTask(): Promise<unknown> {
-  const { port1, port2 } = new MessageChannel();
-  port2.postMessage(undefined);
-  return new NativePromise((resolve) => (port1.onmessage = resolve));
 }
 
 function describe(reason: unknown): SentReason {

@@ -2,11 +2,12 @@
 import { placesOf } from '../../src/source/place';
 import type { RawFrame } from '../../src/source/stack';
 import { trailOf, type Trail } from '../../src/analysis/trail';
-import { host, loadScripts } from '../sources/host';
+import { host, loadScripts, parseTrailAhead } from '../sources/host';
+import { pauseIfDue } from '../sources/slices';
 import type { Evidence } from './evidence';
 import { readCaptured } from '../sources/own-code';
 import { lastSightingCleared } from './passes';
-import { hasResumed, runsIn, type Run } from './runs';
+import { hasResumed, runsOf, type Run } from './runs';
 import { framesOfSighting, type Wait } from './waits';
 
 export interface AsyncCall {
@@ -24,6 +25,7 @@ export async function callOfRun(run: Run, order: number, truncated = false): Pro
   if (hasResumed(run)) return;
   const stack = [run.fn.entry, ...run.callers];
   await loadScripts(stack);
+  await parseTrailAhead(stack);
   return { stack, trail: trailOf(placesOf(stack, host), truncated), order };
 }
 
@@ -34,8 +36,8 @@ export async function callsOf(failed: Run, { sightings, ended }: Evidence, waits
   const distinct = new Map(sightings.filter(({ order }) => order > since).map((one) => [one.stack, one]));
   const calls = new Map<string, AsyncCall>();
   for (const sighting of distinct.values()) {
-    const runs = runsIn(fn.entry.file, framesOfSighting(sighting), sighting.kind === 'read');
-    for (const run of runs.filter((one) => one.fn.key === fn.key)) {
+    await pauseIfDue();
+    for (const run of runsOf(fn, framesOfSighting(sighting), sighting.kind === 'read')) {
       if (calls.has(callersKey(run)) || isStillWaiting(run, waits, since)) continue;
       const call = await callOfRun(run, sighting.order, readCaptured(sighting.stack).truncated);
       if (call) calls.set(callersKey(run), call);

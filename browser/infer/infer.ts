@@ -5,18 +5,18 @@ import { isDrop } from '../../src/analysis/site/drop';
 import { isHandledInTime } from '../../src/analysis/flow/storage';
 import { placesOf, syntaxOf } from '../../src/source/place';
 import type { RawFrame } from '../../src/source/stack';
-import { functionAround } from '../../src/syntax/functions';
+import { functionAround, isInLoop, isPause, ownNodesOf } from '../../src/syntax/functions';
 import { ignoresResult, isLinkOfChain, receiversOf } from '../../src/analysis/receivers';
 import { originOf } from '../tracer/capture/records';
-import { host, loadScripts } from '../sources/host';
+import { host, loadScripts, parseAhead, parseTrailAhead } from '../sources/host';
 import { callOfRun, callsOf, type AsyncCall } from './calls';
 import type { Evidence } from './evidence';
 import { failuresOf, waiterOn, type Failure } from './failures';
-import { readCaptured } from '../sources/own-code';
+import { framesIn, readCaptured, synchronousFrames } from '../sources/own-code';
 import { framesOfSighting, waitsIn, type Wait } from './waits';
 import { writtenCallsOf } from './written-calls';
 import { isSamePosition } from '../../src/source/frames';
-import type { Run } from './runs';
+import { HAS_WRAPPERS, type Run } from './runs';
 import { stepsOf, type Step } from '../../src/analysis/trail';
 import { isChaining } from '../../src/analysis/built-ins';
 import { calleeName, isCall } from '../../src/syntax/calls';
@@ -46,6 +46,8 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<Infere
   const failedWaits = firstForEachPromise(waits.filter(({ outcome }) => outcome === 'failed'));
   const recordedStacks = failedWaits.map(creationStackOf).filter((stack) => stack.length > 0);
   await loadScripts([...recordedStacks.flat(), ...failedWaits.flatMap(({ frames }) => frames)]);
+  for (const stack of recordedStacks) await parseTrailAhead(stack);
+  await parseAhead(synchronousFrames(framesIn(reason)));
 
   // A promise with no record is an async function's. Each wait for one shows a failure that was not dropped.
   const claims = new Set(failedWaits.filter(({ promise }) => !originOf(promise).stack));
@@ -91,12 +93,12 @@ async function matchFailures(failures: Failure[], claims: Set<Wait>, evidence: E
 }
 
 /**
- * The clean-up after a `return` may not have ended, a stored promise may never be taken out, and a cut stack does not
+ * The clean-up after a `return` may not have ended, a stored promise may never be taken out, a guess may be wrong, and a cut stack does not
  * show who got the promise. Such a call gets only a claim that no other one needs.
  */
 function mayHaveNoWait({ trail: { last, isCut } }: AsyncCall): boolean {
   const outcome = last?.fate?.outcome;
-  return !!isCut || outcome === 'stored' || outcome === 'late' || outcome === 'passed';
+  return !!isCut || !!last?.fate?.otherwise || outcome === 'stored' || outcome === 'late' || outcome === 'passed';
 }
 
 /** The failure's own stack shows its call, unless the function had resumed by then. */
@@ -163,8 +165,15 @@ function isWaitWithoutStack({ frames }: Wait, call: AsyncCall): boolean {
   const { last } = call.trail;
   if (frames.length) return false;
   if (!last) return !isCallbackOfListener(call);
-  if (isChainedOn(last)) return false;
+  if (isChainedOn(last) || isAwaitWithStack(last)) return false;
   return last.fate?.outcome === 'handled' || last.fate?.obstacle === 'cleanUp' || isInTime(call);
+}
+
+/** Only WebKit leaves out the stack of an `await`, and only once its function has paused. */
+function isAwaitWithStack({ fate, fn }: Step): boolean {
+  const pause = fate?.at;
+  if (pause?.type !== 'AwaitExpression') return false;
+  return !HAS_WRAPPERS || (!!fn && ownNodesOf(fn).find(isPause) === pause && !isInLoop(pause));
 }
 
 /** `save().catch(report)`, whose wait has a stack. */
@@ -196,15 +205,8 @@ function isDiscarded({ trail }: AsyncCall): boolean {
 function mayBeDropped(call: AsyncCall): boolean {
   const { stack, trail } = call;
   const drop = chooseSite({ places: placesOf(stack, host), trail, earlier: [], thrown: [] });
-  // A suspect is not known to be unhandled. So it disproves no guess, and shows no collection to be abandoned.
-  const isHandledByGuess = trail.last?.fate?.outcome === 'handled' && !!trail.last.fate.otherwise;
-  return (
-    isDrop(drop) &&
-    drop.circumstance !== 'abandoned' &&
-    !isHandledByGuess &&
-    !isInTime(call) &&
-    !isCallbackOfChain(call)
-  );
+  // A collection counts as abandoned only when its promise is known to be unhandled, which a suspect's is not.
+  return isDrop(drop) && drop.circumstance !== 'abandoned' && !isInTime(call) && !isCallbackOfChain(call);
 }
 
 function isInTime({ trail: { last } }: AsyncCall): boolean {

@@ -3,7 +3,7 @@ import { createCache } from '../../src/runtime/cache';
 import { isInLoop } from '../../src/syntax/functions';
 import { ancestry, parentOf, type Node } from '../../src/syntax/tree';
 import type { Sighting } from '../tracer/capture/sightings';
-import { awaitingRun, hasResumed, runAt, type Run } from './runs';
+import { awaitingRun, hasResumed, mayBeIn, runAt, type AsyncFunction, type Run } from './runs';
 import { framesOfSighting } from './waits';
 
 /** The last sighting at which every call that had begun after `since` had got past. Otherwise `since`. */
@@ -17,7 +17,7 @@ export function lastSightingCleared({ fn, at: failedAt }: Run, sightings: Sighti
   let previousPosition: number | undefined;
 
   for (const sighting of sightings.filter(({ order }) => order > since)) {
-    const found = runs(sighting.stack, () => innermostRun(sighting, fn.entry.file));
+    const found = runs(sighting.stack, () => innermostRun(sighting, fn));
     const run = found?.fn.key === fn.key ? found : undefined;
     // One step may make several promises.
     const isSameStep = run?.at?.start === previousPosition;
@@ -39,9 +39,9 @@ export function lastSightingCleared({ fn, at: failedAt }: Run, sightings: Sighti
   return cleared;
 }
 
-function innermostRun(sighting: Sighting, file: string): Run | undefined {
+function innermostRun(sighting: Sighting, fn: AsyncFunction): Run | undefined {
   const frames = framesOfSighting(sighting);
-  if (frames[0]?.file !== file) return;
+  if (!frames[0] || !mayBeIn(fn, frames[0])) return;
   return sighting.kind === 'read' ? awaitingRun(frames) : runAt(frames, 0);
 }
 
@@ -51,6 +51,6 @@ function isPast(node: Node, failedAt: Node): boolean {
     const parent = parentOf(outer);
     return parent?.type === 'TryStatement' && parent.block !== outer;
   };
-  const statement = [...ancestry(failedAt)].find(({ type }) => /(Statement|Declaration)$/.test(type)) ?? failedAt;
-  return node.start >= statement.end && !isInLoop(node) && ![...ancestry(node)].some(isCleanUp);
+  const statement = ancestry(failedAt).find(({ type }) => /(Statement|Declaration)$/.test(type)) ?? failedAt;
+  return node.start >= statement.end && !isInLoop(node) && !ancestry(node).some(isCleanUp);
 }

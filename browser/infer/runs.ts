@@ -55,17 +55,25 @@ export function awaitingRun(frames: RawFrame[]): Run | undefined {
   return fn && { fn, callers: frames.slice(1) };
 }
 
-/** Every run on a stack whose function is in this file. */
-export function runsIn(file: string, frames: RawFrame[], isRead: boolean): Run[] {
+/** Every run of this function on a stack. Other frames are not even parsed, since that is slow in a large script. */
+export function runsOf(fn: AsyncFunction, frames: RawFrame[], isRead: boolean): Run[] {
   const runs: Run[] = [];
   for (let index = 0; index < frames.length; index++) {
-    if (frames[index]?.file !== file) continue;
+    if (!mayBeIn(fn, frames[index] as RawFrame)) continue;
     const run = isRead && index === 0 ? awaitingRun(frames) : runAt(frames, index);
     if (!run) continue;
-    runs.push(run);
+    if (run.fn.key === fn.key) runs.push(run);
     index = frames.length - run.callers.length - 1;
   }
   return runs;
+}
+
+/** In WebKit, a frame's position may be outside its function, and the frame before it decides what it is. */
+export function mayBeIn({ entry, node }: AsyncFunction, frame: RawFrame): boolean {
+  if (frame.file !== entry.file) return false;
+  const script = host.scriptOf(frame);
+  const offset = script && offsetOf(script, frame);
+  return HAS_WRAPPERS || offset === undefined || (offset >= node.start && offset <= node.end);
 }
 
 /** A stack with no callers is a call by the browser only when the function cannot have paused before it. */
@@ -97,7 +105,7 @@ function wrappedAt({ script, raw }: Place): Fn | undefined {
   const tree = script && offset !== undefined ? treeAround(script, offset, raw.file) : undefined;
   if (!script || offset === undefined || !tree) return;
   const isNear = ({ start, end }: Node) => start <= offset + WRAPPER_REACH && end >= offset - WRAPPER_REACH;
-  const onLine = [...descendants(tree, isNear)]
+  const onLine = descendants(tree, isNear)
     .filter(isFunction)
     .filter((fn) => fn.async && isNear(fn) && positionOf(script, fn.start).line === raw.line);
   const endsHere = onLine.findLast(({ end }) => end === offset);

@@ -4,6 +4,7 @@ import type { RawFrame } from '../../src/source/stack';
 import { outcomesOf, type Outcome } from '../tracer/capture/native';
 import type { Sighting } from '../tracer/capture/sightings';
 import { readCaptured, synchronousFrames } from '../sources/own-code';
+import { parseAhead } from '../sources/host';
 import { awaitingRun, type Run } from './runs';
 import { createCache } from '../../src/runtime/cache';
 
@@ -23,6 +24,9 @@ export function framesOfSighting({ stack }: Sighting): RawFrame[] {
 
 /** A read counts only where its script is loaded and shows an `await`: any other promise may have no handler. */
 export async function waitsIn(sightings: Sighting[], reason?: unknown): Promise<Wait[]> {
+  const reads = sightings.filter(({ kind, promise }) => kind === 'read' && promise);
+  const distinct = new Map(reads.map((sighting) => [sighting.stack, sighting]));
+  await parseAhead([...distinct.values()].flatMap((sighting) => framesOfSighting(sighting).slice(0, 1)));
   const runs = createCache<Run | undefined>(sightings.length);
   const waits = sightings.flatMap((sighting) => {
     const { kind, stack, promise } = sighting;

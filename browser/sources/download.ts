@@ -1,6 +1,8 @@
 // Fetches a script and its map again, mostly from the browser's cache.
 import { LARGEST_SOURCE, type Script } from '../../src/source/script';
-import { LARGEST_MAP, readMap } from '../../src/source/source-map';
+import { LARGEST_MAP, parseMapText, readMap } from '../../src/source/source-map';
+import { decodeMappings } from '../../src/source/mappings';
+import { inSlices, pauseIfDue } from './slices';
 import { decodeScript, type Decoded } from './encoding';
 import { inlineText, mapUrlOf } from '../../src/source/map-url';
 
@@ -42,7 +44,11 @@ export async function withMap({ url, mapUrl: header, ...decoded }: Download): Pr
     const map = inline
       ? { text: inline, url }
       : await download(new URL(mapUrl, url).href, LARGEST_MAP, MAP_TIME_LIMIT_MS);
-    return { ...decoded, map: readMap(map.text, map.url) };
+    await pauseIfDue();
+    const parsed = parseMapText(map.text);
+    await pauseIfDue();
+    if (typeof parsed.mappings === 'string') parsed.mappings = await inSlices(decodeMappings(parsed.mappings));
+    return { ...decoded, map: readMap(parsed, map.url) };
   } catch (error) {
     return { ...decoded, note: `Could not read the source map of ${url}: ${(error as Error).message}` };
   }

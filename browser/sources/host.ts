@@ -1,10 +1,12 @@
 // The core is synchronous, so each script that it may ask for is loaded first.
+import { trailOf } from '../../src/analysis/trail';
 import { attempt } from '../../src/runtime/attempt';
 import { createCache } from '../../src/runtime/cache';
 import { parseLine } from '../../src/source/frame-line';
 import type { Host } from '../../src/source/host';
 import { ownerOf } from '../../src/source/owner';
-import type { Script } from '../../src/source/script';
+import { placesOf, syntaxOf, type Place } from '../../src/source/place';
+import { isLarge, scan, type Script } from '../../src/source/script';
 import type { RawFrame } from '../../src/source/stack';
 import { isTracersFrame } from './own-code';
 import { documentAt } from './documents';
@@ -12,6 +14,7 @@ import { download, withMap } from './download';
 import { placeInlineScripts, spans } from './inline';
 import { findNamed, scriptAddresses } from './named';
 import { portableName } from './portable';
+import { inSlices, pauseIfDue } from './slices';
 
 interface Entry {
   /** A page has several. */
@@ -52,6 +55,28 @@ export async function loadScripts(frames: RawFrame[]): Promise<void> {
     return (entry.loaded ??= load(file, entry));
   });
   for (const loaded of loads) await loaded;
+}
+
+/** Makes the tree around each frame, with pauses between them. The core then finds these made. */
+export async function parseAhead(frames: RawFrame[]): Promise<void> {
+  for (const place of placesOf(frames, host)) await parsePlace(place);
+}
+
+/** The same for as many frames as the trail of a promise with this stack goes through. */
+export async function parseTrailAhead(stack: RawFrame[]): Promise<void> {
+  const places = placesOf(stack, host);
+  for (const [index, place] of places.entries()) {
+    await parsePlace(place);
+    if (attempt(() => trailOf(places.slice(0, index + 1), true).last)) return;
+  }
+}
+
+async function parsePlace(place: Place): Promise<void> {
+  if (!place.script || !isLarge(place.script)) return;
+  await inSlices(scan(place.script));
+  await pauseIfDue();
+  attempt(() => syntaxOf(place));
+  await pauseIfDue();
 }
 
 async function load(file: string, entry: Entry): Promise<void> {

@@ -70,7 +70,7 @@ function inlinesOf(page: Document): Inline[] {
 }
 
 function anchorsOf(text: string): Position[] {
-  const offsets = [...descendants(parse(text))].flatMap((node) => {
+  const offsets = descendants(parse(text)).flatMap((node) => {
     if (node.type === 'AwaitExpression') return [node.start, node.argument.start];
     if (!isCall(node)) return [];
     return [node.start, siteOffsetOf(node, text), calleeOf(node).end];

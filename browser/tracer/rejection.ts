@@ -13,7 +13,8 @@ import type { Evidence } from '../infer/evidence';
 import { possibleCauses } from '../infer/causes';
 import { infer } from '../infer/infer';
 import { framesIn, readCaptured } from '../sources/own-code';
-import { host, loadScripts } from '../sources/host';
+import { host, loadScripts, parseTrailAhead } from '../sources/host';
+import { beginSlice } from '../sources/slices';
 import { chainFrom } from '../../src/runtime/chain';
 
 const UNSEEN =
@@ -27,7 +28,9 @@ export async function reportOn(event: Rejection, evidence: Evidence, hidden?: st
   const frames = origin.stack ? readCaptured(origin.stack).frames : stackKeptByLibrary(promise, host);
   const stack = frames.slice(0, capturing.depth);
   const rejection = { ...event, stack, property: origin.property, truncated: frames.length >= capturing.depth };
+  beginSlice();
   await loadScripts([...stack, ...framesIn(reason)]);
+  await parseTrailAhead(stack);
 
   if (stack.length) return reportOnRecorded(rejection, origin, evidence);
   if (tagged) return explain(rejection, host);
@@ -49,6 +52,7 @@ async function reportOnRecorded(rejection: Rejection, origin: Origin, evidence: 
     .filter((ancestor) => outcomes.get(ancestor) === 'failed')
     .map((ancestor) => readCaptured(originOf(ancestor).stack).frames);
   await loadScripts(earlier.flat());
+  for (const one of earlier) await parseTrailAhead(one);
   const report = explain({ ...rejection, parent, through: [...earlier, stack] }, host);
   if (report.site && report.pattern !== 'in-dependency') return report;
 

@@ -7,6 +7,7 @@ import { orNothing } from '../../src/runtime/attempt';
 import type { Frame } from '../../src/source/frames';
 import type { Entry, Finding } from '../tracer/deliver/run-file';
 import { shorten } from '../tracer/deliver/terminal';
+import { analyseRecorded } from './recorded';
 import { plural } from '../platform/plural';
 
 export interface Gate {
@@ -35,15 +36,16 @@ export function openGate(): Gate {
       // A process that was killed may have left half a line.
       const entries = lines.flatMap((line) => orNothing(() => JSON.parse(line) as Entry) ?? []);
       const processes = entries.filter(({ type }) => type === 'process').length;
-      console.error(summaryOf(findingsIn(entries), processes).map(oneLine).join('\n'));
-      return processes > 0 && entries.every(({ type }) => type === 'process');
+      const findings = findingsIn(entries);
+      console.error(summaryOf(findings, processes).map(oneLine).join('\n'));
+      return processes > 0 && !findings.length && !entries.some(({ type }) => type === 'report');
     },
   };
 }
 
 /** One for each site, in the order of the files and their lines. */
 function findingsIn(entries: Entry[]): Located[] {
-  const all = entries.flatMap((entry) => (entry.type === 'finding' && entry.site ? (entry as Located) : []));
+  const all = [...entries.filter((entry) => entry.type === 'finding'), ...analyseRecorded(entries)] as Located[];
   const bySite = new Map(all.map((one) => [`${one.site.file}:${one.site.line}:${one.site.column}`, one]));
   return [...bySite.values()].sort(
     ({ site: a }, { site: b }) => a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column,

@@ -1,7 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { oneLine } from '../../src/report/deliver/text';
+import { asLines, oneLine } from '../../src/report/deliver/text';
+import { setDebug } from '../../src/runtime/attempt';
 import { parseArguments } from '../cli/arguments';
 import { commandFor } from '../cli/command';
 import { inheritedDescriptors } from '../cli/descriptors';
@@ -33,6 +34,7 @@ function main(): void {
   const env = { ...process.env, ...variables };
   // A bad variable gets one line here, in place of a stack trace from each child.
   const options = readEnvironment(env, () => {});
+  if (options.debug) setDebug((text) => console.error(asLines(text)));
   const { program, args, inheritedFlags = [] } = commandFor(nodeFlags, rest);
   const launch = keepTraced({ words: [program, ...args], env, cwd: process.cwd() });
   launch.env.NODE_OPTIONS = [launch.env.NODE_OPTIONS, ...inheritedFlags.map(quote)].join(' ');

@@ -16,7 +16,7 @@ export function applyOptions(options: Options | undefined, env: NodeJS.ProcessEn
   // The rules are not kept with the settings: they may belong to a sandbox.
   const namesIgnore = !!options && 'ignore' in options;
   if (namesIgnore) hasIgnoreInCode = ignore !== undefined;
-  if (namesIgnore || !hasIgnoreInCode) useIgnore(ignore ?? ignoreInEnv);
+  if (namesIgnore || !hasIgnoreInCode) useIgnore(ignore ?? ignoreInEnv, hasIgnoreInCode);
   given = { ...given, ...others, ...(others.json && { json: resolve(others.json) }) };
   const settings = settle(fromEnv, given);
   useJson(settings.json && resolve(settings.json));

@@ -4,14 +4,12 @@ import { argumentsOf, calleeName, calleeOf, isCall } from '../syntax/calls';
 import { functionAround, isFunction } from '../syntax/functions';
 import { ancestry, parentOf, programOf, type Node } from '../syntax/tree';
 import type { Drop } from './site/drop';
-import { builtInNamed, collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
+import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
 import { canFail } from './can-fail';
 import { takesRejections } from './handlers';
 import { isAssertions } from './site/shapes/vitest';
 import { isHandledInTime } from './flow/storage';
 import { stepsOf, type Trail } from './trail';
-import { ownerOf } from '../source/owner';
-import type { RawFrame } from '../source/stack';
 
 export interface Floater {
   /** Its creation stack, and that of the promise that it was chained on. */
@@ -41,14 +39,6 @@ const QUIET: ((floater: Floater) => boolean)[] = [
 ];
 
 const PASS_VALUE_ON = new Set(['ChainExpression', 'LogicalExpression', 'ConditionalExpression', 'SequenceExpression']);
-
-/** What the stack alone shows. Most promises end here, before any source is read. */
-export function isPlainlyQuiet(stack: RawFrame[]): boolean {
-  const [top] = stack;
-  const builtIn = top && !top.file ? top.functionName?.split('.').at(-1) : undefined;
-  const callers = stack.filter(({ isAsync }) => !isAsync);
-  return !!builtInNamed(builtIn).neverRejects || !callers.some(({ file }) => ownerOf(file) === 'app');
-}
 
 export function isWorthReporting(floater: Floater): boolean {
   const { trail, drop } = floater;
@@ -126,7 +116,11 @@ function isVoided({ trail: { last }, drop }: Floater): boolean {
 }
 
 function isVoidOperand(call: Node | undefined): boolean {
-  const user = call && [...ancestry(call)].slice(1).find(({ type }) => !PASS_VALUE_ON.has(type));
+  const user =
+    call &&
+    ancestry(call)
+      .slice(1)
+      .find(({ type }) => !PASS_VALUE_ON.has(type));
   return user?.type === 'UnaryExpression' && user.operator === 'void';
 }
 
@@ -141,7 +135,7 @@ function isClosingCallOfEntry({ drop: { kind, step }, entry }: Floater): boolean
 }
 
 function closesScript(statement: Node): boolean {
-  const around = [...ancestry(statement)].slice(1, -1);
+  const around = ancestry(statement).slice(1, -1);
   const isUnderIf = around.every(({ type }) => type === 'IfStatement' || type === 'BlockStatement');
   const later = programOf(statement).body.filter(({ start }) => start >= statement.end);
   return isUnderIf && later.every(runsNothing);

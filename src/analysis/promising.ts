@@ -114,6 +114,8 @@ export function isPlainBuiltIn(call: Call): boolean {
   if (isPlainGlobal(rootOf(owner))) return true;
   const from = moduleOf(rootOf(owner)) ?? '';
   if (PLAIN_MODULES.test(from)) return true;
+  // Most calls in a component are of Vue's own functions, and its template compiler wrote them.
+  if (from === 'vue' && !/nextTick$/.test(calleeName(call) ?? '') && rootOf(owner) === calleeOf(call)) return true;
   if (/^(node:)?fs$/.test(from) && /Sync$/.test(calleeName(call) ?? '')) return true;
   return !!receiver && (isGuessedPlain(call) || hasPlainMethod(receiver, calleeName(call)));
 }

@@ -1,7 +1,7 @@
 // The report on a promise that has not failed, and has no handler.
 import { chooseSite } from '../analysis/site/choose';
 import { isDrop } from '../analysis/site/drop';
-import { isPlainlyQuiet, isWorthReporting, type Floater } from '../analysis/floating';
+import { isWorthReporting, type Floater } from '../analysis/floating';
 import { trailOf } from '../analysis/trail';
 import type { Host } from '../source/host';
 import { framesOf, placesOf } from '../source/place';
@@ -21,7 +21,6 @@ export interface Floating extends Pick<Floater, 'hasParent' | 'needsProof' | 'en
 
 /** Gives nothing for a promise that is not worth a report. */
 export function explainFloating(floating: Floating, host: Host): Report | undefined {
-  if (isPlainlyQuiet(floating.stack)) return;
   const places = placesOf(floating.stack, host);
   const trail = trailOf(places, floating.truncated);
   const drop = chooseSite({ places, trail, earlier: [], thrown: [] });

@@ -54,7 +54,7 @@ export function placeOfCall(place: Place, call: Node): Place {
 export function isLostInInlining(place: Place, node: Node): boolean {
   if (!place.script?.map) return false;
   const frameAt = (offset: number) => movePlace(place, offset).frame;
-  return [...ancestry(node)].some((outer) => {
+  return ancestry(node).some((outer) => {
     if (outer === node || !isFunction(outer) || !callOf(outer)) return false;
     const start = frameAt(outer.start);
     const isOneMapping = isSamePosition(start, frameAt(outer.end - 1)) && isSamePosition(start, frameAt(node.start));

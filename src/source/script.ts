@@ -1,9 +1,11 @@
 import type { Program } from 'acorn';
+import { orNothing } from '../runtime/attempt';
 import { createCache } from '../runtime/cache';
 import { lineStartsOf } from './lines';
 import type { SourceMap } from './source-map';
 import type { RawFrame } from './stack';
-import { parse } from '../syntax/parse';
+import { closeOf, largestPairAround, scanBraces, type Braces } from '../syntax/braces';
+import { parse, type Span } from '../syntax/parse';
 import { linkParents, type Node } from '../syntax/tree';
 import { firstIndexWhere } from '../runtime/search';
 
@@ -23,18 +25,24 @@ export interface Script {
   /** The whole tree, for a caller that has one. Otherwise the text is parsed around each position. */
   tree?: Program;
   lineStarts?: number[];
+  /** For a large text, once it has been scanned. It is `null` when the scan went wrong. */
+  braces?: Braces | null;
   isUnparsable?: boolean;
 }
 
 export const LARGEST_SOURCE = 32e6;
 
-/** A tree is kept for the block that holds a position, and one on each side. */
-const BLOCK = 100_000;
-const trees = createCache<{ script: Script; tree: Program }>(24);
+/** A text up to twice this size is parsed whole. So is the code around a position, if it is in braces of this size. */
+const WHOLE = 100_000;
+/** In a larger text, a tree is made for the block that holds a position, and one on each side. */
+const BLOCK = 20_000;
+/** This keeps the head of a function whose body is the pair of braces. */
+const MARGIN = 5000;
+const trees = createCache<{ script: Script; tree: Program }>(48);
 
 /** Whether the tree around any position in this node has all of the node. */
 export function isParsedInFull({ start, end }: Node): boolean {
-  return end - start <= BLOCK;
+  return end - start <= WHOLE;
 }
 
 /** Gives nothing when the position is not in the text. */
@@ -54,17 +62,49 @@ export function positionOf(script: Script, offset: number): { line: number; colu
   };
 }
 
+export function isLarge({ text }: Script): boolean {
+  return text.length > 2 * WHOLE;
+}
+
+/** Scans a large text once, in steps between which its caller may pause. */
+export function* scan(script: Script): Generator<void> {
+  if (!isLarge(script) || script.braces !== undefined) return;
+  try {
+    script.braces = yield* scanBraces(script.text);
+  } catch {
+    script.braces = null;
+  }
+}
+
 /** The syntax around an offset. A text that cannot be parsed gets a note. */
 export function treeAround(script: Script, offset: number, file: string): Program | undefined {
   if (script.tree || script.isUnparsable) return script.tree;
-  const block = script.text.length <= 2 * BLOCK ? 0 : Math.floor(offset / BLOCK);
-  const key = `${file} ${script.text.length} ${block}`;
+  for (const steps = scan(script); !steps.next().done;);
+  const focus = focusAround(script, offset);
+  const key = `${file} ${script.text.length} ${focus.from} ${focus.to}`;
   if (trees.entries.get(key)?.script.text !== script.text) trees.entries.delete(key);
   try {
-    const focus = { from: (block - 1) * BLOCK, to: (block + 2) * BLOCK };
-    return trees(key, () => ({ script, tree: linkParents(parse(script.text, focus)) })).tree;
+    return trees(key, () => ({ script, tree: linkParents(parseAround(script, focus)) })).tree;
   } catch (error) {
     script.isUnparsable = true;
     script.note = `${file} could not be parsed (${(error as Error).message}), so this report is plainer.`;
   }
+}
+
+function focusAround({ text, braces }: Script, offset: number): Span {
+  if (braces === undefined) return { from: 0, to: text.length };
+  // With no braces to step over, each tree costs a whole parse, so there are fewer and larger ones.
+  const size = braces ? BLOCK : WHOLE;
+  const start = offset - (offset % size);
+  const pair = braces && largestPairAround(braces, offset, WHOLE);
+  if (pair && pair.to - pair.from > size) return { from: pair.from - MARGIN, to: pair.to + MARGIN };
+  return { from: start - size, to: start + 2 * size };
+}
+
+/** A scan may take a RegExp for a division, and so pair the wrong braces. The parser then fails, and reads it all. */
+function parseAround(script: Script, focus: Span): Program {
+  const { text, braces } = script;
+  const skeleton = braces && orNothing(() => parse(text, { ...focus, closeOf: (offset) => closeOf(braces, offset) }));
+  if (braces && !skeleton) script.braces = null;
+  return skeleton || parse(text, focus);
 }

@@ -30,13 +30,17 @@ export function readMap(
   url: string | undefined,
   fileOf: (url: string) => string = String,
 ): SourceMap {
-  // A server may put `)]}'` and a line break first, so that the map cannot be run as a script.
-  const parsed = (typeof json === 'string' ? JSON.parse(json.replace(/^\ufeff|^\)]}.*/, '')) : json) as RawMap;
+  const parsed = typeof json === 'string' ? parseMapText(json) : (json as RawMap);
   const trace = new FlattenMap(withNamedSources(parsed) as never, url);
   return {
     trace,
     files: trace.resolvedSources.map((source) => (source.includes(NO_SOURCE) ? undefined : fileOf(source))),
   };
+}
+
+/** A server may put `)]}'` and a line break first, so that the map cannot be run as a script. */
+export function parseMapText(json: string): RawMap {
+  return JSON.parse(json.replace(/^\ufeff|^\)]}.*/, '')) as RawMap;
 }
 
 export function originalOf({ trace, files }: SourceMap, line: number, column: number): Original | undefined {
@@ -65,6 +69,7 @@ function bundledPackageOf(file: string, files: SourceMap['files']): string | und
 }
 
 interface RawMap {
+  mappings?: unknown;
   sources?: (string | null)[];
   sections?: { map: RawMap }[];
 }

@@ -68,7 +68,7 @@ function importIn(node: Node): Node | undefined {
     statement = parentOf(statement);
   }
   if (!statement || statement.type === 'BlockStatement') return;
-  return [...descendants(statement, (inner) => !isFunction(inner))].find(({ type }) => type === 'ImportExpression');
+  return descendants(statement, (inner) => !isFunction(inner)).find(({ type }) => type === 'ImportExpression');
 }
 
 /** The call that this node is, or that ends this optional chain. */

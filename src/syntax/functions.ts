@@ -8,7 +8,7 @@ export type Fn = Extract<Node, AnyFunction>;
 const FUNCTIONS = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression']);
 const LOOPS = new Set(['ForStatement', 'ForInStatement', 'ForOfStatement', 'WhileStatement', 'DoWhileStatement']);
 
-const ownNodes = new WeakMap<Node, Node[]>();
+const ownNodes = new WeakMap<Node, readonly Node[]>();
 
 export function isFunction(node: Node | undefined): node is Fn {
   return FUNCTIONS.has(node?.type ?? '');
@@ -33,9 +33,13 @@ export function functionWithHeadAt(node: Node, offset: number): Fn | undefined {
 }
 
 /** The nodes of a function's own code, without that of the functions in it. */
-export function ownNodesOf(fn: Node): Node[] {
-  if (!ownNodes.has(fn)) ownNodes.set(fn, [...descendants(fn, (node) => !isFunction(node))]);
-  return ownNodes.get(fn) as Node[];
+export function ownNodesOf(fn: Node): readonly Node[] {
+  if (!ownNodes.has(fn))
+    ownNodes.set(
+      fn,
+      descendants(fn, (node) => !isFunction(node)),
+    );
+  return ownNodes.get(fn) as readonly Node[];
 }
 
 /** The expressions that a function returns. */
@@ -81,7 +85,7 @@ export function pausesInLoop(node: Node): boolean {
 
 function loopsAround(node: Node): Node[] {
   const home = functionAround(node);
-  return [...ancestry(node)].filter((outer) => LOOPS.has(outer.type) && functionAround(outer) === home);
+  return ancestry(node).filter((outer) => LOOPS.has(outer.type) && functionAround(outer) === home);
 }
 
 /** Whether the function may pause here. */

@@ -19,7 +19,7 @@ export function moduleOf(node: Node): string | undefined {
 /** The import or the declaration that gives a variable its value. */
 export function declarationOf(node: Node): ImportDeclaration | VariableDeclarator | undefined {
   for (const mention of node.type === 'Identifier' ? mentionsOf(node).slice(0, MOST_MENTIONS) : []) {
-    const declaration = [...ancestry(mention)].find((outer) => outer !== mention && !isPartOfTarget(outer));
+    const declaration = ancestry(mention).find((outer) => outer !== mention && !isPartOfTarget(outer));
     if (declaration?.type === 'ImportDeclaration') return declaration;
     if (declaration?.type === 'VariableDeclarator' && declaration.init && mention.end <= declaration.id.end) {
       return declaration;

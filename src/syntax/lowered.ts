@@ -11,7 +11,7 @@ const HELPERS =
 const GENERATOR_RUNTIME = new Set<string | undefined>(['mark', 'm']);
 
 export function isInHelper(node: Node): boolean {
-  return [...ancestry(node)].some((at) => isFunction(at) && isHelper(at));
+  return ancestry(node).some((at) => isFunction(at) && isHelper(at));
 }
 
 function isHelper(fn: Fn): boolean {

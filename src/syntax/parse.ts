@@ -1,9 +1,14 @@
-import { Parser, type AnyNode, type Options, type Program } from 'acorn';
+import { Parser, tokTypes, type AnyNode, type Options, type Program } from 'acorn';
 
-/** The part of a text whose syntax is needed in full. */
-export interface Focus {
+export interface Span {
   from: number;
   to: number;
+}
+
+/** The part of a text whose syntax is needed in full. */
+export interface Focus extends Span {
+  /** Gives the `}` of the `{` at an offset. With this, whatever is between far braces is not even read. */
+  closeOf?(offset: number): number | undefined;
 }
 
 /** The engine has accepted this code already, perhaps inside a wrapper that we do not see. */
@@ -24,17 +29,22 @@ export const ParserWithoutRegExpCheck = Parser.extend(
 );
 
 /** Throws acorn's SyntaxError for text that is neither a module nor a script. */
-export function parse(text: string, focus?: Focus, options?: Partial<Options>): Program {
-  const Reader = focus ? ParserWithoutRegExpCheck.extend(pruning(focus)) : ParserWithoutRegExpCheck;
+export function parse(text: string, wanted?: Focus): Program {
+  const Reader = wanted ? FocusedParser : ParserWithoutRegExpCheck;
+  if (wanted) focus = wanted;
   try {
-    return Reader.parse(text, { ...LENIENT, ...options, sourceType: 'module' });
+    return Reader.parse(text, { ...LENIENT, sourceType: 'module' });
   } catch {
-    return Reader.parse(text, { ...LENIENT, ...options, sourceType: 'commonjs', allowReturnOutsideFunction: true });
+    return Reader.parse(text, { ...LENIENT, sourceType: 'commonjs' });
+  } finally {
+    focus = EVERYTHING;
   }
 }
 
 /** The methods of acorn's that its plugins override, which its types leave out. */
 interface Extensible {
+  pos: number;
+  finishToken(type: unknown, value: unknown): void;
   finishNode(node: AnyNode, type: string): AnyNode;
   parseMaybeAssign(...args: unknown[]): AnyNode;
 }
@@ -50,12 +60,26 @@ const MAY_BE_PATTERN = new Set([
 const LISTS = ['body', 'properties', 'elements', 'arguments'] as const;
 const SKIPPED = { type: 'Literal', start: -1, end: -1, value: null } as AnyNode;
 
-/** A tree takes some forty times the space of its text. This lets go of each node outside the focus as it is read. */
-function pruning({ from, to }: Focus): (Base: typeof Parser) => typeof Parser {
-  const isFar = (node: AnyNode | null) => !!node && (node.end < from || node.start > to);
+const EVERYTHING: Focus = { from: 0, to: Infinity };
 
-  return (Base) =>
+/** It is kept here so that there is only one class of parser, which the engine can then optimize. */
+let focus = EVERYTHING;
+
+function isFar(node: { start: number; end: number } | null): boolean {
+  return !!node && (node.end < focus.from || node.start > focus.to);
+}
+
+/** A tree takes some forty times the space of its text. This lets go of each node outside the focus as it is read. */
+const FocusedParser = ParserWithoutRegExpCheck.extend(
+  (Base) =>
     class extends (Base as unknown as new () => Extensible) {
+      override finishToken(type: unknown, value: unknown): void {
+        super.finishToken(type, value);
+        const start = this.pos - 1;
+        const end = type === tokTypes.braceL ? focus.closeOf?.(start) : undefined;
+        if (end !== undefined && isFar({ start, end })) this.pos = end;
+      }
+
       override finishNode(node: AnyNode, type: string): AnyNode {
         super.finishNode(node, type);
         const lists = node as Partial<Record<(typeof LISTS)[number], unknown>>;
@@ -77,5 +101,5 @@ function pruning({ from, to }: Focus): (Base: typeof Parser) => typeof Parser {
       // These two only find mistakes, and the first takes quadratic time in a bundle.
       declareName(): void {}
       checkLocalExport(): void {}
-    } as unknown as typeof Parser;
-}
+    } as unknown as typeof Parser,
+);

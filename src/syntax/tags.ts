@@ -48,5 +48,5 @@ function branchesOf(node: Node): Node[] {
 function testsForRuntime(body: Node, parameter: Node | undefined): boolean {
   if (!parameter || !branchesOf(body).some(isTag)) return false;
   // An arrow function of the program's that holds a tag also holds the call that was tagged.
-  return [...descendants(body)].every((node) => node.type !== 'AssignmentExpression');
+  return descendants(body).every((node) => node.type !== 'AssignmentExpression');
 }

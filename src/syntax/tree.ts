@@ -7,11 +7,13 @@ export type Node = AnyNode;
 const PARENT = Symbol('parent');
 type Linked = Node & { [PARENT]?: Node };
 
+/** Several passes go over a whole program, so its nodes are listed once. */
+const everyNode = new WeakMap<Node, Node[]>();
+
 /** Gives each node its parent. Everything else here needs that. */
 export function linkParents(program: Program): Program {
-  for (const node of descendants(program)) {
-    for (const child of childrenOf(node)) (child as Linked)[PARENT] = node;
-  }
+  const link = (child: Node, parent: Node) => ((child as Linked)[PARENT] = parent);
+  everyNode.set(program, walk(program, undefined, link));
   return program;
 }
 
@@ -20,12 +22,14 @@ export function parentOf(node: Node): Node | undefined {
 }
 
 /** The node itself, and then each that it is inside. */
-export function* ancestry(node: Node): Generator<Node> {
-  for (let at: Node | undefined = node; at; at = parentOf(at)) yield at;
+export function ancestry(node: Node): Node[] {
+  const nodes: Node[] = [];
+  for (let at: Node | undefined = node; at; at = parentOf(at)) nodes.push(at);
+  return nodes;
 }
 
 export function closestAncestor<T extends Node>(node: Node, test: (node: Node) => node is T): T | undefined {
-  for (const at of ancestry(node)) if (test(at)) return at;
+  for (let at: Node | undefined = node; at; at = parentOf(at)) if (test(at)) return at;
 }
 
 export function programOf(node: Node): Program {
@@ -33,13 +37,23 @@ export function programOf(node: Node): Program {
 }
 
 /** The node and all below it, parents first. `enters` may keep the walk out of a node's children. */
-export function* descendants(root: Node, enters: (node: Node) => boolean = () => true): Generator<Node> {
+export function descendants(root: Node, enters?: (node: Node) => boolean): readonly Node[] {
+  return (!enters && everyNode.get(root)) || walk(root, enters);
+}
+
+function walk(root: Node, enters?: (node: Node) => boolean, meet?: (child: Node, parent: Node) => unknown): Node[] {
+  const nodes: Node[] = [];
   const waiting = [root];
   for (let node = waiting.pop(); node; node = waiting.pop()) {
-    yield node;
-    if (node !== root && !enters(node)) continue;
-    for (const child of childrenOf(node).reverse()) waiting.push(child);
+    nodes.push(node);
+    if (node !== root && enters && !enters(node)) continue;
+    const children = childrenOf(node);
+    for (let child = children.pop(); child; child = children.pop()) {
+      meet?.(child, node);
+      waiting.push(child);
+    }
   }
+  return nodes;
 }
 
 /** The innermost node that holds this offset. */
@@ -57,7 +71,9 @@ export function contains(outer: Node, inner: Node): boolean {
 
 function childrenOf(node: Node): Node[] {
   const children: Node[] = [];
-  for (const value of Object.values(node)) {
+  for (const key in node) {
+    const value: unknown = node[key as keyof Node];
+    if (typeof value !== 'object' || !Object.hasOwn(node, key)) continue;
     if (isNode(value)) children.push(value);
     else if (Array.isArray(value)) for (const item of value) if (isNode(item)) children.push(item);
   }

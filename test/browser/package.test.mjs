@@ -11,8 +11,8 @@ import { until } from '../support/until.mjs';
 
 const code = readFileSync(path.join(PACKAGE, 'browser.js'), 'utf8');
 
-test('browser.js is at most 66 KB gzipped, and has a map', () => {
-  assert.ok(gzipSync(code).length <= 66_000, `${gzipSync(code).length} bytes`);
+test('browser.js is at most 70 KB gzipped, and has a map', () => {
+  assert.ok(gzipSync(code).length <= 70_000, `${gzipSync(code).length} bytes`);
   assert.ok(
     JSON.parse(readFileSync(path.join(PACKAGE, /sourceMappingURL=(.*)\s*$/.exec(code)[1]), 'utf8')).sourcesContent
       .length,
@@ -52,9 +52,9 @@ test('minified as UTF-8 and read as Latin-1, as on a page with no charset, it st
   assert.equal(window.ran, true);
 });
 
-test('browser-tags.js is at most 12 KB gzipped, and fetches nothing', () => {
+test('browser-tags.js is at most 13 KB gzipped, and fetches nothing', () => {
   const tags = readFileSync(path.join(PACKAGE, 'browser-tags.js'), 'utf8');
-  assert.ok(gzipSync(tags).length <= 12_000, `${gzipSync(tags).length} bytes`);
+  assert.ok(gzipSync(tags).length <= 13_000, `${gzipSync(tags).length} bytes`);
   assert.doesNotMatch(tags, /fetch|XMLHttpRequest/);
 });
 

@@ -18,6 +18,8 @@ const TAGGED = {
   'const name = text.trim();': 'const name = text.trim();',
   'a; directory.bind(user);': 'a; «directory.bind(user):dd»;',
   "a; require('./a');": "a; require('./a');",
+  "import { openBlock as _open, nextTick } from 'vue'; _open(); nextTick(run);":
+    "import { openBlock as _open, nextTick } from 'vue'; _open(); «nextTick(run):dd»;",
   'a; /* @__PURE__ */ make();': 'a; /* @__PURE__ */ make();',
   'a; setTimeout(async () => { await save(); });': 'a; setTimeout(async () => { await save(); «try:iisetTimeout»});',
 };

@@ -117,3 +117,24 @@ test('memory grows with the number of sites, and not of promises', async () => {
   const { stdout, reports } = await traced(['--expose-gc', 'app.js'], { cwd: folderWith({ 'app.js': code }), env });
   assert.deepEqual([stdout, reports.length], ['true\n', 1]);
 });
+
+test('under the CLI a process only records, so its finding outlives it and its file', async () => {
+  const ending = `require('node:fs').rmSync(__filename); console.log(process.pid);
+    setTimeout(() => process.kill(process.pid, 'SIGKILL'), 50);`;
+  const { stdout, stderr, reports } = await cli(folderWith({ 'app.js': PASSES + ending }), 'app.js');
+  assert.match(stderr, /app\.js:7:\d+ floating-call/);
+  assert.deepEqual(
+    reports.map(({ kind, pid }) => [kind, pid]),
+    [['floating', Number(stdout)]],
+  );
+});
+
+test('under the CLI, a logger and an ignore function still get each finding', async () => {
+  const setUp = `const tracer = require(${JSON.stringify(path.join(CLI, '../index.cjs'))});`;
+  const cwd = folderWith({
+    'logs.js': `${setUp} tracer.setLogger((_, { kind }) => console.log(kind));${PASSES}`,
+    'ignores.js': `${setUp} tracer.register({ ignore: ({ kind }) => kind === 'floating' });${PASSES}`,
+  });
+  assert.equal((await cli(cwd, 'logs.js')).stdout, 'floating\n');
+  assert.equal((await cli(cwd, '--fail', 'ignores.js')).status, 0);
+});

@@ -1,6 +1,6 @@
 // Reports where a package has a part in the drop. The tiny-* packages are ours, and the others are the real ones.
 import assert from 'node:assert/strict';
-import { cpSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { assertBlames, lineOf } from '../support/marks.mjs';
@@ -171,7 +171,8 @@ test('bluebird’s long stack traces lead past a callback that returns a pending
     const code = `const Bluebird = require('bluebird');
       const record = () => Bluebird.resolve().then(() => ${read});
       record();`;
-    const { reports } = await traced(['-e', code], { cwd, env: { BLUEBIRD_LONG_STACK_TRACES: '1' } });
+    writeFileSync(at('record.cjs'), code);
+    const { reports } = await traced(['record.cjs'], { cwd, env: { BLUEBIRD_LONG_STACK_TRACES: '1' } });
     assert.deepEqual(
       reports.map(({ site }) => site?.line),
       [3],

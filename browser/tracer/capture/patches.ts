@@ -31,8 +31,9 @@ let lastRead: object | undefined;
 export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
   let active = true;
 
-  function record<T>(promise: T, parent?: object): T {
-    if (active && promise instanceof NativePromise) attempt(() => onMade(promise, parent));
+  /** Each frame of ours makes a stack slower to capture, so the busiest caller brings its own. */
+  function record<T>(promise: T, parent?: object, stack?: string): T {
+    if (active && promise instanceof NativePromise) attempt(() => onMade(promise, parent, stack));
     if (active && parent) attempt(poll);
     return promise;
   }
@@ -40,7 +41,7 @@ export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
   const aroundMethod: Apply = (target, receiver, args) => record(apply(target, receiver, args));
   const aroundThen: Apply = (target, receiver, args) => {
     const made = withoutRecordingRead(() => apply(target, receiver, args));
-    return record(made, receiver);
+    return record(made, receiver, active ? captureStack() : undefined);
   };
   const aroundNew: Construct = (executor, construct) =>
     record(swallowed ? swallowed.around(executor, construct) : construct(muted ? unmuted(executor) : executor));
@@ -58,7 +59,8 @@ export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
     patch(prototype, 'constructor', {
       get() {
         if (this === prototype && isNative) return Promise;
-        if (active && !isReadByBuiltIn()) attempt(() => onRead(this));
+        const stack = active && !isReadByBuiltIn() ? captureStack() : undefined;
+        if (stack !== undefined) attempt(() => onRead(this, stack));
         return NativePromise;
       },
       set(value) {
@@ -87,9 +89,9 @@ function unmuted(executor: Executor): Executor {
   };
 }
 
-function onMade(promise: object, parent?: object): void {
+function onMade(promise: object, parent?: object, stack = captureStack()): void {
   const origin = originOf(promise);
-  const stack = (origin.stack = captureStack());
+  origin.stack = stack;
   origin.fromLogger = capturing.logger.isLogging || (parent && originOf(parent).fromLogger);
   recordSighting(parent ? 'then' : 'made', stack, parent);
   if (!parent) return;
@@ -102,8 +104,7 @@ function onMade(promise: object, parent?: object): void {
   origin.links = links;
 }
 
-function onRead(promise: object): void {
-  const stack = captureStack();
+function onRead(promise: object, stack: string): void {
   lastRead = promise;
   recordSighting('read', stack, promise);
   branch(promise, stack);

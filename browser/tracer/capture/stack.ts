@@ -14,15 +14,20 @@ const ROOM_FOR_HIDDEN = 'fileName' in new NativeError() ? 2 : 1;
 
 /** The stack as text, which holds none of the page's objects. The page's settings do not apply, and stay. */
 export function captureStack(): string {
-  const { stackTraceLimit, prepareStackTrace } = NativeError;
-  const use = (limit?: number, prepare?: unknown) => {
-    if (stackTraceLimit !== undefined) set(NativeError, 'stackTraceLimit', limit);
-    if (prepareStackTrace) set(NativeError, 'prepareStackTrace', prepare);
-  };
-  use((capturing.depth + OWN_FRAMES) * ROOM_FOR_HIDDEN);
   try {
-    return `${new NativeError().stack}`;
-  } finally {
-    use(stackTraceLimit, prepareStackTrace);
+    const { stackTraceLimit, prepareStackTrace } = NativeError;
+    const use = (limit?: number, prepare?: unknown) => {
+      if (stackTraceLimit !== undefined) set(NativeError, 'stackTraceLimit', limit);
+      if (prepareStackTrace) set(NativeError, 'prepareStackTrace', prepare);
+    };
+    use((capturing.depth + OWN_FRAMES) * ROOM_FOR_HIDDEN);
+    try {
+      return `${new NativeError().stack}`;
+    } finally {
+      use(stackTraceLimit, prepareStackTrace);
+    }
+  } catch {
+    // The call stack is nearly full, or the page's own accessor threw.
+    return '';
   }
 }

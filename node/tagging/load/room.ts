@@ -5,6 +5,8 @@ import { readableEnvironment } from '../../platform/runtime';
 /** The densest code that we measured took 500 bytes for each token. */
 const BYTES_PER_TOKEN = 700;
 const BYTES_PER_CHARACTER = 10;
+/** Asking is slow, and a program that lacks the room for this much is about to fail anyway. */
+const ALWAYS_FITS = 8000;
 const TOKEN = /[\w$]+|\S/g;
 /** V8's limit includes the space for young objects, which a syntax tree soon leaves. */
 const OLD_SHARE = 0.75;
@@ -12,6 +14,7 @@ const OLD_SPACE_FLAG = /--max[-_]old[-_]space[-_]size=(\d+)/g;
 const MEGABYTE = 2 ** 20;
 
 export function hasRoomToTag(code: string, map = ''): boolean {
+  if (code.length + map.length < ALWAYS_FITS) return true;
   const forTree = freeBytes() - (code.length + map.length) * BYTES_PER_CHARACTER;
   const mostTokens = forTree / BYTES_PER_TOKEN;
   if (code.length < mostTokens) return true;

@@ -28,6 +28,8 @@ export interface Newcomers {
 
 /** One turn may make any number of promises. Past this many, only a few from each stack are kept. */
 const MOST_IN_TURN = 4096;
+/** Stacks that are let go of this soon are collected while they are still young. */
+const BETWEEN_THINNING = 256;
 const MOST_PER_STACK = 8;
 const MOST_STACKS = 50_000;
 
@@ -52,14 +54,18 @@ export function createNewcomers(afterTurn: () => void): Newcomers {
     limit = MOST_IN_TURN;
   }
 
+  /** Keeps a few promises from each stack. The others go on with the first one's stack, and let go of their own. */
   function thinOut(): void {
-    const counts = new Map<string, number>();
-    inTurn = inTurn.filter(hasNoHandler).filter(({ stack }) => {
+    const groups = new Map<string, { stack: Error; count: number }>();
+    inTurn = inTurn.filter((newcomer) => {
+      const { stack, origin } = newcomer;
       const key = keyOf(stack);
-      counts.set(key, (counts.get(key) ?? 0) + 1);
-      return (counts.get(key) as number) <= MOST_PER_STACK;
+      const group = groups.get(key) ?? { stack, count: 0 };
+      groups.set(key, group);
+      if (origin.stack === stack) origin.stack = group.stack;
+      return hasNoHandler(newcomer) && ++group.count <= MOST_PER_STACK;
     });
-    limit = inTurn.length + MOST_IN_TURN;
+    limit = inTurn.length + BETWEEN_THINNING;
   }
 
   function noticeTurn(): void {

@@ -11,14 +11,21 @@ const VERSION = 1;
 const { closeSync, openSync, writeSync } = fs;
 const RealDate = Date;
 
+/** The process and the thread that a report is about. */
+export interface Writer {
+  pid: number;
+  threadId: number;
+}
+
 /** One write to a file opened for appending, so that lines from several processes do not mix. */
-export function appendReport(file: string, report: Report): void {
+export function appendReport(file: string, report: Report, writer?: Writer): void {
   const { name, message } = summarize(report.reason);
   const line = JSON.stringify({
     version: VERSION,
     time: new RealDate().toISOString(),
     pid: process.pid,
     threadId: nodeModule('node:worker_threads').threadId,
+    ...writer,
     ...report,
     reason: { name, message },
     promise: undefined,

@@ -8,13 +8,14 @@ import { reportForProgram } from '../../platform/program';
 import { hold } from './hold';
 import { appendReport } from './json-file';
 import { print, style } from './terminal';
-import { tellCli } from './run-file';
+import { IS_UNDER_CLI, tellCli } from './run-file';
 
 /** Async logger calls that are remembered until they finish. */
 const MOST_UNFINISHED = 100;
 
 let logger = hold<Logger | undefined>(undefined);
 let ignore = [] as (() => Options['ignore'])[];
+let hasIgnoreInCode = false;
 let json: string | undefined;
 let outcome: 'told the CLI' | 'has findings' | undefined;
 /** The findings that the CLI will print. */
@@ -60,7 +61,17 @@ export function hasFindings(): boolean {
   return outcome === 'has findings';
 }
 
-export function useIgnore(rules: Options['ignore'] = []): void {
+/** The CLI knows the variables and flags, and cannot call a logger or follow rules that were given in code. */
+export function mayLeaveToCli(): boolean {
+  return IS_UNDER_CLI && !hasLogger() && !hasIgnoreInCode;
+}
+
+export function jsonFile(): string | undefined {
+  return json;
+}
+
+export function useIgnore(rules: Options['ignore'] = [], isFromCode = false): void {
+  hasIgnoreInCode = isFromCode;
   ignore = [rules].flat().map(hold);
 }
 

@@ -1,12 +1,15 @@
 // For `floating`: reports each site once, when a promise from it has no handler at the end of its turn.
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { isPlainlyQuiet } from '../../../src/analysis/floating-stack';
+import type { Floating } from '../../../src/report/floating';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import type { Undo } from '../../../src/runtime/patch';
 import { capturing } from '../capture/hooks';
 import { createNewcomers, type Newcomer } from '../capture/newcomers';
 import { isTruncated, readStack } from '../capture/stacks';
-import { reporter } from '../deliver/outlet';
+import { mayLeaveToCli, reporter } from '../deliver/outlet';
+import { recordForCli, startRecording } from '../deliver/records';
 import { announceProcess } from '../deliver/run-file';
 import { analysis } from '../sources/load-analysis';
 import { stateOf } from './state';
@@ -16,6 +19,7 @@ let entry: string | undefined;
 
 export function startFloating(): Undo {
   announceProcess();
+  startRecording();
   entry ??= orNothing(() => realpathSync(createRequire(process.execPath).resolve(process.argv[1] ?? '')));
   capturing.newcomers = createNewcomers(reportFloating);
   return () => (capturing.newcomers = undefined);
@@ -27,18 +31,21 @@ export function reportFloating(isCutShort?: boolean): void {
 }
 
 function report({ promise, origin, stack, hasParent, parent, parentStack, isCutShort }: Newcomer): void {
-  if (origin.extra?.fromLogger) return;
-  const finding = analysis().explainFloating({
-    stack: readStack(stack),
+  const frames = readStack(stack);
+  // One that has failed already gets the usual report in its place.
+  if (origin.extra?.fromLogger || isPlainlyQuiet(frames) || stateOf(promise) === 'rejected') return;
+  const floating: Floating = {
+    stack: frames,
     truncated: isTruncated(stack),
     parentStack: readStack(parentStack),
     isForked: (parent?.branches ?? 0) > 1,
     hasParent,
     needsProof: !!isCutShort || isOfSubclass(promise),
     entry,
-  });
-  // One that has failed already gets the usual report in its place.
-  if (!finding || reported.has(finding.fingerprint) || stateOf(promise) === 'rejected') return;
+  };
+  if (mayLeaveToCli() && recordForCli(floating)) return;
+  const finding = analysis().explainFloating(floating);
+  if (!finding || reported.has(finding.fingerprint)) return;
   reported.add(finding.fingerprint);
   reporter.deliver(finding);
 }

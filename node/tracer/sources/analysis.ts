@@ -1,4 +1,6 @@
 // The core, bound to Node. It is built into a file of its own, which `load-analysis` compiles at the first report.
+import { dirname } from 'node:path';
+import { portableName } from '../../platform/portable';
 import type { Swallowed } from '../../../src/runtime/swallowed';
 import { explain, type Rejection } from '../../../src/report/explain';
 import { explainLate } from '../../../src/report/handled-late';
@@ -8,17 +10,22 @@ import { stackKeptByLibrary } from '../../../src/source/library';
 import { framesOf, placesOf } from '../../../src/source/place';
 import type { RawFrame } from '../../../src/source/stack';
 import type { Report } from '../../../src/report/report';
-import { host } from './host';
+import { host, useScriptsInMemory } from './host';
 import { setDebug } from '../../../src/runtime/attempt';
 import { explainFloating, type Floating } from '../../../src/report/floating';
 
 export const analysis = {
   setDebug,
+  useScriptsInMemory,
   explain: (rejection: Rejection) => explain(rejection, host),
   explainLate: (first: Report, handler: RawFrame[]) => explainLate(first, handler, host),
   explainSwallowed: (swallowed: Swallowed<RawFrame[]>) => explainSwallowed(swallowed, host),
   explainHang: (made: RawFrame[], waiters: RawFrame[][]) => explainHang(made, waiters, host),
-  explainFloating: (floating: Floating) => explainFloating(floating, host),
+  explainFloating: (floating: Floating) =>
+    explainFloating(floating, {
+      ...host,
+      portableName: (file) => portableName(file, floating.entry && dirname(floating.entry)),
+    }),
   stackKeptByLibrary: (promise: unknown) => stackKeptByLibrary(promise, host),
   framesOf: (stack: RawFrame[]) => framesOf(placesOf(stack, host)),
 };

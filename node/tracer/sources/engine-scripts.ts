@@ -7,13 +7,28 @@ interface Parsed {
   scriptId: string;
   startLine: number;
   startColumn: number;
+  length?: number;
+}
+
+export interface EngineScript {
+  text: string;
+  lineShift: number;
+  columnShift: number;
 }
 
 const parsed = createCache<Parsed>(50_000);
 let session: Session | undefined;
 
-export function engineScript(hash: string): { text: string; lineShift: number; columnShift: number } | undefined {
-  session ??= connect();
+export function watchEngineScripts(): Session {
+  return (session ??= connect());
+}
+
+export function lengthOfEngineScript(hash: string): number | undefined {
+  return parsed.entries.get(hash)?.length;
+}
+
+export function engineScript(hash: string): EngineScript | undefined {
+  const session = watchEngineScripts();
   const script = parsed.entries.get(hash);
   let text: string | undefined;
   // A session in the same thread answers before `post` returns.
@@ -32,10 +47,10 @@ export function engineScript(hash: string): { text: string; lineShift: number; c
 function connect(): Session {
   const opened = new (nodeModule('node:inspector').Session)();
   opened.connect();
-  opened.on('Debugger.scriptParsed', ({ params: { hash, url, scriptId, startLine, startColumn } }) => {
+  opened.on('Debugger.scriptParsed', ({ params: { hash, url, scriptId, startLine, startColumn, length } }) => {
     if (!url || url.startsWith('node:')) return;
     parsed.entries.delete(hash);
-    parsed(hash, () => ({ scriptId, startLine, startColumn }));
+    parsed(hash, () => ({ scriptId, startLine, startColumn, length }));
   });
   opened.post('Debugger.enable', { maxScriptsCacheSize: 0 });
   opened.post('Debugger.setSkipAllPauses', { skip: true });

@@ -9,7 +9,7 @@ import { LARGEST_MAP, readMap, type SourceMap } from '../../../src/source/source
 import type { RawFrame } from '../../../src/source/stack';
 import { nodeModule } from '../../platform/builtin';
 import { OWN_FILE } from '../../platform/own-file';
-import { engineScript } from './engine-scripts';
+import type { EngineScript } from './engine-scripts';
 import { pathOf, sourceFileOf } from '../../platform/path';
 import { portableName } from '../../platform/portable';
 import { RUNNERS } from './runners';
@@ -17,6 +17,15 @@ import { stackReader } from './stack-reader';
 import { inlineText, mapUrlOf } from '../../../src/source/map-url';
 
 const scripts = createCache<Script | undefined>(64);
+
+let engineScript: ScriptsInMemory | undefined;
+
+/** Gives the code that has this hash, when no file does. */
+export type ScriptsInMemory = (hash: string) => EngineScript | undefined;
+
+export function useScriptsInMemory(scriptOf: ScriptsInMemory): void {
+  engineScript = scriptOf;
+}
 
 export const host: Host = {
   ...stackReader,
@@ -36,7 +45,7 @@ function load({ file, hash }: RawFrame): Script | undefined {
     [saved, saved.replace(/^\ufeff/, '')].find(
       (version) => !hash || (orNothing(() => hashOf(version)) ?? hash) === hash,
     );
-  const script: Script | undefined = text ? { text } : hash ? orNothing(() => engineScript(hash)) : undefined;
+  const script: Script | undefined = text ? { text } : hash ? orNothing(() => engineScript?.(hash)) : undefined;
   if (!script || script.text.length > LARGEST_SOURCE + LARGEST_MAP) return script && tooLarge(file);
   const url = mapUrlOf(script.text);
   if (url) {

@@ -1,5 +1,6 @@
 import type { Analysis } from './analysis';
 import { debug } from '../../../src/runtime/attempt';
+import { engineScript } from './engine-scripts';
 
 let loaded: Analysis | undefined;
 
@@ -9,6 +10,7 @@ export function analysis(): Analysis {
     // eslint-disable-next-line @typescript-eslint/no-require-imports
     loaded = (require('./analysis.cjs') as { analysis: Analysis }).analysis;
     loaded.setDebug(debug);
+    loaded.useScriptsInMemory(engineScript);
   }
   return loaded;
 }

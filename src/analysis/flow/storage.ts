@@ -73,7 +73,7 @@ function isReadBefore(use: Node, store: Node): boolean {
 
 /** `await expect(saving).rejects.toThrow()` */
 function isInAwait(node: Node): boolean {
-  const waiter = [...ancestry(node)].find((outer) => isFunction(outer) || outer.type === 'AwaitExpression');
+  const waiter = ancestry(node).find((outer) => isFunction(outer) || outer.type === 'AwaitExpression');
   return waiter?.type === 'AwaitExpression';
 }
 

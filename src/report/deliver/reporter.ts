@@ -77,7 +77,11 @@ export function createReporter(outlet: Outlet): Reporter {
   return reporter;
 }
 
-function isIgnored(report: Report, rules: Options['ignore'] = [], copyForProgram: (report: Report) => Report): boolean {
+export function isIgnored(
+  report: Report,
+  rules: Options['ignore'] = [],
+  copyForProgram = (one: Report) => one,
+): boolean {
   const list = [rules].flat();
   if (!list.length) return false;
   const { name, message } = summarize(report.reason);

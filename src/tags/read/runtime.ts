@@ -94,6 +94,27 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     return value;
   }
 
+  /**
+   * A second handler would cut V8's async stacks, and hide a rejection during clean-up. So an async function gets this
+   * in place of the promise that it returns. It passes `resolve` on untouched, which is what V8 follows.
+   */
+  class Adopted {
+    constructor(
+      readonly value: PromiseLike<unknown>,
+      readonly tag: string,
+      readonly began: number | undefined,
+    ) {}
+
+    then(resolve: () => void, reject: (reason: unknown) => void): void {
+      const fail = (reason: unknown) => reject(failures.record(reason, this.tag, this.began));
+      try {
+        this.value.then(resolve, fail);
+      } catch (error) {
+        fail(error);
+      }
+    }
+  }
+
   const runtime: Runtime = Object.assign(markValue, {
     each(holder: unknown, tag: string, key?: string) {
       if (key === undefined) mark(holder as object, tag);
@@ -119,19 +140,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     },
     failed: failures.record,
     adopted(value: unknown, tag: string, began?: number) {
-      if (!isThenable(value)) return value;
-      // A second handler would cut V8's async stacks, and hide a rejection during clean-up. So the async function
-      // gets a thenable in place of the promise. It passes `resolve` on untouched, which is what V8 follows.
-      return {
-        then(resolve: () => void, reject: (reason: unknown) => void) {
-          const fail = (reason: unknown) => reject(failures.record(reason, tag, began));
-          try {
-            value.then(resolve, fail);
-          } catch (error) {
-            fail(error);
-          }
-        },
-      };
+      return isPromise(value) || isThenable(value) ? new Adopted(value, tag, began) : value;
     },
   });
 

@@ -39,10 +39,12 @@ export function withoutTagsAtAssertions(plan: Plan, tree: Node, script: Script):
 
 /** They come in the order of their ends. */
 function quotedSpans(tree: Node, script: Script): Span[] {
-  const spans = [...descendants(tree)].filter(isQuotingCall).map(({ start, end }) => {
-    const { column } = positionOf(script, start);
-    return { start: script.map || column > LAST_COLUMN ? start : start - (column - 1), end };
-  });
+  const spans = descendants(tree)
+    .filter(isQuotingCall)
+    .map(({ start, end }) => {
+      const { column } = positionOf(script, start);
+      return { start: script.map || column > LAST_COLUMN ? start : start - (column - 1), end };
+    });
   return spans.sort((one, other) => one.end - other.end);
 }
 

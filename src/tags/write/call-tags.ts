@@ -167,7 +167,7 @@ function atCall(
 /** Whether a minifier may find that nothing reads the result. An unused export is dead code, and may go. */
 function isUnread({ node, fate }: Subject): boolean {
   const parent = parentOf(node) as Node;
-  const user = [...ancestry(parent)].find(({ type }) => !PASS_ON_UNREAD.has(type));
+  const user = ancestry(parent).find(({ type }) => !PASS_ON_UNREAD.has(type));
   const isStatement = user?.type === 'ExpressionStatement' || user?.type === 'ForStatement';
   if (isStatement || parent.type === 'SequenceExpression' || parent.type === 'UnaryExpression') return true;
   if (fate.outcome !== 'stored') return false;

@@ -101,7 +101,7 @@ function hasOptional(node: Node): boolean {
 function isReadByExportLexer(call: Call, node: Node): boolean {
   // __exportStar(require('./a'), exports)
   if (EXPORT_HELPERS.test(calleeName(call) ?? '')) return true;
-  const whole = [...ancestry(node)].findLast(({ start, type }) => start === node.start && type.endsWith('Expression'));
+  const whole = ancestry(node).findLast(({ start, type }) => start === node.start && type.endsWith('Expression'));
   const holder = parentOf(whole ?? node) as Node;
   // module.exports = { schema: build().schema(), ...require('./a').all() }
   if (holder.type === 'Property' || holder.type === 'SpreadElement') return isAssignedToExports(parentOf(holder));
@@ -109,7 +109,7 @@ function isReadByExportLexer(call: Call, node: Node): boolean {
   if (holder.type === 'VariableDeclarator' && argumentsOf(call).some(isRequire))
     return /^_/.test(calleeName(call) ?? '');
   // module.exports = require('./a')(options)
-  return isAssignedToExports(whole) && [...descendants(node)].some((one) => one.start === node.start && isRequire(one));
+  return isAssignedToExports(whole) && descendants(node).some((one) => one.start === node.start && isRequire(one));
 }
 
 function isAssignedToExports(value: Node | undefined): boolean {
@@ -132,7 +132,7 @@ function isQuotedInErrors(_: Call, node: Node): boolean {
 
 /** Bun and Parcel run a macro while they compile, so they must be able to work out its call and its arguments. */
 function isForMacro(call: Call, _: Node, text: string): boolean {
-  return importsMacro(programOf(call), text) && [...ancestry(call)].some((outer) => isCall(outer) && isMacro(outer));
+  return importsMacro(programOf(call), text) && ancestry(call).some((outer) => isCall(outer) && isMacro(outer));
 }
 
 function importsMacro(program: Program, text: string): boolean {
@@ -153,7 +153,7 @@ function isTailCallOfItself(call: Call, node: Node): boolean {
   if (!fn || fn.async || !calleeName(call) || ![functionName(fn), fn.id?.name].includes(calleeName(call))) return false;
   const callee = calleeOf(call);
   if (callee.type === 'MemberExpression' && callee.object.type !== 'ThisExpression') return false;
-  const whole = [...ancestry(node)].find((inner) => !isLastPartOfParent(inner)) as Node;
+  const whole = ancestry(node).find((inner) => !isLastPartOfParent(inner)) as Node;
   return whole === fn.body || parentOf(whole)?.type === 'ReturnStatement';
 }
 
@@ -165,7 +165,7 @@ function isLastPartOfParent(node: Node): boolean {
 
 /** The engine checks asm.js against a narrow grammar, and warns when it does not fit. */
 function isInAsmModule(call: Call): boolean {
-  return [...ancestry(call)].some((outer) => {
+  return ancestry(call).some((outer) => {
     const [first] = isFunction(outer) && outer.body.type === 'BlockStatement' ? outer.body.body : [];
     return first?.type === 'ExpressionStatement' && first.directive === 'use asm';
   });
@@ -173,7 +173,7 @@ function isInAsmModule(call: Call): boolean {
 
 /** Inside `with (scope)`, a tag's variables would be looked up on that object. */
 function isInsideWith(node: Node): boolean {
-  return [...ancestry(node)].some(({ type }) => type === 'WithStatement');
+  return ancestry(node).some(({ type }) => type === 'WithStatement');
 }
 
 function hasTryOfTag({ body }: Fn): boolean {
@@ -192,7 +192,7 @@ function hasClashingDeclarations(fn: Fn): boolean {
   if (!moved.length) return false;
   const declared = ownNodesOf(fn).flatMap((node) => (node === fn ? [] : targetsHoistedBy(node)));
   const counts = new Map<string, number>();
-  for (const node of [...fn.params, ...declared].flatMap((pattern) => [...descendants(pattern)])) {
+  for (const node of [...fn.params, ...declared].flatMap((pattern) => descendants(pattern))) {
     if (node.type === 'Identifier') counts.set(node.name, (counts.get(node.name) ?? 0) + 1);
   }
   return moved.some((name) => counts.get(name) !== 1);

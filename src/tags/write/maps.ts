@@ -1,12 +1,12 @@
 // Joins the map of the tagger's edits to the map that the code came with.
 import remapping from '@jridgewell/remapping';
 import { encodedMap } from '@jridgewell/trace-mapping';
-import { readMap } from '../../source/source-map';
+import { parseMapText, readMap } from '../../source/source-map';
 import type { Output } from './tagger';
 
 /** The map from tagged code to the sources of the code that was given, whose map was `json`. */
 export function mapToSources(output: Output, json: string): string {
-  const { sections, ...given } = JSON.parse(json.replace(/^\ufeff|^\)]}.*/, '')) as Record<string, unknown>;
+  const { sections, ...given } = parseMapText(json) as Record<string, unknown>;
   const inner = sections ? encodedMap(readMap(json, undefined).trace) : given;
   // The sources keep their spelling when each is known by its number alone.
   const sources = inner.sources as unknown[];

@@ -54,7 +54,7 @@ function roleOfMember(fn: Fn): Role | undefined {
   const key = memberDefinedBy(definition)?.key ?? '';
   if (/^on[A-Z]/.test(key) && definition.type !== 'MethodDefinition') return Role.handlerFails;
   // useMutation({ async mutationFn() {} })
-  const holder = [...ancestry(definition)].find(({ type }) => !PARTS_OF_OPTIONS.has(type));
+  const holder = ancestry(definition).find(({ type }) => !PARTS_OF_OPTIONS.has(type));
   if (isCall(holder)) return isWaitedFor(holder) && !isElementFactory(holder) ? Role.waitedFails : Role.handlerFails;
 
   const uses = membersNamed(fn, key).slice(0, MOST_USES);

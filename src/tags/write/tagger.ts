@@ -102,11 +102,11 @@ function withoutRepeats(values: Plan['values']): Plan['values'] {
 }
 
 function sourcesWithTags(tree: Program, placeAt: (offset: number) => Place): Set<string> {
-  const mentions = [...descendants(tree)].filter(namesRuntime);
+  const mentions = descendants(tree).filter(namesRuntime);
   return new Set(mentions.map(({ start }) => placeAt(start).frame.file));
 }
 
 function usesImportMeta(tree: Program, text: string): boolean {
   const isImportMeta = (node: Node) => node.type === 'MetaProperty' && node.meta.name === 'import';
-  return text.includes('import.meta') && [...descendants(tree)].some(isImportMeta);
+  return text.includes('import.meta') && descendants(tree).some(isImportMeta);
 }

@@ -74,7 +74,7 @@ function keyOfGetter(keeper: Step, callers: Step[]): string | undefined {
   const code = [keeper, ...callers].flatMap(
     ({ call }) => (call && (closestAncestor(call, isClass) ?? functionAround(call))) ?? [],
   );
-  const made = code.flatMap((node) => [...descendants(node)]).filter(({ type }) => type === 'NewExpression');
+  const made = code.flatMap((node) => descendants(node)).filter(({ type }) => type === 'NewExpression');
   const isInUse = (owner: Extract<Node, Class>) =>
     code.includes(owner) || made.some((node) => calleeName(node) === owner.id?.name);
 
@@ -112,7 +112,7 @@ function getterThatReturns(value: Node): string | undefined {
 function trapThatReturns(value: Node): string | undefined {
   const fn = parentOf(value)?.type === 'ReturnStatement' ? functionAround(value) : undefined;
   if (!fn || functionName(fn) !== 'get') return;
-  const branch = [...ancestry(value)].find((node) => node.type === 'IfStatement' && contains(node.consequent, value));
+  const branch = ancestry(value).find((node) => node.type === 'IfStatement' && contains(node.consequent, value));
   if (branch?.type !== 'IfStatement' || branch.test.type !== 'BinaryExpression') return;
   const literal = [branch.test.left, branch.test.right].find((side) => side.type === 'Literal');
   return typeof literal?.value === 'string' ? literal.value : undefined;
@@ -137,5 +137,5 @@ function returnsHolder({ call, fn }: Step): boolean {
 }
 
 function namesIn(node: Node): string[] {
-  return [...descendants(node)].flatMap((inner) => (inner.type === 'Identifier' ? inner.name : []));
+  return descendants(node).flatMap((inner) => (inner.type === 'Identifier' ? inner.name : []));
 }
