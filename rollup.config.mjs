@@ -143,7 +143,7 @@ export default [
   bundle('node/entries/loader.ts', { file: 'dist/loader.cjs' }),
   bundle('node/entries/preload.ts', { file: 'dist/preload.cjs' }),
   bundle('node/cli/repairs.ts', { file: 'dist/repairs.cjs' }),
-  bundle('node/entries/cli.ts', { file: 'dist/cli.cjs' }),
+  bundle('node/entries/cli.ts', { file: 'dist/cli.cjs' }, { plugins: [licences('cli')] }),
   bundle('browser/entries/index.ts', [{ file: 'dist/browser.mjs' }, { file: 'dist/browser.cjs' }]),
   bundle(
     'browser/entries/register.ts',
@@ -205,7 +205,7 @@ export default [
     { file: 'dist/vite.cjs', exports: 'default' },
     { plugins: [facade('vite'), sharedTagger] },
   ),
-  bundle('browser/entries/vite-client.ts', [{ file: 'dist/vite-client.mjs' }, { file: 'dist/vite-client.cjs' }]),
+  embedded('dev', 'browser/entries/dev-client.ts'),
   bundle(
     'node/entries/playwright.ts',
     { file: 'dist/playwright.cjs' },

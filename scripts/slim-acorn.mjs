@@ -9,15 +9,19 @@ const CHECKS_REGEXPS = /^pp\S*\.regexp_\w+ =|^for \([^]*buildUnicodeData\(/;
 const LETTERS = new Map([
   ['nonASCIIidentifierStart', String.raw`/\p{ID_Start}/u`],
   ['nonASCIIidentifier', String.raw`/[\p{ID_Continue}\u200c\u200d]/u`],
+  ['astralIdentifierStartCodes', String.raw`/\p{ID_Start}/u`],
+  ['astralIdentifierCodes', String.raw`/\p{ID_Continue}/u`],
 ]);
+const IS_IN_SET = 'function isInAstralSet(code, set) { return set.test(String.fromCodePoint(code)); }';
 
 export const slimAcorn = {
   name: 'slim-acorn',
   transform(code, id) {
     if (!/[\\/]acorn\.mjs$/.test(id)) return null;
     const slim = new MagicString(code);
-    for (const { start, end, declarations: [variable] = [] } of this.parse(code).body) {
+    for (const { start, end, id: declared, declarations: [variable] = [] } of this.parse(code).body) {
       if (CHECKS_REGEXPS.test(code.slice(start, end))) slim.remove(start, end);
+      if (declared?.name === 'isInAstralSet') slim.update(start, end, IS_IN_SET);
       const letters = LETTERS.get(variable?.id.name);
       if (letters) slim.update(variable.init.start, variable.init.end, letters);
     }

@@ -4,6 +4,7 @@ import { orNothing, peek } from '../../src/runtime/attempt';
 import { BINDING, SETTLED, type Message, type SentReason } from '../../src/report/deliver/driver';
 import { summarize } from '../../src/report/reason';
 import type { Options } from '../../src/report/options';
+import { FLOATING } from '../../src/syntax/tag-names';
 import { NativePromise } from '../tracer/capture/native';
 import { markOwnCode } from '../sources/own-code';
 import { nextTask } from '../sources/slices';
@@ -42,11 +43,13 @@ function onRejection({ reason, promise }: PromiseRejectionEvent): void {
   enqueue(async () => void send({ type: 'done', id }));
 }
 
-async function settled(): Promise<void> {
+/** Gives whether the page has the tags for `floating`. */
+async function settled(): Promise<boolean> {
   // A rejection's event comes in a task of its own. Not a timer, which the test may have faked.
   await nextTask();
   await nextTask();
   await new NativePromise<void>((resolve) => enqueue(async () => resolve()));
+  return FLOATING in globalThis;
 }
 
 function describe(reason: unknown): SentReason {

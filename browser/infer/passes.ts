@@ -1,7 +1,7 @@
 // A call that got past the point at which its function has now failed is not the one that failed.
 import { createCache } from '../../src/runtime/cache';
 import { isInLoop } from '../../src/syntax/functions';
-import { ancestry, parentOf, type Node } from '../../src/syntax/tree';
+import { ancestry, parentOf, statementAround, type Node } from '../../src/syntax/tree';
 import type { Sighting } from '../tracer/capture/sightings';
 import { awaitingRun, hasResumed, mayBeIn, runAt, type AsyncFunction, type Run } from './runs';
 import { framesOfSighting } from './waits';
@@ -51,6 +51,6 @@ function isPast(node: Node, failedAt: Node): boolean {
     const parent = parentOf(outer);
     return parent?.type === 'TryStatement' && parent.block !== outer;
   };
-  const statement = ancestry(failedAt).find(({ type }) => /(Statement|Declaration)$/.test(type)) ?? failedAt;
+  const statement = statementAround(failedAt);
   return node.start >= statement.end && !isInLoop(node) && !ancestry(node).some(isCleanUp);
 }

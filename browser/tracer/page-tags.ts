@@ -1,4 +1,5 @@
-import { sharedTags, type SharedTags } from '../../src/tags/read/shared';
+import { sharedTags } from '../../src/tags/read/shared';
+import type { SharedTags } from '../../src/tags/read/slot';
 import { turnsByTimer } from '../../src/tags/read/turns';
 import { NativePromise } from './capture/native';
 

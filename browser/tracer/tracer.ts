@@ -15,6 +15,8 @@ import {
   type Settings,
 } from '../../src/report/options';
 import type { Logger, Report } from '../../src/report/report';
+import { explainFloatingTag } from '../../src/tags/read/explain';
+import { portableName } from '../sources/portable';
 import { listen, type Listeners } from './events';
 import { pageTags } from './page-tags';
 
@@ -56,6 +58,7 @@ export function createTracer(method: Method): Api {
       settings = settle((given = { ...given, ...checkOptions(options) }));
       warningsOn(settings, method.lacks).forEach(reporter.warn);
       setDebug(settings.debug ? print : undefined);
+      pageTags().onFloating = reportFloating;
       stop?.();
       stop = undoAll([listen(listeners), method.start(settings, listeners)]);
     },
@@ -70,6 +73,11 @@ export function createTracer(method: Method): Api {
     },
     originOf: method.originOf,
   };
+}
+
+function reportFloating(tag: string): void {
+  const { report, isCommentedOut } = explainFloatingTag(tag, portableName);
+  if (settings && !isCommentedOut) reporter.deliver(report);
 }
 
 /** Reports wait for fetches, yet must come in the order of their events. */

@@ -1,12 +1,14 @@
 import { resolve } from 'node:path';
 import { DECLARATIONS, isSwitch, readOption, refuse, type OptionName } from '../../src/report/options';
 import { variableOf } from '../tracer/environment';
+import type { GateFlags } from './gate/gate';
 import { nodeFlag } from './node-flags';
 
 export interface Invocation {
   show?: 'help' | 'version';
   /** Our options, as the variables that carry them to every child process. */
   variables: Record<string, string>;
+  gate: GateFlags;
   nodeFlags: string[];
   /** The script or command, and its arguments. */
   rest: string[];
@@ -14,8 +16,8 @@ export interface Invocation {
 
 /** Reads flags up to the first word that is none. What follows is the program's. */
 export function parseArguments(argv: string[]): Invocation {
-  const invocation: Invocation = { variables: {}, nodeFlags: [], rest: [...argv] };
-  const { variables, nodeFlags, rest } = invocation;
+  const invocation: Invocation = { variables: {}, gate: {}, nodeFlags: [], rest: [...argv] };
+  const { variables, gate, nodeFlags, rest } = invocation;
   const ignored: string[] = [];
   const valueFor = (flag: string) => rest.shift() ?? refuse(`${flag} needs a value`);
 
@@ -27,7 +29,11 @@ export function parseArguments(argv: string[]): Invocation {
     if (/^--write-tags\b/.test(written))
       refuse('--write-tags takes no options: trace-dangling --write-tags <file or folder>...');
     const [, name = '', inline] = /^--(\w+)(?:=([^]*))?$/.exec(written) ?? [];
-    if (Object.hasOwn(DECLARATIONS, name)) {
+    if (written === '--update-baseline') {
+      gate.updateBaseline = true;
+    } else if (name === 'baseline' || name === 'sarif') {
+      gate[name] = (inline ?? valueFor(written)) || refuse(`--${name} needs a file`);
+    } else if (Object.hasOwn(DECLARATIONS, name)) {
       const flag = `--${name}`;
       const text = inline ?? (isSwitch(name as OptionName) ? '1' : valueFor(flag));
       readOption(name, text, flag);
@@ -42,5 +48,7 @@ export function parseArguments(argv: string[]): Invocation {
       nodeFlags.push(written, ...(known.takesValue && !/^(-e|--eval)$/.test(rest[0] ?? '') ? [valueFor(written)] : []));
     }
   }
+  // Each of these is about findings.
+  if (Object.keys(gate).length) variables[variableOf('floating')] ??= '1';
   return invocation;
 }

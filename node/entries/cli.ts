@@ -12,7 +12,7 @@ import { keepTraced } from '../cli/launch';
 import { withBunPreload } from '../cli/node-options';
 import { quote } from '../platform/quote';
 import { readEnvironment } from '../tracer/environment';
-import { openGate } from '../cli/findings';
+import { openGate } from '../cli/gate/gate';
 import { RUN_FILE_VARIABLE } from '../tracer/deliver/run-file';
 
 const ROOT = join(__dirname, '..');
@@ -29,7 +29,7 @@ function main(): void {
   // The descriptors are listed before anything here opens one of its own.
   const descriptors = inheritedDescriptors();
   if (process.argv[2] === '--write-tags') return writeTags(process.argv.slice(3));
-  const { show, variables, nodeFlags, rest } = parseArguments(process.argv.slice(2));
+  const { show, variables, gate: gateFlags, nodeFlags, rest } = parseArguments(process.argv.slice(2));
   if (show) return console.log(show === 'help' ? helpText() : version());
   const env = { ...process.env, ...variables };
   // A bad variable gets one line here, in place of a stack trace from each child.
@@ -39,13 +39,17 @@ function main(): void {
   const launch = keepTraced({ words: [program, ...args], env, cwd: process.cwd() });
   launch.env.NODE_OPTIONS = [launch.env.NODE_OPTIONS, ...inheritedFlags.map(quote)].join(' ');
   launch.env.BUN_OPTIONS = withBunPreload(launch.env.BUN_OPTIONS);
-  const gate = options.floating ? openGate() : undefined;
+  const gate = options.floating ? openGate(gateFlags, options, version()) : undefined;
   if (gate) launch.env[RUN_FILE_VARIABLE] = gate.file;
   runInForeground(launch, descriptors, {
     onError: (error) => fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
     onExit(code) {
-      const isClean = gate?.finish() ?? true;
-      return options.fail && !isClean && code === 0 ? 1 : code;
+      try {
+        const isClean = gate?.finish(code) ?? true;
+        return options.fail && !isClean && code === 0 ? 1 : code;
+      } catch (error) {
+        return fail((error as Error).message, code || BAD_USAGE);
+      }
     },
   });
 }

@@ -1,4 +1,5 @@
 // `trace-dangling/production`: starts the tags runtime, and tags the application's modules as they load.
+import '../tagging/load/floating';
 import { attempt, debug, isDebugging } from '../../src/runtime/attempt';
 import { notify } from '../platform/notify';
 import { isDenied, OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';

@@ -1,6 +1,6 @@
 // `trace-dangling/vite`: tags the application's code, and starts the runtime in each page, worker and server.
 import { notify } from '../platform/notify';
-import { readPluginOptions, type BuildOptions } from '../tagging/plugin-options';
+import { optionsFor, readPluginOptions, type BuildOptions } from '../tagging/plugin-options';
 import { OLDEST } from '../tagging/versions';
 import { endpoints } from '../tagging/vite/endpoints';
 import { createBorrowedMaps } from '../tagging/vite/maps';
@@ -40,6 +40,7 @@ export default function traceDangling(pluginOptions: PluginOptions = {}): Plugin
     configResolved: {
       order: 'pre',
       handler(config: ResolvedConfig) {
+        state.options = optionsFor(options, config.command === 'serve');
         state.config = isServed && !isVitestInNode(config) ? config : undefined;
         if (state.config?.command === 'build') maps.borrowIn(config);
       },
@@ -52,7 +53,7 @@ export default function traceDangling(pluginOptions: PluginOptions = {}): Plugin
     configureServer(server: DevServer) {
       // An overlay would cover the page that a test is using.
       const display = { server, overlay: overlay && !process.env.VITEST, sources: state.sources };
-      server.middlewares.use(endpoints(display, options));
+      server.middlewares.use(endpoints(display, state.options));
     },
     // A page's classic scripts run before any module, and cannot import the runtime.
     transformIndexHtml() {

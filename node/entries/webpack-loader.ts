@@ -46,7 +46,10 @@ async function tagCode(context: LoaderContext, code: string, map: SourceMap): Pr
   const { resourcePath: file, rootContext: root, data } = context;
   if (hasTags(code)) return;
   const resolve = (request: string) => context.getResolve({ dependencyType: 'esm' })(context.context, request);
-  const tagged = await tagForBundler({ code, file, map: map || undefined, root }, resolve);
+  const tagged = await tagForBundler(
+    { code, file, map: map || undefined, root, floating: context.getOptions().floating },
+    resolve,
+  );
   if (!tagged.tags) return;
   if (!map && isCompiled(code, file)) throw new Error('a loader changed it and gave no source map');
   if (!data.wantsMap) return { code: tagged.code };

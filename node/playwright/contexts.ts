@@ -7,6 +7,7 @@ import { attempt, orNothing } from '../../src/runtime/attempt';
 import { patch, undoAll, type Undo } from '../../src/runtime/patch';
 import { BINDING, SETTLED, type Message } from '../../src/report/deliver/driver';
 import type { Options } from '../../src/report/options';
+import { tellCli } from '../tracer/deliver/run-file';
 import type { Ledger } from './ledger';
 
 /** A request that the test's last step began gets this long to end, and so to fail. */
@@ -76,7 +77,11 @@ export async function settle(pages = [...traced.keys()].flatMap((context) => con
 
   let isAsking = true;
   const frames = pages.flatMap((page) => page.frames());
-  const answers = frames.map((frame) => frame.evaluate(`globalThis[Symbol.for('${SETTLED}')]?.()`));
+  const answers = frames.map(async (frame) => {
+    const isChecked = await frame.evaluate<boolean>(`globalThis[Symbol.for('${SETTLED}')]?.()`);
+    if (!frame.parentFrame() && frame.url() !== 'about:blank')
+      tellCli({ type: 'page', origin: new URL(frame.url()).origin, isChecked });
+  });
   void Promise.allSettled(answers).then(() => (isAsking = false));
   await waitWhile(() => isAsking, ANSWER_WAIT_MS);
   await waitWhile(() => isAsking && !!current.ledger?.expectsReport(), REPORT_WAIT_MS);

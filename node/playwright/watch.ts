@@ -6,6 +6,7 @@ import { render } from '../../src/report/deliver/text';
 import { checkOptions, refuse, settle as settleOptions, type Options } from '../../src/report/options';
 import type { Report } from '../../src/report/report';
 import { appendReport } from '../tracer/deliver/json-file';
+import { tellFinding } from '../tracer/deliver/run-file';
 import { readEnvironment } from '../tracer/environment';
 import { current, settle } from './contexts';
 import { createLedger, type Entry } from './ledger';
@@ -28,7 +29,8 @@ export function watchTest({ fail = true, ...given }: Options, testInfo: TestInfo
     style: () => ({}),
     ignore: () => options.ignore,
     logger: () => (text, report) => {
-      if (report.count === 1) found.push({ text, report });
+      const isForCli = report.kind === 'floating' && tellFinding(report);
+      if (report.count === 1 && !isForCli) found.push({ text, report });
     },
     record(report) {
       try {
@@ -40,7 +42,7 @@ export function watchTest({ fail = true, ...given }: Options, testInfo: TestInfo
   });
   if (options.pending) reporter.warn('trace-dangling: pending does nothing in a page.');
   // The variable may be meant for the test's own process.
-  if (given.floating) reporter.warn('trace-dangling: floating does nothing in a page.');
+  if (given.floating) reporter.warn('trace-dangling: in a page, floating is an option of the Vite or webpack plugin.');
   Object.assign(current, { ledger, options });
 
   return {
@@ -51,7 +53,9 @@ export function watchTest({ fail = true, ...given }: Options, testInfo: TestInfo
         reporter.deliver(report);
       const fresh = found.splice(0);
       for (const { text } of fresh) await testInfo.attach('trace-dangling', { body: text, contentType: 'text/plain' });
-      const failures = fresh.map(({ report }) => report).filter(({ kind }) => kind !== 'handled-late');
+      const failures = fresh
+        .map(({ report }) => report)
+        .filter(({ kind }) => kind !== 'handled-late' && kind !== 'floating');
       if (failures.length && fail && options.policy !== 'warn') throw failureWith(failures);
     },
     stop: () => void Object.assign(current, { ledger: undefined, options: {} }),

@@ -14,7 +14,32 @@ const ON_FAILURE = 'console.error("trace-dangling: the runtime could not start: 
 
 export function embeddedRuntime(options: Options, platform: Platform): string {
   const isServer = platform === 'node';
-  const code = readFileSync(join(__dirname, `embedded-${platform}.txt`), 'utf8').trim();
-  const api = `(function(exports,load){${code};return exports})({}${isServer ? `,${LOAD_BUILT_IN}` : ''})`;
-  return `try{${api}.${registerCall(options, isServer)}}catch(error){${ON_FAILURE}}`;
+  return guarded(`${exportsOf(platform, isServer ? `,${LOAD_BUILT_IN}` : '')}.${registerCall(options, isServer)}`);
+}
+
+/** The same under a dev server. A page sends its reports to `reportPath` there, and `server` is code that gives its address. */
+export function developmentRuntime(
+  options: Options,
+  platform: Platform,
+  reportPath?: string,
+  server = 'location.href',
+): string {
+  const client = exportsOf('dev');
+  const forwards = platform === 'page' && reportPath;
+  return [
+    options.floating ? guarded(`${client}.watchFloating();`) : '',
+    embeddedRuntime(options, platform),
+    forwards
+      ? guarded(`if(typeof location=="object")${client}.forwardReports(${JSON.stringify(reportPath)},${server});`)
+      : '',
+  ].join('\n');
+}
+
+function exportsOf(name: string, moreArguments = ''): string {
+  const code = readFileSync(join(__dirname, `embedded-${name}.txt`), 'utf8').trim();
+  return `(function(exports,load){${code};return exports})({}${moreArguments})`;
+}
+
+function guarded(statement: string): string {
+  return `try{${statement}}catch(error){${ON_FAILURE}}`;
 }

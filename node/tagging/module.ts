@@ -20,6 +20,8 @@ export interface Module {
   hasAllSources?: boolean;
   /** Without this, the code is JavaScript. */
   dialect?: Dialect;
+  /** Add the tags for `floating` too. */
+  floating?: boolean;
   /** Modules that the code asks for, and that the bundler cannot find. */
   missing?: string[];
 }
@@ -39,7 +41,15 @@ export function tagModule(module: Module): TaggedModule {
   const json = typeof module.map === 'object' ? JSON.stringify(module.map) : (module.map ?? ownMap?.json);
   const map = json === undefined ? undefined : parseMap(json, ownMap?.file ?? file);
   const { locate, sources } = createLocator({ ...module, map, isOwnMap: !!ownMap });
-  const output = addTags({ code, file, map, locate, dialect: module.dialect, missing: module.missing });
+  const output = addTags({
+    code,
+    file,
+    map,
+    locate,
+    dialect: module.dialect,
+    missing: module.missing,
+    floating: module.floating,
+  });
   return { ...output, ownMap, sources, mapToSources: () => json && mapToSources(output, json) };
 }
 

@@ -2,6 +2,7 @@
 import { checkOptions, refuse, type Options } from '../../src/report/options';
 import { orNothing } from '../../src/runtime/attempt';
 import { parse } from '../../src/syntax/parse';
+import { isFloatingAskedFor } from '../tracer/environment';
 
 export interface BuildOptions extends Options {
   /** Tag production builds too. By default they hold nothing of ours. */
@@ -25,6 +26,12 @@ export function readPluginOptions<Name extends string>(
   // A function that cannot be sent is refused now, and not in the middle of a build.
   asCode(options);
   return { ...switches, options };
+}
+
+/** In development, the CLI's `--floating` turns that option on. A production build never has it. */
+export function optionsFor(options: Options, isDevelopment: boolean): Options {
+  const floating = isDevelopment && (options.floating ?? isFloatingAskedFor(process.env));
+  return { ...options, floating: floating || undefined };
 }
 
 /** A statement that gives the options to the runtime's `register`. */

@@ -4,9 +4,11 @@ import { undoAll, type Undo } from '../../src/runtime/patch';
 import { asHandledLate } from '../../src/report/assemble';
 import { parseStack, stackOf, type RawFrame } from '../../src/source/stack';
 import { checkLogger, warningsOn, type Api } from '../../src/report/options';
-import { explainTagged } from '../../src/tags/read/explain';
+import { explainFloatingTag, explainTagged } from '../../src/tags/read/explain';
 import { standIn } from '../../src/tags/read/stand-in';
-import { reporter, useLogger } from './deliver/outlet';
+import { FLOATING } from '../../src/syntax/tag-names';
+import { deliverFinding, reporter, useLogger } from './deliver/outlet';
+import { announceProcess } from './deliver/run-file';
 import { portableName } from '../platform/portable';
 import { stackReader } from './sources/stack-reader';
 import { interceptEvents } from './observe/events';
@@ -34,6 +36,8 @@ export function tagsTracer(): Api {
     register(options) {
       const settings = (session.settings = applyOptions(options, readableEnvironment()));
       warningsOn(settings, ['hooks']).forEach(reporter.warn);
+      if (settings.floating && FLOATING in globalThis) announceProcess();
+      tags.onFloating = (tag) => session.settings && reportFloating(tag);
       stop ??= undoAll([tags.use(), listen(session)]);
     },
     unregister() {
@@ -44,6 +48,13 @@ export function tagsTracer(): Api {
     setLogger: (logger) => useLogger(checkLogger(logger)),
     originOf: () => undefined,
   }));
+}
+
+function reportFloating(tag: string): void {
+  const finding = explainFloatingTag(tag, portableName);
+  const isInEntry = finding.report.site?.file === portableName(process.argv[1] ?? '');
+  // A crash at the entry script's closing `main();` is what its author wants.
+  if (!(finding.isClosing && isInEntry)) deliverFinding(finding);
 }
 
 function listen(session: Session): Undo {

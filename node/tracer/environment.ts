@@ -19,3 +19,8 @@ export function readEnvironment(env: NodeJS.ProcessEnv, warn: (message: string) 
   }
   return options;
 }
+
+/** Whether the variable asks for `floating`, as it does under the CLI's `--floating`. Tags must know before they are written. */
+export function isFloatingAskedFor(env: NodeJS.ProcessEnv): boolean {
+  return /^(1|true)$/i.test(env[variableOf('floating')] ?? '');
+}

@@ -2,7 +2,8 @@
 import { ownerOf } from '../../src/source/owner';
 import { stackOf } from '../../src/source/stack';
 import type { Platform } from '../../src/tags/read/runtime';
-import { sharedTags, type SharedTags } from '../../src/tags/read/shared';
+import { sharedTags } from '../../src/tags/read/shared';
+import type { SharedTags } from '../../src/tags/read/slot';
 import { turnsByTimer } from '../../src/tags/read/turns';
 import { loopTurn } from '../platform/loop';
 import { nextTick, setTimeout } from '../platform/clock';

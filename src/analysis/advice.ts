@@ -19,6 +19,8 @@ export interface Diagnosis {
   name?: string;
   /** The package that dropped the promise. */
   dependency?: string;
+  /** The promise has not failed. */
+  isFloating?: boolean;
 }
 
 interface Entry {
@@ -31,6 +33,8 @@ const CATCH_HERE = 'Add .catch(). Returning it helps only if the caller of this 
 const CATCH_INSIDE = 'Catch errors inside it, with try/catch or .catch().';
 
 const thePackage = ({ dependency }: Diagnosis) => (dependency ? `the package ${dependency}` : 'a package');
+const wasLate = ({ isFloating }: Diagnosis) => (isFloating ? 'has no handler until' : 'rejected before');
+const waited = ({ isFloating }: Diagnosis) => (isFloating ? 'something waits for it later' : 'anything waited for it');
 const theFunction = ({ name }: Diagnosis) => (name ? `The function given to ${name}` : 'This function');
 
 const MISTAKES = {
@@ -86,8 +90,8 @@ const MISTAKES = {
   },
   awaitedTooLate: {
     pattern: 'awaited-too-late',
-    advice: () =>
-      'This promise is stored, and rejected before anything waited for it. Await it at once, or with the rest in Promise.all().',
+    advice: (diagnosis) =>
+      `This promise is stored, and ${wasLate(diagnosis)} ${waited(diagnosis)}. Await it at once, or with the rest in Promise.all().`,
   },
   returnedBeforeCleanUp: {
     pattern: 'awaited-too-late',
@@ -101,8 +105,8 @@ const MISTAKES = {
   },
   givenTooLate: {
     pattern: 'awaited-too-late',
-    advice: ({ name }) =>
-      `This promise rejected before it was given to ${name ? `${name}()` : 'the function that waits for it'}. Make that call straight after this line, and await its result later.`,
+    advice: ({ name, ...diagnosis }) =>
+      `This promise ${wasLate(diagnosis)} it was given to ${name ? `${name}()` : 'the function that waits for it'}. Make that call straight after this line, and await its result later.`,
   },
   overwritten: {
     pattern: 'floating-call',
@@ -131,8 +135,8 @@ const MISTAKES = {
   },
   propertyTooLate: {
     pattern: 'awaited-too-late',
-    advice: ({ name }) =>
-      `This call gives an object whose .${name} rejected before anything waited for it. Await .${name} at once, or with the rest in Promise.all().`,
+    advice: ({ name, ...diagnosis }) =>
+      `This call gives an object whose .${name} ${wasLate(diagnosis)} ${waited(diagnosis)}. Await .${name} at once, or with the rest in Promise.all().`,
   },
   passed: {
     pattern: 'unknown',

@@ -147,6 +147,9 @@ const PLAIN_EFFECT_METHODS = new Set<string | undefined>([
 /** Node's modules that give no promise. File tracers work out their results, which a tag would hide. */
 export const PLAIN_MODULES = /^(node:)?(path(\/\w+)?|url|module|os|querystring)$/;
 
+/** These throw on bad input from outside the program. */
+export const THROWING_BUILT_INS = /^(parse|URL|BigInt|decodeURI(Component)?|atob|\w+Sync)$/;
+
 /** Node's functions that return the promise that they make, by their module and by their name. */
 export const PROMISING_MODULES =
   /^node:(internal\/)?(fs|dns|stream|readline)\/promises$|^node:internal\/(util|crypto\/webcrypto|streams\/operators)$/;

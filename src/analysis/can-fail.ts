@@ -1,13 +1,19 @@
 // Whether a promise could ever reject, judged by the code that made it.
 import { isAppCode, type Place } from '../source/place';
-import { argumentsOf, calleeName, callInChain, receiverOfCall } from '../syntax/calls';
-import { isFunction, isPause, ownNodesOf, returnedBy, tryAround, type Fn } from '../syntax/functions';
-import { mentionsOf, valueOf } from '../syntax/scopes';
-import type { Node } from '../syntax/tree';
-import { builtInNamed } from './built-ins';
+import { argumentsOf, calleeName, calleeOf, callInChain, callOf, isCall, receiverOfCall } from '../syntax/calls';
+import { functionAround, isFunction, isPause, ownNodesOf, returnedBy, tryAround, type Fn } from '../syntax/functions';
+import { keyOf, nameOf, rootOf } from '../syntax/names';
+import { membersNamed, mentionsOf, valueOf } from '../syntax/scopes';
+import { isTag } from '../syntax/tags';
+import { ancestry, descendants, parentOf, programOf, type Node } from '../syntax/tree';
+import { builtInNamed, isChaining, THROWING_BUILT_INS } from './built-ins';
 import { takesRejections } from './handlers';
-import { mayGivePromise } from './promising';
+import { isPlainBuiltIn, mayGivePromise } from './promising';
 import { stepsOf, trailOf, type Step } from './trail';
+
+/** How many of the file's own functions are followed from one call. Past this, a call can fail. */
+const MOST_NESTED_CALLS = 4;
+const CHECKS = /^(assert|check|validate|verify|ensure|expect)/;
 
 /** `places` is the promise's creation stack. `parent` is that of the promise that a `finally` was called on. */
 export function canFail(places: Place[], parent: Place[] = []): boolean {
@@ -15,51 +21,142 @@ export function canFail(places: Place[], parent: Place[] = []): boolean {
   // A compiler's helper makes the promise for a lowered async function.
   const maker = steps.find(({ place, body }) => body || place.owner !== 'tool');
   if (!maker) return true;
-  if (maker.isAsync) return asyncFunctionCanFail(maker);
+  if (maker.isAsync) return asyncStepCanFail(maker);
   const isMadeByRuntime = places
     .slice(0, places.indexOf(maker.place))
     .some(({ raw, owner }) => raw.file && owner === 'runtime');
   if (isMadeByRuntime || !maker.call) return true;
   // In the application, a last handler says that failures are taken care of. A package's may be there to throw.
   if (!isAppCode(maker.place) && argumentsOf(maker.call).some(throws)) return true;
-  return callCanFail(maker.call, () => !parent.length || canFail(parent));
+  return callCanFail(maker.call, 0, () => !parent.length || canFail(parent));
 }
 
-function callCanFail(call: Node, parentCanFail: () => boolean): boolean {
+/** Whether the promise that this call gives can reject, as far as its own file shows. */
+export function callCanFail(call: Node, depth = 0, parentCanFail = () => true): boolean {
   const name = calleeName(call);
-  if (call.type === 'NewExpression') return executorCanFail(argumentsOf(call)[0]);
+  if (call.type === 'NewExpression') return name !== 'Promise' || executorCanFail(argumentsOf(call)[0]);
   if (takesRejections(call)) return false;
+  const own = ownFunctionOf(call);
+  if (own) return depth >= MOST_NESTED_CALLS || functionCanFail(own, depth + 1);
+  if (name === 'resolve' && argumentsOf(call).some((value) => mayBePromise(value))) return true;
   if (name !== 'finally') return !builtInNamed(name).neverRejects;
   const earlier = callInChain(receiverOfCall(call) ?? call);
-  const isAfterLink = !!earlier && earlier !== call && builtInNamed(calleeName(earlier)).callbackResult === 'chained';
-  return isAfterLink ? callCanFail(earlier, () => true) : parentCanFail();
+  return earlier && earlier !== call && isChaining(calleeName(earlier)) ? callCanFail(earlier, depth) : parentCanFail();
+}
+
+/** Whether a call of it can throw, or give a promise that rejects. */
+export function functionCanFail(fn: Fn, depth = 0): boolean {
+  const returned = returnedBy(fn).filter((value) => mayBePromise(value) && valueCanFail(value));
+  // A `catch` never sees a promise fail that is returned without `await`.
+  return returned.length > 0 || ownNodesOf(fn).some((node) => isRisk(node, depth) && !tryAround(node));
+}
+
+function asyncStepCanFail({ fn, body, place }: Step): boolean {
+  const code = body ?? fn;
+  if (!code) return !isAppCode(place);
+  // For ES5 the body is a state machine, whose shape says little. It lists its `try` blocks, if it has any.
+  if (body && !body.generator) return !/\btrys\b|\bprev\b/.test(place.script?.text.slice(body.start, body.end) ?? '');
+  return functionCanFail(code);
+}
+
+function isRisk(node: Node, depth: number): boolean {
+  if (node.type === 'ThrowStatement') return true;
+  if (isPause(node)) return !('argument' in node && node.argument) || valueCanFail(node.argument);
+  return isCall(node) && !isCleanUp(node) && mayThrow(node, depth);
+}
+
+/** What is awaited today may be a stand-in, so only a chain that ends in a handler is taken to be safe. */
+function valueCanFail(value: Node): boolean {
+  const call = callInChain(value);
+  const isOfChain = !!call && (isChaining(calleeName(call)) || calleeName(call) === 'allSettled');
+  return !isOfChain || callCanFail(call);
+}
+
+/**
+ * Any code can throw, and to say so of all code would be noise. So this counts `JSON.parse(text)`, and a call into another
+ * file whose result is used or that is named for checking. It leaves out `setLoading(true);` and `logger.info(text);`.
+ */
+function mayThrow(call: Node, depth: number): boolean {
+  const name = calleeName(call) ?? '';
+  if (THROWING_BUILT_INS.test(name)) return true;
+  if (isOfPromise(call)) return false;
+  const own = ownFunctionOf(call);
+  if (own)
+    return (
+      !own.async &&
+      (depth >= MOST_NESTED_CALLS || ownNodesOf(own).some((node) => isRisk(node, depth + 1) && !tryAround(node)))
+    );
+  if (!isCall(call) || call.type === 'NewExpression' || isTag(call) || isPlainBuiltIn(call)) return false;
+  const isForChecking = [name, nameOf(rootOf(calleeOf(call))) ?? ''].some((one) => CHECKS.test(one));
+  return isForChecking || parentOf(call)?.type !== 'ExpressionStatement';
+}
+
+/** In `await work().catch(log)`, the chain's promise is judged, and not its calls. */
+function isOfPromise(call: Node): boolean {
+  const parent = parentOf(call) as Node;
+  const isLink = isChaining(calleeName(call)) || (!!callOf(parent) && isChaining(nameOf(parent)));
+  const isWaitedFor = ancestry(call).some((outer) => isPause(outer) && functionAround(outer) === functionAround(call));
+  const isReturned = parent.type === 'ReturnStatement' || isFunction(parent);
+  return isLink || isWaitedFor || isReturned || nameOf(receiverOfCall(call)) === 'Promise';
+}
+
+/** Code in a `catch` or a `finally` is there to deal with failures. */
+function isCleanUp(node: Node): boolean {
+  return ancestry(node).some((outer) => {
+    const parent = parentOf(outer);
+    return parent?.type === 'TryStatement' && parent.block !== outer && functionAround(outer) === functionAround(node);
+  });
+}
+
+function ownFunctionOf(call: Node): Fn | undefined {
+  const callee = calleeOf(call);
+  const value = callee.type === 'Identifier' ? valueOf(callee) : callee;
+  return isFunction(value) && !value.generator ? value : undefined;
 }
 
 function throws(handler: Node): boolean {
   return isFunction(handler) && ownNodesOf(handler).some(({ type }) => type === 'ThrowStatement');
 }
 
-/** `new Promise((resolve) => setTimeout(resolve, ms))` has no way to reject. */
+/** `new Promise((resolve) => setTimeout(resolve, ms))` has no way to reject. `resolve(load())` has. */
 function executorCanFail(argument: Node | undefined): boolean {
   const executor = argument?.type === 'Identifier' ? valueOf(argument) : argument;
   if (!isFunction(executor)) return true;
-  const [first, reject] = executor.params;
-  if (reject?.type === 'Identifier') return mentionsOf(reject).length > 1;
-  return !!reject || first?.type === 'RestElement';
+  const [resolve, reject] = executor.params;
+  if (resolve?.type === 'RestElement' || (reject && reject.type !== 'Identifier')) return true;
+  const resolvedWith =
+    resolve?.type === 'Identifier' ? mentionsOf(resolve).flatMap((use) => argumentsOf(callOf(use) ?? use)) : [];
+  if (resolvedWith.some((value) => mayBePromise(value) && valueCanFail(value))) return true;
+  return throws(executor) || (!!reject && mentionsOf(reject).some((use) => use !== reject && mayBeCalled(use)));
 }
 
-/** It cannot fail when every `await`, `throw` and returned promise is inside a `try` with a `catch`. */
-function asyncFunctionCanFail({ fn, body, place }: Step): boolean {
-  const code = body ?? fn;
-  if (!code) return !isAppCode(place);
-  // For ES5 the body is a state machine, whose shape says little. It lists its `try` blocks, if it has any.
-  if (body && !body.generator) return !/\btrys\b|\bprev\b/.test(place.script?.text.slice(body.start, body.end) ?? '');
-  return risksIn(code).some((node) => !tryAround(node));
+/** `deferred.reject = reject` leads nowhere when the file never reads that property, and other files cannot. */
+function mayBeCalled(use: Node, isThroughVariable = false): boolean {
+  const parent = parentOf(use) as Node;
+  const target = parent.type === 'AssignmentExpression' && parent.right === use ? parent.left : undefined;
+  if (target?.type === 'Identifier' && !isThroughVariable) {
+    const reads = mentionsOf(target).filter((other) => other !== target && !isDeclaredAt(other));
+    return reads.some((read) => mayBeCalled(read, true));
+  }
+  const holder = target ?? parent;
+  const key = holder.type === 'MemberExpression' || holder.type === 'Property' ? keyOf(holder) : undefined;
+  return !key || (holder.type === 'MemberExpression' && !target) || isKeyRead(use, key, target);
 }
 
-function risksIn(fn: Fn): Node[] {
-  const exits = ownNodesOf(fn).filter((node) => isPause(node) || node.type === 'ThrowStatement');
-  return [...exits, ...returnedBy(fn).filter((value) => mayBePromise(value))];
+function isDeclaredAt(mention: Node): boolean {
+  const parent = parentOf(mention);
+  return parent?.type === 'VariableDeclarator' && parent.id === mention;
+}
+
+function isKeyRead(node: Node, key: string, store?: Node): boolean {
+  const isExport = (one: Node) =>
+    one.type.startsWith('Export') || (one.type === 'Identifier' && one.name === 'exports');
+  const isTakenApart = (one: Node) =>
+    one.type === 'Property' && parentOf(one)?.type === 'ObjectPattern' && keyOf(one) === key;
+  return (
+    membersNamed(node, key).some((member) => member !== store) ||
+    descendants(programOf(node)).some((one) => isExport(one) || isTakenApart(one))
+  );
 }
 
 function mayBePromise(value: Node, isThroughVariable = false): boolean {

@@ -1,11 +1,21 @@
 // What a stack alone shows of a floating promise. Most end here, before any source is read or any parser is loaded.
 import { ownerOf } from '../source/owner';
 import type { RawFrame } from '../source/stack';
+import { isInMockingLibrary } from '../source/tests';
 import { builtInNamed } from './built-ins';
 
 export function isPlainlyQuiet(stack: RawFrame[]): boolean {
   const [top] = stack;
   const builtIn = top && !top.file ? top.functionName?.split('.').at(-1) : undefined;
-  const callers = stack.filter(({ isAsync }) => !isAsync);
-  return !!builtInNamed(builtIn).neverRejects || !callers.some(({ file }) => ownerOf(file) === 'app');
+  const files = new Set(stack.flatMap(({ file, isAsync }) => (file && !isAsync ? file : [])));
+  const own = [...files].filter((file) => ownerOf(file) === 'app');
+  // `Promise.resolve(1)` may be a test double's, if one file calls into another or into a mocking library.
+  const mayBeDouble = own.length > 1 || [...files].some(isInMockingLibrary);
+  return !own.length || (!!builtInNamed(builtIn).neverRejects && !mayBeDouble);
+}
+
+/** A spy calls `then` on the promise that it passes on, to record how it ends. */
+export function isSpysHandler(stack: RawFrame[]): boolean {
+  const [top, next] = stack;
+  return !!top?.functionName?.endsWith('then') && isInMockingLibrary(next?.file ?? '');
 }

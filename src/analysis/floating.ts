@@ -7,7 +7,7 @@ import type { Drop } from './site/drop';
 import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
 import { canFail } from './can-fail';
 import { takesRejections } from './handlers';
-import { isAssertions } from './site/shapes/vitest';
+import { isInPlaywright, isOfAssertion } from './site/shapes/assertions';
 import { isHandledInTime } from './flow/storage';
 import { stepsOf, type Trail } from './trail';
 
@@ -17,23 +17,29 @@ export interface Floater {
   parentPlaces: Place[];
   trail: Trail;
   drop: Drop;
+  /** A test double gave it to the application. The trail starts at the application's call. */
+  isFromDouble: boolean;
   /** A `then` or an `await` made it. */
   hasParent: boolean;
   /** It may have a handler that we did not see, or would have got one, so only a discarded call is certain. */
   needsProof: boolean;
+  /** In its turn, one realm awaited a promise of another, as Jest's sandbox and Node's own modules do. */
+  mayHaveUnseenHandler?: boolean;
   /** The script that the process was started with. */
   entry?: string;
 }
 
-const QUIET: ((floater: Floater) => boolean)[] = [
-  isNotTheApplications,
+type Rule = (floater: Floater) => boolean;
+
+const ALWAYS_QUIET: Rule[] = [isNotTheApplications, isVoided, endsInRejectionHandler];
+/** These do not apply to a test double's promise, nor to an assertion's. */
+const QUIET: Rule[] = [
   isEnginesOwn,
   isRuntimesOwn,
   isTestRunners,
   isUnproven,
-  isVoided,
-  endsInRejectionHandler,
   isThenOfThenable,
+  isWaitForEvent,
   isClosingCallOfEntry,
   ({ places, parentPlaces }) => !canFail(places, parentPlaces),
 ];
@@ -41,10 +47,26 @@ const QUIET: ((floater: Floater) => boolean)[] = [
 const PASS_VALUE_ON = new Set(['ChainExpression', 'LogicalExpression', 'ConditionalExpression', 'SequenceExpression']);
 
 export function isWorthReporting(floater: Floater): boolean {
-  const { trail, drop } = floater;
-  if (isAssertions(trail) && drop.step.fate?.outcome === 'discarded')
-    return !isNotTheApplications(floater) && !isVoided(floater);
+  const { places, drop, isFromDouble } = floater;
+  if (ALWAYS_QUIET.some((rule) => rule(floater))) return false;
+  // Such a promise has handlers that we do not see, so only the code can show that it is dropped.
+  if (isFromDouble || isOfAssertion(places)) return isPlainlyDropped(drop);
   return !QUIET.some((rule) => rule(floater));
+}
+
+function isPlainlyDropped({ kind, step: { call, fate } }: Drop): boolean {
+  if (kind === 'function' || !call || !fate) return kind === 'function';
+  return (
+    fate.outcome === 'discarded' ||
+    fate.outcome === 'stored' ||
+    (fate.outcome === 'late' && !isHandledInTime(call, fate))
+  );
+}
+
+/** Playwright's docs teach `const said = page.waitForEvent('console'); await act(); await said;`. */
+function isWaitForEvent({ places, drop: { step } }: Floater): boolean {
+  const isWait = step.fate?.outcome === 'late' && !!step.call && /^waitFor/.test(calleeName(step.call) ?? '');
+  return isWait && places.some(isInPlaywright);
 }
 
 /** The site is in a package, or there was no source to read. */
@@ -89,14 +111,17 @@ function isTestRunners({ trail }: Floater): boolean {
 }
 
 /** The code reads as if the promise were handled, and what we saw is not enough to overrule that. */
-function isUnproven({ drop, trail, places, needsProof }: Floater): boolean {
+function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: Floater): boolean {
   const { call, fate } = drop.step;
   if (needsProof && (drop.kind !== 'call' || fate?.outcome !== 'discarded')) return true;
+  const mayCrossRealms =
+    fate?.outcome === 'passed' || (framesOfNode(places).length > 0 && fate?.outcome !== 'discarded');
+  if (mayHaveUnseenHandler && mayCrossRealms) return true;
   // `for await` attaches its handlers without a promise hook.
   if (fate?.at?.type === 'ForOfStatement' && fate.at.await) return !call || !collectsResults(calleeName(call));
   const isMadeElsewhere = framesOfNode(places).length > 0 || stepsOf(trail)[0]?.place.owner === 'package';
   const readsAsHandled = !!call && !!fate && isHandledInTime(call, fate);
-  return isMadeElsewhere && (!!drop.inferred || readsAsHandled);
+  return isMadeElsewhere && ((!!drop.inferred && !drop.property) || readsAsHandled);
 }
 
 /** `request().catch(log)`, also where `request()` gives a thenable that passes the handler on. */
@@ -115,23 +140,28 @@ function isVoided({ trail: { last }, drop }: Floater): boolean {
   return isVoidOperand(last?.call) || isVoidOperand(drop.step.call);
 }
 
-function isVoidOperand(call: Node | undefined): boolean {
-  const user =
-    call &&
-    ancestry(call)
-      .slice(1)
-      .find(({ type }) => !PASS_VALUE_ON.has(type));
+/** What gets an expression's value, past the operators that only pass it on. */
+export function userOf(node: Node): Node | undefined {
+  return ancestry(node)
+    .slice(1)
+    .find(({ type }) => !PASS_VALUE_ON.has(type));
+}
+
+export function isVoidOperand(call: Node | undefined): boolean {
+  const user = call && userOf(call);
   return user?.type === 'UnaryExpression' && user.operator === 'void';
 }
 
 /** `main();` at the end of the entry script, also under an `if`. A crash there is what its author wants. */
 function isClosingCallOfEntry({ drop: { kind, step }, entry }: Floater): boolean {
-  const { call, place } = step;
-  if (kind !== 'call' || !call || place.raw.file !== entry || functionAround(call)) return false;
+  return kind === 'call' && !!step.call && step.place.raw.file === entry && isClosingCall(step.call);
+}
+
+export function isClosingCall(call: Node): boolean {
   const callee = calleeOf(call);
   const isBareCall = callee.type === 'Identifier' || isFunction(callee);
-  if (!isBareCall || parentOf(call)?.type !== 'ExpressionStatement') return false;
-  return closesScript(parentOf(call) as Node);
+  const statement = parentOf(call) as Node;
+  return isBareCall && !functionAround(call) && statement.type === 'ExpressionStatement' && closesScript(statement);
 }
 
 function closesScript(statement: Node): boolean {

@@ -2,6 +2,7 @@
 import { isSamePosition } from '../source/frames';
 import type { Frame, Kind, Report } from './report';
 import { adviceOn } from '../analysis/advice';
+import { NOT_FAILED_YET } from './deliver/text';
 import { describeReason, summarize } from './reason';
 import { createCache } from '../runtime/cache';
 
@@ -18,6 +19,7 @@ export type Verdict = Pick<
   | 'droppedAt'
   | 'returnedAt'
   | 'candidates'
+  | 'key'
 > & {
   /** What limits this verdict. It joins the report's notes. */
   note?: string;
@@ -66,7 +68,7 @@ export function assemble(parts: Parts, portableName: (file: string) => string): 
     sharedStack: made.length - inMade > thrown.length - inThrown ? made.slice(inMade) : thrown.slice(inThrown),
     fingerprint: fingerprintOf(parts, portableName),
     count: 1,
-    description: describeReason(reason),
+    description: kind === 'floating' ? NOT_FAILED_YET : describeReason(reason),
     notes: note ? [...notes, note] : [...notes],
   };
 }

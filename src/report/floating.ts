@@ -1,17 +1,20 @@
 // The report on a promise that has not failed, and has no handler.
-import { chooseSite } from '../analysis/site/choose';
-import { isDrop } from '../analysis/site/drop';
 import { isWorthReporting, type Floater } from '../analysis/floating';
+import { chooseSite } from '../analysis/site/choose';
+import { isDrop, type Drop } from '../analysis/site/drop';
+import { trailFromDouble } from '../analysis/site/shapes/doubles';
 import { trailOf } from '../analysis/trail';
 import type { Host } from '../source/host';
-import { framesOf, placesOf } from '../source/place';
+import { framesOf, movePlace, placesOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
+import { isSetAsideByComment } from '../source/suppression';
+import { isTestPath } from '../source/tests';
+import { statementAround } from '../syntax/tree';
 import { assemble } from './assemble';
-import { NOT_FAILED_YET } from './deliver/text';
 import type { Report } from './report';
-import { verdictOnDrop } from './site';
+import { nodeOf, siteOf, verdictOnDrop } from './site';
 
-export interface Floating extends Pick<Floater, 'hasParent' | 'needsProof' | 'entry'> {
+export interface Floating extends Pick<Floater, 'hasParent' | 'needsProof' | 'mayHaveUnseenHandler' | 'entry'> {
   stack: RawFrame[];
   truncated: boolean;
   parentStack: RawFrame[];
@@ -19,18 +22,45 @@ export interface Floating extends Pick<Floater, 'hasParent' | 'needsProof' | 'en
   isForked: boolean;
 }
 
+export interface Finding {
+  report: Report;
+  /** A comment in the source sets it aside. */
+  isCommentedOut: boolean;
+}
+
 /** Gives nothing for a promise that is not worth a report. */
-export function explainFloating(floating: Floating, host: Host): Report | undefined {
+export function explainFloating(floating: Floating, host: Host): Finding | undefined {
   const places = placesOf(floating.stack, host);
-  const trail = trailOf(places, floating.truncated);
+  const isTest = ({ frame }: Place) => isTestPath(host.portableName(frame.file));
+  const fromDouble = trailFromDouble(places, isTest, floating.truncated);
+  const trail = fromDouble ?? trailOf(places, floating.truncated);
   const drop = chooseSite({ places, trail, earlier: [], thrown: [] });
+  if (!isDrop(drop)) return;
+  const isFromDouble = !!fromDouble && !isTest(drop.step.place);
   const parentPlaces = placesOf(floating.parentStack, host);
-  if (!isDrop(drop) || !isWorthReporting({ ...floating, places, parentPlaces, trail, drop })) return;
-  const verdict = verdictOnDrop(drop, { forked: floating.isForked }, undefined, host);
+  if (
+    !isWorthReporting({
+      ...floating,
+      places,
+      parentPlaces,
+      trail: isFromDouble ? trail : trailOf(places, floating.truncated),
+      drop,
+      isFromDouble,
+    })
+  )
+    return;
+  const verdict = verdictOnDrop(drop, { forked: floating.isForked }, undefined, host, true);
   if (!verdict.site) return;
   const report = assemble(
     { kind: 'floating', reason: undefined, verdict, made: framesOf(places), thrown: [] },
     host.portableName,
   );
-  return { ...report, description: NOT_FAILED_YET };
+  return { report, isCommentedOut: hasComment(drop, host) };
+}
+
+function hasComment(drop: Drop, host: Host): boolean {
+  const { frame, source = host.readSource?.(frame.file) } = siteOf(drop);
+  const node = nodeOf(drop);
+  const start = node && movePlace(drop.step.place, statementAround(node).start).frame;
+  return !!source && isSetAsideByComment(source, [frame.line, start?.file === frame.file ? start.line : frame.line]);
 }

@@ -1,3 +1,4 @@
+import { FLOATING } from '../syntax/tag-names';
 import type { Logger, Frame, Report } from './report';
 
 export type IgnoreRule = string | RegExp | ((report: Report) => boolean);
@@ -18,7 +19,7 @@ export interface Options {
   swallowed?: boolean;
   /** Capture nothing until the first unhandled rejection, then trace for a while. */
   standby?: boolean;
-  /** Node, with hooks: report each promise that has no handler when its turn ends, though it has not failed. */
+  /** Report each promise that is left with no handler, though it has not failed. */
   floating?: boolean;
   /** Node: a run with findings exits 1. */
   fail?: boolean;
@@ -38,7 +39,7 @@ export type OptionName = keyof Options;
 export type Settings = Options & { depth: number };
 
 /** What a tracer may lack. */
-export type Need = 'node' | 'hooks';
+export type Need = 'node' | 'hooks' | 'floatingTags';
 
 interface Declaration {
   needs?: Need[];
@@ -53,6 +54,7 @@ export const DEFAULTS: Settings = { depth: 12 };
 const WITHOUT: Record<Need, string> = {
   node: 'works in Node only.',
   hooks: 'does nothing with tags alone, since it needs hooks. Use trace-dangling/register.',
+  floatingTags: 'does nothing here. It needs the CLI, or the Vite or webpack plugin in development.',
 };
 
 const SWITCH: Declaration = {
@@ -82,7 +84,7 @@ export const DECLARATIONS: Record<OptionName, Declaration> = {
   pending: { ...SWITCH, needs: ['node', 'hooks'] },
   swallowed: { ...SWITCH, needs: ['hooks'] },
   standby: { ...SWITCH, needs: ['hooks'] },
-  floating: { ...SWITCH, needs: ['node', 'hooks'] },
+  floating: { ...SWITCH, needs: ['floatingTags'] },
   fail: { ...SWITCH, needs: ['node'] },
   debug: SWITCH,
 };
@@ -93,8 +95,9 @@ export function isSwitch(name: OptionName): boolean {
 
 /** A warning for each option that is set, and that a tracer which `lacks` these cannot follow. */
 export function warningsOn(settings: Settings, lacks: Need[]): string[] {
+  const lacking = FLOATING in globalThis ? lacks : [...lacks, 'floatingTags'];
   return (Object.keys(DECLARATIONS) as OptionName[]).flatMap((name) => {
-    const missing = DECLARATIONS[name].needs?.find((need) => lacks.includes(need));
+    const missing = DECLARATIONS[name].needs?.find((need) => lacking.includes(need));
     const isSet = !!settings[name] && settings[name] !== DEFAULTS[name];
     return missing && isSet ? `trace-dangling: ${name} ${WITHOUT[missing]}` : [];
   });

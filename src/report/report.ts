@@ -21,6 +21,8 @@ export interface Report {
   sharedStack: Frame[];
   /** It is the same for the same site, across runs and machines. */
   fingerprint: string;
+  /** It names the same site across edits, by its file, the functions around it and its callee. */
+  key?: string;
   /** Reports of this kind and fingerprint so far, this one included. */
   count: number;
   /** The reason as text, with its code, causes and members. */

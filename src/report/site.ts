@@ -4,16 +4,23 @@ import type { Host } from '../source/host';
 import { isAppCode, movePlace, packageAt, type Place } from '../source/place';
 import { placeOfCall, placeOfFunction } from '../source/original';
 import type { Frame } from './report';
+import { keyAt, keyOf } from '../analysis/key';
 import { adviceOn } from '../analysis/advice';
 import { NO_SITE, noSiteBecause, verdictOnUnmappedCall, type Verdict } from './assemble';
 import { codeFrame } from '../source/code-frame';
 import { classify, type Parent } from '../analysis/patterns';
-import { parentOf } from '../syntax/tree';
+import { parentOf, type Node } from '../syntax/tree';
 
 const IN_GENERATED_CODE =
   'The source map gives the drop to code that a tool wrote. Build without minifying to find the line.';
 
-export function verdictOnDrop(drop: Drop, parent: Parent, calledFrom: Frame | undefined, host: Host): Verdict {
+export function verdictOnDrop(
+  drop: Drop,
+  parent: Parent,
+  calledFrom: Frame | undefined,
+  host: Host,
+  isFloating = false,
+): Verdict {
   const site = siteOf(drop);
   if (site.owner !== drop.step.place.owner && !isAppCode(site)) return noSiteBecause(IN_GENERATED_CODE);
   const diagnosis = classify(drop, parent);
@@ -23,7 +30,8 @@ export function verdictOnDrop(drop: Drop, parent: Parent, calledFrom: Frame | un
     dropper?.place.owner === 'package' && siteOf({ kind: dropper.call ? 'call' : 'function', step: dropper });
   return {
     ...verdictAt(site, calledFrom, host),
-    ...adviceOn(diagnosis),
+    key: keyOf(nodeOf(drop), drop.step.place, host.portableName(site.frame.file)),
+    ...adviceOn({ ...diagnosis, isFloating }),
     ...(droppedAt && { droppedAt: droppedAt.frame }),
     ...(droppedAt && calledFrom && { calledFrom }),
     inferred: !!drop.inferred,
@@ -39,9 +47,14 @@ export function verdictAt(place: Place, calledFrom: Frame | undefined, host: Hos
   return {
     ...NO_SITE,
     site: frame,
+    key: keyAt(place, host.portableName(frame.file)),
     codeFrame: source && codeFrame(above + before + source, frame),
     ...(owner === 'package' && { pattern: 'in-dependency', dependency: packageAt(place), calledFrom }),
   };
+}
+
+export function nodeOf({ kind, step }: Pick<Drop, 'kind' | 'step'>): Node | undefined {
+  return kind === 'call' ? step.call : step.fn;
 }
 
 /** The callee's name or the function's first token, so that every engine gives the same column. */

@@ -10,3 +10,9 @@ export const MODULE_SOURCE = String.raw`(?:${SCRIPT}|\.(?:vue|svelte|astro|marko
 export function endingIn(extension: string): RegExp {
   return new RegExp(`${extension}$`);
 }
+
+/** Bun and most bundlers allow JSX in a `.js` file. */
+export function dialectOfFile(path: string): 'ts' | 'tsx' | undefined {
+  if (/\.[cm]js$/.test(path)) return;
+  return /\.[cm]?ts$/.test(path) ? 'ts' : 'tsx';
+}

@@ -1,5 +1,7 @@
 /** The global function that tagged code calls, when it exists. */
 export const RUNTIME = '$traceDangling$';
+/** The global that the tags for `floating` call. Those are never in a production build, so no later runtime need read them. */
+export const FLOATING = '$traceDangling$floating';
 /** The globals that tags of version 1 call. */
 export const OLD_STAMP = '$td';
 export const OLD_FAILED = '$tf';

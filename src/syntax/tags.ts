@@ -1,14 +1,14 @@
 // How tags look in code, so that the analysis can see through them and the tagger adds no second one.
 import { descendants, parentOf, type Node } from './tree';
-import { OLD_FAILED, OLD_STAMP, RUNTIME } from './tag-names';
+import { FLOATING, OLD_FAILED, OLD_STAMP, RUNTIME } from './tag-names';
 
 const PARTS_OF_TEST = new Set(['UnaryExpression', 'BinaryExpression', 'LogicalExpression', 'ConditionalExpression']);
 
 export function namesRuntime(node: Node): boolean {
-  if (node.type === 'Identifier') return node.name === RUNTIME;
+  if (node.type === 'Identifier') return node.name === RUNTIME || node.name === FLOATING;
   if (node.type !== 'MemberExpression' || node.object.type !== 'Identifier') return false;
   const isOld = node.property.type === 'Identifier' && [OLD_STAMP, OLD_FAILED].includes(node.property.name);
-  return node.object.name === RUNTIME || (node.object.name === 'globalThis' && isOld);
+  return namesRuntime(node.object) || (node.object.name === 'globalThis' && isOld);
 }
 
 /** Whether this call is part of a tag. Each such call gives its first argument back. */

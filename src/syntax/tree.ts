@@ -32,6 +32,10 @@ export function closestAncestor<T extends Node>(node: Node, test: (node: Node) =
   for (let at: Node | undefined = node; at; at = parentOf(at)) if (test(at)) return at;
 }
 
+export function statementAround(node: Node): Node {
+  return ancestry(node).find(({ type }) => /(Statement|Declaration)$/.test(type)) ?? node;
+}
+
 export function programOf(node: Node): Program {
   return closestAncestor(node, (at) => at.type === 'Program') as Program;
 }

@@ -104,3 +104,23 @@ export function decodeTag(text: string): Tag | undefined {
   const site = { file, line: Number(line), column: Number(column) };
   return { role: role as Role, mistake, name, site, isGenerated: !!star };
 }
+
+/** What a tag for `floating` says. It is written as JSON. */
+export interface FloatingTag {
+  /** The usual tag of the same place. */
+  tag: string;
+  key: string;
+  isCommentedOut: boolean;
+  /** It is a `main();` at the end of its file. */
+  isClosing: boolean;
+}
+
+/** The global that those tags call. */
+export interface FloatingRuntime {
+  /** Gets what a discarded call gave. `before` is what `entries` was before that call. */
+  (value: unknown, tag: string, before: number): unknown;
+  /** Counts the calls of `enter`. */
+  entries: number;
+  /** A function that gives a promise has begun. With `tag`, nothing will wait for that promise. */
+  enter(canFail: boolean, tag?: string): void;
+}

@@ -14,9 +14,9 @@ const texts = ({ printed }) => printed.map((values) => values.at(-1));
 const library = (file) => readFileSync(path.join(MODULES, file), 'utf8');
 
 inEachEngine((it) => {
-  it('floating says that it needs Node’s hooks', async (site) => {
+  it('floating says that it needs a plugin', async (site) => {
     const { printed } = await site.load(site.tracer('crossorigin data-floating'), (seen) => seen.printed.length);
-    assert.match(printed.join(), /floating works in Node only/);
+    assert.match(printed.join(), /floating does nothing here/);
   });
 
   it('sets two globals, and unregister undoes every patch', async (site) => {

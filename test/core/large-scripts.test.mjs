@@ -35,14 +35,14 @@ test('a skeleton gives each call the ancestors that the whole tree gives it', ()
     assert.deepEqual(shapeOf(core.nodeAt(skeleton, offset)), shapeOf(call));
     assert.ok(core.descendants(skeleton).length < core.descendants(whole).length / 2);
   }
-  assert.ok(script.braces.opens.length > 5000);
+  assert.ok(script.braces.opens.length > 1000);
 });
 
 test('a scan can pause often, and is done only once', () => {
   const script = { text };
-  assert.ok(runToEnd(core.scan(script)).pauses > 20);
+  assert.ok(runToEnd(core.scan(script)).pauses > 10);
   const { braces } = script;
-  for (const offset of [1000, 300_000, 600_000]) core.treeAround(script, offset, 'again.js');
+  for (const offset of [1000, 100_000, 200_000]) core.treeAround(script, offset, 'again.js');
   assert.equal(script.braces, braces);
   assert.equal(runToEnd(core.scan(script)).pauses, 0);
 });

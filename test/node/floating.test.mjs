@@ -100,7 +100,10 @@ test('fail makes a run with findings exit 1, and keeps a code that is a failure 
 });
 
 test('from tags alone, it says that it needs hooks', async () => {
-  assert.match((await node(['--require', TAGS, '-e', ''], { env })).stderr, /floating does nothing with tags alone/);
+  assert.match(
+    (await node(['--require', TAGS, '-e', ''], { env })).stderr,
+    /floating does nothing here. It needs the CLI/,
+  );
 });
 
 test('memory grows with the number of sites, and not of promises', async () => {

@@ -11,6 +11,7 @@ import { isAppFile } from '../app-files';
 import { ownMapOf } from '../own-map';
 import type { Module } from '../module';
 import { cached } from './cache';
+import { IS_FLOATING } from './floating';
 import { hasRoomToTag } from './room';
 
 /** A checksum of our sources, which the build fills in. */
@@ -40,8 +41,8 @@ export function tagAtLoad(code: string, file: string, dialect?: Dialect): string
     if (!mapUrl && hasTags(code)) return code;
     // An inline map is part of the code.
     const map = mapUrl?.startsWith('data:') ? undefined : orNothing(() => ownMapOf(file, code)?.json);
-    const inputs = [BUILD_ID, file, portableName(file, root), dialect ?? '', map ?? '', code];
-    const tagged = cached(inputs, () => tag({ code, file, root, dialect }, map));
+    const inputs = [BUILD_ID, file, portableName(file, root), dialect ?? '', String(IS_FLOATING), map ?? '', code];
+    const tagged = cached(inputs, () => tag({ code, file, root, dialect, floating: IS_FLOATING }, map));
     if (tagged === MINIFIED) throw new Refusal('it is minified, and its source map on the disk would no longer fit');
     return tagged || code;
   } catch (error) {

@@ -1,8 +1,9 @@
 // The two addresses that the plugin adds to the dev server.
 import { isIP } from 'node:net';
 import type { Options } from '../../../src/report/options';
-import { receiveReport, type Display } from './dev-reports';
-import { CLASSIC_RUNTIME_PATH, classicRuntime, REPORT_PATH } from './runtime-module';
+import { receiveReport, REPORT_PATH } from '../dev-reports';
+import { show, type Display } from './overlay';
+import { CLASSIC_RUNTIME_PATH, classicRuntime } from './runtime-module';
 import type { Middleware, ResolvedConfig } from './types';
 
 export function endpoints(display: Display, options: Options): Middleware {
@@ -12,7 +13,7 @@ export function endpoints(display: Display, options: Options): Middleware {
     const asksFor = (path: string) => request.url?.endsWith(`/${path}`);
     if (!asksFor(REPORT_PATH) && !asksFor(CLASSIC_RUNTIME_PATH)) return next();
     if (!isAllowedHost(request.headers.host, config)) return void response.writeHead(403).end();
-    if (asksFor(REPORT_PATH)) return receiveReport(display, request, response);
+    if (asksFor(REPORT_PATH)) return receiveReport(request, response, (sent) => show(display, sent));
     response.writeHead(200, { 'content-type': 'text/javascript; charset=utf-8' });
     response.end(classicRuntime(options, config.base));
   };

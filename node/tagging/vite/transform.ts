@@ -40,9 +40,7 @@ export function taggingPlugin(state: State, isForWorker = false): { name: string
     },
     transform(this: PluginContext, code: string, id: string) {
       const { config } = state;
-      return config && isAppModule(id) && !hasTags(code)
-        ? transform(this, { code, id, config }, state.sources)
-        : undefined;
+      return config && isAppModule(id) && !hasTags(code) ? transform(this, { code, id, config }, state) : undefined;
     },
     // This comes first, so that the runtime is lowered and minified with the rest of its chunk.
     renderChunk: {
@@ -71,7 +69,7 @@ interface Request {
   config: ResolvedConfig;
 }
 
-async function transform(context: PluginContext, request: Request, sources: State['sources']) {
+async function transform(context: PluginContext, request: Request, { sources, options }: State) {
   const { code, id, config } = request;
   const file = fileOf(id);
   const isBuild = config.command === 'build';
@@ -79,7 +77,7 @@ async function transform(context: PluginContext, request: Request, sources: Stat
     // In a build, Vite's map of an inline script counts from the start of the script.
     const map = INLINE_MODULE.test(id) ? undefined : context.getCombinedSourcemap();
     const resolve = async (wanted: string) => !isBuild || context.resolve(wanted, id);
-    const tagged = await tagForBundler({ code, file, map, root: config.root }, resolve);
+    const tagged = await tagForBundler({ code, file, map, root: config.root, floating: options.floating }, resolve);
     for (const [name, path] of tagged.sources) sources.set(name, path);
     if (isBuild && !tagged.tags) return;
     return { code: isBuild ? tagged.code : importingRuntime(request, tagged), map: tagged.map().toString() };

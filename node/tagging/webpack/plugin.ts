@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import type { Options } from '../../../src/report/options';
 import { notify } from '../../platform/notify';
 import { isAppFile } from '../app-files';
+import { optionsFor } from '../plugin-options';
 import { isAtLeast, OLDEST } from '../versions';
+import { takeReports } from './dev-server';
 import { askForMaps, CODE, NOT_CODE } from './maps';
 import { embedRuntime } from './runtime';
 import type { Compiler, LoaderOptions } from './types';
@@ -28,7 +30,8 @@ export function applyToCompiler(compiler: Compiler, build: Build): void {
       );
     }
     askForMaps(compiler);
-    const options: LoaderOptions = { isQuiet: !!build.isNext };
+    const forRuntime = optionsFor(build.options, compiler.options.mode === 'development');
+    const options: LoaderOptions = { isQuiet: !!build.isNext, floating: !!forRuntime.floating };
     compiler.options.module.rules.push({
       test: CODE,
       resourceQuery: { not: [NOT_CODE] },
@@ -36,7 +39,7 @@ export function applyToCompiler(compiler: Compiler, build: Build): void {
       enforce: 'post',
       use: { loader: join(__dirname, 'webpack-loader.cjs'), options },
     });
-    embedRuntime(compiler, build);
+    embedRuntime(compiler, { ...build, options: forRuntime }, forRuntime.floating && takeReports(compiler));
   });
 }
 

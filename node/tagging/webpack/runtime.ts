@@ -1,10 +1,14 @@
 // Puts the tags runtime beside the bundler's own runtime, which each entry point and each worker has.
-import { embeddedRuntime, type Platform } from '../embedded';
+import { developmentRuntime, embeddedRuntime, type Platform } from '../embedded';
 import type { Build } from './plugin';
 import type { Chunk, Compiler } from './types';
 
-export function embedRuntime(compiler: Compiler, { options, isNext }: Build): void {
-  const code = embeddedRuntime(options, platformOf(compiler));
+/** `reportPath` is where a dev server takes reports. */
+export function embedRuntime(compiler: Compiler, { options, isNext }: Build, reportPath?: string | false): void {
+  const platform = platformOf(compiler);
+  const code = options.floating
+    ? developmentRuntime(options, platform, reportPath || undefined)
+    : embeddedRuntime(options, platform);
 
   class TagsRuntime extends compiler.webpack.RuntimeModule {
     generate(): string {

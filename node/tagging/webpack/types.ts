@@ -1,5 +1,13 @@
 // The parts of webpack's and Rspack's API that the plugin uses. They spare our types an import of either.
 
+import type { IncomingMessage, ServerResponse } from 'node:http';
+
+export interface Middleware {
+  name?: string;
+  path: string;
+  middleware(request: IncomingMessage, response: ServerResponse): void;
+}
+
 interface Hook<T> {
   tap(name: string, listener: (value: T) => void): void;
 }
@@ -26,6 +34,7 @@ export interface Compiler {
   options: {
     name?: string;
     mode?: string;
+    devServer?: false | { setupMiddlewares?(given: Middleware[], server: unknown): Middleware[] };
     devtool?: string | false;
     plugins: ({ name?: string } | undefined)[];
     entry: Record<string, EntryOptions> | (() => unknown);
@@ -47,6 +56,7 @@ export interface Compiler {
 export interface LoaderOptions {
   /** Say nothing of a module that is left without tags. */
   isQuiet: boolean;
+  floating: boolean;
 }
 
 export interface LoaderContext {

@@ -36,6 +36,8 @@ let PrivateError: ErrorConstructor;
 let watchedPrototype: unknown;
 let speciesWasRead = false;
 let running: Origin | undefined;
+/** The wrapper of an `await` whose job is calling a thenable. */
+let callingThenable: Origin | undefined;
 let runningStep: AsyncStep | undefined;
 let job = 0;
 
@@ -61,6 +63,7 @@ function init(promise: object, parent: object | undefined): void {
   // What a hook throws is an uncaught exception, and on a nearly full stack any call can throw.
   try {
     if (running === undefined) capturing.newcomers?.noticeTurn();
+    else if (parent === undefined && running === callingThenable) capturing.newcomers?.noticeUnseenHandler();
     const origin = new Origin();
     const isThen = speciesWasRead;
     speciesWasRead = false;
@@ -101,7 +104,8 @@ function before(promise: object): void {
   if (origin === undefined || origin === FINISHED) return;
   if (origin.phase === Phase.New && origin.parent !== undefined) {
     // A reaction runs only after its parent has settled. Any earlier job is a wrapper's, which calls a thenable.
-    if (origin.parentOrigin !== undefined && origin.parentOrigin.phase !== Phase.Resolved) detachWrapper(origin);
+    if (origin.parentOrigin !== undefined && origin.parentOrigin.phase !== Phase.Resolved)
+      detachWrapper((callingThenable = origin));
     // After its first reaction, the parent's record lives only as long as a history refers to it.
     else OriginField.replace(origin.parent, FINISHED);
   }
@@ -120,7 +124,7 @@ function detachWrapper(wrapper: Origin): void {
 }
 
 function after(): void {
-  running = runningStep = undefined;
+  running = runningStep = callingThenable = undefined;
 }
 
 function settled(promise: object): void {

@@ -1,6 +1,6 @@
 // For `floating`: keeps the promises that this turn made, and picks out those with no handler when it ends.
 // It runs inside the hooks, so it only sorts them. They are analysed afterwards.
-import { setImmediate } from '../../platform/clock';
+import { setImmediate, setTimeout } from '../../platform/clock';
 import { loopTurn } from '../../platform/loop';
 import type { Origin } from './origin';
 import { sitesOf, type Stack } from './stacks';
@@ -14,6 +14,10 @@ export interface Newcomer {
   hasParent: boolean;
   parent?: Origin;
   parentStack?: Stack;
+  /** At the end of its turn, something else waited for its parent too. */
+  isForked: boolean;
+  /** In its turn, some promise got a handler that the hooks could not place. */
+  mayHaveUnseenHandler?: boolean;
   /** Its turn was cut short by `process.exit()` or a crash. */
   isCutShort?: boolean;
 }
@@ -22,6 +26,8 @@ export interface Newcomers {
   add(promise: object, origin: Origin): void;
   /** This is called outside microtasks, where a new turn may have begun. */
   noticeTurn(): void;
+  /** While the debugger is on, V8 does not say which promise of another realm an `await` is for. */
+  noticeUnseenHandler(): void;
   /** Ends the turn, and gives the floating promises whose stacks have not been seen before. */
   take(isCutShort?: boolean): Newcomer[];
 }
@@ -33,14 +39,16 @@ const BETWEEN_THINNING = 256;
 const MOST_PER_STACK = 8;
 const MOST_STACKS = 50_000;
 
-/** `afterTurn` runs soon after each turn that made a promise. */
-export function createNewcomers(afterTurn: () => void): Newcomers {
+/** `afterTurn` runs soon after each turn that made a promise. `isUrgent`: the thread may be ended while it is idle. */
+export function createNewcomers(afterTurn: () => void, isUrgent: boolean): Newcomers {
   const seen = new Set<string>();
   let inTurn: Newcomer[] = [];
   let floating: Newcomer[] = [];
   let limit = MOST_IN_TURN;
   let turn = { loop: 0, timer: undefined as object | undefined };
+  let mayHaveUnseenHandler = false;
   let isScheduled = false;
+  let waker: NodeJS.Timeout | undefined;
 
   function endTurn(isCutShort?: boolean): void {
     for (const newcomer of inTurn.filter(hasNoHandler)) {
@@ -48,9 +56,10 @@ export function createNewcomers(afterTurn: () => void): Newcomers {
       if (seen.has(key)) continue;
       if (seen.size >= MOST_STACKS) seen.clear();
       seen.add(key);
-      floating.push({ ...newcomer, isCutShort });
+      floating.push({ ...newcomer, isCutShort, mayHaveUnseenHandler, isForked: (newcomer.parent?.branches ?? 0) > 1 });
     }
     inTurn = [];
+    mayHaveUnseenHandler = false;
     limit = MOST_IN_TURN;
   }
 
@@ -90,13 +99,17 @@ export function createNewcomers(afterTurn: () => void): Newcomers {
         hasParent: !!origin.parent,
         parent,
         parentStack: parent?.stack,
+        isForked: false,
       });
       if (inTurn.length > limit) thinOut();
       if (isScheduled) return;
       isScheduled = true;
       setImmediate(runAfterTurn).unref();
+      // An immediate that keeps nothing running does not wake an idle loop. Such a timer does.
+      if (isUrgent) (waker ??= setTimeout(() => {}, 1).unref()).refresh();
     },
     noticeTurn,
+    noticeUnseenHandler: () => void (mayHaveUnseenHandler = true),
     take(isCutShort) {
       noticeTurn();
       endTurn(isCutShort);

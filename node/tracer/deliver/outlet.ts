@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { peek } from '../../../src/runtime/attempt';
 import { createReporter } from '../../../src/report/deliver/reporter';
+import type { Finding } from '../../../src/report/floating';
 import type { Options } from '../../../src/report/options';
 import type { Logger, Report } from '../../../src/report/report';
 import { stateOf } from '../observe/state';
@@ -8,7 +9,7 @@ import { reportForProgram } from '../../platform/program';
 import { hold } from './hold';
 import { appendReport } from './json-file';
 import { print, style } from './terminal';
-import { IS_UNDER_CLI, tellCli } from './run-file';
+import { IS_UNDER_CLI, tellCli, tellFinding } from './run-file';
 
 /** Async logger calls that are remembered until they finish. */
 const MOST_UNFINISHED = 100;
@@ -17,7 +18,11 @@ let logger = hold<Logger | undefined>(undefined);
 let ignore = [] as (() => Options['ignore'])[];
 let hasIgnoreInCode = false;
 let json: string | undefined;
-let outcome: 'told the CLI' | 'has findings' | undefined;
+let isFailing = false;
+/** The kinds of report, the entries of `ignore` and the findings that have been passed on. */
+const told = new Set<string>();
+const ignoredBy = new Set<string>();
+const delivered = new Set<string>();
 /** The findings that the CLI will print. */
 const collected = new WeakSet<Report>();
 const unfinished = new Map<Promise<unknown>, () => void>();
@@ -29,11 +34,18 @@ export const reporter = createReporter({
   copyForProgram: reportForProgram,
   ignore: () => ignore.flatMap((rule) => rule() ?? []),
   isCollected: (report) => collected.has(report),
+  noteIgnored(report, rule) {
+    if (report.kind === 'floating') tellFinding(report, 'ignore');
+    if (!ignoredBy.has(String(rule)) && tellCli({ type: 'ignored', rule: String(rule) })) ignoredBy.add(String(rule));
+  },
   record(report) {
-    const { kind, site, pattern, advice, codeFrame } = report;
-    if (kind === 'floating' && tellCli({ type: 'finding', site, pattern, advice, codeFrame })) collected.add(report);
+    const { kind } = report;
     // The CLI sets the exit code itself, so that a test runner's own verdict stays.
-    if (kind !== 'handled-late') outcome ??= tellCli({ type: 'report' }) ? 'told the CLI' : 'has findings';
+    if (kind === 'floating' && tellFinding(report)) collected.add(report);
+    else if (kind !== 'handled-late' && !told.has(kind)) {
+      told.add(kind);
+      isFailing ||= kind === 'floating' || !tellCli({ type: 'report', kind });
+    }
     try {
       if (json) appendReport(json, report);
     } catch (error) {
@@ -48,6 +60,14 @@ export const reporter = createReporter({
   },
 });
 
+/** Each site is reported once. */
+export function deliverFinding({ report, isCommentedOut }: Finding): void {
+  if (delivered.has(report.fingerprint)) return;
+  delivered.add(report.fingerprint);
+  if (isCommentedOut) tellFinding(report, 'comment');
+  else reporter.deliver(report);
+}
+
 export function useLogger(chosen?: Logger): void {
   logger = hold(chosen);
 }
@@ -58,7 +78,7 @@ export function hasLogger(): boolean {
 
 /** Whether `fail` must make this process exit 1. */
 export function hasFindings(): boolean {
-  return outcome === 'has findings';
+  return isFailing;
 }
 
 /** The CLI knows the variables and flags, and cannot call a logger or follow rules that were given in code. */

@@ -1,27 +1,36 @@
-// Under `trace-dangling --floating`, every process and worker adds its findings to one file, which the CLI prints at the end.
+// Under `trace-dangling --floating`, every process and worker adds what it finds to one file, which the CLI reads at the end.
 import fs from 'node:fs';
 import type { Floating } from '../../../src/report/floating';
 import type { Report } from '../../../src/report/report';
 import { orNothing } from '../../../src/runtime/attempt';
 import { nodeModule } from '../../platform/builtin';
 import { IS_LAUNCHER } from '../../platform/launchers';
-import { readableEnvironment } from '../../platform/runtime';
+import { isDenied, readableEnvironment } from '../../platform/runtime';
 import type { EngineScript } from '../sources/engine-scripts';
 import type { Writer } from './json-file';
 
 /** It is no option, so it does not start as their variables do. */
 export const RUN_FILE_VARIABLE = '__TRACE_DANGLING_RUN';
 
-export type Finding = Pick<Report, 'site' | 'pattern' | 'advice' | 'codeFrame'>;
+/** What the CLI needs of a finding. */
+export type Listed = Pick<Report, 'site' | 'key' | 'pattern' | 'advice' | 'codeFrame'> & {
+  setAsideBy?: 'comment' | 'ignore';
+};
 
 /** One JSON line of the file. */
 export type Entry =
-  /** A process is being traced. */
-  | { type: 'process' }
-  /** Something was reported, which `fail` counts. */
-  | { type: 'report' }
-  /** A finding that a process has analysed itself, for its logger. */
-  | ({ type: 'finding' } & Finding)
+  /** A process or a worker is being traced. One that is killed never says that it has ended. */
+  | { type: 'began' | 'ended'; id: string; isWorker: boolean }
+  /** Something other than a finding was reported, which `fail` counts. */
+  | { type: 'report'; kind: Report['kind'] }
+  /** A floating promise could not be analysed. */
+  | { type: 'unread' }
+  /** This entry of `ignore` matched a report. */
+  | { type: 'ignored'; rule: string }
+  /** A page that a test opened, or that sent a finding. Without floating tags, nothing in it is checked. */
+  | { type: 'page'; origin: string; isChecked: boolean }
+  /** A finding that was made from tags, or that a process has analysed itself, for its logger. */
+  | ({ type: 'finding' } & Listed)
   /** A promise that floated, for the CLI to analyse. `json` and `ignore` are the process's options. */
   | { type: 'floating'; floating: Floating; json?: string; ignore?: string; writer: Writer }
   /** Code that may exist only in a process's memory. */
@@ -29,11 +38,11 @@ export type Entry =
 
 // Built-ins are taken at load, before a test can mock the one or change the other.
 const { appendFileSync } = fs;
-const runFile = readableEnvironment()[RUN_FILE_VARIABLE];
+const runFile = isDenied('write') ? undefined : readableEnvironment()[RUN_FILE_VARIABLE];
 
 export const IS_UNDER_CLI = !!runFile;
 
-let isAnnounced = false;
+let announced: { id: string; isWorker: boolean } | undefined;
 
 /** Gives false when there is no such file, or it cannot be written. The process must then speak for itself. */
 export function tellCli(entry: Entry): boolean {
@@ -43,8 +52,23 @@ export function tellCli(entry: Entry): boolean {
   return !!runFile && !!orNothing(() => (appendFileSync(runFile, `${JSON.stringify(entry)}\n`, { flag }), true));
 }
 
+export function tellFinding(
+  { site, key, pattern, advice, codeFrame }: Listed,
+  setAsideBy?: Listed['setAsideBy'],
+): boolean {
+  return tellCli({ type: 'finding', site, key, pattern, advice, codeFrame, setAsideBy });
+}
+
 /** npm and its like are left out, so that a run in which nothing else was traced says so. */
 export function announceProcess(): void {
-  if (isAnnounced || IS_LAUNCHER || !nodeModule('node:worker_threads').isMainThread) return;
-  isAnnounced = tellCli({ type: 'process' });
+  if (announced || IS_LAUNCHER || !IS_UNDER_CLI) return;
+  const { isMainThread, parentPort, threadId } = nodeModule('node:worker_threads');
+  // Node's thread for loader hooks is no worker of the program's.
+  if (!isMainThread && !parentPort) return;
+  announced = { id: `${process.pid} ${threadId}`, isWorker: !isMainThread };
+  tellCli({ type: 'began', ...announced });
+}
+
+export function announceEnd(): void {
+  if (announced) tellCli({ type: 'ended', ...announced });
 }

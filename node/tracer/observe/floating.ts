@@ -1,53 +1,70 @@
 // For `floating`: reports each site once, when a promise from it has no handler at the end of its turn.
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isPlainlyQuiet } from '../../../src/analysis/floating-stack';
+import { isPlainlyQuiet, isSpysHandler } from '../../../src/analysis/floating-stack';
 import type { Floating } from '../../../src/report/floating';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import type { Undo } from '../../../src/runtime/patch';
 import { capturing } from '../capture/hooks';
 import { createNewcomers, type Newcomer } from '../capture/newcomers';
 import { isTruncated, readStack } from '../capture/stacks';
-import { mayLeaveToCli, reporter } from '../deliver/outlet';
+import { deliverFinding, mayLeaveToCli } from '../deliver/outlet';
 import { recordForCli, startRecording } from '../deliver/records';
-import { announceProcess } from '../deliver/run-file';
+import { announceProcess, IS_UNDER_CLI, tellCli } from '../deliver/run-file';
 import { analysis } from '../sources/load-analysis';
 import { stateOf } from './state';
 
-const reported = new Set<string>();
 let entry: string | undefined;
 
 export function startFloating(): Undo {
   announceProcess();
   startRecording();
   entry ??= orNothing(() => realpathSync(createRequire(process.execPath).resolve(process.argv[1] ?? '')));
-  capturing.newcomers = createNewcomers(reportFloating);
+  capturing.newcomers = createNewcomers(reportFloating, IS_UNDER_CLI);
   return () => (capturing.newcomers = undefined);
 }
 
 /** `isCutShort`: the process is ending in the middle of a turn. */
 export function reportFloating(isCutShort?: boolean): void {
-  for (const newcomer of attempt(() => capturing.newcomers?.take(isCutShort)) ?? []) attempt(() => report(newcomer));
+  for (const newcomer of attempt(() => capturing.newcomers?.take(isCutShort)) ?? []) {
+    if (!attempt(() => (report(newcomer), true))) tellCli({ type: 'unread' });
+  }
 }
 
-function report({ promise, origin, stack, hasParent, parent, parentStack, isCutShort }: Newcomer): void {
+function report(newcomer: Newcomer): void {
+  const floating = newcomer.origin.extra?.fromLogger ? undefined : floatingOf(newcomer);
+  if (!floating || (mayLeaveToCli() && recordForCli(floating))) return;
+  const finding = analysis().explainFloating(floating);
+  if (finding) deliverFinding(finding);
+}
+
+function floatingOf(newcomer: Newcomer): Floating | undefined {
+  const { promise, stack, hasParent, parentStack, isForked, isCutShort, mayHaveUnseenHandler } = newcomer;
   const frames = readStack(stack);
+  const common = { needsProof: !!isCutShort || isOfSubclass(promise), mayHaveUnseenHandler, entry };
+  // What a spy attaches for its own records is no handler, so it is the promise before it that floats.
+  if (isSpysHandler(frames)) {
+    const spied = parentStack && !isForked ? readStack(parentStack) : [];
+    if (isPlainlyQuiet(spied)) return;
+    return {
+      ...common,
+      stack: spied,
+      truncated: isTruncated(parentStack ?? []),
+      parentStack: [],
+      isForked,
+      hasParent: false,
+    };
+  }
   // One that has failed already gets the usual report in its place.
-  if (origin.extra?.fromLogger || isPlainlyQuiet(frames) || stateOf(promise) === 'rejected') return;
-  const floating: Floating = {
+  if (isPlainlyQuiet(frames) || stateOf(promise) === 'rejected') return;
+  return {
+    ...common,
     stack: frames,
     truncated: isTruncated(stack),
     parentStack: readStack(parentStack),
-    isForked: (parent?.branches ?? 0) > 1,
+    isForked,
     hasParent,
-    needsProof: !!isCutShort || isOfSubclass(promise),
-    entry,
   };
-  if (mayLeaveToCli() && recordForCli(floating)) return;
-  const finding = analysis().explainFloating(floating);
-  if (!finding || reported.has(finding.fingerprint)) return;
-  reported.add(finding.fingerprint);
-  reporter.deliver(finding);
 }
 
 /** A subclass's `then` makes a promise with no parent, so the hooks do not see its handlers. */

@@ -16,7 +16,7 @@ import {
 import { withoutWrongGuesses } from './guesses';
 import { promiseOnReturnedObject } from './shapes/exposed';
 import { packagesIterable } from './shapes/iterable';
-import { unawaitedAssertion } from './shapes/vitest';
+import { unawaitedAssertion } from './shapes/assertions';
 
 /** `trail` ends where a guess is disproved, and `whole` does not. */
 export type FindRule = (evidence: Evidence & { whole: Evidence['trail'] }) => Choice | undefined | false;

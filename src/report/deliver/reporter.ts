@@ -1,8 +1,9 @@
 import { attempt, orNothing, peek } from '../../runtime/attempt';
 import { createCache } from '../../runtime/cache';
-import { describeReason, summarize, withoutColours } from '../reason';
-import type { Options } from '../options';
+import { describeReason } from '../reason';
+import type { IgnoreRule, Options } from '../options';
 import type { Logger, Report } from '../report';
+import { ruleThatIgnores } from './ignore';
 import { oneLine, render, renderRepeat, type Style } from './text';
 
 /** Where an adapter's reports go. */
@@ -15,6 +16,7 @@ export interface Outlet {
   ignore(): Options['ignore'];
   /** The report as the user's functions get it. */
   copyForProgram?(report: Report): Report;
+  noteIgnored?(report: Report, rule: IgnoreRule): void;
   /** Gets every report that counts, before any logger. */
   record?(report: Report): void;
   /** Whether someone else will print this report, in place of the default logger. */
@@ -40,7 +42,11 @@ export function createReporter(outlet: Outlet): Reporter {
     isLogging: false,
     warn: (message) => void warned(message, () => orNothing(() => outlet.print(oneLine(message)))),
     deliver(report, skipLogger) {
-      if (isIgnored(report, outlet.ignore(), copyForProgram)) return false;
+      const rule = ruleThatIgnores(report, outlet.ignore(), copyForProgram);
+      if (rule) {
+        outlet.noteIgnored?.(report, rule);
+        return false;
+      }
       const tally = tallies(report.kind + report.fingerprint, () => ({ seen: 0, printed: 0 }));
       report.count = ++tally.seen;
       outlet.record?.(report);
@@ -75,33 +81,4 @@ export function createReporter(outlet: Outlet): Reporter {
     reporter.isLogging = false;
   }
   return reporter;
-}
-
-export function isIgnored(
-  report: Report,
-  rules: Options['ignore'] = [],
-  copyForProgram = (one: Report) => one,
-): boolean {
-  const list = [rules].flat();
-  if (!list.length) return false;
-  const { name, message } = summarize(report.reason);
-  // A floating promise has no reason to match, so its file stands in for one.
-  const texts =
-    report.kind === 'floating'
-      ? [report.site?.file.replaceAll('\\', '/') ?? '']
-      : [
-          message,
-          `${name}: ${message}`,
-          withoutColours(message),
-          peek(report.reason, 'code'),
-          report.dependency,
-        ].filter((text) => typeof text === 'string');
-  // `search` leaves a global RegExp's lastIndex alone.
-  return list.some((rule) =>
-    orNothing(() =>
-      typeof rule === 'function'
-        ? rule(copyForProgram(report))
-        : texts.some((text) => (typeof rule === 'string' ? text.includes(rule) : text.search(rule) >= 0)),
-    ),
-  );
 }

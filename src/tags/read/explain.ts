@@ -2,7 +2,10 @@
 import { assemble, NO_SITE, type Verdict } from '../../report/assemble';
 import { isTracersFile, ownerOf } from '../../source/owner';
 import type { RawFrame } from '../../source/stack';
+import type { Finding } from '../../report/floating';
 import type { Report } from '../../report/report';
+import { adviceOn } from '../../analysis/advice';
+import { decodeTag, type FloatingTag, type Tag } from '../format';
 
 export interface TaggedRejection {
   reason: unknown;
@@ -26,4 +29,13 @@ export function explainTagged(rejection: TaggedRejection, portableName: (file: s
     { kind: 'unhandled', reason, promise, verdict: verdict ?? NO_SITE, made: [], thrown, thrower, notes },
     portableName,
   );
+}
+
+/** `text` is a tag for `floating`. */
+export function explainFloatingTag(text: string, portableName: (file: string) => string): Finding & FloatingTag {
+  const floating = JSON.parse(text) as FloatingTag;
+  const tag = decodeTag(floating.tag) as Tag;
+  const verdict = { site: tag.site, key: floating.key, inferred: false, ...adviceOn(tag) };
+  const report = assemble({ kind: 'floating', reason: undefined, verdict, made: [], thrown: [] }, portableName);
+  return { ...floating, report };
 }

@@ -1,29 +1,11 @@
 // Tagged code calls a global, so one copy of the package holds the marks for all the others.
-import type { Verdict } from '../../report/assemble';
 import type { Api } from '../../report/options';
 import type { Report } from '../../report/report';
 import { patch, undoAll, type Undo } from '../../runtime/patch';
 import { OLD_FAILED, OLD_STAMP, RUNTIME } from '../../syntax/tag-names';
 import { createRuntime, type Platform } from './runtime';
+import { SLOT, type SharedTags } from './slot';
 import { verdictFromTags } from './verdict';
-
-/** Copies of the package, of any version, call each other through this. Only ever add to it. */
-export interface SharedTags {
-  /** The newest version of tags that it reads. A copy that reads only version 1 does not say. */
-  version?: number;
-  /** Defines the globals for as long as someone needs them. */
-  use(): Undo;
-  verdictOn(reason: unknown, promise: unknown): Verdict | undefined;
-  /** The tracer that works from tags alone, and its way to pass its settings to the full one. */
-  standIn?: Api;
-  yieldTo?(full: Api): void;
-  /** The full tracer, while it is registered. */
-  full?: Api;
-  /** Each gets every report of a page, whatever its logger. */
-  observers: Set<(report: Report) => void>;
-}
-
-const SLOT = Symbol.for('trace-dangling.tags');
 
 const VERSION = 2;
 

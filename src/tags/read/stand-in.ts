@@ -1,7 +1,7 @@
 // The API of the entries that trace from tags alone. While the full tracer is registered, their calls go to it.
 import type { Api, Options } from '../../report/options';
 import type { Logger } from '../../report/report';
-import type { SharedTags } from './shared';
+import type { SharedTags } from './slot';
 
 export function standIn(tags: SharedTags, create: () => Api): Api {
   if (tags.standIn) return tags.standIn;

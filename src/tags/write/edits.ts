@@ -1,14 +1,15 @@
 // Writes tags into code. Each needs nothing from outside its function, adds no line, and does nothing without the runtime.
 import type MagicString from 'magic-string';
 import { functionAround, isFunction, type Fn } from '../../syntax/functions';
-import { RUNTIME } from '../../syntax/tag-names';
+import { FLOATING, RUNTIME } from '../../syntax/tag-names';
 import { ancestry, contains, descendants, parentOf, type Node } from '../../syntax/tree';
 import { encodeTag, type Tag } from '../format';
-import type { Plan, ValueTag } from './plan';
+import type { EntryTag, Plan, ValueTag } from './plan';
 import { firstIndexWhere } from '../../runtime/search';
 
 /** `typeof` is safe for a global that does not exist, in every version of JavaScript. */
 const HAS_RUNTIME = `typeof ${RUNTIME}=="function"`;
+const HAS_FLOATING = `typeof ${FLOATING}=="function"`;
 /** Lets a bundler remove a tag along with the unused code that holds it. */
 const PURE = '/*#__PURE__*/';
 /** The arrow of an arrow function, or a comment that may hold one. */
@@ -24,6 +25,7 @@ interface Needs {
   value?: boolean;
   began?: boolean;
   failure?: Tag;
+  entry?: EntryTag;
 }
 
 export function writePlan(code: MagicString, tree: Node, plan: Plan): void {
@@ -39,15 +41,17 @@ export function writePlan(code: MagicString, tree: Node, plan: Plan): void {
       const statement = statementStartedBy(node);
       if (statement && !guarded.has(statement)) separateFromPrevious(code, statement);
       if (statement) guarded.add(statement);
-      wrapValue(code, valueTag, names);
+      if (valueTag.floating) wrapDrop(code, node, valueTag.floating, names);
+      else wrapValue(code, valueTag, names);
     }
     const needed = needs.get(node);
     if (needed && isFunction(node)) wrapBody(code, node, needed, names);
   }
 }
 
-function needsOfFunctions({ values, failures }: Plan): Map<Node, Needs> {
+function needsOfFunctions({ values, failures, entries = [] }: Plan): Map<Node, Needs> {
   const needs = new Map<Node, Needs>(failures.map(({ fn, tag }) => [fn, { failure: tag, began: true }]));
+  for (const entry of entries) needs.set(entry.fn, { ...needs.get(entry.fn), entry });
   for (const { node, method } of values) {
     const fn = functionAround(node);
     if (fn && usesVariable(node)) needs.set(fn, { ...needs.get(fn), value: true });
@@ -85,9 +89,18 @@ function wrapValue(
   }
 }
 
-function wrapBody(code: MagicString, fn: Fn, { failure, ...needs }: Needs, { value, began }: Names): void {
+function wrapDrop(code: MagicString, node: Node, text: string, { value, began }: Names): void {
+  const choice = `${HAS_FLOATING}?${FLOATING}(${value},${literal(text)},${began}):${value}`;
+  code.appendRight(node.start, `(((${began},${value})=>${choice})(${HAS_FLOATING}&&${FLOATING}.entries,`);
+  code.prependLeft(node.end, '))');
+}
+
+function wrapBody(code: MagicString, fn: Fn, { failure, entry, ...needs }: Needs, { value, began }: Names): void {
   const variables = [needs.value && value, needs.began && `${began}=${HAS_RUNTIME}?${PURE}${RUNTIME}.now():0`];
-  const opening = `var ${variables.filter(Boolean).join()};${failure ? 'try{' : ''}`;
+  const declaration = variables.some(Boolean) ? `var ${variables.filter(Boolean).join()};` : '';
+  const facts = entry && [entry.canFail, ...(entry.floating ? [literal(entry.floating)] : [])];
+  const entering = facts ? `${HAS_FLOATING}&&${FLOATING}.enter(${facts.join()});` : '';
+  const opening = declaration + entering + (failure ? 'try{' : '');
   const closing = failure
     ? `}catch(e){throw ${HAS_RUNTIME}?${RUNTIME}.failed(e,${literal(encodeTag(failure))},${began}):e}`
     : '';

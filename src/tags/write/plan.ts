@@ -13,6 +13,8 @@ export interface ValueTag {
   key?: string;
   /** For `link`: the variable that holds the chain. */
   chain?: string;
+  /** It is a tag for `floating`, with this text. */
+  floating?: string;
   /** Nothing reads the value, so a bundler must not take the tag for dead code. */
   isUnread?: boolean;
 }
@@ -23,7 +25,16 @@ export interface FailureTag {
   tag: Tag;
 }
 
+/** For `floating`: tells the runtime that a function which gives a promise has begun. */
+export interface EntryTag {
+  fn: Fn;
+  canFail: boolean;
+  /** The text of its finding, when nothing ever waits for the function. */
+  floating?: string;
+}
+
 export interface Plan {
+  entries?: EntryTag[];
   /** Of two tags on one node, the earlier goes outside. */
   values: ValueTag[];
   failures: FailureTag[];

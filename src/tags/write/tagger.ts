@@ -18,6 +18,7 @@ import { withoutTagsAtAssertions } from './assertions';
 import { tagCall } from './call-tags';
 import { writePlan } from './edits';
 import { isExemptCall } from './exemptions';
+import { withFloatingTags } from './floating-tags';
 import { tagAsyncFunction } from './function-tags';
 import type { Plan } from './plan';
 import { mayGivePromise } from '../../analysis/promising';
@@ -29,6 +30,8 @@ export interface Input {
   map?: SourceMap;
   /** Without this, the code is JavaScript. */
   dialect?: Dialect;
+  /** Add the tags for `floating` too. */
+  floating?: boolean;
   /** Modules that the bundler cannot find. It would take one for optional, if a tag put it inside a `try`. */
   missing?: string[];
   /** The site as reports will give it, with a name that is the same on every machine. Nothing leaves it untagged. */
@@ -62,13 +65,14 @@ export function addTags(input: Input): Output {
   }
 
   const { values, failures } = withoutTagsAtAssertions(planFor(tree, input, placeAt), tree, script);
-  const plan = { values: values.flatMap(located), failures: failures.flatMap(located) };
+  const usual = { values: values.flatMap(located), failures: failures.flatMap(located) };
+  const plan: Plan = input.floating ? withFloatingTags(usual, tree, placeAt) : usual;
   const code = new MagicString(input.code);
   writePlan(code, tree, plan);
   return {
     code: code.toString(),
     map: () => code.generateMap({ hires: 'boundary', source: input.file }),
-    tags: plan.values.length + plan.failures.length,
+    tags: plan.values.length + plan.failures.length + (plan.entries?.length ?? 0),
     requestsInTry: plan.failures.flatMap(({ fn }) => requestsOf(fn)),
     isModule: hasImportOrExport(tree) || usesImportMeta(tree, input.code),
     trailerLength: input.code.length - (tree.body.at(-1)?.end ?? 0),

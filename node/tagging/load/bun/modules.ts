@@ -2,9 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { orNothing } from '../../../../src/runtime/attempt';
-import type { Dialect } from '../../../../src/tags/write/typed';
 import { bun } from './api';
-import { SCRIPT } from '../../../../src/source/extensions';
+import { dialectOfFile, SCRIPT } from '../../../../src/source/extensions';
 
 export const APP_CODE = new RegExp(String.raw`^(?!.*[\\/]node_modules[\\/]).*${SCRIPT}$`);
 
@@ -12,12 +11,6 @@ export const APP_CODE = new RegExp(String.raw`^(?!.*[\\/]node_modules[\\/]).*${S
 const IMPORT_AS_DATA = /["']([^"'\n]+)["']\s*(?:,\s*\{\s*)?(?:with|assert)[\s:]*\{\s*type\s*:\s*["'](?:text|file)["']/g;
 const ASKS_FOR_DATA = /type\s*:\s*["'](text|file)["']/;
 const ADDS_PLUGIN = /\bBun\.plugin\(|\bimport\s*\{[^}]*\bplugin\b[^}]*\}\s*from\s*["']bun["']/;
-
-/** Bun allows JSX in a `.js` file. */
-export function dialectOfFile(path: string): Dialect | undefined {
-  if (/\.[cm]js$/.test(path)) return;
-  return /\.[cm]?ts$/.test(path) ? 'ts' : 'tsx';
-}
 
 /** The files that this module imports for their text or their path, and not to run them. */
 export function importedAsData(code: string, importer: string): string[] {

@@ -3,10 +3,11 @@ import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { dirname, extname, resolve } from 'node:path';
 import { attempt, debug } from '../../../../src/runtime/attempt';
+import { dialectOfFile } from '../../../../src/source/extensions';
 import { pathOf } from '../../../platform/path';
 import { tagAtLoad } from '../tag-at-load';
 import { bun, type Builder, type Loaded } from './api';
-import { addsPlugin, APP_CODE, esModulesFrom, importedAsData, mayImportDataByName, dialectOfFile } from './modules';
+import { addsPlugin, APP_CODE, esModulesFrom, importedAsData, mayImportDataByName } from './modules';
 
 const requireHandlers = Reflect.get(Module, '_extensions') as Record<string, unknown>;
 const bunsHandlers = { ...requireHandlers };

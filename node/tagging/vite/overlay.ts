@@ -1,13 +1,10 @@
 // Shows a page's reports in the dev server's terminal and in Vite's overlay.
 import { readFileSync } from 'node:fs';
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { orNothing } from '../../../src/runtime/attempt';
 import { oneLine } from '../../../src/report/deliver/text';
 import { codeFrame } from '../../../src/source/code-frame';
-import type { Report } from '../../../src/report/report';
+import type { Sent } from '../dev-reports';
 import type { DevServer } from './types';
-
-type Sent = Pick<Report, 'site' | 'description' | 'advice' | 'notes' | 'count' | 'kind'> & { text: string };
 
 export interface Display {
   server: DevServer;
@@ -16,22 +13,7 @@ export interface Display {
   sources: Map<string, string>;
 }
 
-const LARGEST_BODY = 200_000;
-
-export function receiveReport(display: Display, request: IncomingMessage, response: ServerResponse): void {
-  // Another site's page cannot send this type without the server's consent.
-  if (request.method !== 'POST' || request.headers['content-type'] !== 'application/json') {
-    return void response.writeHead(400).end();
-  }
-  let body = '';
-  request.setEncoding('utf8').on('data', (chunk: string) => (body = (body + chunk).slice(0, LARGEST_BODY)));
-  request.on('end', () => {
-    const isShown = orNothing(() => (show(display, JSON.parse(body) as Sent), true));
-    response.writeHead(isShown ? 204 : 400).end();
-  });
-}
-
-function show({ server, overlay, sources }: Display, sent: Sent): void {
+export function show({ server, overlay, sources }: Display, sent: Sent): void {
   const { text, site, description, advice, notes, count, kind } = sent;
   const file = site && sources.get(site.file);
   const frame = site && file ? orNothing(() => codeFrame(readFileSync(file, 'utf8'), site)) : undefined;

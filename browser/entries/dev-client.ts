@@ -1,7 +1,9 @@
-// Runs in a page or a worker under Vite's dev server, and sends it each report for the terminal and the overlay.
+// Runs in a page or a worker under a dev server. It sends each report there, for the terminal and Vite's overlay.
 import { render } from '../../src/report/deliver/text';
 import type { Report } from '../../src/report/report';
 import { pageTags } from '../tracer/page-tags';
+
+export { watchFloating } from '../../src/tags/read/floating';
 
 /** A page may load this twice: as a classic script and as a module. */
 const IS_FORWARDING = Symbol.for('trace-dangling.forwarding');
@@ -14,8 +16,8 @@ export function forwardReports(path: string, server: string): void {
   if ([...observers].some((observer) => IS_FORWARDING in observer)) return;
 
   async function send(report: Report): Promise<void> {
-    const { site, description, advice, notes, count, kind } = report;
-    const body = JSON.stringify({ text: render(report), site, description, advice, notes, count, kind });
+    const { site, key, pattern, description, advice, notes, count, kind } = report;
+    const body = JSON.stringify({ text: render(report), site, key, pattern, description, advice, notes, count, kind });
     try {
       await fetch(new URL(path, server), { method: 'POST', headers: { 'content-type': 'application/json' }, body });
     } catch {
