@@ -15,6 +15,8 @@ export interface BuiltIn {
   isLoop?: boolean;
   /** It runs listeners or an executor, with no frame of its own on the stack between them and its caller. */
   dispatches?: boolean;
+  /** It is a method of an element. Test libraries have functions of the same name, which take the element. */
+  isOfElement?: boolean;
   /**
    * What becomes of the promises that it is given.
    * - `awaited`: it waits for those in a list, as in `Promise.all(saves)`.
@@ -92,9 +94,9 @@ const BUILT_INS: Record<string, BuiltIn> = {
   requestIdleCallback: { callbackResult: 'ignored' },
   addEventListener: { callbackResult: 'ignored' },
   dispatchEvent: { dispatches: true },
-  click: { dispatches: true },
-  focus: { dispatches: true },
-  blur: { dispatches: true },
+  click: { dispatches: true, isOfElement: true },
+  focus: { dispatches: true, isOfElement: true },
+  blur: { dispatches: true, isOfElement: true },
   abort: { dispatches: true },
   requestSubmit: { dispatches: true },
 

@@ -46,7 +46,9 @@ export function callCanFail(call: Node, depth = 0, parentCanFail = () => true): 
 
 /** Whether a call of it can throw, or give a promise that rejects. */
 export function functionCanFail(fn: Fn, depth = 0): boolean {
-  const returned = returnedBy(fn).filter((value) => mayBePromise(value) && valueCanFail(value));
+  const isSafe = (value: Node) =>
+    value.type === 'NewExpression' && !fn.async ? !callCanFail(value) : !valueCanFail(value);
+  const returned = returnedBy(fn).filter((value) => mayBePromise(value) && !isSafe(value));
   // A `catch` never sees a promise fail that is returned without `await`.
   return returned.length > 0 || ownNodesOf(fn).some((node) => isRisk(node, depth) && !tryAround(node));
 }

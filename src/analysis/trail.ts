@@ -169,7 +169,11 @@ function isCalledByRuntime(callee: Step, { call }: Step): boolean {
   const ownName = callee.fn && functionName(callee.fn);
   if (name !== undefined && name === ownName) return false;
   // A setter, an iterator or the end of a `using` block has no call.
-  if (!isCallLike(call) || ownName === 'Symbol.dispose' || builtInNamed(name).dispatches) return true;
+  if (!isCallLike(call) || ownName === 'Symbol.dispose') return true;
+  const { dispatches, isOfElement } = builtInNamed(name);
+  // `fireEvent.click(button)` calls a package's function, where `button.click()` runs a listener.
+  const isNamesake = isOfElement && argumentsOf(call).length > 0 && !isAppCode(callee.place);
+  if (dispatches && !isNamesake) return true;
   const receiver = callee.fn && isAppCode(callee.place) ? receiverOf(callee.fn) : undefined;
   return !!receiver && isListenerOrTimer(receiver);
 }

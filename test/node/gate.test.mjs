@@ -171,6 +171,22 @@ describe('the summary', { concurrency: 2 }, () => {
   });
 });
 
+test('a package’s function that is named like an element’s method is no listener', async () => {
+  const cwd = project({
+    'node_modules/events-for-tests/index.js': `exports.fire = {};
+      for (const name of ['click', 'focus']) exports.fire[name] = async (element) => void (await element);`,
+    'app.js': `const { fire } = require('events-for-tests');
+      fire.click(globalThis);
+      fire.focus(globalThis);
+      process.title;`,
+  });
+  const { reports } = await gate(cwd, ['app.js']);
+  assert.deepEqual(
+    reports.map(({ site }) => site.line),
+    [2, 3],
+  );
+});
+
 describe('from tags', { concurrency: 2 }, () => {
   const FILES = {
     'work.mjs': `export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

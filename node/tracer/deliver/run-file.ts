@@ -3,10 +3,12 @@ import fs from 'node:fs';
 import type { Floating } from '../../../src/report/floating';
 import type { Report } from '../../../src/report/report';
 import { orNothing } from '../../../src/runtime/attempt';
+import { ownerOf } from '../../../src/source/owner';
 import { nodeModule } from '../../platform/builtin';
 import { IS_LAUNCHER } from '../../platform/launchers';
 import { isDenied, readableEnvironment } from '../../platform/runtime';
 import type { EngineScript } from '../sources/engine-scripts';
+import { RUNNERS } from '../sources/runners';
 import type { Writer } from './json-file';
 
 /** It is no option, so it does not start as their variables do. */
@@ -67,6 +69,8 @@ export function announceProcess(): void {
   if (!isMainThread && !parentPort) return;
   announced = { id: `${process.pid} ${threadId}`, isWorker: !isMainThread };
   tellCli({ type: 'began', ...announced });
+  // A test runner kills the workers of its pool as a matter of course, once their tests are over.
+  if ((parentPort || process.send) && ownerOf(process.argv[1] ?? '', RUNNERS) === 'runner') announceEnd();
 }
 
 export function announceEnd(): void {

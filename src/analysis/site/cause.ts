@@ -19,7 +19,8 @@ export const failedCallback: MoveRule = (drop, { earlier }) => {
   // A function that a package gives to `then` has no caller, so its trail does not show which package that was.
   const mayGoToDependency = (trail: Trail) =>
     trail.last ? packageAt(trail.last.place) === dependency : !endsInHandler(trail);
-  const trail = handedOver.findLast(mayGoToDependency) ?? handedOver.at(-1);
+  const trail =
+    handedOver.findLast(mayGoToDependency) ?? handedOver.findLast((one) => !!one.last || !endsInHandler(one));
   const step = trail && functionHandedOver(trail);
   return step && { kind: 'function', step, dropper: drop.step, circumstance: 'cause', inferred: !step.fn };
 };
