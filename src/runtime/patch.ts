@@ -1,7 +1,7 @@
 export type Undo = () => void;
 
 /**
- * Replaces a property and returns the way back. Every change to a global goes through here.
+ * Replaces a property and returns the way back.
  * Returns nothing where the property is frozen.
  */
 export function patch(owner: object, key: PropertyKey, replacement: PropertyDescriptor): Undo | undefined {

@@ -5,7 +5,7 @@ import { proxyPromise, type Construct, type Executor } from '../../../src/runtim
 import type { SwallowedWatcher } from '../../../src/runtime/swallowed';
 import { isReadByBuiltIn, NativePromise, withoutRecordingRead } from './native';
 import { platformMethods } from './platform';
-import { originOf } from './records';
+import { originOf, type Origin } from './records';
 import { recordSighting } from './sightings';
 import { captureStack, capturing } from './stack';
 import { watchTransitions } from './transitions';
@@ -26,7 +26,8 @@ const MOST_LINKS = 24;
 const { prototype } = NativePromise;
 const { apply } = Reflect;
 
-let lastRead: object | undefined;
+/** The record, and not the promise, which would keep its result alive. */
+let lastRead: Origin | undefined;
 
 export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
   let active = true;
@@ -96,7 +97,7 @@ function onMade(promise: object, parent?: object, stack = captureStack()): void 
   recordSighting(parent ? 'then' : 'made', stack, parent);
   if (!parent) return;
   // `finally` reads `constructor` and then calls `then`: one branch, not two.
-  if (lastRead !== parent) branch(parent, stack);
+  if (lastRead !== originOf(parent)) branch(parent, stack);
   lastRead = undefined;
   const links = (originOf(parent).links ?? 0) + 1;
   if (links >= MOST_LINKS) return;
@@ -105,7 +106,7 @@ function onMade(promise: object, parent?: object, stack = captureStack()): void 
 }
 
 function onRead(promise: object, stack: string): void {
-  lastRead = promise;
+  lastRead = originOf(promise);
   recordSighting('read', stack, promise);
   branch(promise, stack);
 }
