@@ -12,7 +12,8 @@ const LETTERS = new Map([
   ['astralIdentifierStartCodes', String.raw`/\p{ID_Start}/u`],
   ['astralIdentifierCodes', String.raw`/\p{ID_Continue}/u`],
 ]);
-const IS_IN_SET = 'function isInAstralSet(code, set) { return set.test(String.fromCodePoint(code)); }';
+// At the end of a text, the code is NaN.
+const IS_IN_SET = 'function isInAstralSet(code, set) { return code > 0 && set.test(String.fromCodePoint(code)); }';
 
 export const slimAcorn = {
   name: 'slim-acorn',

@@ -90,6 +90,7 @@ test('a JSON line of format version 1', async () => {
     'errorStack',
     'fingerprint',
     'inferred',
+    'key',
     'kind',
     'notes',
     'pattern',

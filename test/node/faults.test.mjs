@@ -90,6 +90,14 @@ test('a one-line bundle of 5 MB gets a short code frame', async () => {
   assert.ok(codeFrame.length < 300 && codeFrame.includes('load()'));
 });
 
+for (const last of ['0', 'load', '𝒳 = 1', 'é']) {
+  test(`a source that ends in ${last} with no line break is read`, async () => {
+    const cwd = folderWith({ 'app.js': `var é, 𝒳, load = async () => { throw 1 }; load(); ${last}` });
+    const [{ pattern, notes }] = (await traced(['app.js'], { cwd })).reports;
+    assert.deepEqual([pattern, notes], ['floating-call', []]);
+  });
+}
+
 test('a source over the limit is skipped, and the report says so', async () => {
   const cwd = folderWith({ 'huge.js': `Promise.reject(1);//${'x'.repeat(33e6)}` });
   const [{ site, notes }] = (await traced(['huge.js'], { cwd })).reports;
