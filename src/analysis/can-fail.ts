@@ -129,7 +129,18 @@ function executorCanFail(argument: Node | undefined): boolean {
   const resolvedWith =
     resolve?.type === 'Identifier' ? mentionsOf(resolve).flatMap((use) => argumentsOf(callOf(use) ?? use)) : [];
   if (resolvedWith.some((value) => mayBePromise(value) && valueCanFail(value))) return true;
+  if (ownNodesOf(executor).some((node) => mayThrowInExecutor(node) && !tryAround(node))) return true;
   return throws(executor) || (!!reject && mentionsOf(reject).some((use) => use !== reject && mayBeCalled(use)));
+}
+
+/** An executor that throws rejects its promise. This counts a parser, and the `load()` of a closing `load().then(resolve)`. */
+function mayThrowInExecutor(node: Node): boolean {
+  if (!isCall(node)) return false;
+  const name = calleeName(node) ?? '';
+  if (name !== 'then') return THROWING_BUILT_INS.test(name);
+  const isClosing = !takesRejections(node) && !isChaining(nameOf(parentOf(node)));
+  const earlier = callInChain(receiverOfCall(node) ?? node);
+  return isClosing && !!earlier && earlier !== node && callCanFail(earlier, MOST_NESTED_CALLS);
 }
 
 /** `deferred.reject = reject` leads nowhere when the file never reads that property, and other files cannot. */

@@ -63,7 +63,7 @@ function init(promise: object, parent: object | undefined): void {
   // What a hook throws is an uncaught exception, and on a nearly full stack any call can throw.
   try {
     if (running === undefined) capturing.newcomers?.noticeTurn();
-    else if (parent === undefined && running === callingThenable) capturing.newcomers?.noticeUnseenHandler();
+    else if (parent === undefined && running === callingThenable) capturing.newcomers?.noticeUnseenHandler(promise);
     const origin = new Origin();
     const isThen = speciesWasRead;
     speciesWasRead = false;

@@ -26,8 +26,8 @@ export interface Newcomers {
   add(promise: object, origin: Origin): void;
   /** This is called outside microtasks, where a new turn may have begun. */
   noticeTurn(): void;
-  /** While the debugger is on, V8 does not say which promise of another realm an `await` is for. */
-  noticeUnseenHandler(): void;
+  /** While the debugger is on, V8 does not say which promise of another realm an `await` is for. `made` is its link. */
+  noticeUnseenHandler(made: object): void;
   /** Ends the turn, and gives the floating promises whose stacks have not been seen before. */
   take(isCutShort?: boolean): Newcomer[];
 }
@@ -109,7 +109,8 @@ export function createNewcomers(afterTurn: () => void, isUrgent: boolean): Newco
       if (isUrgent) (waker ??= setTimeout(() => {}, 1).unref()).refresh();
     },
     noticeTurn,
-    noticeUnseenHandler: () => void (mayHaveUnseenHandler = true),
+    // A subclass's handler is on a promise of that subclass, which needs proof anyway.
+    noticeUnseenHandler: (made) => void (mayHaveUnseenHandler ||= !isOfSubclass(made)),
     take(isCutShort) {
       noticeTurn();
       endTurn(isCutShort);
@@ -129,4 +130,10 @@ function keyOf(stack: Error): string {
   let key = '';
   for (const site of sitesOf(stack)) key += `${site.getFileName()}:${site.getPosition()} `;
   return key;
+}
+
+/** A subclass's `then` makes a promise with no parent, so the hooks do not see its handlers. */
+export function isOfSubclass(promise: object): boolean {
+  const above = Object.getPrototypeOf(Object.getPrototypeOf(promise)) as object | null;
+  return !!above && Object.getPrototypeOf(above) !== null;
 }

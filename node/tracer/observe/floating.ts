@@ -6,7 +6,7 @@ import type { Floating } from '../../../src/report/floating';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import type { Undo } from '../../../src/runtime/patch';
 import { capturing } from '../capture/hooks';
-import { createNewcomers, type Newcomer } from '../capture/newcomers';
+import { createNewcomers, isOfSubclass, type Newcomer } from '../capture/newcomers';
 import { isTruncated, readStack } from '../capture/stacks';
 import { deliverFinding, mayLeaveToCli } from '../deliver/outlet';
 import { recordForCli, startRecording } from '../deliver/records';
@@ -65,10 +65,4 @@ function floatingOf(newcomer: Newcomer): Floating | undefined {
     isForked,
     hasParent,
   };
-}
-
-/** A subclass's `then` makes a promise with no parent, so the hooks do not see its handlers. */
-function isOfSubclass(promise: object): boolean {
-  const above = Object.getPrototypeOf(Object.getPrototypeOf(promise)) as object | null;
-  return !!above && Object.getPrototypeOf(above) !== null;
 }
