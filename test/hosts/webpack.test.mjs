@@ -86,7 +86,7 @@ const ROWS = {
   'a banner with no semicolon stays apart': {
     files: { 'main.js': 'globalThis.start?.(); console.log(banner);' },
     config:
-      "{ output: { iife: false }, optimization: { minimize: false }, plugins: [...plugins, new rspack.BannerPlugin({ banner: 'var banner = 1', raw: true })] }",
+      "{ output: { iife: false }, optimization: { minimize: false }, plugins: [...plugins, new BannerPlugin({ banner: 'var banner = 1', raw: true })] }",
   },
   'a file under noParse is still not parsed': {
     files: { 'main.js': "require('./old.js');", 'old.js': "if (globalThis.check?.()) require('./missing.js');" },
@@ -115,7 +115,7 @@ const HOSTS = [
 ];
 
 function buildScript(host, config, isTraced) {
-  return `const { webpack, rspack = webpack } = require(${JSON.stringify(host)});
+  return `const { webpack, rspack = webpack, BannerPlugin } = require(${JSON.stringify(host)});
     const plugins = ${isTraced} ? [require('trace-dangling/webpack')({ production: true })] : [];
     rspack({ mode: 'production', target: 'node', entry: './main.js', plugins, ...${config} }, (error, stats) => {
       if (error) throw error;
