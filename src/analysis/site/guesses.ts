@@ -45,7 +45,9 @@ function endedAt(step: Step, { carriers }: Trail): Trail {
  */
 function isTakenFromResult(giver: Step, { last }: Trail): boolean {
   if (!last || !isAppCode(last.place) || giver.fate?.path?.some((key) => PRIVATE_KEY.test(key))) return false;
-  return last.fate?.outcome === 'late' || (!isAppCode(giver.place) && last.fate?.outcome !== 'handled');
+  if (!isAppCode(giver.place)) return last.fate?.outcome !== 'handled';
+  // After `map`, a later loop over the results looks like a wait, and does not show that a promise was expected.
+  return last.fate?.outcome === 'late' && !last.builtIn;
 }
 
 /** Whether a promise that a constructor kept is its object's business, rather than that of whoever got the object. */
