@@ -50,7 +50,7 @@ export function functionCanFail(fn: Fn, depth = 0): boolean {
     value.type === 'NewExpression' && !fn.async ? !callCanFail(value) : !valueCanFail(value);
   const returned = returnedBy(fn).filter((value) => mayBePromise(value) && !isSafe(value));
   // A `catch` never sees a promise fail that is returned without `await`.
-  return returned.length > 0 || ownNodesOf(fn).some((node) => isRisk(node, depth) && !tryAround(node));
+  return returned.length > 0 || hasUncaughtRisk(fn, depth);
 }
 
 function asyncStepCanFail({ fn, body, place }: Step): boolean {
@@ -59,6 +59,10 @@ function asyncStepCanFail({ fn, body, place }: Step): boolean {
   // For ES5 the body is a state machine, whose shape says little. It lists its `try` blocks, if it has any.
   if (body && !body.generator) return !/\btrys\b|\bprev\b/.test(place.script?.text.slice(body.start, body.end) ?? '');
   return functionCanFail(code);
+}
+
+function hasUncaughtRisk(fn: Fn, depth: number): boolean {
+  return ownNodesOf(fn).some((node) => isRisk(node, depth) && !tryAround(node));
 }
 
 function isRisk(node: Node, depth: number): boolean {
@@ -83,11 +87,7 @@ function mayThrow(call: Node, depth: number): boolean {
   if (THROWING_BUILT_INS.test(name)) return true;
   if (isOfPromise(call)) return false;
   const own = ownFunctionOf(call);
-  if (own)
-    return (
-      !own.async &&
-      (depth >= MOST_NESTED_CALLS || ownNodesOf(own).some((node) => isRisk(node, depth + 1) && !tryAround(node)))
-    );
+  if (own) return !own.async && (depth >= MOST_NESTED_CALLS || hasUncaughtRisk(own, depth + 1));
   if (!isCall(call) || call.type === 'NewExpression' || isTag(call) || isPlainBuiltIn(call)) return false;
   const isForChecking = [name, nameOf(rootOf(calleeOf(call))) ?? ''].some((one) => CHECKS.test(one));
   return isForChecking || parentOf(call)?.type !== 'ExpressionStatement';

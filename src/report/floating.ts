@@ -38,17 +38,9 @@ export function explainFloating(floating: Floating, host: Host): Finding | undef
   if (!isDrop(drop)) return;
   const isFromDouble = !!fromDouble && !isTest(drop.step.place);
   const parentPlaces = placesOf(floating.parentStack, host);
-  if (
-    !isWorthReporting({
-      ...floating,
-      places,
-      parentPlaces,
-      trail: isFromDouble ? trail : trailOf(places, floating.truncated),
-      drop,
-      isFromDouble,
-    })
-  )
-    return;
+  // A test that drops its own double's promise is judged by the whole trail, like any other promise.
+  const judged = fromDouble && !isFromDouble ? trailOf(places, floating.truncated) : trail;
+  if (!isWorthReporting({ ...floating, places, parentPlaces, trail: judged, drop, isFromDouble })) return;
   const verdict = verdictOnDrop(drop, { forked: floating.isForked }, undefined, host, true);
   if (!verdict.site) return;
   const report = assemble(
