@@ -1,20 +1,23 @@
 // Tracing from tags alone: no patch, no fetch and no parser.
 import { asHandledLate } from '../../src/report/assemble';
-import { parseLine } from '../../src/source/frame-line';
-import { stackOf } from '../../src/source/stack';
-import type { Api } from '../../src/report/options';
+import type { Api, Options } from '../../src/report/options';
 import { explainTagged } from '../../src/tags/read/explain';
 import { standIn } from '../../src/tags/read/stand-in';
 import { portableName } from '../sources/portable';
-import { pageTags } from './page-tags';
+import { framesOf, pageTags } from './page-tags';
 import { createTracer, type Method } from './tracer';
+
+let packages: Options['packages'];
 
 const BY_TAGS: Method = {
   lacks: ['node', 'hooks'],
-  start: () => pageTags().use(),
+  start(settings) {
+    packages = settings.packages;
+    return pageTags().use();
+  },
   onUnhandled(reason, promise) {
     const verdict = pageTags().verdictOn(reason, promise);
-    return () => explainTagged({ reason, promise, verdict, errorStack: stackOf(reason, { parseLine }) }, portableName);
+    return () => explainTagged({ reason, promise, verdict, errorStack: framesOf(reason), packages }, portableName);
   },
   explainLate: (first) => asHandledLate(first),
   isFromLogger: () => false,

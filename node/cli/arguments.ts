@@ -14,6 +14,16 @@ export interface Invocation {
   rest: string[];
 }
 
+export const WRITE_TAGS = 'trace-dangling --write-tags [--packages[=a,b]] [--debug] <file or folder>...';
+
+/** Reads what follows `--write-tags`, where flags and paths may come in any order. */
+export function parseWriteTags(argv: string[]): { variables: Record<string, string>; targets: string[] } {
+  const flags = argv.filter((word) => word.startsWith('--'));
+  const other = flags.find((flag) => !/^--(packages|debug)(=|$)/.test(flag));
+  if (other) refuse(`--write-tags has no option ${other}: ${WRITE_TAGS}`);
+  return { variables: parseArguments(flags).variables, targets: argv.filter((word) => !flags.includes(word)) };
+}
+
 /** Reads flags up to the first word that is none. What follows is the program's. */
 export function parseArguments(argv: string[]): Invocation {
   const invocation: Invocation = { variables: {}, gate: {}, nodeFlags: [], rest: [...argv] };
@@ -26,8 +36,7 @@ export function parseArguments(argv: string[]): Invocation {
     if (written === '--') break;
     if (/^(-h|--help)$/.test(written)) return { ...invocation, show: 'help' };
     if (/^(-v|--version)$/.test(written)) return { ...invocation, show: 'version' };
-    if (/^--write-tags\b/.test(written))
-      refuse('--write-tags takes no options: trace-dangling --write-tags <file or folder>...');
+    if (/^--write-tags\b/.test(written)) refuse(`--write-tags must come first: ${WRITE_TAGS}`);
     const [, name = '', inline] = /^--(\w+)(?:=([^]*))?$/.exec(written) ?? [];
     if (written === '--update-baseline') {
       gate.updateBaseline = true;

@@ -1,5 +1,6 @@
 import { DEFAULTS, type OptionName } from '../../src/report/options';
 import { variableOf } from '../tracer/environment';
+import { WRITE_TAGS } from './arguments';
 
 // The help is kept apart from the declarations, so that the browser's file does not carry it. The type keeps it complete.
 const HELP: Record<OptionName, [value: string, meaning: string]> = {
@@ -11,6 +12,7 @@ const HELP: Record<OptionName, [value: string, meaning: string]> = {
   swallowed: ['', 'report a resolve, reject or throw that came after the promise had settled'],
   standby: ['', 'capture nothing until the first unhandled rejection'],
   floating: ['', 'report promises that have no handler, before they fail'],
+  packages: ['', 'write tags into packages too; --packages=a,b names them'],
   fail: ['', 'exit 1 when anything was reported'],
   debug: ['', 'print each failure of the tracer itself, with its stack'],
 };
@@ -19,7 +21,7 @@ export function helpText(): string {
   const row = (flag: string, meaning: string) => `  ${flag.padEnd(17)} ${meaning}`;
   return [
     'Usage: trace-dangling [options] [node options] <script or command> [args]',
-    '       trace-dangling --write-tags <file or folder>...',
+    `       ${WRITE_TAGS}`,
     '',
     'Runs a program, and names the line that left a promise rejection unhandled.',
     'The Node, Bun and Deno processes that it starts are traced too.',

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { asLines, oneLine } from '../../src/report/deliver/text';
 import { setDebug } from '../../src/runtime/attempt';
-import { parseArguments } from '../cli/arguments';
+import { parseArguments, parseWriteTags } from '../cli/arguments';
 import { commandFor } from '../cli/command';
 import { inheritedDescriptors } from '../cli/descriptors';
 import { runInForeground } from '../cli/foreground';
@@ -54,9 +54,11 @@ function main(): void {
   });
 }
 
-function writeTags(targets: string[]): void {
+function writeTags(argv: string[]): void {
+  const { variables, targets } = parseWriteTags(argv);
+  const options = readEnvironment({ ...process.env, ...variables }, () => {});
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  (require('./tagger.cjs') as typeof import('../tagging/tagger')).writeTags(targets);
+  (require('./tagger.cjs') as typeof import('../tagging/tagger')).writeTags(targets, options);
 }
 
 function version(): string {

@@ -2,9 +2,11 @@
 import { writeSync } from 'node:fs';
 import { register } from 'node:module';
 import { pathToFileURL } from 'node:url';
+import type { MessagePort } from 'node:worker_threads';
 import { asLines } from '../../src/report/deliver/text';
 import { attempt, setDebug } from '../../src/runtime/attempt';
 import { tagLoaded, type LoadContext, type Loaded } from '../tagging/load/loaded';
+import { connectToOtherThread, withLatestPackages } from '../tagging/load/packages';
 
 type Next<T> = (specifier: string, context: object) => Promise<T>;
 
@@ -12,7 +14,8 @@ type Next<T> = (specifier: string, context: object) => Promise<T>;
 const loading = new Set<string>();
 let isOutermost = false;
 
-export function initialize(data?: { isDebugging: boolean }): void {
+export function initialize(data?: { isDebugging: boolean; port: MessagePort }): void {
+  if (data) connectToOtherThread(data.port);
   if (data?.isDebugging) setDebug((text) => writeSync(2, `${asLines(text)}\n`));
 }
 
@@ -33,7 +36,8 @@ export async function load(url: string, context: LoadContext, next: Next<Loaded>
   if (loading.has(url)) return next(url, context);
   loading.add(url);
   try {
-    return tagLoaded(url, context, await next(url, context));
+    const loaded = await next(url, context);
+    return withLatestPackages(() => tagLoaded(url, context, loaded));
   } finally {
     loading.delete(url);
   }

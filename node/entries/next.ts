@@ -57,7 +57,7 @@ export function withTraceDangling<T>(nextConfig: T, pluginOptions: PluginOptions
     const isTurbopack = !!process.env.TURBOPACK && !process.env.NEXT_RSPACK;
     const oldest = isTurbopack ? OLDEST_WITH_TURBOPACK : OLDEST.next;
     if (isAtLeast(nextVersion() ?? oldest, oldest))
-      return isTurbopack ? forTurbopack(withOptions) : forWebpack(given, options);
+      return isTurbopack ? forTurbopack(withOptions, options) : forWebpack(given, options);
     notifyOnce(
       `this build gets no tags, because the plugin needs Next ${oldest} or later${isTurbopack ? ' for Turbopack' : ''}.`,
     );
@@ -93,7 +93,7 @@ function forWebpack(config: NextConfig, options: Options, only?: 'client'): Next
 }
 
 /** Turbopack's output is tagged afterwards. By then it has hashed the client's scripts for `sri`, so those must stay. */
-function forTurbopack(config: NextConfig): NextConfig {
+function forTurbopack(config: NextConfig, options: Options): NextConfig {
   const tagsClient = !config.experimental?.sri?.algorithm;
   if (!tagsClient)
     notifyOnce('with experimental.sri, Turbopack gets tags only on the server. For pages too, build with --webpack.');
@@ -112,7 +112,7 @@ function forTurbopack(config: NextConfig): NextConfig {
         const tagger = require('./tagger.cjs') as typeof import('../tagging/tagger');
         const [client, server] = [join(distDir, 'static'), join(distDir, 'server')];
         try {
-          tagger.tagNextOutput(tagsClient ? [client, server] : [server], projectDir);
+          tagger.tagNextOutput(tagsClient ? [client, server] : [server], projectDir, options);
           await config.compiler?.runAfterProductionCompile?.(compiled);
         } finally {
           // The server's maps stay, since Next has listed them among the files that it will copy.

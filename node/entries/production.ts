@@ -7,8 +7,17 @@ import { pinPreload } from '../tagging/load/inherited';
 import { tagInBun } from '../tagging/load/bun/plugin';
 import { IS_HOOKS_THREAD, tagInNode } from '../tagging/load/node';
 import { keepRequireHandlers } from '../tagging/load/deno';
+import { usePackages } from '../tagging/load/packages';
+import type { Options } from '../../src/report/options';
+import { register as registerRuntime } from './tags';
 
-export * from './tags';
+export { setLogger, unregister } from './tags';
+
+/** Changes options: those that you leave out stay as they are. `packages` applies to the modules that load after it. */
+export function register(options?: Options): void {
+  registerRuntime(options);
+  usePackages(options?.packages);
+}
 
 /** Copies of the package share this, so that a module passes one loader. */
 const IS_TAGGING = Symbol.for('trace-dangling.loader');
@@ -17,6 +26,7 @@ if (!IS_HOOKS_THREAD && !(IS_TAGGING in globalThis)) {
   Reflect.defineProperty(globalThis, IS_TAGGING, { value: true, configurable: true });
   if (!OTHER_RUNTIME) attempt(() => pinPreload(__filename));
   startTagging();
+  usePackages();
 }
 
 function startTagging(): void {

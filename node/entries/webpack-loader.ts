@@ -3,7 +3,9 @@ import { readFileSync } from 'node:fs';
 import { orNothing } from '../../src/runtime/attempt';
 import { hasTags } from '../../src/syntax/tag-names';
 import { notify } from '../platform/notify';
+import { isAppFile } from '../tagging/app-files';
 import { tagForBundler } from '../tagging/module';
+import { refusalForPackage } from '../tagging/packages';
 import type { LoaderContext } from '../tagging/webpack/types';
 
 type SourceMap = object | string | undefined;
@@ -21,7 +23,8 @@ export default function tag(this: LoaderContext, content: Buffer, map?: SourceMa
     (tagged) => (tagged ? done(null, tagged.code, tagged.map) : leave()),
     (error: Error) => {
       // A warning of the build's own would fail it under `--fail-on-warnings`.
-      if (!this.getOptions().isQuiet) notify(`${this.resourcePath} was left without tags: ${error.message}`);
+      if (!this.getOptions().isQuiet && isAppFile(this.resourcePath))
+        notify(`${this.resourcePath} was left without tags: ${error.message}`);
       leave();
     },
   );
@@ -44,12 +47,10 @@ function isJavaScript({ _module }: LoaderContext): boolean {
 /** Gives nothing for code that needs no tag. */
 async function tagCode(context: LoaderContext, code: string, map: SourceMap): Promise<Tagged | undefined> {
   const { resourcePath: file, rootContext: root, data } = context;
-  if (hasTags(code)) return;
+  if (hasTags(code) || (!isAppFile(file) && refusalForPackage(code))) return;
   const resolve = (request: string) => context.getResolve({ dependencyType: 'esm' })(context.context, request);
-  const tagged = await tagForBundler(
-    { code, file, map: map || undefined, root, floating: context.getOptions().floating },
-    resolve,
-  );
+  const { floating, packages } = context.getOptions();
+  const tagged = await tagForBundler({ code, file, map: map || undefined, root, floating, packages }, resolve);
   if (!tagged.tags) return;
   if (!map && isCompiled(code, file)) throw new Error('a loader changed it and gave no source map');
   if (!data.wantsMap) return { code: tagged.code };

@@ -4,6 +4,7 @@ import { mapToSources } from '../../src/tags/write/maps';
 import { addTags, type Output } from '../../src/tags/write/tagger';
 import { ownMapOf, type OwnMap } from './own-map';
 import { createLocator } from './sites';
+import { wantsPackage, type Packages } from './packages';
 import { parseMap } from './parse-map';
 import type { Dialect } from '../../src/tags/write/typed';
 
@@ -22,6 +23,7 @@ export interface Module {
   dialect?: Dialect;
   /** Add the tags for `floating` too. */
   floating?: boolean;
+  packages?: Packages;
   /** Modules that the code asks for, and that the bundler cannot find. */
   missing?: string[];
 }
@@ -49,6 +51,7 @@ export function tagModule(module: Module): TaggedModule {
     dialect: module.dialect,
     missing: module.missing,
     floating: module.floating,
+    wantsPackage: (name) => !!module.packages && (!name || wantsPackage(module.packages, name)),
   });
   return { ...output, ownMap, sources, mapToSources: () => json && mapToSources(output, json) };
 }

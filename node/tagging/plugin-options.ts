@@ -2,7 +2,9 @@
 import { checkOptions, refuse, type Options } from '../../src/report/options';
 import { orNothing } from '../../src/runtime/attempt';
 import { parse } from '../../src/syntax/parse';
-import { isFloatingAskedFor } from '../tracer/environment';
+import { notify } from '../platform/notify';
+import { warningsOnNames } from './packages';
+import { isAskedFor, packagesAskedFor } from '../tracer/environment';
 
 export interface BuildOptions extends Options {
   /** Tag production builds too. By default they hold nothing of ours. */
@@ -23,6 +25,7 @@ export function readPluginOptions<Name extends string>(
     delete options[name];
   }
   checkOptions(options, Object.keys(defaults));
+  options.packages ??= packagesAskedFor(process.env);
   // A function that cannot be sent is refused now, and not in the middle of a build.
   asCode(options);
   return { ...switches, options };
@@ -30,8 +33,13 @@ export function readPluginOptions<Name extends string>(
 
 /** In development, the CLI's `--floating` turns that option on. A production build never has it. */
 export function optionsFor(options: Options, isDevelopment: boolean): Options {
-  const floating = isDevelopment && (options.floating ?? isFloatingAskedFor(process.env));
+  const floating = isDevelopment && (options.floating ?? isAskedFor('floating', process.env));
   return { ...options, floating: floating || undefined };
+}
+
+/** At the end of a build, under `debug`. */
+export function warnOfUnmatchedNames({ debug, packages }: Options): void {
+  if (debug ?? isAskedFor('debug', process.env)) warningsOnNames(packages).forEach(notify);
 }
 
 /** A statement that gives the options to the runtime's `register`. */

@@ -2,13 +2,15 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
-import { ownerOf } from '../../src/source/owner';
-import { originalOf, type SourceMap } from '../../src/source/source-map';
+import { ownerOf, packageOf } from '../../src/source/owner';
+import { placeOf } from '../../src/source/place';
+import type { SourceMap } from '../../src/source/source-map';
 import type { Input } from '../../src/tags/write/tagger';
 import { foldersAbove } from '../platform/path';
 import { packageAround, portableName, rootOf } from '../platform/portable';
 import type { Module } from './module';
 import { ownMapOf } from './own-map';
+import { wantsPackage } from './packages';
 import { parseMap } from './parse-map';
 import { moveIntoPage, type Move } from './script-blocks';
 import { endingIn, SCRIPT } from '../../src/source/extensions';
@@ -34,9 +36,21 @@ export function createLocator(subject: Subject): { locate: Input['locate']; sour
     return name;
   }
 
-  const locate: Input['locate'] = (found) => {
-    const site = move && found.file === subject.file ? move(found) : found;
+  function nameInPackage(source: string, dependency: string): string {
+    const path = /.*node_modules\/(.*)/.exec(source.replaceAll('\\', '/'))?.[1];
+    const name = `node_modules/${path ?? `${dependency}/${portableName(source.replace(SCHEME, ''), subject.root)}`}`;
+    if (isAbsolute(source)) sources.set(name, source);
+    return name;
+  }
+
+  const locate: Input['locate'] = (tag) => {
+    const site = move && tag.site.file === subject.file ? move(tag.site) : tag.site;
     if (!site) return;
+    if (tag.dependency !== undefined) {
+      const dependency = tag.dependency || packageOf(site.file);
+      if (!dependency || !wantsPackage(subject.packages, dependency)) return;
+      return { site: { ...site, file: nameInPackage(site.file, dependency) }, dependency };
+    }
     if (!names.has(site.file)) names.set(site.file, nameOf(site.file));
     const file = names.get(site.file);
     return file ? { site: { ...site, file }, isGenerated: subject.isBuilt && !subject.map && !move } : undefined;
@@ -53,15 +67,14 @@ function moveFor({ file, code, map, isOwnMap }: Subject): Move | undefined {
   return given ? moveIntoPage(given, saved) : undefined;
 }
 
-/** A workspace's package may be compiled already, and most bundlers do not read its map. */
+/** A package, also a workspace's, may be compiled already, and most bundlers do not read its map. */
 function moveThroughOwnMap(file: string, saved: string): Move | undefined {
   const own = orNothing(() => ownMapOf(file, saved));
   const map = own && orNothing(() => parseMap(own.json, own.file ?? file));
   if (!map) return;
   return ({ line, column }) => {
-    const original = originalOf(map, line, column);
-    if (!original || original.isIgnored || ownerOf(original.file) !== 'app') return;
-    return { file: original.file, line: original.line, column: original.column };
+    const { owner, frame } = placeOf({ file, line, column }, { text: saved, map });
+    return owner === ownerOf(file) ? frame : undefined;
   };
 }
 

@@ -1,8 +1,6 @@
 // Tracing from tags alone: no promise hook and no parser.
-import { peek } from '../../src/runtime/attempt';
 import { undoAll, type Undo } from '../../src/runtime/patch';
 import { asHandledLate } from '../../src/report/assemble';
-import { parseStack, stackOf, type RawFrame } from '../../src/source/stack';
 import { checkLogger, warningsOn, type Api } from '../../src/report/options';
 import { explainFloatingTag, explainTagged } from '../../src/tags/read/explain';
 import { standIn } from '../../src/tags/read/stand-in';
@@ -10,7 +8,6 @@ import { FLOATING } from '../../src/syntax/tag-names';
 import { deliverFinding, reporter, useLogger } from './deliver/outlet';
 import { announceProcess } from './deliver/run-file';
 import { portableName } from '../platform/portable';
-import { stackReader } from './sources/stack-reader';
 import { interceptEvents } from './observe/events';
 import { createInterceptors, type Session } from './observe/interceptors';
 import { isStrict } from './observe/mode';
@@ -18,14 +15,20 @@ import { listenInBun, listenInDeno } from './observe/other-runtimes';
 import { watchStrict } from './observe/strict';
 import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { applyOptions, forgetOptions } from './settings';
-import { processTags } from './process-tags';
+import { framesOf, processTags } from './process-tags';
 
 export function tagsTracer(): Api {
   const tags = processTags();
   const session: Session = {
     explain: (reason, promise) =>
       explainTagged(
-        { reason, promise, verdict: tags.verdictOn(reason, promise), errorStack: framesOf(reason) },
+        {
+          reason,
+          promise,
+          verdict: tags.verdictOn(reason, promise),
+          errorStack: framesOf(reason),
+          packages: session.settings?.packages,
+        },
         portableName,
       ),
     explainLate: (first) => asHandledLate(first),
@@ -61,8 +64,4 @@ function listen(session: Session): Undo {
   const interceptors = createInterceptors(session);
   if (OTHER_RUNTIME) return OTHER_RUNTIME === 'Bun' ? listenInBun(interceptors) : listenInDeno(interceptors);
   return undoAll([interceptEvents(interceptors, false).stop, isStrict() && watchStrict()]);
-}
-
-function framesOf(reason: unknown): RawFrame[] {
-  return OTHER_RUNTIME ? parseStack(String(peek(reason, 'stack')), stackReader) : stackOf(reason, stackReader);
 }

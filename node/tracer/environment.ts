@@ -20,7 +20,14 @@ export function readEnvironment(env: NodeJS.ProcessEnv, warn: (message: string) 
   return options;
 }
 
-/** Whether the variable asks for `floating`, as it does under the CLI's `--floating`. Tags must know before they are written. */
-export function isFloatingAskedFor(env: NodeJS.ProcessEnv): boolean {
-  return /^(1|true)$/i.test(env[variableOf('floating')] ?? '');
+/** Whether a switch's variable is on, as it is under the CLI's flag. The tagger must know before any runtime starts. */
+export function isAskedFor(option: 'floating' | 'debug', env: NodeJS.ProcessEnv): boolean {
+  return /^(1|true)$/i.test(env[variableOf(option)] ?? '');
+}
+
+/** The same for `packages`. Throws for a bad value. */
+export function packagesAskedFor(env: NodeJS.ProcessEnv): Options['packages'] {
+  const variable = variableOf('packages');
+  const text = env[variable];
+  return text ? readOption('packages', text, variable).packages : undefined;
 }

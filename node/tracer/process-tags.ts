@@ -1,6 +1,6 @@
 // What the tags runtime needs from Node, Bun and Deno.
-import { ownerOf } from '../../src/source/owner';
-import { stackOf } from '../../src/source/stack';
+import { peek } from '../../src/runtime/attempt';
+import { parseStack, stackOf, type RawFrame } from '../../src/source/stack';
 import type { Platform } from '../../src/tags/read/runtime';
 import { sharedTags } from '../../src/tags/read/shared';
 import type { SharedTags } from '../../src/tags/read/slot';
@@ -17,12 +17,13 @@ export function processTags(): SharedTags {
 }
 
 function otherPlatform(): Platform {
-  return { NativePromise, turns: turnsByTimer((task) => setTimeout(task).unref()) };
+  return { Marked: NativePromise, framesOf, turns: turnsByTimer((task) => setTimeout(task).unref()) };
 }
 
 function nodePlatform(): Platform {
   return {
-    NativePromise,
+    Marked: NativePromise,
+    framesOf,
     turns: { current: loopTurn, isRecent: (turn) => turn === loopTurn() },
     afterMicrotasks: nextTick,
     outcomeOf(promise, reason) {
@@ -30,10 +31,9 @@ function nodePlatform(): Platform {
       if (state === 'pending') return state;
       return state === 'rejected' && isRejectedWith(promise, reason) ? 'failed' : 'other';
     },
-    isFreshError(reason) {
-      const files = stackOf(reason, stackReader).flatMap(({ file }) => file || []);
-      const isMadeAtLoad = files.some((file) => file.startsWith('node:internal/modules/'));
-      return !isMadeAtLoad && ownerOf(files[0] ?? '') === 'app';
-    },
   };
+}
+
+export function framesOf(reason: unknown): RawFrame[] {
+  return OTHER_RUNTIME ? parseStack(String(peek(reason, 'stack')), stackReader) : stackOf(reason, stackReader);
 }

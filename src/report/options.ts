@@ -21,6 +21,8 @@ export interface Options {
   standby?: boolean;
   /** Report each promise that is left with no handler, though it has not failed. */
   floating?: boolean;
+  /** Write tags into packages too: all of them, or those with these names. */
+  packages?: boolean | readonly string[];
   /** Node: a run with findings exits 1. */
   fail?: boolean;
   /** Print each failure of the tracer's own, with its stack. */
@@ -60,7 +62,7 @@ const WITHOUT: Record<Need, string> = {
 const SWITCH: Declaration = {
   allowed: 'true, false, 1 or 0',
   accepts: (value) => typeof value === 'boolean',
-  fromText: (text) => (/^(1|true)$/i.test(text) ? true : /^(0|false)$/i.test(text) ? false : text),
+  fromText: switchFrom,
 };
 
 export const DECLARATIONS: Record<OptionName, Declaration> = {
@@ -85,12 +87,18 @@ export const DECLARATIONS: Record<OptionName, Declaration> = {
   swallowed: { ...SWITCH, needs: ['hooks'] },
   standby: { ...SWITCH, needs: ['hooks'] },
   floating: { ...SWITCH, needs: ['floatingTags'] },
+  packages: {
+    allowed: 'true, false or a list of package names',
+    accepts: (value) => SWITCH.accepts(value) || (Array.isArray(value) && value.every(isPackageName)),
+    fromText: (text) => (SWITCH.accepts(switchFrom(text)) ? switchFrom(text) : text.trim().split(/\s*,\s*/)),
+  },
   fail: { ...SWITCH, needs: ['node'] },
   debug: SWITCH,
 };
 
+/** Whether the option's flag can stand alone. */
 export function isSwitch(name: OptionName): boolean {
-  return DECLARATIONS[name].accepts === SWITCH.accepts;
+  return DECLARATIONS[name].accepts(true);
 }
 
 /** A warning for each option that is set, and that a tracer which `lacks` these cannot follow. */
@@ -145,6 +153,14 @@ function declarationOf(name: string, label: string, others: string[] = []): Decl
   return names.includes(name)
     ? DECLARATIONS[name as OptionName]
     : refuse(`unknown option ${label}; the options are ${[...others, ...names].join(', ')}`);
+}
+
+function switchFrom(text: string): boolean | string {
+  return /^(1|true)$/i.test(text) ? true : /^(0|false)$/i.test(text) ? false : text;
+}
+
+function isPackageName(name: unknown): boolean {
+  return typeof name === 'string' && /^(@[\w.~-]+\/)?[\w~-][\w.~-]*$/.test(name);
 }
 
 function ruleFromText(text: string): IgnoreRule {

@@ -1,5 +1,6 @@
 // What a tag says, as one short string: `<role><mistake><name>|<file>:<line>:<column>`.
 // A star at the end says that the position is in generated code.
+// In a package, the role is a capital and the name is the package's. A `!` at the end says that it made the promise itself.
 // Builds keep these strings, and a later runtime must read them, so the tables here only ever grow.
 import type { Diagnosis, Mistake } from '../analysis/advice';
 import type { Frame } from '../source/frames';
@@ -37,6 +38,10 @@ export type Role = (typeof Role)[keyof typeof Role];
 export interface Tag extends Omit<Diagnosis, 'dependency'> {
   role: Role;
   site: Frame;
+  /** The package that holds the site. It is empty until the tagger has found the name. */
+  dependency?: string;
+  /** The package made the promise, and did not get it from a function that it was given. */
+  isOwnPromise?: boolean;
   /** The code had no source map. */
   isGenerated?: boolean;
 }
@@ -88,21 +93,40 @@ const CODES: Partial<Record<Mistake, string>> = {
   discardedInCallback: 'D',
   propertyTooLate: 'L',
   leftUnseen: 'z',
+  droppedByPackage: 'P',
+  rejectedByPackage: 'R',
+  abandonedByPackage: 'A',
 };
 
-const GRAMMAR = /^(.)(.)([^|]*)\|([^]*):(\d+):(\d+)(\*?)$/;
+const GRAMMAR = /^(.)(.)([^|]*)\|([^]*):(\d+):(\d+)(\*?)(!?)$/;
 
-export function encodeTag({ role, mistake, name = '', site, isGenerated }: Tag): string {
-  const position = `${site.file}:${site.line}:${site.column}${isGenerated ? '*' : ''}`;
-  return `${role}${CODES[mistake] ?? CODES.discarded}${name.replaceAll('|', '')}|${position}`;
+export function encodeTag({ role, mistake, name = '', site, isGenerated, dependency, isOwnPromise }: Tag): string {
+  const position = `${site.file}:${site.line}:${site.column}${isGenerated ? '*' : ''}${isOwnPromise ? '!' : ''}`;
+  const letter = dependency ? role.toUpperCase() : role;
+  return `${letter}${CODES[mistake] ?? CODES.discarded}${(dependency ?? name).replaceAll('|', '')}|${position}`;
 }
 
-export function decodeTag(text: string): Tag | undefined {
-  const [, role, code, name, file, line, column, star] = GRAMMAR.exec(text) ?? [];
+export function decodeTag(text = ''): Tag | undefined {
+  const [, , code, name, file, line, column, star, own] = GRAMMAR.exec(text) ?? [];
   if (!file) return;
   const mistake = (Object.keys(CODES) as Mistake[]).find((one) => CODES[one] === code) ?? 'discarded';
   const site = { file, line: Number(line), column: Number(column) };
-  return { role: role as Role, mistake, name, site, isGenerated: !!star };
+  const named = isOfPackage(text) ? { dependency: name, isOwnPromise: !!own } : { name };
+  return { role: roleIn(text), mistake, ...named, site, isGenerated: !!star };
+}
+
+/** Capitals come before small letters. */
+export function isOfPackage(text: string): boolean {
+  return (text[0] as string) < 'a';
+}
+
+export function roleIn(text: string): Role {
+  return text[0]?.toLowerCase() as Role;
+}
+
+/** Whether the text has the role `returned`. Tagged code runs this, so it calls no built-in. */
+export function isReturned(text: string): boolean {
+  return text[0] === 'r' || text[0] === 'R';
 }
 
 /** What a tag for `floating` says. It is written as JSON. */

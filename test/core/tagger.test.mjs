@@ -40,7 +40,7 @@ function shortened(code) {
 
 for (const [code, expected] of Object.entries(TAGGED)) {
   test(code, () => {
-    const tagged = addTags({ code, file: '/app/main.js', locate: (site) => ({ site }) });
+    const tagged = addTags({ code, file: '/app/main.js', locate: ({ site }) => ({ site }) });
     assert.equal(shortened(tagged.code), expected);
   });
 }

@@ -9,7 +9,7 @@ import { program } from './programs.mjs';
 
 const { addTags } = source('src/tags/write/tagger');
 const tag = (code) =>
-  addTags({ code, file: '/app/main.js', locate: (site) => ({ site: { ...site, file: 'main.js' } }) }).code;
+  addTags({ code, file: '/app/main.js', locate: ({ site }) => ({ site: { ...site, file: 'main.js' } }) }).code;
 const programs = fc.sample(program, { ...SEEDED, numRuns: Number(process.env.RUNS ?? 600) });
 const tagged = programs.map(tag);
 

@@ -1,6 +1,8 @@
 // `trace-dangling --write-tags`
 import { relative } from 'node:path';
 import { oneLine } from '../../../src/report/deliver/text';
+import type { Options } from '../../../src/report/options';
+import { warnOfUnmatchedNames } from '../plugin-options';
 import { filesToTag } from './files';
 import { tagFile, type Outcome, type Project } from './tag-file';
 import { findRecords, type Recorded } from './records';
@@ -9,8 +11,9 @@ import { plural } from '../../platform/plural';
 /** A log gets a line of progress this often. A terminal's line is redrawn. */
 const PROGRESS_MS = { terminal: 100, log: 2000 };
 
-export function writeTags(targets: string[]): void {
-  tagFiles(filesToTag(targets), targets, { root: process.cwd() });
+export function writeTags(targets: string[], options: Options): void {
+  tagFiles(filesToTag(targets), targets, { root: process.cwd(), packages: options.packages });
+  warnOfUnmatchedNames(options);
 }
 
 /** `output` is where to look for records of the files' sizes and checksums. */

@@ -16,7 +16,8 @@ export function filesToTag(targets: string[]): string[] {
     if (!existsSync(target)) refuse(`${target} does not exist`);
     const real = realpathSync(target);
     const isFolder = statSync(real).isDirectory();
-    if (real.split(sep).includes('node_modules')) refuse(`${target} is in node_modules, and packages get no tags`);
+    if (real.split(sep).includes('node_modules'))
+      refuse(`${target} is in node_modules, which is never changed. --packages tags the packages inside a bundle`);
     if (!isFolder && !SCRIPT.test(real)) refuse(`${target} is not a .js, .cjs or .mjs file`);
     const found = isFolder ? filesIn(real).filter((file) => SCRIPT.test(file)) : [real];
     const source = found.find(isTrackedByGit);

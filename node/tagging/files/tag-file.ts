@@ -7,7 +7,7 @@ import { hasTags } from '../../../src/syntax/tag-names';
 import { tagModule, type Module, type TaggedModule } from '../module';
 import { withInlineMap } from '../own-map';
 
-export type Project = Pick<Module, 'root' | 'hasAllSources'>;
+export type Project = Pick<Module, 'root' | 'hasAllSources' | 'packages'>;
 
 export interface Outcome {
   tags: number;

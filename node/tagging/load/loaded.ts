@@ -14,13 +14,14 @@ export interface LoadContext {
 }
 
 const CODE_FORMATS = /^(module|commonjs)(-typescript)?$|^typescript$/;
+const SCRIPT_FILE = endingIn(SCRIPT);
 
 export function tagLoaded<T extends Loaded>(url: string, context: LoadContext, loaded: T): T {
   // With `type: 'text'` or `type: 'bytes'`, the program wants the file's content.
   if (context.importAttributes?.type) return loaded;
   const { format, source } = loaded;
   // Deno gives no format, and Node gives none for a `.js` file that it has yet to look at.
-  const isCode = format ? CODE_FORMATS.test(format) : endingIn(SCRIPT).test(pathOf(url));
+  const isCode = format ? CODE_FORMATS.test(format) : SCRIPT_FILE.test(pathOf(url));
   if (!source || !isCode || !url.startsWith('file:')) return loaded;
   const code = typeof source === 'string' ? source : new TextDecoder().decode(source);
   const tagged = tagAtLoad(code, pathOf(url), dialectOfFormat(format));

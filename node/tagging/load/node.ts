@@ -2,11 +2,12 @@
 import Module from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isMainThread, parentPort } from 'node:worker_threads';
+import { isMainThread, MessageChannel, parentPort } from 'node:worker_threads';
 import { debug } from '../../../src/runtime/attempt';
 import { patch } from '../../../src/runtime/patch';
 import { leftToDeno } from './deno';
 import { dialectOfFormat, tagLoaded, type LoadContext, type Loaded } from './loaded';
+import { connectToOtherThread } from './packages';
 import { tagAtLoad } from './tag-at-load';
 import { OTHER_RUNTIME } from '../../platform/runtime';
 
@@ -34,10 +35,19 @@ export function tagInNode(isDebugging: boolean): void {
   const registerHooks = Reflect.get(Module, 'registerHooks') as RegisterHooks | undefined;
   try {
     if (registerHooks && hasSoundHooks()) tagOnThisThread(registerHooks);
-    else Module.register(pathToFileURL(join(__dirname, 'load-hooks.cjs')), { data: { isDebugging } });
+    else tagOnLoadersThread(isDebugging);
   } catch (error) {
     debug(`trace-dangling: ES modules are left without tags: ${(error as Error).message}`);
   }
+}
+
+function tagOnLoadersThread(isDebugging: boolean): void {
+  const { port1, port2: port } = new MessageChannel();
+  connectToOtherThread(port1);
+  Module.register(pathToFileURL(join(__dirname, 'load-hooks.cjs')), {
+    data: { isDebugging, port },
+    transferList: [port],
+  });
 }
 
 function hasSoundHooks(): boolean {

@@ -10,8 +10,10 @@ import { portableName } from '../../platform/portable';
 import { isAppFile } from '../app-files';
 import { ownMapOf } from '../own-map';
 import type { Module } from '../module';
+import { isWantedPackageFile, refusalForPackage } from '../packages';
 import { cached } from './cache';
 import { IS_FLOATING } from './floating';
+import { packagesToTag } from './packages';
 import { hasRoomToTag } from './room';
 
 /** A checksum of our sources, which the build fills in. */
@@ -33,27 +35,35 @@ let tagger: Tagger | undefined;
 
 /** A module that cannot be tagged loads as it is, so that the runtime reports any syntax error itself. */
 export function tagAtLoad(code: string, file: string, dialect?: Dialect): string {
+  let isInPackage = false;
   try {
-    if (!isAbsolute(file) || !isAppFile(file)) return code;
+    if (!isAbsolute(file)) return code;
+    isInPackage = !isAppFile(file);
+    if (isInPackage && !isWantedPackageFile(packagesToTag(), file)) return code;
     const root = dirname(process.argv[1] ?? file);
     const mapUrl = mapUrlOf(code);
     // With a map, the tagger can tell which of a bundle's sources have tags, and adds none to those.
     if (!mapUrl && hasTags(code)) return code;
     // An inline map is part of the code.
     const map = mapUrl?.startsWith('data:') ? undefined : orNothing(() => ownMapOf(file, code)?.json);
-    const inputs = [BUILD_ID, file, portableName(file, root), dialect ?? '', String(IS_FLOATING), map ?? '', code];
-    const tagged = cached(inputs, () => tag({ code, file, root, dialect, floating: IS_FLOATING }, map));
+    // A file of the application's holds packages only when it is a bundle, which has a map.
+    const packages = isInPackage || ((mapUrl || map) && packagesToTag()) || false;
+    const module = { code, file, root, dialect, floating: IS_FLOATING && !isInPackage, packages };
+    const settings = JSON.stringify([portableName(file, root), dialect, module.floating, packages]);
+    const tagged = cached([BUILD_ID, file, settings, map ?? '', code], () => tag(module, isInPackage, map));
     if (tagged === MINIFIED) throw new Refusal('it is minified, and its source map on the disk would no longer fit');
     return tagged || code;
   } catch (error) {
     const problem = `${file} was left without tags: ${String(peek(error, 'message'))}`;
-    if (error instanceof Refusal && !hasTags(code)) notify(`${problem}. ${BETTER_WAY}`);
+    if (error instanceof Refusal && !isInPackage && !hasTags(code)) notify(`${problem}. ${BETTER_WAY}`);
     else debug(`trace-dangling: ${problem}`);
     return code;
   }
 }
 
-function tag(module: Module, map: string | undefined): string {
+function tag(module: Module, isInPackage: boolean, map: string | undefined): string {
+  const refusal = isInPackage && refusalForPackage(module.code);
+  if (refusal) throw new Refusal(refusal);
   if (module.code.length > LARGEST_MODULE) throw new Refusal(`it is over ${LARGEST_MODULE / 1e6} MB`);
   if (!hasRoomToTag(module.code, map)) throw new Refusal('tagging it might not fit in the free memory');
   const { isMinifiedWithMapOnDisk, tagForLoading } = loadTagger();

@@ -7,18 +7,25 @@ import { filesIn } from '../files/files';
 import { tagFiles } from '../files/command';
 import { replaceFiles } from '../files/tag-file';
 import { ownMapOf } from '../own-map';
+import { isWantedPackageFile, type Packages } from '../packages';
 import { parseMap } from '../parse-map';
+import { warnOfUnmatchedNames } from '../plugin-options';
+import type { Options } from '../../../src/report/options';
 
-export function tagNextOutput(outputs: string[], projectDir: string): void {
+export function tagNextOutput(outputs: string[], projectDir: string, options: Options): void {
+  const { packages } = options;
   const folders = outputs.filter(existsSync);
-  tagFiles(folders.flatMap(filesIn).filter(holdsAppCode), folders, { root: projectDir, hasAllSources: true });
+  const files = folders.flatMap(filesIn).filter((file) => holdsWantedCode(file, packages));
+  tagFiles(files, folders, { root: projectDir, hasAllSources: true, packages });
+  warnOfUnmatchedNames(options);
 }
 
 /** Most chunks hold only packages, and a file with no map is a manifest. */
-function holdsAppCode(file: string): boolean {
+function holdsWantedCode(file: string, packages: Packages): boolean {
   const own = file.endsWith('.js') ? ownMapOf(file, readFileSync(file, 'utf8')) : undefined;
   const map = own && orNothing(() => parseMap(own.json, own.file ?? file));
-  return !!map?.files.some((source) => source && ownerOf(source) === 'app');
+  const isWanted = (source: string) => ownerOf(source) === 'app' || isWantedPackageFile(packages, source);
+  return !!map?.files.some((source) => source && isWanted(source));
 }
 
 /** Removes the maps that were made only for the tags. The files in `media` are the user's assets, whatever their names. */

@@ -6,6 +6,8 @@ import { notify } from '../../platform/notify';
 import { isAppFile } from '../app-files';
 import { embeddedRuntime } from '../embedded';
 import { tagForBundler } from '../module';
+import { isWantedPackageFile, refusalForPackage } from '../packages';
+import { warnOfUnmatchedNames } from '../plugin-options';
 import { chunksForRuntime, withRuntimeFirst } from './chunks';
 import { CLASSIC_RUNTIME_PATH, RUNTIME_ID, runtimeModule, type Target } from './runtime-module';
 import { outputsOf, type Chunk, type OutputOptions, type PluginContext, type ResolvedConfig } from './types';
@@ -31,7 +33,8 @@ const IMPORT = `import '${RUNTIME_ID}';`;
 export function taggingPlugin(state: State, isForWorker = false): { name: string } & Record<string, unknown> {
   const withRuntime = new WeakMap<object, Set<string>>();
   return {
-    name: 'trace-dangling',
+    // Browsers keep a package until the list of plugins changes, and must not keep it with other tags.
+    name: state.options.packages ? `trace-dangling:packages=${String(state.options.packages)}` : 'trace-dangling',
     enforce: 'post',
     resolveId: { order: 'pre', handler: (id: string) => (id === RUNTIME_ID ? RESOLVED_RUNTIME_ID : undefined) },
     load(this: PluginContext, id: string, { ssr = false } = {}) {
@@ -40,7 +43,11 @@ export function taggingPlugin(state: State, isForWorker = false): { name: string
     },
     transform(this: PluginContext, code: string, id: string) {
       const { config } = state;
-      return config && isAppModule(id) && !hasTags(code) ? transform(this, { code, id, config }, state) : undefined;
+      const isWanted = isAppModule(id) || isPackageModule(id, code, state.options);
+      return config && isWanted && !hasTags(code) ? transform(this, { code, id, config }, state) : undefined;
+    },
+    buildEnd() {
+      if (state.config?.command === 'build' && !isForWorker) warnOfUnmatchedNames(state.options);
     },
     // This comes first, so that the runtime is lowered and minified with the rest of its chunk.
     renderChunk: {
@@ -77,12 +84,14 @@ async function transform(context: PluginContext, request: Request, { sources, op
     // In a build, Vite's map of an inline script counts from the start of the script.
     const map = INLINE_MODULE.test(id) ? undefined : context.getCombinedSourcemap();
     const resolve = async (wanted: string) => !isBuild || context.resolve(wanted, id);
-    const tagged = await tagForBundler({ code, file, map, root: config.root, floating: options.floating }, resolve);
+    const { floating, packages } = options;
+    const tagged = await tagForBundler({ code, file, map, root: config.root, floating, packages }, resolve);
     for (const [name, path] of tagged.sources) sources.set(name, path);
-    if (isBuild && !tagged.tags) return;
-    return { code: isBuild ? tagged.code : importingRuntime(request, tagged), map: tagged.map().toString() };
+    const startsRuntime = !isBuild && isAppModule(id);
+    if (!startsRuntime && !tagged.tags) return;
+    return { code: startsRuntime ? importingRuntime(request, tagged) : tagged.code, map: tagged.map().toString() };
   } catch (error) {
-    notify(`${file} was left without tags: ${(error as Error).message}`);
+    if (isAppModule(id) || options.debug) notify(`${file} was left without tags: ${(error as Error).message}`);
   }
 }
 
@@ -115,9 +124,16 @@ function targetOf({ environment }: PluginContext, config: ResolvedConfig, isServ
 }
 
 function isAppModule(id: string): boolean {
+  return isCode(id) && isAppFile(fileOf(id));
+}
+
+function isPackageModule(id: string, code: string, { packages }: Options): boolean {
+  return isCode(id) && isWantedPackageFile(packages, fileOf(id)) && !refusalForPackage(code);
+}
+
+function isCode(id: string): boolean {
   const file = fileOf(id);
-  const isCode = INLINE_MODULE.test(id) || (CODE.test(file) && !NOT_CODE.test(id));
-  return isAbsolute(file) && isCode && isAppFile(file);
+  return isAbsolute(file) && (INLINE_MODULE.test(id) || (CODE.test(file) && !NOT_CODE.test(id)));
 }
 
 function fileOf(id: string): string {

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import type { Options } from '../../../src/report/options';
 import { notify } from '../../platform/notify';
 import { isAppFile } from '../app-files';
-import { optionsFor } from '../plugin-options';
+import { isWantedPackageFile } from '../packages';
+import { optionsFor, warnOfUnmatchedNames } from '../plugin-options';
 import { isAtLeast, OLDEST } from '../versions';
 import { takeReports } from './dev-server';
 import { askForMaps, CODE, NOT_CODE } from './maps';
@@ -31,14 +32,18 @@ export function applyToCompiler(compiler: Compiler, build: Build): void {
     }
     askForMaps(compiler);
     const forRuntime = optionsFor(build.options, compiler.options.mode === 'development');
-    const options: LoaderOptions = { isQuiet: !!build.isNext, floating: !!forRuntime.floating };
+    const { packages } = forRuntime;
+    const options: LoaderOptions = { isQuiet: !!build.isNext, floating: !!forRuntime.floating, packages };
     compiler.options.module.rules.push({
       test: CODE,
       resourceQuery: { not: [NOT_CODE] },
-      exclude: (file: string) => !isAppFile(file) || isLeftUnparsed(file, compiler),
+      exclude: (file: string) =>
+        !(isAppFile(file) || isWantedPackageFile(packages, file)) || isLeftUnparsed(file, compiler),
       enforce: 'post',
       use: { loader: join(__dirname, 'webpack-loader.cjs'), options },
     });
+    // Next has a compiler for each side, and a package may be in only one.
+    if (!build.isNext) compiler.hooks.done.tap('trace-dangling', () => warnOfUnmatchedNames(forRuntime));
     embedRuntime(compiler, { ...build, options: forRuntime }, forRuntime.floating && takeReports(compiler));
   });
 }

@@ -1,6 +1,7 @@
 // The parts of webpack's and Rspack's API that the plugin uses. They spare our types an import of either.
 
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Packages } from '../packages';
 
 export interface Middleware {
   name?: string;
@@ -42,7 +43,12 @@ export interface Compiler {
     output: { library?: unknown; environment?: { arrowFunction?: boolean } };
     module: { rules: unknown[]; noParse?: FileRule | FileRule[] };
   };
-  hooks: { afterEnvironment: Hook<void>; compilation: Hook<Compilation>; thisCompilation: Hook<Compilation> };
+  hooks: {
+    afterEnvironment: Hook<void>;
+    done: Hook<unknown>;
+    compilation: Hook<Compilation>;
+    thisCompilation: Hook<Compilation>;
+  };
   /** It is absent in webpack 4. */
   webpack: {
     version: string;
@@ -57,6 +63,7 @@ export interface LoaderOptions {
   /** Say nothing of a module that is left without tags. */
   isQuiet: boolean;
   floating: boolean;
+  packages: Packages;
 }
 
 export interface LoaderContext {

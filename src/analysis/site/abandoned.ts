@@ -20,7 +20,7 @@ export const abandonedInCollection: FindRule = ({ whole }) => {
 };
 
 /** `items.map(run)`, or `for (const key of keys) results[key] = run(key)`. */
-function collects({ call, builtIn, fate, path }: Step): boolean {
+export function collects({ call, builtIn, fate, path }: Omit<Step, 'place'>): boolean {
   if (!call || !fate) return false;
   if (collectsResults(builtIn)) return true;
   const isCombined = !!fate.at && isCombinator(calleeName(fate.at));

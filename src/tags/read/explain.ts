@@ -1,9 +1,10 @@
 // A report from tags alone. It reads no source.
 import { assemble, NO_SITE, type Verdict } from '../../report/assemble';
-import { isTracersFile, ownerOf } from '../../source/owner';
+import { isTracersFile, ownerOf, packageOf } from '../../source/owner';
 import type { RawFrame } from '../../source/stack';
 import type { Finding } from '../../report/floating';
-import type { Report } from '../../report/report';
+import type { Options } from '../../report/options';
+import type { Frame, Report } from '../../report/report';
 import { adviceOn } from '../../analysis/advice';
 import { decodeTag, type FloatingTag, type Tag } from '../format';
 
@@ -12,23 +13,39 @@ export interface TaggedRejection {
   promise: unknown;
   verdict?: Verdict;
   errorStack: RawFrame[];
+  /** The option of that name. */
+  packages: Options['packages'];
 }
 
 export const USE_HOOKS = 'To find the line, reproduce it with trace-dangling/register, the CLI or browser.js.';
-const UNTAGGED = `No tag marks this promise: a package dropped it, or the code was not tagged. ${USE_HOOKS}`;
+const UNTAGGED = `No tag marks this promise: the code that dropped it has no tags. ${USE_HOOKS}`;
 
 export function explainTagged(rejection: TaggedRejection, portableName: (file: string) => string): Report {
-  const { reason, promise, verdict, errorStack } = rejection;
+  const { reason, promise, verdict, errorStack, packages } = rejection;
   const thrown = errorStack
     .filter(({ file }) => file && !isTracersFile(file))
     .map(({ file, line, column, functionName }) => ({ file, line, column, ...(functionName && { functionName }) }));
   const thrower =
     thrown.find(({ file }) => ownerOf(file) === 'app') ?? thrown.find(({ file }) => ownerOf(file) === 'package');
-  const notes = verdict ? [] : [UNTAGGED];
+  const mayBePackages = !verdict?.site && !verdict?.droppedAt && !verdict?.calledFrom;
+  const notes = [...(verdict ? [] : [UNTAGGED]), ...(mayBePackages ? guessAtPackage(thrown, packages) : [])];
   return assemble(
     { kind: 'unhandled', reason, promise, verdict: verdict ?? NO_SITE, made: [], thrown, thrower, notes },
-    portableName,
+    // Hooks name a package's file from inside node_modules, and the same site must get the same fingerprint.
+    (file) => portableName(file.replace(/^node_modules\//, '')),
   );
+}
+
+/** A note on how to tag the package that may have dropped the promise, unless it has tags already. */
+function guessAtPackage(thrown: Frame[], packages: Options['packages']): string[] {
+  const name = packageOf(thrown.find(({ file }) => ownerOf(file) === 'package')?.file ?? '');
+  if (packages === true || (name && packages && packages.includes(name))) return [];
+  const names = name && [...(packages || []), name];
+  const [value, variable] = names ? [`['${names.join("', '")}']`, names.join()] : ['true', '1'];
+  const guess = name
+    ? `This is a guess: the error's stack points to the package ${name}, which may have dropped it. To tag that package`
+    : 'A package may have dropped it. To tag packages';
+  return [`${guess}, set TRACE_DANGLING_PACKAGES=${variable}, or give your plugin packages: ${value}.`];
 }
 
 /** `text` is a tag for `floating`. */

@@ -11,8 +11,7 @@ export interface Failure {
 }
 
 export interface Failures {
-  /** Gives the reason back, for tagged code to throw on. */
-  record(reason: unknown, tag: string, began?: number): unknown;
+  record(reason: unknown, tag: string, began?: number): void;
   /** The recent failures with this reason, the oldest first. */
   with(reason: unknown): Failure[];
 }
@@ -39,7 +38,7 @@ export function createFailures(turns: Turns): Failures {
   let primitivesRecorded = 0;
   let turnOfPrimitives = 0;
 
-  function add(reason: unknown, tag: string, began?: number): void {
+  function record(reason: unknown, tag: string, began?: number): void {
     const turn = turns.current();
     const failures = isObject(reason) ? byObject : byPrimitive;
     if (failures === byPrimitive) {
@@ -69,14 +68,7 @@ export function createFailures(turns: Turns): Failures {
   }
 
   return {
-    record(reason, tag, began) {
-      try {
-        add(reason, tag, began);
-      } catch {
-        // The stack is full.
-      }
-      return reason;
-    },
+    record,
     with(reason) {
       const latest = (isObject(reason) ? byObject : byPrimitive).get(keyOf(reason));
       const links = chainFrom(latest, ({ earlier }) => earlier);

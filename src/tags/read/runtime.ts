@@ -1,28 +1,31 @@
 // What tagged code calls. It runs for most calls, and must neither throw nor run code of the program's.
-import { Role, type Runtime } from '../format';
+import { isOfPackage, isReturned, Role, type Runtime } from '../format';
 import { createFailures, isObject, type Failures } from './failures';
 import { createHandedPromises, type AfterMicrotasks, type HandedPromises } from './handed';
-import { Mark } from './marks';
+import { readMarks, writeMark, type Marks } from './marks';
 import type { Turns } from './turns';
-import { isThenable, ownValueOf } from './thenable';
+import { isThenable, ownValueOf, ownValuesOf } from './thenable';
 import { orNothing } from '../../runtime/attempt';
+import type { RawFrame } from '../../source/stack';
 
 /** What the runtime needs from Node or from a page. */
 export interface Platform {
-  NativePromise: PromiseConstructor;
+  /** The promises that get marks are its instances. */
+  Marked: abstract new (...args: never[]) => object;
   turns: Turns;
   /** Where a promise's state can be read without a handler. `other`: it settled, but not with this reason. */
   outcomeOf?(promise: object, reason: unknown): 'pending' | 'failed' | 'other';
   /** It is given wherever `outcomeOf` is. */
   afterMicrotasks?: AfterMicrotasks;
-  /** Whether the application made this error for one failure, and so shares it with no earlier one. */
-  isFreshError?(reason: unknown): boolean;
+  /** The frames of an error's stack. */
+  framesOf(reason: unknown): RawFrame[];
 }
 
 /** What the runtime has seen. */
 export interface Records {
-  markOn(promise: unknown): string | undefined;
+  marksOn(promise: unknown): Marks;
   failures: Failures;
+  failuresInPackages: Failures;
   handed: HandedPromises;
 }
 
@@ -35,8 +38,9 @@ const NO_LIST = {};
 const { isArray } = Array;
 
 export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp: OldStamp; records: Records } {
-  const { NativePromise, turns } = platform;
+  const { turns } = platform;
   const failures = createFailures(turns);
+  const failuresInPackages = createFailures(turns);
   const handed = createHandedPromises(turns, platform.afterMicrotasks);
   /** In `queue = queue.then(…)` only the last link can dangle, so it waits here for its mark until something else comes. */
   const lastLink = { promise: undefined as object | undefined, tag: '' };
@@ -49,15 +53,15 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
   function markLastLink(): void {
     const { promise, tag } = lastLink;
     lastLink.promise = undefined;
-    if (promise !== undefined) Mark.write(promise, tag);
+    if (promise !== undefined) writeMark(promise, tag);
   }
 
   function markEach(list: unknown[], tag: string): void {
     for (let index = 0; index < list.length; index++) {
       const item = list[index];
-      if (!(item instanceof NativePromise)) continue;
-      Mark.write(item, tag);
-      if (tag[0] === Role.returned) returnedList = list;
+      if (!(item instanceof platform.Marked)) continue;
+      writeMark(item, tag);
+      if (isReturned(tag)) returnedList = list;
     }
   }
 
@@ -67,8 +71,9 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     try {
       markLastLink();
       returnedList = NO_LIST;
-      if (value instanceof NativePromise) Mark.write(value, tag);
+      if (value instanceof platform.Marked) writeMark(value, tag);
       else if (isArray(value)) markEach(value, tag);
+      else if (isOfPackage(tag)) markEach(ownValuesOf(value), tag);
     } catch {
       // A revoked Proxy, or a full stack.
     }
@@ -77,17 +82,26 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
 
   function isPromise(value: unknown): value is Promise<unknown> {
     try {
-      return value instanceof NativePromise;
+      return value instanceof platform.Marked;
     } catch {
       // A revoked Proxy.
       return false;
     }
   }
 
+  function failed(reason: unknown, tag: string, began?: number): unknown {
+    try {
+      (isOfPackage(tag) ? failuresInPackages : failures).record(reason, tag, began);
+    } catch {
+      // The stack is full.
+    }
+    return reason;
+  }
+
   // Engines inline this at each call, out of a budget that the program's own functions share. So it is kept small.
   function markValue(value: unknown, tag: string): unknown {
     try {
-      if (value instanceof NativePromise || value === returnedList) mark(value as object, tag);
+      if (value instanceof platform.Marked || value === returnedList) mark(value as object, tag);
     } catch {
       // A revoked Proxy, or a full stack.
     }
@@ -106,7 +120,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     ) {}
 
     then(resolve: () => void, reject: (reason: unknown) => void): void {
-      const fail = (reason: unknown) => reject(failures.record(reason, this.tag, this.began));
+      const fail = (reason: unknown) => reject(failed(reason, this.tag, this.began));
       try {
         this.value.then(resolve, fail);
       } catch (error) {
@@ -138,7 +152,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
       }
       return value;
     },
-    failed: failures.record,
+    failed,
     adopted(value: unknown, tag: string, began?: number) {
       return isPromise(value) || isThenable(value) ? new Adopted(value, tag, began) : value;
     },
@@ -158,10 +172,10 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     return tag[0] === Role.keptEach ? runtime.each(value, tag) : markValue(value, tag);
   };
 
-  function markOn(promise: unknown): string | undefined {
+  function marksOn(promise: unknown): Marks {
     markLastLink();
-    return isObject(promise) ? Mark.read(promise) : undefined;
+    return isObject(promise) ? readMarks(promise) : {};
   }
 
-  return { runtime, oldStamp, records: { markOn, failures, handed } };
+  return { runtime, oldStamp, records: { marksOn, failures, failuresInPackages, handed } };
 }

@@ -7,7 +7,7 @@ import { createRuntime, type Platform } from './runtime';
 import { SLOT, type SharedTags } from './slot';
 import { verdictFromTags } from './verdict';
 
-const VERSION = 2;
+const VERSION = 3;
 
 export function sharedTags(global: object, platform: Platform): SharedTags {
   const existing = Reflect.get(global, SLOT) as SharedTags | undefined;
@@ -21,7 +21,7 @@ export function sharedTags(global: object, platform: Platform): SharedTags {
 /** An older copy came first, and may be tracing already. It goes on, with this copy's reading of tags. */
 function upgrade(older: SharedTags, global: object, platform: Platform): SharedTags {
   const isInUse = typeof Reflect.get(global, OLD_FAILED) === 'function';
-  if (isInUse) for (const name of [OLD_STAMP, OLD_FAILED]) Reflect.deleteProperty(global, name);
+  if (isInUse) for (const name of [RUNTIME, OLD_STAMP, OLD_FAILED]) Reflect.deleteProperty(global, name);
   Object.assign(older, createReader(global, platform));
   if (isInUse) older.use();
   return older;

@@ -1,8 +1,9 @@
 // Which function's promise untagged code dropped. A function is named only when no other could be the one.
-import { Role } from '../format';
+import { ownerOf } from '../../source/owner';
+import { Role, roleIn } from '../format';
 import { isObject, type Failure } from './failures';
 import { wallClock, type Handed } from './handed';
-import type { Platform, Records } from './runtime';
+import type { Platform } from './runtime';
 
 export interface Suspect extends Failure {
   /** It is a plain function, and not an async one. */
@@ -21,12 +22,17 @@ export interface Suspicion {
 const DOUBT_MS = 2000;
 const MOST_CANDIDATES = 5;
 
-export function findCulprit(reason: unknown, records: Records, platform: Platform): Suspicion {
-  const failures = records.failures.with(reason);
+/** `failures` are those with this reason, and `handedLately` the promises that plain functions gave to packages. */
+export function findCulprit(
+  reason: unknown,
+  failures: Failure[],
+  handedLately: Handed[],
+  platform: Platform,
+): Suspicion {
   const ignored = failures.find((failure) => hasRole(failure, Role.ignoredFails));
   if (ignored) return { culprit: ignored, isCertain: true, candidates: [] };
 
-  const { failed, doubtful } = judgeHanded(reason, failures, records, platform);
+  const { failed, doubtful } = judgeHanded(reason, failures, handedLately, platform);
   const asyncHandlers = failures.filter((failure) => hasRole(failure, Role.handlerFails, Role.subscriberFails));
   const handlers = inOrderOfFailure([...asyncHandlers, ...failed], failures);
   const others = failures.filter((failure) => hasRole(failure, Role.otherFails, Role.waitedFails));
@@ -44,7 +50,7 @@ export function findCulprit(reason: unknown, records: Records, platform: Platfor
 }
 
 function hasRole({ tag }: Failure, ...roles: Role[]): boolean {
-  return roles.includes(tag[0] as Role);
+  return roles.includes(roleIn(tag));
 }
 
 /** A plain function's promise failed just after the last async function that it called. With none, it comes last. */
@@ -63,19 +69,26 @@ function isCalledBy({ began = 0 }: Failure, handed: Handed): boolean {
 }
 
 /** Sorts the promises that plain functions returned: those that failed just now, and those that may have. */
-function judgeHanded(reason: unknown, failures: Failure[], records: Records, platform: Platform) {
+function judgeHanded(reason: unknown, failures: Failure[], handedLately: Handed[], platform: Platform) {
   const failed: Suspect[] = [];
   const doubtful: Suspect[] = [];
-  for (const handed of records.handed.recent()) {
+  for (const handed of handedLately) {
     const promise = handed.promise?.deref();
     const outcome = promise && platform.outcomeOf?.(promise, reason);
     if (outcome === 'pending' || outcome === 'other' || (handed.promise && !promise)) continue;
     const startedAFailure = failures.some((failure) => isCalledBy(failure, handed));
     const isOfThisTurn = handed.turn !== undefined && platform.turns.isRecent(handed.turn);
-    const failedNow = startedAFailure || (outcome === 'failed' && (isOfThisTurn || platform.isFreshError?.(reason)));
+    const failedNow = startedAFailure || (outcome === 'failed' && (isOfThisTurn || isFreshError(reason, platform)));
     (failedNow ? failed : doubtful).push({ tag: handed.tag, began: handed.began, count: 1, handed });
   }
   return { failed, doubtful };
+}
+
+/** Whether the application made this error for one failure, and so shares it with no earlier one. */
+function isFreshError(reason: unknown, platform: Platform): boolean {
+  const files = platform.framesOf(reason).flatMap(({ file }) => file || []);
+  const isMadeAtLoad = files.some((file) => file.startsWith('node:internal/modules/'));
+  return !isMadeAtLoad && ownerOf(files[0] ?? '') === 'app';
 }
 
 /** Where its state is known, it failed with this reason at some time. Elsewhere, it may not have failed at all. */

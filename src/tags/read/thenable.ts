@@ -1,5 +1,5 @@
 // Built-ins are taken at load, since the program may replace them.
-const { getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
+const { getOwnPropertyDescriptor, getPrototypeOf, ownKeys } = Reflect;
 
 /** A Proxy's prototypes may never end. */
 const MOST_PROTOTYPES = 10;
@@ -27,4 +27,11 @@ export function ownValueOf(holder: unknown, key: string): unknown {
   } catch {
     // It is `null`, or a revoked Proxy.
   }
+}
+
+/** The values of a plain object's properties. No getter is run. */
+export function ownValuesOf(holder: object): unknown[] {
+  const values: unknown[] = ownKeys(holder);
+  for (let index = 0; index < values.length; index++) values[index] = ownValueOf(holder, values[index] as string);
+  return values;
 }

@@ -7,6 +7,7 @@ import { receiverOf } from '../../analysis/receivers';
 import type { Drop } from '../../analysis/site/drop';
 import { pathInResultOf } from '../../analysis/trail';
 import { siteOf } from '../../report/site';
+import { placeOfCall } from '../../source/original';
 import { isAppCode, type Place } from '../../source/place';
 import { argumentsOf, calleeName, callOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
 import { functionAround, isFunction, type Fn } from '../../syntax/functions';
@@ -17,6 +18,15 @@ import { ancestry, contains, parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isWrapped } from './exemptions';
 import { leftUnseen, tagOfFunction } from './function-tags';
+import {
+  collectionReturnedBy,
+  fillsCollection,
+  isGivenAway,
+  listCollectedFrom,
+  mistakeOfCall,
+  packageTag,
+} from './package-tags';
+import type { Mistake } from '../../analysis/advice';
 import type { Plan, ValueTag } from './plan';
 import { givesNoNewPromise, isUsedAsNoPromise } from '../../analysis/promising';
 import { isHandler, roleOf } from './roles';
@@ -33,14 +43,22 @@ interface Subject {
 /** Each gives nothing for a call that it is not about. The first that gives a list decides. */
 type Action = (subject: Subject) => ValueTag[] | undefined;
 
-const ACTIONS: Action[] = [skipHandled, tagList, tagDiscarded, skipMarkedElsewhere, tagKept, tagReturned];
+const ACTIONS: Action[] = [
+  tagCollectedInPackage,
+  skipHandled,
+  tagList,
+  tagDiscarded,
+  skipMarkedElsewhere,
+  tagKept,
+  tagReturnedInPackage,
+  tagReturned,
+];
 
 const MOST_MENTIONS = 50;
 const PASS_ON_UNREAD = new Set(['LogicalExpression', 'ConditionalExpression', 'SequenceExpression', 'UnaryExpression']);
 
 export function tagCall(plan: Plan, call: Call, node: Node, place: Place): void {
-  // A map may give the start of a lowered async function to the compiler.
-  if ((!isAppCode(place) && !loweredBodyRunBy(call)) || pathInResultOf(call).length) return;
+  if (pathInResultOf(call).length) return;
   const subject = { call, node, place, fate: fateOf(call, givesList(call) ? [ANY] : []) };
   plan.values.push(...tagsOfProperties(subject));
   for (const action of ACTIONS) {
@@ -77,6 +95,17 @@ function keysTakenFrom(value: Node): string[] {
     one?.type === 'Property' || (one?.type === 'MemberExpression' && !callOf(one)) ? keyOf(one) : undefined,
   );
   return [...new Set(keys)].filter((key) => key !== undefined);
+}
+
+/** `results[key] = run(key)` in a package's loop. The mark stays only if a throw stops the loop. */
+function tagCollectedInPackage(subject: Subject): ReturnType<Action> {
+  const { call, node, place, fate } = subject;
+  if (place.owner !== 'package' || givesList(call) || !fillsCollection(call, fate)) return;
+  const collection = collectionReturnedBy(fate);
+  const whenComplete: ValueTag[] = collection
+    ? [{ node: collection, method: 'each', tag: returnedInPackage(subject, 'leftUnseen') }]
+    : [];
+  return [{ node, tag: returnedInPackage(subject, 'abandonedByPackage') }, ...whenComplete];
 }
 
 /** `await save()` cannot dangle. In `for await (const line of child)`, the waiting is up to the package. */
@@ -116,6 +145,40 @@ function tagKept(subject: Subject): ReturnType<Action> {
   // A constructor hands `this` to its caller, who may take the promise out.
   const isForCaller = !!subject.fate.onThis && isConstructor(functionAround(subject.call));
   return atCall(subject, isForCaller ? Role.returned : Role.kept, subject.fate, linkOfQueue(subject.call));
+}
+
+/** `return save()` in a package. The package is innocent, unless it gave that function to a timer or an emitter. */
+function tagReturnedInPackage(subject: Subject): ReturnType<Action> {
+  const { call, node, place, fate } = subject;
+  const fn = functionAround(call);
+  if (place.owner !== 'package' || !fn) return;
+  const isDirect = !!fate.at && contains(fate.at, call) && !fate.otherwise;
+  const returned = isDirect ? node : fate.at;
+  const isFollowed = !!returned && !fate.path?.length && (isDirect || returned.type === 'Identifier');
+  if (!isFollowed || isWrapped(returned)) return [{ node, tag: returnedInPackage(subject, 'leftUnseen') }];
+
+  const atCallItself = returnedInPackage(subject, 'leftUnseen');
+  const atReturn = tagOfReturnInPackage(fn, subject, atCallItself);
+  // Should the function take another path, the promise stays where the call put it.
+  const otherwise = returnedInPackage(subject, mistakeOfCall(call, fate.otherwise ?? { outcome: 'stored' }));
+  if (!isDirect)
+    return [
+      { node, tag: otherwise },
+      { node: returned, tag: atReturn },
+    ];
+  const isAbandoned = atReturn.mistake === 'abandonedByPackage';
+  return [{ node, tag: atReturn }, ...(isAbandoned ? [{ node, tag: atCallItself }] : [])];
+}
+
+function tagOfReturnInPackage(fn: Fn, { call, place }: Subject, atCallItself: Tag): Tag {
+  const list = listCollectedFrom(fn);
+  if (list) return { ...atCallItself, mistake: 'abandonedByPackage', site: placeOfCall(place, list).frame };
+  const ofFunction = isGivenAway(roleOf(fn)) && tagOfFunction(fn, place, Role.returned, loweredBodyRunBy(call));
+  return ofFunction ? { ...ofFunction, isOwnPromise: atCallItself.isOwnPromise } : atCallItself;
+}
+
+function returnedInPackage({ call, place }: Subject, mistake: Mistake): Tag {
+  return packageTag(placeOfCall(place, call), Role.returned, mistake, call);
 }
 
 /** `return save()` marks the promise with its function, which is the site if untagged code drops it. */
@@ -159,6 +222,11 @@ function atCall(
   const step = { place, call, fate, fn: functionAround(call) };
   const drop: Drop = { kind: 'call', step, direct: true, ...known };
   const site = siteOf(drop);
+  if (place.owner === 'package') {
+    const isHandedOut = role === Role.returned && !fate.onThis;
+    const tag = packageTag(site, role, isHandedOut ? 'leftUnseen' : mistakeOfCall(call, fate), call);
+    return site.owner === 'package' ? [{ node, tag, isUnread: isUnread(subject), ...how }] : [];
+  }
   if (!isAppCode(site)) return [];
   const tag: Tag = { ...classify(drop, { forked: isFork(call) }), role, site: site.frame };
   return [{ node, tag, isUnread: isUnread(subject), ...how }];

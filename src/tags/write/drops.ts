@@ -8,13 +8,12 @@ import { keyOf } from '../../analysis/key';
 import { placeOf } from '../../source/place';
 import { isCall } from '../../syntax/calls';
 import { isFunction } from '../../syntax/functions';
-import { parse } from '../../syntax/parse';
 import { descendants, linkParents, type Node } from '../../syntax/tree';
-import { parseTyped, type Dialect } from './typed';
+import { parseIn, type Dialect } from './typed';
 
 /** `name` is the file's path within the project. Throws a SyntaxError for code that cannot be parsed. */
 export function countDrops(code: string, name: string, dialect?: Dialect): Map<string, number> {
-  const tree = linkParents(dialect ? parseTyped(code, dialect) : parse(code));
+  const tree = linkParents(parseIn(dialect, code));
   const place = placeOf({ file: name, line: 1, column: 1 }, { text: code, tree });
   const counts = new Map<string, number>();
   for (const key of descendants(tree)

@@ -26,12 +26,15 @@ export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: numbe
     return JSON.stringify(floating);
   }
 
-  const drops = plan.values.flatMap((value): ValueTag | [] => {
+  const drops = plan.values.filter(isOfApp).flatMap((value): ValueTag | [] => {
     const subject = subjectOf(value);
     return subject ? { node: value.node, tag: value.tag, floating: textOf(subject, value.tag) } : [];
   });
   const ignored = new Map(
-    plan.failures.filter(({ tag }) => tag.role === Role.ignoredFails).map(({ fn, tag }) => [fn, tag]),
+    plan.failures
+      .filter(isOfApp)
+      .filter(({ tag }) => tag.role === Role.ignoredFails)
+      .map(({ fn, tag }) => [fn, tag]),
   );
   const entries = descendants(tree).flatMap((fn): EntryTag | [] => {
     if (!isFunction(fn) || fn.generator || isExemptBody(fn) || !(fn.async || returnsNewPromise(fn))) return [];
@@ -40,6 +43,11 @@ export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: numbe
     return fn.async || !canFail ? { fn, canFail, floating: tag && textOf(fn, tag) } : [];
   });
   return { ...plan, values: [...drops, ...plan.values], entries };
+}
+
+/** A team cannot fix a package's floating promise, so it is no finding. */
+function isOfApp({ tag }: { tag: Tag }): boolean {
+  return !tag.dependency;
 }
 
 /** The call of `save();`, or the function of `setTimeout(() => save())`. Gives nothing for any other tag. */

@@ -10,6 +10,7 @@ import { memberDefinedBy } from '../../syntax/scopes';
 import { parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isExemptBody, isExemptCall } from './exemptions';
+import { isGivenAway, packageTag } from './package-tags';
 import type { Plan } from './plan';
 import { isPlainBuiltIn } from '../../analysis/promising';
 import { roleOf } from './roles';
@@ -35,6 +36,10 @@ export function tagAsyncFunction(plan: Plan, fn: Fn, place: Place): void {
 export function tagOfFunction(fn: Fn, place: Place, role: Role, body?: Fn): Tag | undefined {
   const step = { place: { ...place, owner: 'app' as const }, fn, body };
   const site = siteOf({ kind: 'function', step });
+  if (site.owner === 'package') {
+    const isAtFault = isGivenAway(roleOf(fn)) && !hasUntaggedCallers(fn);
+    return packageTag(site, role, isAtFault ? 'droppedByPackage' : 'leftUnseen');
+  }
   if (!isAppCode(site)) return;
   const tag: Tag = { ...classify({ kind: 'function', step }, {}), role, site: site.frame };
   return hasUntaggedCallers(fn) ? leftUnseen(tag) : tag;
@@ -55,7 +60,7 @@ function hasUntaggedCallers(fn: Fn): boolean {
 
 function tagOfFailure(fn: Fn, place: Place, role: Role): Tag | undefined {
   const tag = tagOfFunction(fn, place, role);
-  if (!tag) return;
+  if (!tag || tag.dependency !== undefined) return tag;
   if (role === Role.ignoredFails) return tagOfLoopOver(fn, place) ?? tag;
   // We cannot know whether a package ignored the promise, or passed the failure on.
   return ['asyncDispose', 'unmapped', 'leftUnseen'].includes(tag.mistake) ? tag : { ...tag, mistake: 'failsCaller' };

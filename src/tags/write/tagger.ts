@@ -1,15 +1,14 @@
 // Marks each place in the application's code where a promise could be dropped. A pure function: it reads no file.
 import type { Program } from 'acorn';
 import MagicString, { type SourceMap as EncodedMap } from 'magic-string';
-import type { Frame } from '../../source/frames';
 import { isTracersFile } from '../../source/owner';
-import { placeOf, type Place } from '../../source/place';
+import { isAppCode, packageAt, placeOf, type Place } from '../../source/place';
 import { positionOf, type Script } from '../../source/script';
 import type { SourceMap } from '../../source/source-map';
 import { callInChain, siteOffsetOf } from '../../syntax/calls';
 import { isFunction, type Fn } from '../../syntax/functions';
 import { hasImportOrExport, requestsOf } from '../../syntax/imports';
-import { parse } from '../../syntax/parse';
+import { loweredBodyRunBy } from '../../syntax/lowered';
 import { hasTags } from '../../syntax/tag-names';
 import { namesRuntime } from '../../syntax/tags';
 import { descendants, linkParents, parentOf, type Node } from '../../syntax/tree';
@@ -22,7 +21,7 @@ import { withFloatingTags } from './floating-tags';
 import { tagAsyncFunction } from './function-tags';
 import type { Plan } from './plan';
 import { mayGivePromise } from '../../analysis/promising';
-import { parseTyped, type Dialect } from './typed';
+import { parseIn, type Dialect } from './typed';
 
 export interface Input {
   code: string;
@@ -35,7 +34,9 @@ export interface Input {
   /** Modules that the bundler cannot find. It would take one for optional, if a tag put it inside a `try`. */
   missing?: string[];
   /** The site as reports will give it, with a name that is the same on every machine. Nothing leaves it untagged. */
-  locate(site: Frame): Pick<Tag, 'site' | 'isGenerated'> | undefined;
+  locate(tag: Tag): Pick<Tag, 'site' | 'isGenerated' | 'dependency'> | undefined;
+  /** Whether a package gets tags. A bundle's own name may be empty, and then only `locate` can tell. */
+  wantsPackage?(name: string): boolean;
 }
 
 export interface Output {
@@ -53,14 +54,14 @@ export interface Output {
 
 /** Throws a SyntaxError for code that cannot be parsed. A call or a source that has tags gets no more. */
 export function addTags(input: Input): Output {
-  const tree = linkParents(input.dialect ? parseTyped(input.code, input.dialect) : parse(input.code));
+  const tree = linkParents(parseIn(input.dialect, input.code));
   const script: Script = { text: input.code, map: input.map, tree };
   const placeAt = (offset: number): Place => placeOf({ file: input.file, ...positionOf(script, offset) }, script);
   const taggedSources = input.map && hasTags(input.code) ? sourcesWithTags(tree, placeAt) : new Set();
 
   function located<T extends { tag: Tag }>(planned: T): T | [] {
     const { site } = planned.tag;
-    const where = isTracersFile(site.file) || taggedSources.has(site.file) ? undefined : input.locate(site);
+    const where = isTracersFile(site.file) || taggedSources.has(site.file) ? undefined : input.locate(planned.tag);
     return where ? { ...planned, tag: { ...planned.tag, ...where } } : [];
   }
 
@@ -79,7 +80,11 @@ export function addTags(input: Input): Output {
   };
 }
 
-function planFor(tree: Program, { code: text, missing }: Input, placeAt: (offset: number) => Place): Plan {
+function planFor(
+  tree: Program,
+  { code: text, missing, wantsPackage }: Input,
+  placeAt: (offset: number) => Place,
+): Plan {
   const plan: Plan = { values: [], failures: [] };
   const asksForMissing = (fn: Fn) => !!missing && requestsOf(fn).some((request) => missing.includes(request));
   for (const node of descendants(tree)) {
@@ -87,9 +92,11 @@ function planFor(tree: Program, { code: text, missing }: Input, placeAt: (offset
       tagAsyncFunction(plan, node, placeAt(node.start));
     }
     const call = parentOf(node)?.type === 'ChainExpression' ? undefined : callInChain(node);
-    if (call && mayGivePromise(call) && !isExemptCall(call, node, text)) {
-      tagCall(plan, call, node, placeAt(siteOffsetOf(call, text)));
-    }
+    if (!call || !mayGivePromise(call) || isExemptCall(call, node, text)) continue;
+    const place = placeAt(siteOffsetOf(call, text));
+    const isWanted = isAppCode(place) || (place.owner === 'package' && wantsPackage?.(packageAt(place) ?? ''));
+    // A map may give the start of a lowered async function to the compiler.
+    if (isWanted || loweredBodyRunBy(call)) tagCall(plan, call, node, place);
   }
   return { ...plan, values: withoutRepeats(plan.values) };
 }

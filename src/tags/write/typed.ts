@@ -2,7 +2,7 @@
 // inserted, so they can go into such a source, and the runtime then compiles it just as it would have.
 import { tsPlugin } from '@sveltejs/acorn-typescript';
 import type { Program } from 'acorn';
-import { ParserWithoutRegExpCheck } from '../../syntax/parse';
+import { parse, ParserWithoutRegExpCheck } from '../../syntax/parse';
 
 export type Dialect = 'ts' | 'tsx';
 
@@ -48,8 +48,9 @@ const STAND_INS: Record<string, (node: Loose) => unknown> = {
   JSXExpressionContainer: inside('expression'),
 };
 
-/** Throws a SyntaxError for text that is not of that syntax. */
-export function parseTyped(text: string, dialect: Dialect): Program {
+/** With no dialect, the text is JavaScript. Throws a SyntaxError for text that is not of that syntax. */
+export function parseIn(dialect: Dialect | undefined, text: string): Program {
+  if (!dialect) return parse(text);
   const Parser = ParserWithoutRegExpCheck.extend(tsPlugin({ jsx: dialect === 'tsx' }));
   const options = {
     ecmaVersion: 'latest',

@@ -3,8 +3,9 @@ import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { dirname, extname, resolve } from 'node:path';
 import { attempt, debug } from '../../../../src/runtime/attempt';
-import { dialectOfFile } from '../../../../src/source/extensions';
+import { dialectOfFile, endingIn, SCRIPT } from '../../../../src/source/extensions';
 import { pathOf } from '../../../platform/path';
+import { packagesToTag } from '../packages';
 import { tagAtLoad } from '../tag-at-load';
 import { bun, type Builder, type Loaded } from './api';
 import { addsPlugin, APP_CODE, esModulesFrom, importedAsData, mayImportDataByName } from './modules';
@@ -26,7 +27,7 @@ export function tagInBun(): void {
 }
 
 function takeAnyModule(builder: Builder): void {
-  builder.onLoad({ filter: APP_CODE }, tagOrPassOn);
+  builder.onLoad({ filter: packagesToTag() ? endingIn(SCRIPT) : APP_CODE }, tagOrPassOn);
 }
 
 /** Before Bun 1.5, a plugin cannot pass a module on, and whatever it takes is run as an ES module. */

@@ -1,7 +1,7 @@
 // A package may keep its promise on an object that it returns: `render().promise`, `db.transaction().done`.
 // Then the application had the means to handle it, and its call is the site.
 import type { Class } from 'acorn';
-import { fateOf, isGuessedRelay, type Path } from '../../flow/fate';
+import { fateOf, isGuessedRelay, type Fate, type Path } from '../../flow/fate';
 import { isAppCode, type Place } from '../../../source/place';
 import { argumentsOf, calleeName, callOf, isCall, receiverOfCall } from '../../../syntax/calls';
 import { functionAround, functionName, isClass, ownNodesOf, returnedBy } from '../../../syntax/functions';
@@ -23,6 +23,17 @@ export const promiseOnReturnedObject: MoveRule = ({ kind, step, circumstance }, 
   const call = callThatExposes(keeper, places);
   return call && { kind: 'call', step: call, property: propertyOf(call), inferred: true };
 };
+
+/** The same without a stack, for tags: whether the application may be able to reach a promise that a package keeps. */
+export function mayBeExposed(made: Node, { outcome, onThis }: Fate): boolean {
+  const [firstKey] = onThis ?? [];
+  const hasGetter = !!onThis && membersNamed(made, onThis.at(-1) ?? '').some(getterThatReturns);
+  if (hasGetter || keyOfMapEntry(made)) return true;
+  if (outcome === 'late' || /^[#_]/.test(firstKey ?? '')) return false;
+  const fn = functionAround(made);
+  const isInConstructor = !!fn && functionName(fn) === 'constructor';
+  return made.type === 'NewExpression' || (!!firstKey && isInConstructor);
+}
 
 /** The application's call, given the package's step that kept the promise and the places of the whole stack. */
 function callThatExposes(keeper: Step, places: Place[]): Step | undefined {

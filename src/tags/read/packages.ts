@@ -1,0 +1,68 @@
+// What the tags in packages say. The rules are those of src/analysis/site, as far as they can be followed without a stack.
+import { adviceOn } from '../../analysis/advice';
+import type { Verdict } from '../../report/assemble';
+import { isSamePosition, type Frame } from '../../source/frames';
+import { isTracersFile, ownerOf, packageOf } from '../../source/owner';
+import type { RawFrame } from '../../source/stack';
+import { decodeTag, Role, type Tag } from '../format';
+import type { Marks } from './marks';
+
+/** A package had the promise last, and left it without a handler. */
+export interface PackageDrop {
+  tag: Tag;
+  /** Where a package first had it. */
+  made: Tag;
+  /** The stack of the reason. */
+  thrown: RawFrame[];
+}
+
+export function dropInPackage(marks: Marks, readStack: () => RawFrame[]): PackageDrop | undefined {
+  const tag = decodeTag(marks.inPackage);
+  if (!tag || tag.mistake === 'leftUnseen') return;
+  return { tag, made: decodeTag(marks.firstInPackage) ?? tag, thrown: readStack() };
+}
+
+export function verdictOnPackage({ tag, made, thrown }: PackageDrop): Verdict {
+  // An abandoned promise is named where it was made, and its collection is shown too.
+  const isCollected = tag.mistake === 'abandonedByPackage' && made.dependency === tag.dependency;
+  const { site } = isCollected ? made : tag;
+  const [first, ...callers] = writtenFrames(thrown);
+  const calledFrom = first && packageOf(first.file) === tag.dependency ? callers.find(isInApp) : undefined;
+  return {
+    site,
+    inferred: isCollected,
+    ...adviceOn(tag),
+    dependency: tag.dependency,
+    ...(!isSamePosition(site, tag.site) && { droppedAt: tag.site }),
+    ...(calledFrom && { calledFrom: positionOf(calledFrom) }),
+  };
+}
+
+/** Whether the package's promise can have failed because a function of the application's did, which has this role. */
+export function mayBeCause(role: Role, { tag, made, thrown }: PackageDrop): boolean {
+  if (role === Role.ignoredFails) return false;
+  // A lost connection fails a package's own work and the application's query alike, and neither caused the other.
+  const isOwnError = packageOf(writtenFrames(thrown)[0]?.file ?? '') === tag.dependency;
+  return !(made.isOwnPromise && isOwnError);
+}
+
+/** Where the error was made, if that is in a function of the application's that this package called. */
+export function throwerCalledBy({ tag, thrown }: PackageDrop): Frame | undefined {
+  const calls = writtenFrames(thrown).filter(({ isAsync }) => !isAsync);
+  const [first] = calls;
+  const caller = calls.find((frame) => !isInApp(frame));
+  return first && isInApp(first) && caller && packageOf(caller.file) === tag.dependency ? positionOf(first) : undefined;
+}
+
+/** The frames of the application and of packages. */
+function writtenFrames(frames: RawFrame[]): RawFrame[] {
+  return frames.filter(({ file }) => ['app', 'package'].includes(ownerOf(file)) && !isTracersFile(file));
+}
+
+function isInApp({ file }: RawFrame): boolean {
+  return ownerOf(file) === 'app';
+}
+
+function positionOf({ file, line, column }: RawFrame): Frame {
+  return { file, line, column };
+}
