@@ -1,33 +1,21 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import commonjs from '@rollup/plugin-commonjs';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import terser from '@rollup/plugin-terser';
 import { dts } from 'rollup-plugin-dts';
-import license from 'rollup-plugin-license';
-import ts from 'typescript';
-import { slimAcorn } from './scripts/slim-acorn.mjs';
+import { libraryComments, typescript } from './scripts/build/compile.mjs';
+import { licenceBanner, licenceFile } from './scripts/build/licences.mjs';
+import { slimAcorn } from './scripts/build/slim-acorn.mjs';
+import { SMALL_FILES } from './scripts/build/small-files.mjs';
 
 rmSync('dist', { recursive: true, force: true });
+mkdirSync('dist');
+for (const [file, text] of Object.entries(SMALL_FILES)) writeFileSync(file, text);
 
 /** The packages that are not bundled. */
 const INSTALLED = new Set(['cross-spawn', '@playwright/test']);
-
-// Types are checked by `npm run typecheck`. The build only strips them.
-const stripped = new Map();
-const typescript = (target) => ({
-  name: 'typescript',
-  transform(code, fileName) {
-    if (!fileName.endsWith('.ts')) return null;
-    const compilerOptions = { target, module: 'esnext', sourceMap: true, removeComments: true };
-    // Most files are in several bundles.
-    const key = `${target} ${fileName}`;
-    if (!stripped.has(key)) stripped.set(key, ts.transpileModule(code, { fileName, compilerOptions }));
-    const { outputText, sourceMapText } = stripped.get(key);
-    return { code: outputText, map: sourceMapText };
-  },
-});
 
 /** `siblings` has the built files that stand for some of the entry's imports, so that no code is there twice. */
 function bundle(input, output, { siblings = {}, plugins = [], target = 'es2022' } = {}) {
@@ -35,38 +23,52 @@ function bundle(input, output, { siblings = {}, plugins = [], target = 'es2022' 
     name: 'sibling',
     resolveId: (id) => (siblings[id] ? { id: siblings[id], external: true } : null),
   };
+  const outputs = [output].flat().map((one) => (typeof one === 'string' ? { file: one } : one));
   return {
     input,
-    output: [output]
-      .flat()
-      .map((one) => ({ format: one.file.endsWith('.mjs') ? 'es' : 'cjs', generatedCode: 'es2015', ...one })),
+    output: outputs.map((one) => ({
+      format: one.file.endsWith('.mjs') ? 'es' : 'cjs',
+      generatedCode: 'es2015',
+      ...one,
+    })),
     external: (id) => isBuiltin(id) || INSTALLED.has(id),
     makeAbsoluteExternalsRelative: false,
     plugins: [
       link,
       ...plugins,
       nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }),
+      slimAcorn,
+      libraryComments,
       commonjs({ include: /picomatch/ }),
       typescript(target),
-      slimAcorn,
+      licenceFile,
     ],
   };
 }
 
-/** An ES module over a CommonJS file, so that both ways in share one copy. */
-function facade(name, exports) {
-  const named = exports ? `export const { ${exports} } = api;\n` : '';
-  const code = `import api from './${name}.cjs';\n\n${named}export default api;\n`;
-  return {
-    name: 'facade',
-    generateBundle() {
-      this.emitFile({ type: 'asset', fileName: `${name}.mjs`, source: code });
-    },
-  };
+// Functions must stay in order: that is how the tracer tells its frames from a page's.
+// ASCII, because a server may name no charset.
+const minify = terser({ ecma: 2020, compress: { passes: 2, hoist_funs: false }, format: { ascii_only: true } });
+
+/** A file for a script element. Its map lets a debugger name our frames and step over them. */
+function script(input, file) {
+  const map = { sourcemap: true, sourcemapExcludeSources: true, sourcemapIgnoreList: () => true };
+  return bundle(input, { file, format: 'iife', banner: licenceBanner, ...map }, { plugins: [minify] });
 }
 
-function licences(name) {
-  return license({ thirdParty: { output: `dist/THIRD-PARTY-LICENSES-${name}.txt` } });
+/**
+ * A runtime that a plugin writes into a chunk, as one function. A bundler that reads the chunk again must find no
+ * `require` to follow.
+ */
+function embedded(platform, input, target) {
+  const asFunction = {
+    name: 'as-function',
+    renderChunk: (code) =>
+      `export default(function(exports,load){${code.replace(/\brequire\((?=.node:)/g, 'load(')};return exports})`,
+  };
+  const shorten = terser({ ecma: 2018, toplevel: true, format: { ascii_only: true } });
+  const output = { file: `dist/embedded-${platform}.mjs`, format: 'cjs' };
+  return bundle(input, output, { plugins: [shorten, asFunction], target });
 }
 
 /** `require()` gives the default export itself. */
@@ -75,46 +77,18 @@ const asCommonJs = {
   renderChunk: (code) => code.replace(/export \{ (\w+) as default \};[^]*/, 'export = $1;\n'),
 };
 
-function types(name, forCommonJs) {
+function types(names) {
+  const named = (ending) => ({
+    dir: 'dist',
+    entryFileNames: `[name].d.${ending}`,
+    chunkFileNames: `types-[name].d.${ending}`,
+  });
   return {
-    input: `node/entries/${name}.ts`,
-    output: [{ file: `dist/${name}.d.cts`, plugins: [forCommonJs] }, { file: `dist/${name}.d.mts` }],
+    input: Object.fromEntries(names.map((name) => [name, `node/entries/${name}.ts`])),
+    output: [{ ...named('cts'), plugins: [asCommonJs] }, named('mts')],
     plugins: [dts({ tsconfig: 'node/tsconfig.json' })],
   };
 }
-
-// Functions must stay in order: that is how the tracer tells its frames from a page's.
-// ASCII, because a server may name no charset.
-const minify = terser({ ecma: 2020, compress: { passes: 2, hoist_funs: false }, format: { ascii_only: true } });
-
-/** The runtime that a plugin writes into a chunk. A bundler that reads the chunk again must find no `require` to follow. */
-function embedded(platform, input, target) {
-  const withLoad = { name: 'with-load', renderChunk: (code) => code.replace(/\brequire\((?='node:)/g, 'load(') };
-  const shorten = terser({ ecma: 2018, toplevel: true, format: { ascii_only: true } });
-  return bundle(input, { file: `dist/embedded-${platform}.txt` }, { plugins: [withLoad, shorten], target });
-}
-
-const noTypes = {
-  name: 'no-types',
-  generateBundle() {
-    for (const ending of ['cts', 'mts'])
-      this.emitFile({ type: 'asset', fileName: `register.d.${ending}`, source: 'export {};\n' });
-  },
-};
-
-/** The plugins load the one built copy of the tagger. */
-const sharedTagger = {
-  name: 'shared-tagger',
-  resolveId: (id) => (/^\.\.\/(tagging\/)?module$/.test(id) ? { id: './tagger.cjs', external: true } : null),
-};
-
-const fixedFiles = {
-  name: 'fixed-files',
-  generateBundle() {
-    // Vitest resolves a set-up file for Node even when it will run in a browser, so the choice is made one import later.
-    this.emitFile({ type: 'asset', fileName: 'register.mjs', source: "import '#register';\n" });
-  },
-};
 
 /** The cache of tagged code is keyed by this, so that any change to the tagger empties it. */
 function buildId() {
@@ -126,101 +100,52 @@ function buildId() {
   return `const BUILD_ID = '${hash.digest('hex').slice(0, 16)}';`;
 }
 
+const linking = (id, file) => ({ siblings: { [id]: file } });
+/** The plugins load the one built copy of the tagger. */
+const withTagger = { siblings: { '../module': './tagger.cjs', '../tagging/module': './tagger.cjs' } };
+
 export default [
-  bundle('node/tracer/tracer.ts', { file: 'dist/tracer.cjs' }, { plugins: [noTypes] }),
-  bundle('node/tracer/sources/analysis.ts', { file: 'dist/analysis.cjs' }, { plugins: [licences('analysis')] }),
-  bundle(
-    'node/entries/index.ts',
-    { file: 'dist/index.cjs' },
-    { plugins: [facade('index', 'register, unregister, setLogger, originOf')] },
-  ),
-  bundle(
-    'node/entries/testing.ts',
-    { file: 'dist/testing.cjs' },
-    { plugins: [facade('testing', 'expectUnhandledRejection, expectUncaughtException, captureUnhandled')] },
-  ),
-  bundle('node/entries/register.ts', { file: 'register.js' }, { siblings: { './index': './dist/index.cjs' } }),
-  bundle('node/entries/loader.ts', { file: 'dist/loader.cjs' }),
-  bundle('node/entries/preload.ts', { file: 'dist/preload.cjs' }),
-  bundle('node/cli/repairs.ts', { file: 'dist/repairs.cjs' }),
-  bundle('node/entries/cli.ts', { file: 'dist/cli.cjs' }, { plugins: [licences('cli')] }),
-  bundle('browser/entries/index.ts', [{ file: 'dist/browser.mjs' }, { file: 'dist/browser.cjs' }]),
-  bundle(
-    'browser/entries/register.ts',
-    { file: 'dist/browser-register.mjs' },
-    { siblings: { './index': './browser.mjs' } },
-  ),
-  bundle(
-    'browser/entries/register.ts',
-    { file: 'dist/browser-register.cjs' },
-    { siblings: { './index': './browser.cjs' } },
-  ),
-  bundle('browser/entries/script.ts', { file: 'browser.js', format: 'iife', sourcemap: true }, { plugins: [minify] }),
-  bundle(
-    'node/entries/tags.ts',
-    { file: 'dist/tags.cjs' },
-    { plugins: [facade('tags', 'register, unregister, setLogger')] },
-  ),
-  bundle('node/entries/tags.ts', { file: 'dist/server-tags.mjs' }),
-  bundle('browser/entries/tags.ts', [{ file: 'dist/browser-tags.mjs' }, { file: 'dist/browser-tags.cjs' }]),
-  bundle(
-    'browser/entries/tags-script.ts',
-    { file: 'browser-tags.js', format: 'iife', sourcemap: true },
-    { plugins: [minify] },
-  ),
+  bundle('node/tracer/tracer.ts', 'dist/tracer.cjs'),
+  bundle('node/tracer/sources/analysis.ts', 'dist/analysis.cjs'),
+  bundle('node/entries/index.ts', 'dist/index.cjs'),
+  bundle('node/entries/register.ts', 'dist/register.cjs', linking('./index', './index.cjs')),
+  bundle('node/entries/loader.ts', 'dist/loader.cjs'),
+  bundle('node/entries/testing.ts', 'dist/testing.cjs'),
+  bundle('node/entries/cli.ts', 'dist/cli.cjs'),
+  bundle('node/entries/preload.ts', 'dist/preload.cjs'),
+  bundle('node/cli/repairs.ts', 'dist/repairs.cjs'),
+
+  script('browser/entries/script.ts', 'browser.js'),
+  bundle('browser/entries/index.ts', 'dist/browser.mjs'),
+  bundle('browser/entries/required.ts', 'dist/browser.cjs'),
+  bundle('browser/entries/register.ts', 'dist/browser-register.mjs', linking('./index', './browser.mjs')),
+  bundle('browser/entries/register.ts', 'dist/browser-register.cjs', linking('./index', './browser.cjs')),
+  bundle('browser/entries/react-native.ts', 'dist/react-native.cjs', { target: 'es2018' }),
+
+  script('browser/entries/tags-script.ts', 'browser-tags.js'),
+  bundle('browser/entries/tags.ts', ['dist/browser-tags.mjs', 'dist/browser-tags.cjs']),
+  bundle('node/entries/tags.ts', 'dist/tags.cjs'),
+  bundle('node/entries/tags-if-node.ts', 'dist/tags-if-node.mjs', linking('./embedded-node', './embedded-node.mjs')),
+  bundle('node/entries/production.ts', { file: 'dist/production.cjs', intro: buildId }),
+  bundle('node/entries/load-hooks.ts', { file: 'dist/load-hooks.cjs', intro: buildId }),
+  // This is the largest file. Its functions keep their names, for the stacks that `debug` prints.
+  bundle('node/tagging/tagger.ts', 'dist/tagger.cjs', { plugins: [terser({ compress: false, keep_fnames: true })] }),
+
   embedded('node', 'node/entries/tags.ts'),
   // The host may not compile it for its own target.
   embedded('page', 'browser/entries/tags.ts', 'es2018'),
-  bundle('node/tagging/tagger.ts', { file: 'dist/tagger.cjs' }, { plugins: [licences('tagger')] }),
-  bundle(
-    'node/entries/production.ts',
-    { file: 'dist/production.cjs', intro: buildId },
-    { plugins: [facade('production', 'register, unregister, setLogger')] },
-  ),
-  bundle('node/entries/load-hooks.ts', { file: 'dist/load-hooks.cjs', intro: buildId }),
-  bundle(
-    'node/entries/webpack.ts',
-    { file: 'dist/webpack.cjs', exports: 'default' },
-    { plugins: [facade('webpack'), fixedFiles] },
-  ),
-  bundle(
-    'node/entries/webpack-loader.ts',
-    { file: 'dist/webpack-loader.cjs', exports: 'default' },
-    { plugins: [sharedTagger] },
-  ),
-  bundle('node/entries/next.ts', { file: 'dist/next.cjs' }, { plugins: [facade('next', 'withTraceDangling')] }),
-  bundle(
-    'node/entries/next-server.ts',
-    { file: 'dist/next-server.mjs' },
-    { siblings: { './tags': './server-tags.mjs' } },
-  ),
-  bundle(
-    'browser/entries/next-client.ts',
-    { file: 'dist/next-client.mjs' },
-    { siblings: { './tags': './browser-tags.mjs' } },
-  ),
-  bundle('browser/entries/next-dev.ts', { file: 'dist/next-dev.mjs' }, { siblings: { './index': './browser.mjs' } }),
-  bundle(
-    'node/entries/vite.ts',
-    { file: 'dist/vite.cjs', exports: 'default' },
-    { plugins: [facade('vite'), sharedTagger] },
-  ),
   embedded('dev', 'browser/entries/dev-client.ts'),
-  bundle(
-    'node/entries/playwright.ts',
-    { file: 'dist/playwright.cjs' },
-    { plugins: [facade('playwright', 'test, expect')] },
-  ),
-  bundle(
-    'browser/entries/driven.ts',
-    { file: 'dist/driven.js', format: 'iife', name: 'driven' },
-    { plugins: [minify] },
-  ),
-  types('index'),
-  types('playwright'),
-  types('tags'),
-  types('vite', asCommonJs),
-  types('webpack', asCommonJs),
-  types('next'),
-  types('testing'),
+  bundle('node/entries/vite.ts', { file: 'dist/vite.cjs', exports: 'default' }, withTagger),
+  bundle('node/entries/webpack.ts', { file: 'dist/webpack.cjs', exports: 'default' }),
+  bundle('node/entries/webpack-loader.ts', { file: 'dist/webpack-loader.cjs', exports: 'default' }, withTagger),
+  bundle('node/entries/next.ts', 'dist/next.cjs'),
+  bundle('node/entries/next-server.ts', 'dist/next-server.mjs', linking('./tags', './tags.mjs')),
+  bundle('browser/entries/next-client.ts', 'dist/next-client.mjs', linking('./tags', './browser-tags.mjs')),
+  bundle('browser/entries/next-dev.ts', 'dist/next-dev.mjs', linking('./index', './browser.mjs')),
+
+  bundle('node/entries/playwright.ts', 'dist/playwright.cjs'),
+  bundle('browser/entries/driven.ts', { file: 'dist/driven.js', format: 'iife', name: 'driven' }),
+
+  // `npm test` takes the last of these files as the sign that the build is complete.
+  types(['index', 'tags', 'playwright', 'vite', 'webpack', 'next', 'testing']),
 ];

@@ -3,7 +3,7 @@ import { interleave, printTable, timesUntraced } from './rounds.mjs';
 import { SUBJECTS } from './subjects.mjs';
 import { cpSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
-import { folderWith, ROOT } from '../test/support/run.mjs';
+import { folderWith, MODULES, ROOT } from '../test/support/run.mjs';
 
 const NAMES = ['untraced', 'tags', 'tags at load', 'trace-dangling', 'standby', 'trace-unhandled', 'trace'];
 
@@ -15,11 +15,15 @@ export async function measure() {
     return performance.now() - start;
   });
   printTable('Start-up', { 'ms added': times }, (time) => (time - times.untraced).toFixed(1));
-  await measureApplication();
+  const starts = {
+    ESLint: await startsOf(copyOfEslint(), 'tags at load'),
+    packages: await startsOf(userOfPackages(), 'packages at load'),
+  };
+  printTable('Start-up of an application, untraced = 1', starts, timesUntraced);
 }
 
 /** A copy of ESLint stands for an application, with its packages left where they are. It loads all its rules. */
-async function measureApplication() {
+function copyOfEslint() {
   const cwd = folderWith({
     'main.js': "require('./lib/api'); for (const rule of require('./lib/rules').values()) rule.meta;",
   });
@@ -28,17 +32,30 @@ async function measureApplication() {
     filter: (file) => !file.endsWith('eslint/node_modules'),
   });
   symlinkSync(path.join(ROOT, 'node_modules'), path.join(cwd, 'node_modules'));
-  const { flags, env } = SUBJECTS['tags at load'];
+  return cwd;
+}
+
+function userOfPackages() {
+  const cwd = folderWith({
+    'main.js': `for (const name of ['@babel/core', '@babel/preset-env', 'express', 'graphql', 'jsdom']) require(name);
+      require('fastify')();
+      require('node:assert').ok(Object.keys(require.cache).length >= 1000);`,
+  });
+  symlinkSync(MODULES, path.join(cwd, 'node_modules'));
+  return cwd;
+}
+
+function startsOf(cwd, subject) {
+  const { flags, env } = SUBJECTS[subject];
   const starts = {
     untraced: () => ({ flags: [], env }),
     'from the cache': () => ({ flags, env }),
     'with an empty cache': () => ({ flags, env: { ...env, XDG_CACHE_HOME: folderWith() } }),
   };
-  const times = await interleave(Object.keys(starts), 9, (name) => {
+  return interleave(Object.keys(starts), 9, (name) => {
     const start = starts[name]();
     const began = performance.now();
     execFileSync(process.execPath, [...start.flags, 'main.js'], { cwd, env: start.env });
     return performance.now() - began;
   });
-  printTable('Start-up of ESLint, untraced = 1', { 'tags at load': times }, timesUntraced);
 }

@@ -18,6 +18,10 @@ export const SUBJECTS = {
   tags: { ...preload('trace-dangling/tags'), loads: TAGGED_LOADS },
   'tags, no runtime': { flags: [], env: process.env, loads: TAGGED_LOADS },
   'tags at load': preload('trace-dangling/production', { XDG_CACHE_HOME: folderWith() }),
+  'packages at load': preload('trace-dangling/production', {
+    XDG_CACHE_HOME: folderWith(),
+    TRACE_DANGLING_PACKAGES: '1',
+  }),
   'trace-dangling': preload('trace-dangling/register'),
   floating: preload('trace-dangling/register', { TRACE_DANGLING_FLOATING: '1' }),
   standby: preload('trace-dangling/register', { TRACE_DANGLING_STANDBY: '1' }),

@@ -34,6 +34,7 @@ const TARGETS = [
   ['trace-dangling', 'untraced', { storm: 4 }],
   ['tags', 'trace-unhandled', { server: 1 }],
   ['tags at load', 'untraced', { server: 1.1 }],
+  ['packages at load', 'untraced', { server: 1.1 }],
   ['tags at load', 'trace-unhandled', { server: 1 }],
   ['floating', 'trace-dangling', { server: 1.5 }],
   ['trace-dangling', 'floor', { 'await loop': 1.2, 'then chain': 1.2, server: 1.2 }],

@@ -1,27 +1,26 @@
-// Runs first in each document of a Playwright test, and tells the test of its rejections.
-import { captureStack } from '../tracer/capture/stack';
+// Runs straight after browser.js in each document of a Playwright test, and tells the test of its rejections.
 import { orNothing, peek } from '../../src/runtime/attempt';
 import { BINDING, SETTLED, type Message, type SentReason } from '../../src/report/deliver/driver';
 import { summarize } from '../../src/report/reason';
 import type { Options } from '../../src/report/options';
 import { FLOATING } from '../../src/syntax/tag-names';
 import { NativePromise } from '../tracer/capture/native';
-import { markOwnCode } from '../sources/own-code';
 import { nextTask } from '../sources/slices';
-import { instance } from '../tracer/instance';
-import { pageTags } from '../tracer/page-tags';
-import { enqueue } from '../tracer/tracer';
+import { SLOT as TAGS, type SharedTags } from '../../src/tags/read/slot';
+import { SLOT, type Tracer } from '../tracer/slot';
 
 // Built-ins are taken at load, since the page may replace them.
 const { stringify } = JSON;
 
 const ids = new WeakMap<object, string>();
+const tracer = Reflect.get(globalThis, SLOT) as Required<Tracer>;
 
 export function start(options: Options): void {
-  const tracer = instance();
+  // The page did not load browser.js, so it must not see that script's globals.
+  for (const name of ['traceDangling', 'setTraceUnhandledLogger']) Reflect.deleteProperty(globalThis, name);
   // The test shows the reports, and decides which to ignore.
   tracer.setLogger(() => {});
-  pageTags().observers.add(({ reason, promise, ...report }) => {
+  (Reflect.get(globalThis, TAGS) as SharedTags).observers.add(({ reason, promise, ...report }) => {
     void send({ type: 'report', id: ids.get(Object(promise)), report, reason: describe(reason) });
   });
   function listen(): void {
@@ -40,7 +39,7 @@ function onRejection({ reason, promise }: PromiseRejectionEvent): void {
   const id = crypto.getRandomValues(new Uint32Array(2)).join();
   ids.set(Object(promise), id);
   void send({ type: 'rejection', id, reason: describe(reason) });
-  enqueue(async () => void send({ type: 'done', id }));
+  tracer.afterReports(async () => void send({ type: 'done', id }));
 }
 
 /** Gives whether the page has the tags for `floating`. */
@@ -48,7 +47,7 @@ async function settled(): Promise<boolean> {
   // A rejection's event comes in a task of its own. Not a timer, which the test may have faked.
   await nextTask();
   await nextTask();
-  await new NativePromise<void>((resolve) => enqueue(async () => resolve()));
+  await new NativePromise<void>((resolve) => tracer.afterReports(async () => resolve()));
   return FLOATING in globalThis;
 }
 
@@ -64,5 +63,3 @@ async function send(message: Message): Promise<void> {
     // The test is over.
   }
 }
-
-markOwnCode(captureStack());

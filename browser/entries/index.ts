@@ -1,35 +1,19 @@
 // The entry for bundlers.
 import { captureStack } from '../tracer/capture/stack';
-import { orNothing } from '../../src/runtime/attempt';
 import type { Api } from '../../src/report/options';
 import { markOwnCode, ownFile } from '../sources/own-code';
 import { instance } from '../tracer/instance';
+import { IS_NODE, nodeAdapter } from '../tracer/node-adapter';
+import { reporter } from '../tracer/tracer';
 
-declare const module: object | undefined;
+const NOT_FOR_NODE =
+  "trace-dangling: this bundle holds the tracer for pages, and Node cannot find the package. Build it for Node: in Rollup, nodeResolve({ exportConditions: ['node'] }).";
 
-interface NodeProcess {
-  versions?: { node?: string };
-  type?: string;
-  getBuiltinModule?(name: string): { createRequire(file?: string): (path: string) => Api };
+function adapter(): Api {
+  const forNode = nodeAdapter(ownFile);
+  if (IS_NODE && !forNode && !('addEventListener' in globalThis)) reporter.warn(NOT_FOR_NODE);
+  return forNode ?? instance();
 }
-
-/**
- * A test runner's jsdom environment resolves this entry too, but its rejections come from Node. The Node
- * adapter is loaded in ways that no bundler follows.
- */
-function nodeAdapter(): Api | undefined {
-  const node = Reflect.get(globalThis, 'process') as NodeProcess | undefined;
-  if (!node?.versions?.node || node.type === 'renderer') return;
-  return orNothing(() => {
-    const load =
-      typeof module === 'object'
-        ? Reflect.get(module, 'require')
-        : node.getBuiltinModule?.('module').createRequire(ownFile);
-    return load('./index.cjs') as Api;
-  });
-}
-
-const adapter = (): Api => nodeAdapter() ?? instance();
 
 export const register: Api['register'] = (options) => adapter().register(options);
 export const unregister: Api['unregister'] = () => adapter().unregister();

@@ -1,14 +1,12 @@
 import { attempt, peek } from '../../src/runtime/attempt';
-import { patch, type Undo } from '../../src/runtime/patch';
+import type { Undo } from '../../src/runtime/patch';
+import { withoutZone } from './zone';
 
 export interface Listeners {
-  unhandled(reason: unknown, promise: unknown, hidden?: string): void;
+  unhandled(reason: unknown, promise: unknown): void;
   handled(promise: unknown): void;
   leaving(): void;
 }
-
-const ZONE_HANDLER = '__zone_symbol__unhandledPromiseRejectionHandler';
-const ZONE_NOTE = 'zone.js hides where this promise was made.';
 
 export function listen({ unhandled, handled, leaving }: Listeners): Undo {
   // bluebird and creed put the event's fields in `detail`, and creed spells its name as Node does.
@@ -23,9 +21,8 @@ export function listen({ unhandled, handled, leaving }: Listeners): Undo {
     pagehide: leaving,
   };
   // zone.js would call a listener that it knows of with an event of its own, which makes a second rejection.
-  const each = (verb: string) => {
-    const method = (peek(globalThis, `__zone_symbol__${verb}EventListener`) ??
-      peek(globalThis, `${verb}EventListener`)) as typeof addEventListener | undefined;
+  const each = (verb: 'add' | 'remove') => {
+    const method = withoutZone(`${verb}EventListener`) as typeof addEventListener | undefined;
     // A worklet has no events.
     if (!method) return;
     for (const [type, listener] of Object.entries(listeners)) {
@@ -40,18 +37,4 @@ export function listen({ unhandled, handled, leaving }: Listeners): Undo {
   };
   each('add');
   return () => each('remove');
-}
-
-/** zone.js tracks its own promises and raises no event on the window. Gives nothing until it has loaded. */
-export function listenToZone({ unhandled }: Listeners): Undo | undefined {
-  const zone = peek(globalThis, 'Zone');
-  const handler = peek(zone, ZONE_HANDLER);
-  if (typeof handler !== 'function') return;
-  return patch(zone as object, ZONE_HANDLER, {
-    value(error: unknown) {
-      const promise = peek(error, 'rejection') && peek(error, 'promise');
-      unhandled(promise ? peek(error, 'rejection') : error, promise || {}, ZONE_NOTE);
-      handler.call(this, error);
-    },
-  });
 }

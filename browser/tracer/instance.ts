@@ -1,16 +1,9 @@
 // Finds the one tracer of this window or worker, or makes it.
-import type { Api } from '../../src/report/options';
 import { replaceTagsTracer } from '../../src/tags/read/shared';
 import { pageTags } from './page-tags';
 import { byPatching } from './patching';
-import { createTracer } from './tracer';
-
-/** Copies of the package, of any version, call each other through this. Only ever add to it. */
-export interface Tracer extends Api {
-  muted: boolean;
-}
-
-const SLOT = Symbol.for('trace-dangling.browser');
+import { SLOT, type Tracer } from './slot';
+import { createTracer, enqueue } from './tracer';
 
 /** The tracer that came first, unless it is muted and this one is not. */
 export function instance(muted = false): Tracer {
@@ -21,6 +14,7 @@ export function instance(muted = false): Tracer {
   const tracer: Tracer = {
     ...own,
     muted,
+    afterReports: enqueue,
     register(options) {
       replaceTagsTracer(pageTags(), tracer);
       own.register(options);

@@ -11,51 +11,59 @@ import { originOf } from './capture/records';
 import { captureStack, capturing } from './capture/stack';
 import { noteEndedCalls, takeEvidence, type Evidence } from '../infer/evidence';
 import { readCaptured } from '../sources/own-code';
-import { listenToZone } from './events';
+import { recordZonePromises } from './capture/zone-promises';
 import { reportOn } from './rejection';
 import { host, loadScripts } from '../sources/host';
 import { pageTags } from './page-tags';
 import { enqueue, reporter, type Method } from './tracer';
+import { withoutZone } from './zone';
 import { recordIfOfTransition } from './capture/transitions';
 
 const STANDBY = 'The tracer was on standby. Tracing has begun: a repeat will get its line.';
 
-const { setTimeout, clearTimeout } = globalThis;
+const setTimeout = withoutZone('setTimeout');
+const clearTimeout = withoutZone('clearTimeout');
 
 export function byPatching(muted: boolean): Method {
   const standby = createStandby((task, ms) => clearTimeout.bind(undefined, setTimeout(task, ms)), repatch);
-  let current: { settings: Settings; poll(): void } | undefined;
+  let current: Settings | undefined;
+  let ZonePromise: PromiseConstructor | undefined;
   let unpatch: Undo | undefined;
   let evidence: Evidence | undefined;
 
+  const isAwake = () => !current?.standby || standby.isAwake();
+
   function repatch(): void {
     unpatch?.();
-    if (!current || (current.settings.standby && !standby.isAwake())) return;
-    const swallowed = current.settings.swallowed && !muted ? watchSwallowed(captureStack, reportSwallowed) : undefined;
-    unpatch = patchPromises({ muted, swallowed, poll: current.poll });
+    if (!current || !isAwake()) return;
+    const swallowed = current.swallowed && !muted ? watchSwallowed(captureStack, reportSwallowed) : undefined;
+    unpatch = undoAll([patchPromises({ muted, swallowed }), ZonePromise && recordZonePromises(ZonePromise)]);
   }
 
   return {
     lacks: ['node'],
-    start(settings, listeners) {
-      let stopZone: Undo | undefined;
-      current = { settings, poll: () => void (stopZone ??= listenToZone(listeners)) };
+    start(settings) {
+      current = settings;
       capturing.depth = settings.depth;
       capturing.logger = reporter;
-      current.poll();
       repatch();
-      return undoAll([repatch, () => (current = undefined), standby.stop, () => stopZone?.(), pageTags().use()]);
+      return undoAll([repatch, () => (current = undefined), standby.stop, pageTags().use()]);
     },
-    onUnhandled(reason, promise, hidden) {
+    startInZone(given) {
+      ZonePromise = given;
+      if (isAwake()) unpatch = undoAll([unpatch, recordZonePromises(given)]);
+      return () => (ZonePromise = undefined);
+    },
+    onUnhandled(reason, promise) {
       originOf(promise).lateHandler = '';
       recordIfOfTransition(promise);
-      const wasAsleep = current?.settings.standby && !standby.wake();
+      const wasAsleep = current?.standby && !standby.wake();
       const tagged = pageTags().verdictOn(reason, promise);
       // The evidence is taken now, before the page awaits anything more. A storm shares one copy.
       const known = (evidence ??= takeEvidence());
       return async () => {
         evidence = undefined;
-        const report = await reportOn({ reason, promise, tagged }, known, wasAsleep ? STANDBY : hidden);
+        const report = await reportOn({ reason, promise, tagged }, known, wasAsleep ? STANDBY : undefined);
         noteEndedCalls();
         return report;
       };

@@ -15,19 +15,25 @@ import { infer } from '../infer/infer';
 import { framesIn, readCaptured } from '../sources/own-code';
 import { host, loadScripts, parseTrailAhead } from '../sources/host';
 import { beginSlice } from '../sources/slices';
+import { withoutZoneFrames } from './capture/zone-promises';
+import { isZonesClass } from './zone';
+import { peek } from '../../src/runtime/attempt';
 import { chainFrom } from '../../src/runtime/chain';
 
 const UNSEEN =
   'Browsers do not show the promise of an async function or of import(), and nothing else showed who dropped this one. ' +
   'Tags would find the line: add your bundler’s plugin, or run trace-dangling --write-tags on the build.';
+const UNSEEN_IN_ZONE =
+  'zone.js made this promise with no call of yours on the stack, or before it could be traced. Load the tracer straight after zone.js.';
 
 /** `hidden` says why the promise cannot have been seen. */
 export async function reportOn(event: Rejection, evidence: Evidence, hidden?: string): Promise<Report> {
   const { reason, promise, tagged } = event;
   const origin = originOf(Object(promise));
-  const frames = origin.stack ? readCaptured(origin.stack).frames : stackKeptByLibrary(promise, host);
+  const captured = origin.stack ? readCaptured(origin.stack).frames : stackKeptByLibrary(promise, host);
+  const frames = origin.isOfZone ? withoutZoneFrames(captured) : captured;
   const stack = frames.slice(0, capturing.depth);
-  const rejection = { ...event, stack, property: origin.property, truncated: frames.length >= capturing.depth };
+  const rejection = { ...event, stack, property: origin.property, truncated: captured.length >= capturing.depth };
   beginSlice();
   await loadScripts([...stack, ...framesIn(reason)]);
   await parseTrailAhead(stack);
@@ -35,9 +41,13 @@ export async function reportOn(event: Rejection, evidence: Evidence, hidden?: st
   if (stack.length) return reportOnRecorded(rejection, origin, evidence);
   if (tagged) return explain(rejection, host);
   if (hidden || !(promise instanceof NativePromise)) {
-    return explain({ ...rejection, notes: [hidden ?? untracedLibraryNote(promise)] }, host);
+    return explain({ ...rejection, notes: [hidden ?? whyNotNative(promise)] }, host);
   }
   return reportOnInferred(rejection, evidence);
+}
+
+function whyNotNative(promise: unknown): string {
+  return isZonesClass(peek(promise, 'constructor')) ? UNSEEN_IN_ZONE : untracedLibraryNote(promise);
 }
 
 async function reportOnRecorded(rejection: Rejection, origin: Origin, evidence: Evidence): Promise<Report> {

@@ -19,13 +19,16 @@ import { explainFloatingTag } from '../../src/tags/read/explain';
 import { portableName } from '../sources/portable';
 import { listen, type Listeners } from './events';
 import { pageTags } from './page-tags';
+import { listenToZone, withZone } from './zone';
 
 /** How a tracer learns where a promise was dropped. */
 export interface Method {
   lacks: Need[];
-  start(settings: Settings, listeners: Listeners): Undo;
+  start(settings: Settings): Undo;
+  /** This is called if the page has zone.js. */
+  startInZone?(ZonePromise: PromiseConstructor): Undo | undefined;
   /** This is called at the event. The function that it returns runs when the reports before it are done. */
-  onUnhandled(reason: unknown, promise: object, hidden?: string): () => Report | Promise<Report>;
+  onUnhandled(reason: unknown, promise: object): () => Report | Promise<Report>;
   explainLate(first: Report, promise: object): Report | Promise<Report>;
   isFromLogger(promise: object): boolean;
   originOf: Api['originOf'];
@@ -52,6 +55,8 @@ function print(text: string): void {
 
 export function createTracer(method: Method): Api {
   const listeners = listenersFor(method);
+  const startInZone = (ZonePromise: PromiseConstructor) =>
+    undoAll([listenToZone(ZonePromise, listeners.unhandled), method.startInZone?.(ZonePromise)]);
   let stop: Undo | undefined;
   return {
     register(options) {
@@ -60,7 +65,7 @@ export function createTracer(method: Method): Api {
       setDebug(settings.debug ? print : undefined);
       pageTags().onFloating = reportFloating;
       stop?.();
-      stop = undoAll([listen(listeners), method.start(settings, listeners)]);
+      stop = undoAll([listen(listeners), method.start(settings), withZone(startInZone)]);
     },
     unregister() {
       settings = undefined;
@@ -95,11 +100,11 @@ export function enqueue(task: () => Promise<void>): void {
 
 function listenersFor(method: Method): Listeners {
   return {
-    unhandled(reason, promise, hidden) {
+    unhandled(reason, promise) {
       const key = Object(promise) as object;
       if (!settings || !rejections.begin(key)) return;
       const send = settings.policy === 'deferred' ? rejections.defer : rejections.deliverNow;
-      const explain = method.onUnhandled(reason, key, hidden);
+      const explain = method.onUnhandled(reason, key);
       enqueue(async () =>
         send(key, await explain(), method.isFromLogger(key) ? deliverWithoutLogger : reporter.deliver),
       );

@@ -7,7 +7,7 @@ import { IS_LAUNCHER } from '../platform/launchers';
 // Deno obeys NODE_OPTIONS too, and is traced by tags. It may not let us read even our own files.
 if (isDenied('read')) console.error('trace-dangling: this runs untraced, because Deno was not given --allow-read.');
 else if (OTHER_RUNTIME) require('./production.cjs');
-else require('../register.js');
+else require('./register.cjs');
 
 const repairs = () => (require('./repairs.cjs') as { repairs: Repairs }).repairs;
 

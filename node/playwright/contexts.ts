@@ -97,7 +97,8 @@ function beforeClosing(target: BrowserContext | Page, wait: () => unknown): void
 }
 
 function pageScript({ depth, swallowed, standby, debug }: Options): string {
-  const code = readFileSync(join(__dirname, 'driven.js'), 'utf8');
+  const scripts = ['../browser.js', 'driven.js'].map((name) => readFileSync(join(__dirname, name), 'utf8'));
+  const code = scripts.join('\n').replace(/^\/\/# sourceMappingURL=.*/m, '');
   const options = JSON.stringify({ depth, swallowed, standby, debug });
   // The name keeps its frames out of reports.
   return `(() => {${code}\ndriven.start(${options});})();\n//# sourceURL=trace-dangling/dist/driven.js\n`;

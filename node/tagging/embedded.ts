@@ -36,8 +36,8 @@ export function developmentRuntime(
 }
 
 function exportsOf(name: string, moreArguments = ''): string {
-  const code = readFileSync(join(__dirname, `embedded-${name}.txt`), 'utf8').trim();
-  return `(function(exports,load){${code};return exports})({}${moreArguments})`;
+  const module = readFileSync(join(__dirname, `embedded-${name}.mjs`), 'utf8');
+  return `${module.trim().replace('export default', '')}({}${moreArguments})`;
 }
 
 function guarded(statement: string): string {

@@ -5,11 +5,11 @@ import { isTracersFile, ownerOf, packageOf } from '../../src/source/owner';
 
 export type Packages = Options['packages'];
 
-/** These make other modules load, or stand in for `Promise`. A tag in one would be on every stack, or on every promise. */
+/** Loaders, and ourselves. They run while a module is being tagged, or while a stack is being read. */
 const NEVER = new Set([
   ...['tsx', 'ts-node', 'jiti', 'esm', 'pirates', 'esbuild-register', '@babel/register', '@swc/register'],
   ...['@swc-node/register', '@oxc-node/core', 'import-in-the-middle', 'require-in-the-middle', 'source-map-support'],
-  ...['@cspotcode/source-map-support', 'zone.js', 'trace-dangling', 'trace-unhandled'],
+  ...['@cspotcode/source-map-support', 'trace-dangling', 'trace-unhandled'],
 ]);
 /** Vite's development server serves packages from bundles in this folder. */
 const PREBUNDLED = /[\\/]node_modules[\\/]\.vite[\\/]deps/;

@@ -1,7 +1,7 @@
 // The options that every plugin takes, and how they get into the bundle.
+import { Script } from 'node:vm';
 import { checkOptions, refuse, type Options } from '../../src/report/options';
 import { orNothing } from '../../src/runtime/attempt';
-import { parse } from '../../src/syntax/parse';
 import { notify } from '../platform/notify';
 import { warningsOnNames } from './packages';
 import { isAskedFor, packagesAskedFor } from '../tracer/environment';
@@ -59,8 +59,8 @@ function asCode(value: unknown): string {
 
 /** An `ignore` function goes into the bundle as text, so it cannot use variables from around it. */
 function functionAsCode(text: string): string {
-  if (orNothing(() => parse(`(${text})`))) return `(${text})`;
+  if (orNothing(() => new Script(`(${text})`))) return `(${text})`;
   // The text of a method, `ignore(report) {…}`, is valid only inside an object.
-  if (orNothing(() => parse(`({${text}})`))) return `Object.values({${text}})[0]`;
+  if (orNothing(() => new Script(`({${text}})`))) return `Object.values({${text}})[0]`;
   return refuse('ignore must be a function whose text can go into the bundle, and not a bound or built-in one');
 }

@@ -2,8 +2,8 @@
 export type Owner = 'app' | 'package' | 'tool' | 'runner' | 'runtime';
 
 const OURS =
-  /trace-(dangling|unhandled)[\\/](dist[\\/]|(register|browser|browser-tags)\.js)|[\\/]deps\/trace-(dangling|unhandled)/;
-/** Packages of helpers that compiled code calls. */
+  /trace-(dangling|unhandled)[\\/](dist[\\/]|(index|register|tags|browser|browser-tags)\.js)|[\\/]deps\/trace-(dangling|unhandled)/;
+/** Packages of helpers that compiled code calls, and of stand-ins for built-ins. */
 const HELPER_PACKAGES = new Set([
   'tslib',
   '@babel/runtime',
@@ -11,6 +11,7 @@ const HELPER_PACKAGES = new Set([
   '@oxc-project/runtime',
   'regenerator-runtime',
   'core-js',
+  'zone.js',
 ]);
 /** The names that bundlers give to code of their own. */
 const BUNDLER_CODE =

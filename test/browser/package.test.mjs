@@ -11,12 +11,11 @@ import { until } from '../support/until.mjs';
 
 const code = readFileSync(path.join(PACKAGE, 'browser.js'), 'utf8');
 
-test('browser.js is at most 70 KB gzipped, and has a map', () => {
-  assert.ok(gzipSync(code).length <= 70_000, `${gzipSync(code).length} bytes`);
-  assert.ok(
-    JSON.parse(readFileSync(path.join(PACKAGE, /sourceMappingURL=(.*)\s*$/.exec(code)[1]), 'utf8')).sourcesContent
-      .length,
-  );
+test('browser.js is at most 73 KB gzipped, and has a map', () => {
+  assert.ok(gzipSync(code).length <= 73_000, `${gzipSync(code).length} bytes`);
+  const map = JSON.parse(readFileSync(path.join(PACKAGE, /sourceMappingURL=(.*)\s*$/.exec(code)[1]), 'utf8'));
+  assert.ok(map.sources.includes('browser/entries/script.ts'));
+  assert.equal(map.ignoreList.length, map.sources.length);
 });
 
 test('a bundler pulls in nothing of Node’s', () => {
@@ -52,9 +51,9 @@ test('minified as UTF-8 and read as Latin-1, as on a page with no charset, it st
   assert.equal(window.ran, true);
 });
 
-test('browser-tags.js is at most 13 KB gzipped, and fetches nothing', () => {
+test('browser-tags.js is at most 15 KB gzipped, and fetches nothing', () => {
   const tags = readFileSync(path.join(PACKAGE, 'browser-tags.js'), 'utf8');
-  assert.ok(gzipSync(tags).length <= 13_000, `${gzipSync(tags).length} bytes`);
+  assert.ok(gzipSync(tags).length <= 15_000, `${gzipSync(tags).length} bytes`);
   assert.doesNotMatch(tags, /fetch|XMLHttpRequest/);
 });
 

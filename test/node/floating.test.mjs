@@ -25,7 +25,9 @@ describe('the marked lines and no others', { concurrency: 2 }, () => {
   for (const name of readdirSync(fixture()).filter((one) => !one.startsWith('_'))) {
     test(name, async () => {
       const cwd = folderWith({ [name]: readFileSync(fixture(name)) });
-      cpSync(fixture('_modules'), path.join(cwd, 'node_modules'), { recursive: true });
+      for (const modules of ['_modules', '../packages/_modules']) {
+        cpSync(fixture(modules), path.join(cwd, 'node_modules'), { recursive: true });
+      }
       const args = [...(name.endsWith('.ts') ? ['--import', 'tsx'] : []), path.join(cwd, name)];
       const [plain, ours] = [await node(args, { cwd: ROOT }), await traced(args, { cwd: ROOT, env })];
       assert.deepEqual([ours.status, ours.stdout], [0, plain.stdout], ours.stderr);

@@ -1,19 +1,15 @@
-// Reports where a package has a part in the drop. The tiny-* packages are ours, and the others are the real ones.
+// Reports where a package has a part in the drop.
 import assert from 'node:assert/strict';
-import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { assertBlames, lineOf } from '../support/marks.mjs';
-import { fixturesOf, folderWith, MODULES, traced } from '../support/run.mjs';
+import { folderWith, traced } from '../support/run.mjs';
+import { installPackageFixtures } from './package-fixtures.mjs';
 
-const fixture = fixturesOf(import.meta.url, 'packages');
-const cwd = folderWith();
+const cwd = installPackageFixtures();
 const at = (...parts) => path.join(cwd, ...parts);
 const installed = (name) => at('node_modules', name, 'index.js');
-
-for (const name of readdirSync(fixture())) cpSync(fixture(name), at(name.replace('_', 'node_')), { recursive: true });
-for (const name of ['commander', 'cors', 'p-limit', 'bluebird', 'graphql', 'nano-spawn', 'idb', 'fake-indexeddb'])
-  symlinkSync(path.join(MODULES, name), at('node_modules', name));
 
 const textAt = ({ file, line }) => readFileSync(file, 'utf8').split('\n')[line - 1];
 

@@ -1,7 +1,10 @@
 // The engine's own promises, and how to ask one for its outcome.
+import { isZonesClass, withoutZone } from '../zone';
 
-/** This is not the global, which zone.js or a polyfill may have replaced. */
-export const NativePromise = (async () => {})().constructor as PromiseConstructor;
+const OfAsyncFunctions = (async () => {})().constructor as PromiseConstructor;
+
+/** This is not the global, which a polyfill may have replaced. Angular's build compiles our async functions for zone.js too. */
+export const NativePromise = isZonesClass(OfAsyncFunctions) ? withoutZone('Promise') : OfAsyncFunctions;
 
 /** `await` takes this many for a promise of a subclass. */
 const TICKS = 3;

@@ -14,8 +14,6 @@ export interface PatchOptions {
   /** Browsers hide a rejection that happens while a muted script runs, so ours must not be running then. */
   muted: boolean;
   swallowed?: SwallowedWatcher;
-  /** Runs at each `then`, to notice a library that loaded after us. */
-  poll(): void;
 }
 
 type Apply = NonNullable<ProxyHandler<() => unknown>['apply']>;
@@ -29,13 +27,12 @@ const { apply } = Reflect;
 /** The record, and not the promise, which would keep its result alive. */
 let lastRead: Origin | undefined;
 
-export function patchPromises({ muted, swallowed, poll }: PatchOptions): Undo {
+export function patchPromises({ muted, swallowed }: PatchOptions): Undo {
   let active = true;
 
   /** Each frame of ours makes a stack slower to capture, so the busiest caller brings its own. */
   function record<T>(promise: T, parent?: object, stack?: string): T {
     if (active && promise instanceof NativePromise) attempt(() => onMade(promise, parent, stack));
-    if (active && parent) attempt(poll);
     return promise;
   }
 

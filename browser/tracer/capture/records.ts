@@ -9,6 +9,8 @@ export interface Origin {
   links?: number;
   /** The `then`s and `await`s on it. */
   branches: number;
+  /** zone.js made it, so its stack starts in zone.js. */
+  isOfZone?: boolean;
   /** The custom logger made it. */
   fromLogger?: boolean;
   /** The stack of a handler that came after the report. It is empty until one comes. */

@@ -46,8 +46,8 @@ export function taggingPlugin(state: State, isForWorker = false): { name: string
       const isWanted = isAppModule(id) || isPackageModule(id, code, state.options);
       return config && isWanted && !hasTags(code) ? transform(this, { code, id, config }, state) : undefined;
     },
-    buildEnd() {
-      if (state.config?.command === 'build' && !isForWorker) warnOfUnmatchedNames(state.options);
+    renderStart() {
+      if (state.config && !isForWorker) warnOfUnmatchedNames(state.options);
     },
     // This comes first, so that the runtime is lowered and minified with the rest of its chunk.
     renderChunk: {

@@ -25,6 +25,7 @@ import {
   listCollectedFrom,
   mistakeOfCall,
   packageTag,
+  staysInPackage,
 } from './package-tags';
 import type { Mistake } from '../../analysis/advice';
 import type { Plan, ValueTag } from './plan';
@@ -154,7 +155,11 @@ function tagReturnedInPackage(subject: Subject): ReturnType<Action> {
   if (place.owner !== 'package' || !fn) return;
   const isDirect = !!fate.at && contains(fate.at, call) && !fate.otherwise;
   const returned = isDirect ? node : fate.at;
-  const isFollowed = !!returned && !fate.path?.length && (isDirect || returned.type === 'Identifier');
+  if (fate.path?.length) {
+    const mistake = staysInPackage(fn, fate.path) ? mistakeOfCall(call, { outcome: 'stored' }) : 'leftUnseen';
+    return [{ node, tag: packageTag(placeOfCall(place, call), Role.kept, mistake, call) }];
+  }
+  const isFollowed = !!returned && (isDirect || returned.type === 'Identifier');
   if (!isFollowed || isWrapped(returned)) return [{ node, tag: returnedInPackage(subject, 'leftUnseen') }];
 
   const atCallItself = returnedInPackage(subject, 'leftUnseen');

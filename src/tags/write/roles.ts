@@ -121,7 +121,7 @@ function isMember(fn: Fn): boolean {
   return memberDefinedBy(parentOf(fn) as Node)?.value === fn;
 }
 
-function isExported(fn: Fn): boolean {
+export function isExported(fn: Fn): boolean {
   const parent = parentOf(fn) as Node;
   const declaration = parent.type === 'VariableDeclarator' ? parentOf(parentOf(parent) as Node) : parent;
   return !!declaration?.type.startsWith('Export');

@@ -19,6 +19,7 @@ import { writePlan } from './edits';
 import { isExemptCall } from './exemptions';
 import { withFloatingTags } from './floating-tags';
 import { tagAsyncFunction } from './function-tags';
+import { isInFunctionReadAsText } from './package-tags';
 import type { Plan } from './plan';
 import { mayGivePromise } from '../../analysis/promising';
 import { parseIn, type Dialect } from './typed';
@@ -98,7 +99,11 @@ function planFor(
     // A map may give the start of a lowered async function to the compiler.
     if (isWanted || loweredBodyRunBy(call)) tagCall(plan, call, node, place);
   }
-  return { ...plan, values: withoutRepeats(plan.values) };
+  const mayStay = (tag: Tag, node: Node) => tag.dependency === undefined || !isInFunctionReadAsText(node);
+  return {
+    values: withoutRepeats(plan.values).filter(({ tag, node }) => mayStay(tag, node)),
+    failures: plan.failures.filter(({ tag, fn }) => mayStay(tag, fn)),
+  };
 }
 
 /** Several calls may lead to one `return promise`. */

@@ -26,6 +26,6 @@ export const slimAcorn = {
       const letters = LETTERS.get(variable?.id.name);
       if (letters) slim.update(variable.init.start, variable.init.end, letters);
     }
-    return { code: slim.toString(), map: slim.generateMap({ hires: 'boundary' }) };
+    return { code: slim.toString(), map: { mappings: '' } };
   },
 };
