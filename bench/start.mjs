@@ -37,7 +37,7 @@ function copyOfEslint() {
 
 function userOfPackages() {
   const cwd = folderWith({
-    'main.js': `for (const name of ['@babel/core', '@babel/preset-env', 'express', 'graphql', 'jsdom']) require(name);
+    'main.js': `for (const name of ['@babel/core', '@babel/preset-env', 'express', 'graphql', 'mocha']) require(name);
       require('fastify')();
       require('node:assert').ok(Object.keys(require.cache).length >= 1000);`,
   });

@@ -12,12 +12,12 @@ export { isMinifiedWithMapOnDisk } from './load/minified';
 export { writeTags } from './files/command';
 export { dropMaps, tagNextOutput } from './next/output';
 
-/** The code to run. A map that it had is replaced by an inline one that allows for the tags. Gives nothing when it needs no tag. */
-export function tagForLoading(module: Module): string | undefined {
+/** The code to run. With `rewritesMap`, an inline map allows for the tags. Gives nothing when it needs no tag. */
+export function tagForLoading(module: Module, rewritesMap: boolean): string | undefined {
   const tagged = tagModule(module);
   if (!tagged.tags) return;
   const { url, file: mapFile } = tagged.ownMap ?? {};
-  const json = url && tagged.mapToSources();
+  const json = url && rewritesMap && tagged.mapToSources();
   if (!json) return tagged.code;
   const isElsewhere = mapFile && dirname(mapFile) !== dirname(module.file);
   return withInlineMap(tagged.code, url, isElsewhere ? withSourcesFrom(mapFile, json) : json);

@@ -40,17 +40,11 @@ export function tagAtLoad(code: string, file: string, dialect?: Dialect): string
     if (!isAbsolute(file)) return code;
     isInPackage = !isAppFile(file);
     if (isInPackage && !isWantedPackageFile(packagesToTag(), file)) return code;
-    const root = dirname(process.argv[1] ?? file);
     const mapUrl = mapUrlOf(code);
     // With a map, the tagger can tell which of a bundle's sources have tags, and adds none to those.
     if (!mapUrl && hasTags(code)) return code;
-    // An inline map is part of the code.
-    const map = mapUrl?.startsWith('data:') ? undefined : orNothing(() => ownMapOf(file, code)?.json);
-    // A file of the application's holds packages only when it is a bundle, which has a map.
-    const packages = isInPackage || ((mapUrl || map) && packagesToTag()) || false;
-    const module = { code, file, root, dialect, floating: IS_FLOATING && !isInPackage, packages };
-    const settings = JSON.stringify([portableName(file, root), dialect, module.floating, packages]);
-    const tagged = cached([BUILD_ID, file, settings, map ?? '', code], () => tag(module, isInPackage, map));
+    const module = { code, file, dialect, root: dirname(process.argv[1] ?? file) };
+    const tagged = isInPackage ? tagPackageFile(module) : tagAppFile(module, mapUrl);
     if (tagged === MINIFIED) throw new Refusal('it is minified, and its source map on the disk would no longer fit');
     return tagged || code;
   } catch (error) {
@@ -61,13 +55,38 @@ export function tagAtLoad(code: string, file: string, dialect?: Dialect): string
   }
 }
 
-function tag(module: Module, isInPackage: boolean, map: string | undefined): string {
-  const refusal = isInPackage && refusalForPackage(module.code);
-  if (refusal) throw new Refusal(refusal);
+function tagAppFile(given: Module, mapUrl: string | undefined): string {
+  const { code, file, root, dialect } = given;
+  // An inline map is part of the code.
+  const map = mapUrl?.startsWith('data:') ? undefined : mapOnDisk(given);
+  // Only a bundle holds packages, and only its map says where.
+  const packages = mapUrl || map ? packagesToTag() : undefined;
+  const settings = JSON.stringify([portableName(file, root), dialect, IS_FLOATING, packages]);
+  return cached([BUILD_ID, file, settings, map ?? '', code], () =>
+    tag({ ...given, floating: IS_FLOATING, packages }, map, true),
+  );
+}
+
+/** Packages have many files and large maps. So a map is read only to tag, and is rewritten only if Node will use it. */
+function tagPackageFile(module: Module): string {
+  const { code, file, dialect } = module;
+  const rewritesMap = process.sourceMapsEnabled !== false;
+  return cached([BUILD_ID, file, `${dialect} ${rewritesMap}`, code], () => {
+    const refusal = refusalForPackage(code);
+    if (refusal) throw new Refusal(refusal);
+    return tag({ ...module, packages: true }, mapOnDisk(module), rewritesMap);
+  });
+}
+
+function mapOnDisk({ file, code }: Module): string | undefined {
+  return orNothing(() => ownMapOf(file, code)?.json);
+}
+
+function tag(module: Module, map: string | undefined, rewritesMap: boolean): string {
   if (module.code.length > LARGEST_MODULE) throw new Refusal(`it is over ${LARGEST_MODULE / 1e6} MB`);
   if (!hasRoomToTag(module.code, map)) throw new Refusal('tagging it might not fit in the free memory');
   const { isMinifiedWithMapOnDisk, tagForLoading } = loadTagger();
-  return isMinifiedWithMapOnDisk(module) ? MINIFIED : (tagForLoading(module) ?? UNCHANGED);
+  return isMinifiedWithMapOnDisk(module) ? MINIFIED : (tagForLoading(module, rewritesMap) ?? UNCHANGED);
 }
 
 function loadTagger(): Tagger {
