@@ -15,7 +15,7 @@ const { values } = parseArgs({
 });
 
 installForTests();
-const { tryPrograms } = await import('../test/composed/trial.mjs');
+const { tryPrograms } = await import('../test/composed-programs/trial.mjs');
 const platforms = values.platform.split(',');
 if (platforms.includes('page')) (await import('./install-browsers.mjs')).installBrowsers(['chromium']);
 

@@ -1,4 +1,4 @@
-// The calls of an async function that the sightings show.
+// Finds the calls of an async function in the stacks that we recorded while it ran. Each such stack is a sighting.
 import { placesOf } from '../../src/source/place';
 import type { RawFrame } from '../../src/source/stack';
 import { trailOf, type Trail } from '../../src/analysis/trail';
@@ -16,11 +16,11 @@ export interface AsyncCall {
   trail: Trail;
   /** The number of the sighting that shows it. */
   order: number;
-  /** No sighting shows it. It is written in the source, and may never have run. */
+  /** We found this call in the source, and never saw it run. */
   isFromSource?: boolean;
 }
 
-/** The call that a run shows. Gives nothing for a run that has resumed. */
+/** The call that started a run. Gives nothing once the function has resumed, since its stack then has no caller. */
 export async function callOfRun(run: Run, order: number, truncated = false): Promise<AsyncCall | undefined> {
   if (hasResumed(run)) return;
   const stack = [run.fn.entry, ...run.callers];
@@ -50,7 +50,7 @@ function callersKey({ callers }: Run): string {
   return JSON.stringify(callers.map(({ file, line, column }) => [file, line, column]));
 }
 
-/** Whether every call from this stack is at its first `await` yet. */
+/** Whether every call from this stack is still paused at its first `await`, and so cannot have failed. */
 function isStillWaiting(run: Run, waits: Wait[], since: number): boolean {
   const ofFunction = waits.filter((wait) => wait.run?.fn.key === run.fn.key && wait.sighting.order > since);
   const first = ofFunction.filter((wait) => callersKey(wait.run as Run) === callersKey(run));

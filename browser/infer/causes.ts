@@ -1,5 +1,5 @@
-// A package may drop a promise of its own, which failed because a function of the application's did. Reasons are
-// shared, so a function counts only when its failure can have gone on to that promise.
+// A package may drop a promise of its own, which failed because a function of the application's did. Unrelated
+// promises can fail with the same reason, so we blame a function only if a chain of waits can lead to it.
 import { endsInHandler, functionHandedOver } from '../../src/analysis/site/find';
 import { trailOf, type Trail } from '../../src/analysis/trail';
 import { isAppCode, placesOf } from '../../src/source/place';
@@ -30,7 +30,7 @@ function read(stack: Stack): Failed {
   return { stack, trail: trailOf(placesOf(stack, host)) };
 }
 
-/** The promises that this one may have failed with. */
+/** The failed promises that this one may have been waiting for. */
 function waitedForBy({ trail }: Failed, all: Failed[]): Failed[] {
   const [maker] = trail.carriers;
   if (!maker?.fn?.async || !maker.isAsync) return all.filter(hasUnknownWaiter);
@@ -39,7 +39,7 @@ function waitedForBy({ trail }: Failed, all: Failed[]): Failed[] {
   return all.filter(isInMaker);
 }
 
-/** The promise went into a chain or an executor, and no browser shows which promise follows from that. */
+/** Whether a package gave the promise to a `then` chain or an executor. We cannot see which promise then waits for it. */
 function hasUnknownWaiter({ trail }: Failed): boolean {
   const { last } = trail;
   // A callback of the application's own chain was given to no package.

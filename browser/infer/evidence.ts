@@ -5,11 +5,11 @@ import { waitsIn, type Wait } from './waits';
 
 export interface Evidence {
   sightings: Sighting[];
-  /** For an async function: the sighting up to which all of its calls are known to have ended. */
+  /** For each async function, the number of a sighting. All calls that began before that sighting have ended. */
   ended: ReadonlyMap<string, number>;
 }
 
-/** A function that has just failed is over too, but its event is yet to come. */
+/** A call that has just failed has ended too, but its event is yet to come. We wait this long before we rule it out. */
 const EVENT_DELAY_MS = 4;
 const MOST_FUNCTIONS = 5000;
 
@@ -42,14 +42,14 @@ async function check(): Promise<void> {
   }, EVENT_DELAY_MS);
 }
 
-/** For each function: the sighting before its oldest call that still waits. `waits` has the oldest first. */
+/** For each function, the last sighting before its oldest call that is still paused. `waits` has the oldest first. */
 function endedUpTo(waits: Wait[], now: number): Map<string, number> {
   const over = new Map<string, number>();
   for (const { run } of waits) if (run) over.set(run.fn.key, now);
   for (const { run, outcome, sighting } of waits) {
     if (!run || outcome !== 'pending') continue;
     const { key } = run.fn;
-    // With no callers it may have resumed, and so be any of the earlier calls.
+    // A stack with no callers may be of a resumed call. We cannot tell which one, so no call is ruled out.
     if (!run.callers.length) over.delete(key);
     else if (over.get(key) === now) over.set(key, sighting.order - 1);
   }

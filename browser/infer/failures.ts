@@ -17,7 +17,7 @@ export interface Failure {
   run: Run;
   /** The number of the sighting that shows it. */
   order: number;
-  /** The run comes from a call that is only written down, so its stack does not show who called it. */
+  /** We found its call in the source, so the run's callers are not from a real stack. */
   isFromSource?: boolean;
 }
 
@@ -59,7 +59,7 @@ export function waiterOn({ last }: Trail, stack: RawFrame[]): Run | undefined {
 function failureOfWaiter({ run, frames, promise, sighting: { order } }: Wait): Failure[] {
   if (run) return letsErrorOut(run.at ?? firstPauseOf(run.fn.node)) ? [{ run, order }] : [];
   if (frames.length) return [];
-  // The wait has no stack, but that of the promise shows where it went.
+  // The wait has no stack. The stack at which the promise was made shows which function got it.
   const stack = synchronousFrames(readCaptured(originOf(promise).stack).frames);
   const waiter = waiterOn(trailOf(placesOf(stack, host)), stack);
   return waiter ? [{ run: waiter, order }] : [];
@@ -96,7 +96,7 @@ function throwerIn(frames: RawFrame[]): Run | undefined {
   }
 }
 
-/** A reason with no stack may be written out in the function that throws it. */
+/** For a reason with no stack: the async functions whose source has it as a literal, as in `throw 'full'`. */
 function throwersOfLiteral(reason: unknown, waits: Wait[]): Failure[] {
   const functions = new Map(waits.flatMap(({ run }) => (run ? [[run.fn.key, run.fn]] : [])));
   return [...functions.values()].flatMap((fn) => {

@@ -1,5 +1,6 @@
-// An async function's promise has no record. But each failure of such a function made one rejected promise, and
-// we see most waits for a promise. The one that was dropped is that of a failure that no wait accounts for.
+// Finds the call of an async function whose promise was dropped. Browsers do not show us that promise being made.
+// They do show most waits for a promise. So we list the async functions that failed with the reason, and match each
+// to the `await` or `then` that got its promise. A failure with no match is the one that was dropped.
 import { chooseSite } from '../../src/analysis/site/choose';
 import { isDrop } from '../../src/analysis/site/drop';
 import { isHandledInTime } from '../../src/analysis/flow/storage';
@@ -23,15 +24,15 @@ import { calleeName, isCall } from '../../src/syntax/calls';
 import type { Node } from '../../src/syntax/tree';
 
 export interface Inference {
-  /** The calls whose promise may be the one. */
+  /** The calls that may have made the dropped promise. */
   suspects: AsyncCall[];
   /** The stacks of the other promises that failed with the reason, the innermost first. */
   through: RawFrame[][];
-  /** The functions that waited for a failed promise whose own call went unseen. */
+  /** The functions that awaited a failed promise which we could not match to any call. */
   blindWaiters: Run[];
 }
 
-/** A failure, with each call of its function that it may belong to. */
+/** One failure of a function, with each call of that function that may be the one that failed. */
 interface Case {
   failure: Failure;
   calls: AsyncCall[];
@@ -49,7 +50,8 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<Infere
   for (const stack of recordedStacks) await parseTrailAhead(stack);
   await parseAhead(synchronousFrames(framesIn(reason)));
 
-  // A promise with no record is an async function's. Each wait for one shows a failure that was not dropped.
+  // A promise with no recorded stack is an async function's. A wait for one is a claim: it shows that one failure
+  // had a handler. Each claim can be matched to one failure only.
   const claims = new Set(failedWaits.filter(({ promise }) => !originOf(promise).stack));
   const { waitedFor, open } = await matchFailures(failuresOf(reason, waits), claims, evidence, waits);
   const unexplained = withoutKept(withoutUnproven(open, claims.size), claims.size);
@@ -59,11 +61,11 @@ export async function infer(reason: unknown, evidence: Evidence): Promise<Infere
   return { suspects, through: [...recordedStacks, ...waitedStacks], blindWaiters };
 }
 
-/** Sorts the failures into the calls that a claim shows to be waited for, and the cases that stay open. */
+/** Matches failures to claims. `waitedFor` has the calls that got a claim, and `open` the failures that got none. */
 async function matchFailures(failures: Failure[], claims: Set<Wait>, evidence: Evidence, waits: Wait[]) {
   const waitedFor: AsyncCall[] = [];
   const open: Case[] = [];
-  // The queue grows on the way, when a function turns out to have waited unseen.
+  // An async function that returns a failed promise fails too, with no `await` to show it. It joins the queue.
   const queue = [...failures];
   const postponed: Failure[] = [];
   for (let count = 0; count < MOST_FAILURES; count++) {
@@ -93,15 +95,18 @@ async function matchFailures(failures: Failure[], claims: Set<Wait>, evidence: E
 }
 
 /**
- * The clean-up after a `return` may not have ended, a stored promise may never be taken out, a guess may be wrong, and a cut stack does not
- * show who got the promise. Such a call gets only a claim that no other one needs.
+ * Whether the code leaves it open that nothing waited for this call: the promise was stored or passed on, or the stack
+ * is cut before its user. Such a call is matched last, so that it cannot take the claim of one that surely was awaited.
  */
 function mayHaveNoWait({ trail: { last, isCut } }: AsyncCall): boolean {
   const outcome = last?.fate?.outcome;
   return !!isCut || !!last?.fate?.otherwise || outcome === 'stored' || outcome === 'late' || outcome === 'passed';
 }
 
-/** The failure's own stack shows its call, unless the function had resumed by then. */
+/**
+ * The calls that a failure may belong to. Before its first `await`, a function's stack still shows its caller. After
+ * that, we look for the call among earlier sightings, and last of all in the source.
+ */
 async function possibleCallsOf(failure: Failure, evidence: Evidence, waits: Wait[]): Promise<AsyncCall[]> {
   const { run, order, isFromSource } = failure;
   const own = isFromSource ? undefined : await callOfRun(run, order);
@@ -134,7 +139,7 @@ function firstForEachPromise(waits: Wait[]): Wait[] {
   return waits.filter((wait, index) => waits.findIndex(({ promise }) => promise === wait.promise) === index);
 }
 
-/** The first call that one of the waits was for. That wait is used up. */
+/** Gives the first of the calls that a claim fits, and removes that claim. */
 function takeClaim(
   calls: AsyncCall[],
   claims: Set<Wait>,
@@ -176,25 +181,31 @@ function isAwaitWithStack({ fate, fn }: Step): boolean {
   return !HAS_WRAPPERS || (!!fn && ownNodesOf(fn).find(isPause) === pause && !isInLoop(pause));
 }
 
-/** `save().catch(report)`, whose wait has a stack. */
+/** `save().catch(report)`. We record a stack at each `then`, so a wait with no stack cannot be this one. */
 function isChainedOn({ call, fate }: Step): boolean {
   return isCall(fate?.at) && fate.at !== call && isChaining(calleeName(fate.at));
 }
 
-/** A wait that fits no call by its stack was for a promise that someone kept, or whose call went unseen. */
-function withoutKept(open: Case[], unplacedWaits: number): Case[] {
+/**
+ * Some claims match no call, because the promise was kept in a variable and awaited elsewhere, or we never saw its call.
+ * Each such claim clears one open failure whose promise may have been kept. Gives the failures that are left.
+ */
+function withoutKept(open: Case[], unmatchedClaims: number): Case[] {
   const mayBeKept = open.filter(({ calls }) => !calls.some(isDiscarded));
   const unseen = mayBeKept.filter(({ calls }) => !calls.some(mayBeDropped));
   const seen = mayBeKept.filter((one) => !unseen.includes(one));
   // One promise was dropped, so the waits cannot account for every case.
-  const accountedFor = [...unseen, ...seen].slice(0, Math.min(unplacedWaits, open.length - 1));
+  const accountedFor = [...unseen, ...seen].slice(0, Math.min(unmatchedClaims, open.length - 1));
   return open.filter((one) => !accountedFor.includes(one));
 }
 
-/** A call that is only written down is a suspect when no unplaced wait can have been for its function. */
-function withoutUnproven(open: Case[], unplacedWaits: number): Case[] {
+/**
+ * We found some calls in the source, and never saw them run. Suspect such a call only if every claim is matched to
+ * another call, or if every call of its function discards the promise.
+ */
+function withoutUnproven(open: Case[], unmatchedClaims: number): Case[] {
   const isUnproven = (calls: AsyncCall[]) =>
-    unplacedWaits > 0 && calls.some(({ isFromSource }) => isFromSource) && !calls.every(isDiscarded);
+    unmatchedClaims > 0 && calls.some(({ isFromSource }) => isFromSource) && !calls.every(isDiscarded);
   return open.map((one) => (isUnproven(one.calls) ? { ...one, calls: [] } : one));
 }
 
@@ -213,7 +224,7 @@ function isInTime({ trail: { last } }: AsyncCall): boolean {
   return !!last?.call && !!last.fate && isHandledInTime(last.call, last.fate);
 }
 
-/** Any other function with no caller may have been given to `then` by a package. */
+/** Whether the function was given to a listener or a timer. If not, a package may have given it to `then`, which waits. */
 function isCallbackOfListener({ trail: { carriers } }: AsyncCall): boolean {
   const outermost = carriers.at(-1)?.fn;
   return !!outermost && receiversOf(outermost).some(ignoresResult);

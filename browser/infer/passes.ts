@@ -1,4 +1,4 @@
-// A call that got past the point at which its function has now failed is not the one that failed.
+// Rules out earlier calls of a function that has just failed. A call that got past the failing line did not fail there.
 import { createCache } from '../../src/runtime/cache';
 import { isInLoop } from '../../src/syntax/functions';
 import { ancestry, parentOf, statementAround, type Node } from '../../src/syntax/tree';
@@ -6,7 +6,13 @@ import type { Sighting } from '../tracer/capture/sightings';
 import { awaitingRun, hasResumed, mayBeIn, runAt, type AsyncFunction, type Run } from './runs';
 import { framesOfSighting } from './waits';
 
-/** The last sighting at which every call that had begun after `since` had got past. Otherwise `since`. */
+/**
+ * Gives the number of the sighting up to which all calls of the function are cleared, or `since` if none are. The caller
+ * looks for the failed call only after that sighting.
+ *
+ *     await check(form); // The function failed here.
+ *     await send(form); //  Three calls began, and three were seen here. So a later call is the one that failed.
+ */
 export function lastSightingCleared({ fn, at: failedAt }: Run, sightings: Sighting[], since: number): number {
   if (!failedAt) return since;
   const runs = createCache<Run | undefined>(sightings.length);
@@ -45,7 +51,7 @@ function innermostRun(sighting: Sighting, fn: AsyncFunction): Run | undefined {
   return sighting.kind === 'read' ? awaitingRun(frames) : runAt(frames, 0);
 }
 
-/** The call that failed may still have run a `catch` or a `finally`. */
+/** Whether only a call that did not fail can reach this node. The failed one still runs a `catch` or a `finally`. */
 function isPast(node: Node, failedAt: Node): boolean {
   const isCleanUp = (outer: Node) => {
     const parent = parentOf(outer);

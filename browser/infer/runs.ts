@@ -21,7 +21,7 @@ export interface Run {
   fn: AsyncFunction;
   /** Where it was. WebKit does not say that for an `await`. */
   at?: Node;
-  /** Empty once it has resumed, since the stack no longer shows them. */
+  /** The frames that called it. There are none after an `await` has resumed it. */
   callers: RawFrame[];
 }
 
@@ -76,7 +76,10 @@ export function mayBeIn({ entry, node }: AsyncFunction, frame: RawFrame): boolea
   return HAS_WRAPPERS || offset === undefined || (offset >= node.start && offset <= node.end);
 }
 
-/** A stack with no callers is a call by the browser only when the function cannot have paused before it. */
+/**
+ * Whether the run is after an `await`. A stack with no callers means either that, or that the browser called the function.
+ * It can only mean the second when no `await` comes earlier in the function.
+ */
 export function hasResumed({ fn: { node }, at, callers }: Run): boolean {
   if (callers.length || !at) return false;
   if (receiversOf(node).some(isListenerOrTimer)) return false;
@@ -84,7 +87,7 @@ export function hasResumed({ fn: { node }, at, callers }: Run): boolean {
   return followsPause || isInLoop(at);
 }
 
-/** Engines point at the property, or at the object before it. */
+/** Whether the code itself reads `promise.constructor` here. A frame may point at the property, or at the object before it. */
 function readsConstructor(node: Node): boolean {
   return [node, parentOf(node)].some((near) => {
     if (near?.type === 'Property') return keyOf(near) === 'constructor';

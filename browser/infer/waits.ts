@@ -12,7 +12,7 @@ export interface Wait {
   sighting: Sighting;
   promise: object;
   outcome: Outcome;
-  /** There are none when the engine waited, for a promise that was returned, and for WebKit's `await` in a resumed function. */
+  /** Who waited. It is empty when the engine waits for a returned promise, and at WebKit's `await` in a resumed function. */
   frames: RawFrame[];
   /** For an `await`: the run that it paused. */
   run?: Run;
@@ -22,7 +22,10 @@ export function framesOfSighting({ stack }: Sighting): RawFrame[] {
   return synchronousFrames(readCaptured(stack).frames);
 }
 
-/** A read counts only where its script is loaded and shows an `await`: any other promise may have no handler. */
+/**
+ * To learn how a promise turned out, we must add a handler, which would hide the rejection of one that has none. So a
+ * read of `constructor` counts as a wait only where the source shows an `await`.
+ */
 export async function waitsIn(sightings: Sighting[], reason?: unknown): Promise<Wait[]> {
   const reads = sightings.filter(({ kind, promise }) => kind === 'read' && promise);
   const distinct = new Map(reads.map((sighting) => [sighting.stack, sighting]));

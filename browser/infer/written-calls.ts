@@ -1,5 +1,5 @@
-// A function that has awaited only plain values leaves no sighting of its call. When only its own file can call it,
-// the source shows every call that there can have been.
+// We record no stack for `await null`, so an async function that awaits no real promise is never seen running.
+// If no other file can call that function, we read all its calls from the source.
 import { isListenerOrTimer, receiverOfValue, usesOf } from '../../src/analysis/receivers';
 import { trailOf } from '../../src/analysis/trail';
 import { movePlace, placesOf, type Place } from '../../src/source/place';

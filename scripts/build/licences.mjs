@@ -32,6 +32,6 @@ export const licenceFile = {
 /** A script from a CDN travels without the package, so it says what is in it. */
 export function licenceBanner(chunk) {
   const names = librariesIn(chunk).sort().join(', ');
-  const others = names && ` It includes ${names}, each under the MIT licence: see dist/${FILE} in the package.`;
+  const others = names && ` It includes ${names} under the same licence: see dist/${FILE} in the package.`;
   return `/*! trace-dangling, (c) its contributors, MIT licence.${others} */`;
 }

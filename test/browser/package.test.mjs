@@ -15,7 +15,7 @@ test('browser.js is at most 73 KB gzipped, and has a map', () => {
   assert.ok(gzipSync(code).length <= 73_000, `${gzipSync(code).length} bytes`);
   const map = JSON.parse(readFileSync(path.join(PACKAGE, /sourceMappingURL=(.*)\s*$/.exec(code)[1]), 'utf8'));
   assert.ok(map.sources.includes('browser/entries/script.ts'));
-  assert.equal(map.ignoreList.length, map.sources.length);
+  assert.equal(map.x_google_ignoreList.length, map.sources.length);
 });
 
 test('a bundler pulls in nothing of Node’s', () => {

@@ -1,6 +1,6 @@
 // Installs the package as a user would, outside the checkout.
 import assert from 'node:assert/strict';
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { before, describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
@@ -19,6 +19,9 @@ const SOURCES = [
   'tsconfig.json',
   '.gitignore',
   'LICENSE',
+  'README.md',
+  'CONTRIBUTING.md',
+  'docs',
 ];
 
 async function succeed(command, args, cwd) {
@@ -58,17 +61,36 @@ async function assertEveryWayIn(name, specifier) {
 
 describe('the tarball', () => {
   let tarball;
+  let copy;
   before(async () => {
     // Packing the checkout would build again, under the feet of the other tests.
     const folder = folderWith();
     const manifest = JSON.parse(readFileSync(path.join(PACKAGE, 'package.json'), 'utf8'));
-    const copy = folderWith({ 'package.json': JSON.stringify({ ...manifest, scripts: {} }) });
-    for (const file of manifest.files) cpSync(path.join(PACKAGE, file), path.join(copy, file), { recursive: true });
+    copy = folderWith({ 'package.json': JSON.stringify({ ...manifest, scripts: {} }) });
+    for (const file of [...manifest.files, 'README.md', 'LICENSE'])
+      cpSync(path.join(ROOT, file), path.join(copy, file), { recursive: true });
     tarball = path.join(folder, (await succeed('npm', ['pack', '--silent', copy], folder)).trim());
   });
 
   test('works', () => assertEveryWayIn('trace-dangling', tarball));
   test('works as trace-unhandled', () => assertEveryWayIn('trace-unhandled', `trace-unhandled@file:${tarball}`));
+  test('is at most 900 KB, and npm would publish it with no warning', async () => {
+    assert.ok(statSync(tarball).size <= 900_000, `${statSync(tarball).size} bytes`);
+    const { status, stderr } = await run('npm', ['publish', '--dry-run', '--offline'], { cwd: copy });
+    // A machine that has not logged in gets a warning about that.
+    assert.deepEqual([status, stderr.match(/^npm (warn publish|error).*/gm)], [0, null]);
+  });
+
+  test('has each file that its README links to', async () => {
+    const installed = path.join(await projectWith(tarball), 'node_modules/trace-dangling');
+    const links = readFileSync(path.join(installed, 'README.md'), 'utf8').match(/(?<=]\()[\w./-]+/g);
+    assert.ok(links.length > 10);
+    assert.deepEqual(
+      links.filter((link) => !existsSync(path.join(installed, link))),
+      [],
+    );
+  });
+
   test('passes publint', () => succeed(path.join(MODULES, '.bin/publint'), ['--strict', tarball]));
   // Only Next's bundler loads these two entries, and it takes ES modules.
   const forNext = ['--exclude-entrypoints', 'next/start', 'next/dev'];

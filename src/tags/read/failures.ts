@@ -6,7 +6,7 @@ export interface Failure {
   tag: string;
   /** When the call began, by the runtime's count of calls. Tags of version 1 do not say. */
   began: number | undefined;
-  /** How many failures it stands for that have not explained a report yet. */
+  /** A function may fail several times with one reason in one turn. Each report uses up one of those failures. */
   count: number;
 }
 

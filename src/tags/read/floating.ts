@@ -20,7 +20,7 @@ export function watchFloating(): void {
 
   function discarded(value: unknown, tag: string, before: number): unknown {
     if (typeof value !== 'object' || !orNothing(() => value instanceof NativePromise)) return value;
-    // The first function that the call entered is the one that made the promise.
+    // The first function that the call entered made the promise. If that function cannot fail, there is no finding.
     const entered = runtime.entries - before;
     if (!(entered > 0 && entered <= MOST_ENTRIES && cannotFail[before % MOST_ENTRIES])) report(tag);
     return value;

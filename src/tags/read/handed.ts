@@ -1,14 +1,15 @@
-// The promises that plain functions returned to packages lately. A package may await one, and drop a promise of its own.
-// They get no handler, since that would hide their rejection.
+// Remembers the promises that plain functions lately returned to packages, as in `handleSubmit((values) => post(values))`.
+// A package may await such a promise and drop one of its own, and then that function is the site.
+// We add no handler to these promises, since that would hide their rejection.
 import type { Turns } from './turns';
 
 export interface Handed {
   tag: string;
-  /** By the runtime's count of calls. An async function that began between these was called by this one. */
+  /** The runtime's count of calls when the function began and ended. It called every async function that began in between. */
   began: number;
   ended: number;
   time: number;
-  /** These two are kept only where a promise's state can be read. */
+  /** Only Node can read a promise's state, so `turn` and `promise` are absent elsewhere. */
   turn: number | undefined;
   promise: { deref(): object | undefined } | undefined;
 }

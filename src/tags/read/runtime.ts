@@ -13,7 +13,7 @@ export interface Platform {
   /** The promises that get marks are its instances. */
   Marked: abstract new (...args: never[]) => object;
   turns: Turns;
-  /** Where a promise's state can be read without a handler. `other`: it settled, but not with this reason. */
+  /** Reads a promise's state without adding a handler, which only Node can. `other`: it settled, but not with this reason. */
   outcomeOf?(promise: object, reason: unknown): 'pending' | 'failed' | 'other';
   /** It is given wherever `outcomeOf` is. */
   afterMicrotasks?: AfterMicrotasks;
@@ -42,12 +42,12 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
   const failures = createFailures(turns);
   const failuresInPackages = createFailures(turns);
   const handed = createHandedPromises(turns, platform.afterMicrotasks);
-  /** In `queue = queue.then(…)` only the last link can dangle, so it waits here for its mark until something else comes. */
+  /** In `queue = queue.then(…)`, only the last promise can dangle. To save time, we mark it only once other tagged code runs. */
   const lastLink = { promise: undefined as object | undefined, tag: '' };
   /** An array of promises that a function is returning. Its caller's tag applies to each of them. */
   let returnedList: unknown = NO_LIST;
   let calls = 0;
-  // In a bundle with no source map, this code gets tagged too.
+  // In a bundle with no source map, this code gets tagged too, and must not call itself for ever.
   let isBusy = false;
 
   function markLastLink(): void {
@@ -98,7 +98,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     return reason;
   }
 
-  // Engines inline this at each call, out of a budget that the program's own functions share. So it is kept small.
+  // This is kept small. Engines inline it at each call, and would then inline fewer of the program's own functions.
   function markValue(value: unknown, tag: string): unknown {
     try {
       if (value instanceof platform.Marked || value === returnedList) mark(value as object, tag);
@@ -109,8 +109,9 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
   }
 
   /**
-   * A second handler would cut V8's async stacks, and hide a rejection during clean-up. So an async function gets this
-   * in place of the promise that it returns. It passes `resolve` on untouched, which is what V8 follows.
+   * An async function's `catch` never sees the failure of a promise that it returns. So it returns this thenable in the
+   * promise's place, which records the failure. Adding a handler of our own would cut V8's async stacks, and hide a
+   * rejection during a `finally`. V8 follows `resolve` to build those stacks, so that is passed on untouched.
    */
   class Adopted {
     constructor(

@@ -18,7 +18,7 @@ export function sharedTags(global: object, platform: Platform): SharedTags {
   return tags;
 }
 
-/** An older copy came first, and may be tracing already. It goes on, with this copy's reading of tags. */
+/** An older copy of the package came first, and may be tracing already. It keeps its place, and gets our reader of newer tags. */
 function upgrade(older: SharedTags, global: object, platform: Platform): SharedTags {
   const isInUse = typeof Reflect.get(global, OLD_FAILED) === 'function';
   if (isInUse) for (const name of [RUNTIME, OLD_STAMP, OLD_FAILED]) Reflect.deleteProperty(global, name);

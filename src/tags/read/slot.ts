@@ -10,7 +10,7 @@ export interface SharedTags {
   /** Defines the globals for as long as someone needs them. */
   use(): Undo;
   verdictOn(reason: unknown, promise: unknown): Verdict | undefined;
-  /** The tracer that works from tags alone, and its way to pass its settings to the full one. */
+  /** The tracer that works from tags alone. `yieldTo` stops it, and passes its options and logger to the full tracer. */
   standIn?: Api;
   yieldTo?(full: Api): void;
   /** The full tracer, while it is registered. */

@@ -6,7 +6,7 @@ import { wallClock, type Handed } from './handed';
 import type { Platform } from './runtime';
 
 export interface Suspect extends Failure {
-  /** It is a plain function, and not an async one. */
+  /** It is present when the suspect is a plain function that returned a promise, and not an async one. */
   handed?: Handed;
 }
 
@@ -18,7 +18,7 @@ export interface Suspicion {
   candidates: Suspect[];
 }
 
-/** A plain function that returned longer ago than this casts no doubt on a handler that is known to have failed. */
+/** Once a plain function's promise is this old, it no longer stops us from naming a handler that is known to have failed. */
 const DOUBT_MS = 2000;
 const MOST_CANDIDATES = 5;
 
@@ -53,7 +53,10 @@ function hasRole({ tag }: Failure, ...roles: Role[]): boolean {
   return roles.includes(roleIn(tag));
 }
 
-/** A plain function's promise failed just after the last async function that it called. With none, it comes last. */
+/**
+ * Sorts the suspects so that the outermost comes last. We do not see a plain function's promise fail, so we take it to
+ * have failed just after the last async function that it called. If it called none, it comes last.
+ */
 function inOrderOfFailure(suspects: Suspect[], failures: Failure[]): Suspect[] {
   const positionOf = (suspect: Suspect) => {
     const { handed } = suspect;
@@ -91,12 +94,18 @@ function isFreshError(reason: unknown, platform: Platform): boolean {
   return !isMadeAtLoad && ownerOf(files[0] ?? '') === 'app';
 }
 
-/** Where its state is known, it failed with this reason at some time. Elsewhere, it may not have failed at all. */
+/**
+ * Whether a plain function may be at fault in place of the handler. In Node we know that its promise failed with this
+ * reason at some time, so it may. Elsewhere we know nothing, so it counts only if it is recent and the reason is shared.
+ */
 function castsDoubtOnHandler({ handed }: Suspect, isFailureShared: boolean): boolean {
   return !!handed?.promise || (isFailureShared && wallClock() - (handed?.time ?? 0) < DOUBT_MS);
 }
 
-/** A function with unknown callers that failed after the handler may have waited for it, or only for the same thing. */
+/**
+ * The exported functions that failed after the handler did. Such a function may have waited for the handler, or may
+ * have failed beside it for the same cause. Either could be the one that was dropped.
+ */
 function rivalsOf(handler: Suspect, failures: Failure[]): Failure[] {
   const { handed } = handler;
   const isRival = (failure: Failure) =>
@@ -110,7 +119,8 @@ function isOneChain(suspects: Suspect[], reason: unknown): boolean {
   return suspects.slice(0, -1).every((inner, index) => {
     const outer = suspects[index + 1] as Suspect;
     const beganInside = inner.began === undefined || outer.began === undefined || inner.began > outer.began;
-    // A package calls a subscriber on its own account, and equal strings may come from unrelated failures.
+    // A package calls a subscriber by itself, so the outer function did not call it. And when a handler fails with a
+    // string, an equal string from another function may be unrelated.
     const isHandler = hasRole(inner, Role.handlerFails) || !!inner.handed;
     return beganInside && !hasRole(inner, Role.subscriberFails) && (!isHandler || isObject(reason));
   });

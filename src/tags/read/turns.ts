@@ -1,5 +1,5 @@
-// A rejection's event comes in the turn that rejected it, or in a page just after. Reasons are shared, so a failure
-// from any earlier turn says nothing about the event.
+// A rejection's event comes in the turn that rejected the promise, or in a page just after that turn. A program may
+// reject with one reason many times, so a failure from an earlier turn says nothing about this event.
 import { orNothing } from '../../runtime/attempt';
 
 export interface Turns {
@@ -18,7 +18,7 @@ export function turnsByTimer(later: (task: () => void) => void): Turns {
   function end(): void {
     const next = ++turn;
     isEnding = false;
-    // The events of that turn are queued by now, and so come before a second timer.
+    // That turn's events are queued by now, so they will have come when a second timer fires.
     later(() => (oldestRecent = next));
   }
 

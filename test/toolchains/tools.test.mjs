@@ -10,7 +10,7 @@ import { codeIn, QUIET, serveFolder, startServer, succeed } from '../frameworks/
 import { blocksBySection, writeBlock } from '../support/docs.mjs';
 import { installed } from '../support/engines.mjs';
 import { CLI, folderWith, node, run } from '../support/run.mjs';
-import { assertNamesEachBug, bin, copyOf, DOCS, fixture, STACKS } from './project.mjs';
+import { assertNamesEachBug, bin, copyOf, DOCS, fixture, TOOLCHAINS } from './project.mjs';
 
 const RSPACK = `import { rspack } from '@rspack/core';
   import traceDangling from 'trace-dangling/webpack';
@@ -77,7 +77,7 @@ for (const [way, { code }] of Object.entries({ setupFiles, 'the plugin': DOCS.Vi
 }
 
 test('pnpm 12 and node --run say when a script replaces NODE_OPTIONS, and the fix works', async () => {
-  const packages = path.join(STACKS, 'node_modules/@pnpm');
+  const packages = path.join(TOOLCHAINS, 'node_modules/@pnpm');
   const pnpm = path.join(packages, readdirSync(packages)[0], 'pnpm');
   const scripts = {
     lost: 'NODE_OPTIONS=--no-warnings node app.js',

@@ -13,6 +13,7 @@ import { readSubject } from './plant.mjs';
 const fixture = fixturesOf(import.meta.url);
 const SUBJECTS = { rollup: 'dist/shared/rollup.js', prettier: 'index.mjs' };
 const MOST_PER_PACKAGE = 90;
+const BATCH = 20;
 const INSTALLED = 'installed/node_modules';
 const HOMES = ['.', INSTALLED];
 
@@ -34,23 +35,24 @@ symlinkSync(MODULES, path.join(cwd, 'node_modules'));
 for (const home of HOMES) cpSync(fixture('harness.cjs'), path.join(cwd, home, 'harness/index.cjs'));
 
 /** `home` is the folder that holds the copy of the package. */
-async function drive(name, label, code, env, { home = '.', prepare } = {}) {
+function write(name, label, code, home = '.') {
   const file = path.join(cwd, home, name, SUBJECTS[name].replace(/\.\w+$/, `.${label}$&`));
   writeFileSync(file, code);
-  await prepare?.(file);
-  const { stdout, stderr } = await node(
-    ['-r', path.join(cwd, home, 'harness/index.cjs'), fixture(`${name}.mjs`), file],
-    { cwd, env },
-  );
+  return file;
+}
+
+async function drive(name, file, env, home = '.') {
+  const harness = path.join(cwd, home, 'harness/index.cjs');
+  const { stdout, stderr } = await node(['-r', harness, fixture(`${name}.mjs`), file], { cwd, env });
   rmSync(file);
   assert.ok(stdout, stderr);
-  return { file, ...JSON.parse(stdout) };
+  return JSON.parse(stdout);
 }
 
 async function mutantsOf(name) {
   for (const home of HOMES) cpSync(path.join(MODULES, name), path.join(cwd, home, name), { recursive: true });
   const subject = readSubject(readFileSync(path.join(cwd, name, SUBJECTS[name]), 'utf8'));
-  const { executed } = await drive(name, 'survey', subject.survey(), { SURVEY: '1' });
+  const { executed } = await drive(name, write(name, 'survey', subject.survey()), { SURVEY: '1' });
   const calls = Object.entries(executed).filter(([, how]) => how !== 'no promise');
   const size = Math.min(calls.length, MOST_PER_PACKAGE);
   const [chosen] = fc.sample(fc.subarray(calls, { minLength: size, maxLength: size }), { ...SEEDED, numRuns: 1 });
@@ -60,14 +62,18 @@ async function mutantsOf(name) {
 const mutants = (await Promise.all(Object.keys(SUBJECTS).map(mutantsOf))).flat();
 
 /** Gives what became of each mutant that dropped its promise. In the others it is still returned, or awaited further on. */
-async function outcomesOf(context, chosen, env, how) {
-  async function outcomeOf({ name, id, make }) {
-    const { code, line, isIterated } = make();
-    const { file, dropped, site } = await drive(name, id, code, env, how);
+async function outcomesOf(context, chosen, env, { home, prepare } = {}) {
+  const written = chosen.map(({ name, id, make }) => {
+    const { code, ...facts } = make();
+    return { name, ...facts, file: write(name, id, code, home) };
+  });
+  await prepare?.(written.map(({ file }) => file));
+  async function outcomeOf({ name, file, line, isIterated }) {
+    const { dropped, site } = await drive(name, file, env, home);
     const isRight = !!site && file.endsWith(site.file) && site.line === line;
     return { dropped, site, isRight, isIterated, text: `${name}:${line} got ${site?.file}:${site?.line}` };
   }
-  const all = await pMap(chosen, outcomeOf, { concurrency: availableParallelism() });
+  const all = await pMap(written, outcomeOf, { concurrency: availableParallelism() });
   const outcomes = all.filter((one) => one.dropped);
   const right = outcomes.filter((one) => one.isRight);
   context.diagnostic(
@@ -75,6 +81,14 @@ async function outcomesOf(context, chosen, env, how) {
   );
   assert.ok(outcomes.length > 0.6 * chosen.length);
   return outcomes;
+}
+
+/** Each command gets several files, since the tagger is quicker once it has warmed up. */
+function tagAll(files) {
+  const starts = [...files.keys()].filter((index) => index % BATCH === 0);
+  return pMap(starts, (start) => writeTags(cwd, ...files.slice(start, start + BATCH)), {
+    concurrency: availableParallelism(),
+  });
 }
 
 const textsOf = (outcomes) => outcomes.map(({ text }) => text);
@@ -86,7 +100,7 @@ test('the hooks name each planted line', async (context) => {
 });
 
 test('tags alone name each planted line', async (context) => {
-  const outcomes = await outcomesOf(context, mutants, { TRACER: TAGS }, { prepare: (file) => writeTags(cwd, file) });
+  const outcomes = await outcomesOf(context, mutants, { TRACER: TAGS }, { prepare: tagAll });
   // A call that is spread or looped over has no tag, since the engine's "is not iterable" would quote it.
   assert.deepEqual(textsOf(missesIn(outcomes).filter(({ site, isIterated }) => site || !isIterated)), []);
 });

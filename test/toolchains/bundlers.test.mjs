@@ -8,7 +8,7 @@ import Metro from 'metro';
 import { assertEachClick, marksIn, openApp } from '../frameworks/clicks.mjs';
 import { serveFolder, succeed } from '../frameworks/project.mjs';
 import { folderWith, node, writeTags } from '../support/run.mjs';
-import { bin, copyOf, DOCS, fixture, STACKS } from './project.mjs';
+import { bin, copyOf, DOCS, fixture, TOOLCHAINS } from './project.mjs';
 
 const COMMANDS = DOCS['Rollup, Parcel and esbuild'][0].code.trim().split('\n');
 const PAGE = '<button id="order"></button><script type="module" src="main.js"></script>';
@@ -85,7 +85,7 @@ for (const readsExports of [true, false]) {
     };
     const watchFolders = [
       cwd,
-      ...['trace-dangling', 'metro-runtime'].map((name) => path.join(STACKS, 'node_modules', name)),
+      ...['trace-dangling', 'metro-runtime'].map((name) => path.join(TOOLCHAINS, 'node_modules', name)),
     ];
     const settings = {
       projectRoot: cwd,

@@ -7,13 +7,13 @@ import { blocksBySection } from '../support/docs.mjs';
 import { fixturesOf, NODE_MAJOR, ROOT } from '../support/run.mjs';
 import { until } from '../support/until.mjs';
 
-assert.ok(NODE_MAJOR >= 22, 'The stacks suite needs Node 22 or later.');
+assert.ok(NODE_MAJOR >= 22, 'The toolchains suite needs Node 22 or later.');
 
-export const STACKS = path.join(ROOT, 'test/stacks');
+export const TOOLCHAINS = path.join(ROOT, 'test/toolchains');
 export const DOCS = blocksBySection('docs/frameworks.md');
 export const fixture = fixturesOf(import.meta.url);
-export const copyOf = copierFor(STACKS, fixture);
-export const bin = (name) => path.join(STACKS, 'node_modules/.bin', name);
+export const copyOf = copierFor(TOOLCHAINS, fixture);
+export const bin = (name) => path.join(TOOLCHAINS, 'node_modules/.bin', name);
 
 /** A server outlives its planted bugs, and no tool calls home. */
 export const ENV = {

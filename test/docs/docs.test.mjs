@@ -64,7 +64,7 @@ test('the README shows the demo and its real report', async () => {
 });
 
 test('the README shows a real finding', async () => {
-  const [shown] = codes(blocksBySection('README.md')['Which way']);
+  const shown = codes(blocksBySection('README.md')['Which way']).at(-1);
   const program = read('examples/app.js').replace("name: 'Ada'", 'id: 3');
   assert.equal((await runExample('app.js', program, ['--floating'])).text, shown.replace(/^\$.*\n/, ''));
 });

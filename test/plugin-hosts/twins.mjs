@@ -9,7 +9,7 @@ import { markIn } from '../support/marks.mjs';
 import { ROOT } from '../support/run.mjs';
 import { until } from '../support/until.mjs';
 
-export const HOSTS = path.join(ROOT, 'test/hosts');
+export const HOSTS = path.join(ROOT, 'test/plugin-hosts');
 export const SUITE_OF = { oldest: HOSTS, newest: FRAMEWORKS };
 export const DROP = "const drop = async () => { throw new Error('dropped'); };\ndrop(); // DANGLING\n";
 
