@@ -1,5 +1,5 @@
 import { finishWith, install, installForTests } from './set-up.mjs';
 
-installForTests();
-install('bench');
+await installForTests();
+await install('bench');
 finishWith(['bench/run.mjs', ...process.argv.slice(2)]);

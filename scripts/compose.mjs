@@ -14,7 +14,7 @@ const { values } = parseArgs({
   },
 });
 
-installForTests();
+await installForTests();
 const { tryPrograms } = await import('../test/composed-programs/trial.mjs');
 const platforms = values.platform.split(',');
 if (platforms.includes('page')) (await import('./install-browsers.mjs')).installBrowsers(['chromium']);

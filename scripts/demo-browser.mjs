@@ -10,7 +10,7 @@ const FILES = {
   '/browser.js.map': ['browser.js.map', 'application/json'],
 };
 
-build();
+await build();
 const server = createServer((request, response) => {
   const [file, type] = FILES[request.url] ?? [];
   if (file)

@@ -6,7 +6,7 @@ import { pathToFileURL } from 'node:url';
 import { installBrowsers } from './install-browsers.mjs';
 import { installForTests, ROOT } from './set-up.mjs';
 
-installForTests();
+await installForTests();
 installBrowsers(['chromium']);
 const { openEngine } = await import('../test/support/engines.mjs');
 const { folderWith } = await import('../test/support/run.mjs');

@@ -21,8 +21,8 @@ const asked = process.argv.slice(2);
 const files = (asked.length ? asked : names.filter((name) => SUITES[name].isQuick)).flatMap(filesOf);
 const suites = names.filter((name) => files.some((file) => file.includes(`test/${name}/`))).map((name) => SUITES[name]);
 
-installForTests();
-for (const folder of new Set(suites.flatMap(({ packages = [] }) => packages))) installForTests(`test/${folder}`);
+await installForTests();
+for (const folder of new Set(suites.flatMap(({ packages = [] }) => packages))) await installForTests(`test/${folder}`);
 if (suites.some(({ needsBrowser }) => needsBrowser)) (await import('./install-browsers.mjs')).installBrowsers();
 finishWith(['--test', '--test-reporter=spec', `--test-concurrency=${availableParallelism()}`, ...files]);
 if (!asked.length)

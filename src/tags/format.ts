@@ -1,6 +1,6 @@
 // What a tag says, as one short string: `<role><mistake><name>|<file>:<line>:<column>`.
 // A star at the end says that the position is in generated code.
-// In a package, the role is a capital and the name is the package's. A `!` at the end says that it made the promise itself.
+// In a package, the role is a capital and the name is the package's. A last `!` or `^` says who made the promise.
 // Builds keep these strings, and a later runtime must read them, so the tables here only ever grow.
 import type { Diagnosis, Mistake } from '../analysis/advice';
 import type { Frame } from '../source/frames';
@@ -40,8 +40,11 @@ export interface Tag extends Omit<Diagnosis, 'dependency'> {
   site: Frame;
   /** The package that holds the site. It is empty until the tagger has found the name. */
   dependency?: string;
-  /** The package made the promise, and did not get it from a function that it was given. */
-  isOwnPromise?: boolean;
+  /**
+   * `package`: the package made the promise, and did not get it from a function that it was given.
+   * `async`: it did so by calling an async function whose failures are recorded.
+   */
+  maker?: 'package' | 'async';
   /** The code had no source map. */
   isGenerated?: boolean;
 }
@@ -98,20 +101,22 @@ const CODES: Partial<Record<Mistake, string>> = {
   abandonedByPackage: 'A',
 };
 
-const GRAMMAR = /^(.)(.)([^|]*)\|([^]*):(\d+):(\d+)(\*?)(!?)$/;
+const GRAMMAR = /^(.)(.)([^|]*)\|([^]*):(\d+):(\d+)(\*?)([!^]?)$/;
+const MAKERS = { package: '!', async: '^' };
 
-export function encodeTag({ role, mistake, name = '', site, isGenerated, dependency, isOwnPromise }: Tag): string {
-  const position = `${site.file}:${site.line}:${site.column}${isGenerated ? '*' : ''}${isOwnPromise ? '!' : ''}`;
+export function encodeTag({ role, mistake, name = '', site, isGenerated, dependency, maker }: Tag): string {
+  const position = `${site.file}:${site.line}:${site.column}${isGenerated ? '*' : ''}${maker ? MAKERS[maker] : ''}`;
   const letter = dependency ? role.toUpperCase() : role;
   return `${letter}${CODES[mistake] ?? CODES.discarded}${(dependency ?? name).replaceAll('|', '')}|${position}`;
 }
 
 export function decodeTag(text = ''): Tag | undefined {
-  const [, , code, name, file, line, column, star, own] = GRAMMAR.exec(text) ?? [];
+  const [, , code, name, file, line, column, star, sign] = GRAMMAR.exec(text) ?? [];
   if (!file) return;
   const mistake = (Object.keys(CODES) as Mistake[]).find((one) => CODES[one] === code) ?? 'discarded';
   const site = { file, line: Number(line), column: Number(column) };
-  const named = isOfPackage(text) ? { dependency: name, isOwnPromise: !!own } : { name };
+  const maker = (['package', 'async'] as const).find((one) => MAKERS[one] === sign);
+  const named = isOfPackage(text) ? { dependency: name, maker } : { name };
   return { role: roleIn(text), mistake, ...named, site, isGenerated: !!star };
 }
 

@@ -2,4 +2,5 @@ import { testHardPrograms, testSeed } from './checks.mjs';
 
 testSeed({ seed: 1, count: 1000, least: { hooks: 0.97, tags: 0.97, load: 0.97 } });
 testSeed({ seed: 3, count: 300, least: { floating: 1 } });
+testSeed({ seed: 4, count: 200, least: { packages: 0.97 } });
 testHardPrograms();

@@ -27,6 +27,7 @@ const IN_NODE = {
   tags: { folder: 'tagged', flags: ['--require', TAGS] },
   floating: { folder: 'plain', flags: ['--require', REGISTER], env: { TRACE_DANGLING_FLOATING: '1' } },
   load: { folder: 'plain', flags: ['--require', PRODUCTION] },
+  packages: { folder: 'plain', flags: ['--require', PRODUCTION], env: { TRACE_DANGLING_PACKAGES: '1' } },
 };
 
 function openNode() {

@@ -76,6 +76,11 @@ describe('shapes of packages', { concurrency: 2 }, () => {
       'exports.run = (task) => { Promise.resolve().then(() => task()); };',
       "shape.run(() => {\n  throw new Error('refused');\n});",
     ],
+    'the package’s own error, which comes back through a callback': [
+      'exports.fail = fail;\nasync function run(task) { await task(); }\nexports.start = (task) => { run(task); };',
+      'shape.start(async () => { await shape.fail(); });',
+      'app.js:2',
+    ],
     'one failure for the package’s own work and for a handler': [
       `let lost;
       async function ping() { await lost; }

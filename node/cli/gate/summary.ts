@@ -116,6 +116,10 @@ function linesOfGroup(subject: string, [first, ...others]: Located[]): string[] 
 
 function groupsOf(findings: Located[], nameOf: (finding: Located) => string): Map<string, Located[]> {
   const groups = new Map<string, Located[]>();
-  for (const finding of findings) groups.set(nameOf(finding), [...(groups.get(nameOf(finding)) ?? []), finding]);
+  for (const finding of findings) {
+    const group = groups.get(nameOf(finding)) ?? [];
+    groups.set(nameOf(finding), group);
+    group.push(finding);
+  }
   return groups;
 }

@@ -10,6 +10,7 @@ import type { Located } from './findings';
 /** A repository that is no workspace may hold projects this many folders down. Their keys start from their own roots. */
 const PROJECT_DEPTH = 2;
 
+const sources = createCache<string>(20);
 const dropsByFile = createCache<Map<string, number> | undefined>(1000);
 
 export function updated(old: Baseline, findings: Located[], root: string): Baseline {
@@ -27,7 +28,7 @@ export function updated(old: Baseline, findings: Located[], root: string): Basel
 function dropsLeftFor(key: string, roots: string[]): number {
   const file = roots.map((root) => join(root, fileOfKey(key))).find(existsSync);
   if (!file) return 0;
-  const source = readFileSync(file, 'utf8');
+  const source = sources(file, () => readFileSync(file, 'utf8'));
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   const { dropsIn } = require('./tagger.cjs') as typeof import('../../tagging/tagger');
   const drops = dropsByFile(file, () => orNothing(() => dropsIn(source, file, fileOfKey(key))));

@@ -8,6 +8,8 @@ export interface Failure {
   began: number | undefined;
   /** A function may fail several times with one reason in one turn. Each report uses up one of those failures. */
   count: number;
+  /** A later failure has a higher number, also among those of packages. It is absent for a plain function. */
+  order?: number;
 }
 
 export interface Failures {
@@ -30,6 +32,8 @@ const { apply } = Reflect;
 const { charCodeAt } = String.prototype;
 const { imul } = Math;
 
+let recorded = 0;
+
 export function createFailures(turns: Turns): Failures {
   const byObject = bound(new WeakMap<object, Link>() as Map<unknown, Link>);
   const primitives = new Map<unknown, Link>();
@@ -46,7 +50,7 @@ export function createFailures(turns: Turns): Failures {
       turnOfPrimitives = turn;
     }
     const key = keyOf(reason);
-    const link: Link = { tag, began, count: 1, turn, earlier: failures.get(key) };
+    const link: Link = { tag, began, count: 1, order: ++recorded, turn, earlier: failures.get(key) };
     dropOldLinks(link);
     failures.set(key, link);
   }

@@ -4,7 +4,8 @@ import type { Verdict } from '../../report/assemble';
 import { isSamePosition, type Frame } from '../../source/frames';
 import { isTracersFile, ownerOf, packageOf } from '../../source/owner';
 import type { RawFrame } from '../../source/stack';
-import { decodeTag, Role, type Tag } from '../format';
+import { decodeTag, Role, roleIn, type Tag } from '../format';
+import type { Failure } from './failures';
 import type { Marks } from './marks';
 
 /** A package had the promise last, and left it without a handler. */
@@ -38,12 +39,12 @@ export function verdictOnPackage({ tag, made, thrown }: PackageDrop): Verdict {
   };
 }
 
-/** Whether the package's promise can have failed because a function of the application's did, which has this role. */
-export function mayBeCause(role: Role, { tag, made, thrown }: PackageDrop): boolean {
-  if (role === Role.ignoredFails) return false;
-  // A lost connection fails a package's own work and the application's query alike, and neither caused the other.
-  const isOwnError = packageOf(writtenFrames(thrown)[0]?.file ?? '') === tag.dependency;
-  return !(made.isOwnPromise && isOwnError);
+/** Whether the package's promise can have failed because this function of the application's did. */
+export function mayBeCause({ tag, order = 0 }: Failure, { made }: PackageDrop, inPackages: Failure[]): boolean {
+  if (roleIn(tag) === Role.ignoredFails) return false;
+  // A lost connection may fail a package's own work first, and the application's query after that.
+  const failedFirst = inPackages.length > 0 && inPackages.every((failure) => (failure.order ?? 0) < order);
+  return !(made.maker === 'async' && failedFirst);
 }
 
 /** Where the error was made, if that is in a function of the application's that this package called. */

@@ -49,6 +49,11 @@ export function findCulprit(
   return { candidates: [...doubts, ...suspects, ...rivals].slice(-MOST_CANDIDATES) };
 }
 
+/** Outside Node, any plain function that returned a promise is a candidate. Only a recent one outweighs a package's tag. */
+export function isLikelyToHaveFailed(suspect: Suspect): boolean {
+  return !suspect.handed || castsDoubtOnHandler(suspect, true);
+}
+
 function hasRole({ tag }: Failure, ...roles: Role[]): boolean {
   return roles.includes(roleIn(tag));
 }

@@ -3,10 +3,10 @@ import { ADVICE_ON_CANDIDATES, adviceOn } from '../../analysis/advice';
 import { NO_SITE, verdictOnUnmappedCall, type Verdict } from '../../report/assemble';
 import { USE_HOOKS } from './explain';
 import { distinctFrames } from '../../source/frames';
-import { decodeTag, Role, roleIn, type Tag } from '../format';
+import { decodeTag, Role, type Tag } from '../format';
 import { dropInPackage, throwerCalledBy, mayBeCause, verdictOnPackage, type PackageDrop } from './packages';
 import type { Platform, Records } from './runtime';
-import { findCulprit, type Suspect } from './suspects';
+import { findCulprit, isLikelyToHaveFailed, type Suspect } from './suspects';
 
 const GENERATED =
   'This file had no source map when it was tagged. If a tool built it, this position is in generated code.';
@@ -35,11 +35,10 @@ export function verdictFromTags(
     records.handed.recent(),
     platform,
   );
-  if (culprit && (!drop || mayBeCause(roleIn(culprit.tag), drop))) {
+  if (culprit && (!drop || mayBeCause(culprit, drop, records.failuresInPackages.with(reason)))) {
     return verdictOn(tagOfCulprit(culprit, reason, records, drop), !isCertain, drop);
   }
-  // A plain function's promise is only suspected of having failed, which counts for less than a package's tag.
-  if (candidates.some(({ handed }) => !handed)) return verdictOnCandidates(candidates, drop);
+  if (candidates.some(isLikelyToHaveFailed)) return verdictOnCandidates(candidates, drop);
   if (drop) return verdictOnThrow(drop) ?? verdictOnPackage(drop);
   const unmarked = marks.inPackage ? undefined : verdictOnPackagesFunction(reason, records, platform);
   return unmarked?.site ? unmarked : (verdictOnCandidates(candidates) ?? verdictOn(decodeTag(marks.inPackage), false));
@@ -54,7 +53,7 @@ function tagOfCulprit(culprit: Suspect, reason: unknown, records: Records, drop?
   if (!tag || !isPassedOn) return tag;
   if (!drop) return { ...tag, mistake: 'failsCaller' };
   const wasAwaited = records.failuresInPackages.with(reason).some(({ began = 0 }) => began < (culprit.began ?? 0));
-  const isOtherPromise = drop.made.isOwnPromise || culprit.handed || wasAwaited;
+  const isOtherPromise = drop.made.maker || culprit.handed || wasAwaited;
   return { ...tag, mistake: isOtherPromise ? 'failsPackage' : 'ignoredCallback' };
 }
 

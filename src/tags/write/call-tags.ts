@@ -7,7 +7,6 @@ import { receiverOf } from '../../analysis/receivers';
 import type { Drop } from '../../analysis/site/drop';
 import { pathInResultOf } from '../../analysis/trail';
 import { siteOf } from '../../report/site';
-import { placeOfCall } from '../../source/original';
 import { isAppCode, type Place } from '../../source/place';
 import { argumentsOf, calleeName, callOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
 import { functionAround, isFunction, type Fn } from '../../syntax/functions';
@@ -18,28 +17,11 @@ import { ancestry, contains, parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isWrapped } from './exemptions';
 import { leftUnseen, tagOfFunction } from './function-tags';
-import {
-  collectionReturnedBy,
-  fillsCollection,
-  isGivenAway,
-  listCollectedFrom,
-  mistakeOfCall,
-  packageTag,
-  staysInPackage,
-} from './package-tags';
-import type { Mistake } from '../../analysis/advice';
-import type { Plan, ValueTag } from './plan';
+import { tagCollectedInPackage, tagReturnedInPackage } from './package-calls';
+import { mistakeOfCall, packageTag } from './package-tags';
+import type { Plan, Subject, ValueTag } from './plan';
 import { givesNoNewPromise, isUsedAsNoPromise } from '../../analysis/promising';
 import { isHandler, roleOf } from './roles';
-
-/** A call that may give a promise. */
-interface Subject {
-  call: Call;
-  /** The call with its optional chain. */
-  node: Node;
-  place: Place;
-  fate: Fate;
-}
 
 /** Each gives nothing for a call that it is not about. The first that gives a list decides. */
 type Action = (subject: Subject) => ValueTag[] | undefined;
@@ -60,7 +42,8 @@ const PASS_ON_UNREAD = new Set(['LogicalExpression', 'ConditionalExpression', 'S
 
 export function tagCall(plan: Plan, call: Call, node: Node, place: Place): void {
   if (pathInResultOf(call).length) return;
-  const subject = { call, node, place, fate: fateOf(call, givesList(call) ? [ANY] : []) };
+  const isList = givesList(call);
+  const subject = { call, node, place, isList, fate: fateOf(call, isList ? [ANY] : []) };
   plan.values.push(...tagsOfProperties(subject));
   for (const action of ACTIONS) {
     const tags = action(subject);
@@ -98,31 +81,20 @@ function keysTakenFrom(value: Node): string[] {
   return [...new Set(keys)].filter((key) => key !== undefined);
 }
 
-/** `results[key] = run(key)` in a package's loop. The mark stays only if a throw stops the loop. */
-function tagCollectedInPackage(subject: Subject): ReturnType<Action> {
-  const { call, node, place, fate } = subject;
-  if (place.owner !== 'package' || givesList(call) || !fillsCollection(call, fate)) return;
-  const collection = collectionReturnedBy(fate);
-  const whenComplete: ValueTag[] = collection
-    ? [{ node: collection, method: 'each', tag: returnedInPackage(subject, 'leftUnseen') }]
-    : [];
-  return [{ node, tag: returnedInPackage(subject, 'abandonedByPackage') }, ...whenComplete];
-}
-
 /** `await save()` cannot dangle. In `for await (const line of child)`, the waiting is up to the package. */
 function skipHandled(subject: Subject): ReturnType<Action> {
-  const { fate, call } = subject;
+  const { fate, isList } = subject;
   // `await db.all([save()])` is only a guess. With no tag here, a function further in would get the blame.
   if (fate.outcome === 'handled' && fate.otherwise) {
-    return atCall(subject, Role.kept, fate.otherwise, givesList(call) ? { method: 'each' } : {});
+    return atCall(subject, Role.kept, fate.otherwise, isList ? { method: 'each' } : {});
   }
   return fate.outcome === 'handled' || fate.outcome === 'iterated' ? [] : undefined;
 }
 
 /** `const saves = rows.map(save)` marks each promise in the array. */
 function tagList(subject: Subject): ReturnType<Action> {
-  const { call, fate } = subject;
-  if (!givesList(call)) return;
+  const { call, fate, isList } = subject;
+  if (!isList) return;
   // When the array is discarded, a callback that is written in the call is the site, and has a tag of its own.
   if (fate.outcome === 'discarded' && argumentsOf(call).some(isFunction)) return;
   if (fate.outcome !== 'returned') return atCall(subject, Role.kept, fate, { method: 'each' });
@@ -146,44 +118,6 @@ function tagKept(subject: Subject): ReturnType<Action> {
   // A constructor hands `this` to its caller, who may take the promise out.
   const isForCaller = !!subject.fate.onThis && isConstructor(functionAround(subject.call));
   return atCall(subject, isForCaller ? Role.returned : Role.kept, subject.fate, linkOfQueue(subject.call));
-}
-
-/** `return save()` in a package. The package is innocent, unless it gave that function to a timer or an emitter. */
-function tagReturnedInPackage(subject: Subject): ReturnType<Action> {
-  const { call, node, place, fate } = subject;
-  const fn = functionAround(call);
-  if (place.owner !== 'package' || !fn) return;
-  const isDirect = !!fate.at && contains(fate.at, call) && !fate.otherwise;
-  const returned = isDirect ? node : fate.at;
-  if (fate.path?.length) {
-    const mistake = staysInPackage(fn, fate.path) ? mistakeOfCall(call, { outcome: 'stored' }) : 'leftUnseen';
-    return [{ node, tag: packageTag(placeOfCall(place, call), Role.kept, mistake, call) }];
-  }
-  const isFollowed = !!returned && (isDirect || returned.type === 'Identifier');
-  if (!isFollowed || isWrapped(returned)) return [{ node, tag: returnedInPackage(subject, 'leftUnseen') }];
-
-  const atCallItself = returnedInPackage(subject, 'leftUnseen');
-  const atReturn = tagOfReturnInPackage(fn, subject, atCallItself);
-  // Should the function take another path, the promise stays where the call put it.
-  const otherwise = returnedInPackage(subject, mistakeOfCall(call, fate.otherwise ?? { outcome: 'stored' }));
-  if (!isDirect)
-    return [
-      { node, tag: otherwise },
-      { node: returned, tag: atReturn },
-    ];
-  const isAbandoned = atReturn.mistake === 'abandonedByPackage';
-  return [{ node, tag: atReturn }, ...(isAbandoned ? [{ node, tag: atCallItself }] : [])];
-}
-
-function tagOfReturnInPackage(fn: Fn, { call, place }: Subject, atCallItself: Tag): Tag {
-  const list = listCollectedFrom(fn);
-  if (list) return { ...atCallItself, mistake: 'abandonedByPackage', site: placeOfCall(place, list).frame };
-  const ofFunction = isGivenAway(roleOf(fn)) && tagOfFunction(fn, place, Role.returned, loweredBodyRunBy(call));
-  return ofFunction ? { ...ofFunction, isOwnPromise: atCallItself.isOwnPromise } : atCallItself;
-}
-
-function returnedInPackage({ call, place }: Subject, mistake: Mistake): Tag {
-  return packageTag(placeOfCall(place, call), Role.returned, mistake, call);
 }
 
 /** `return save()` marks the promise with its function, which is the site if untagged code drops it. */

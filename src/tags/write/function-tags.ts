@@ -22,7 +22,8 @@ const MAY_HOLD_PROMISE = new Set([
 
 /** `async function save() { … }` records what it throws, and the failure of each promise that it returns. */
 export function tagAsyncFunction(plan: Plan, fn: Fn, place: Place): void {
-  const role = roleOf(fn);
+  // In a package each failure is recorded, to show whether it came before or after one of the application's.
+  const role = roleOf(fn) ?? (place.owner === 'package' ? Role.calledFails : undefined);
   const tag = role && !isExemptBody(fn) ? tagOfFailure(fn, place, role) : undefined;
   if (!tag) return;
   plan.failures.push({ fn, tag });

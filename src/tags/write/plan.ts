@@ -1,7 +1,21 @@
 // What the tagger decides, before any text is written.
+import type { Fate } from '../../analysis/flow/fate';
+import type { Place } from '../../source/place';
+import type { Call } from '../../syntax/calls';
 import type { Fn } from '../../syntax/functions';
 import type { Node } from '../../syntax/tree';
 import type { Tag } from '../format';
+
+/** A call that may give a promise. */
+export interface Subject {
+  call: Call;
+  /** The call with its optional chain. */
+  node: Node;
+  place: Place;
+  /** It gives an array of promises, as `rows.map(save)` does. */
+  isList: boolean;
+  fate: Fate;
+}
 
 /** Gives the value of an expression to the runtime. */
 export interface ValueTag {
