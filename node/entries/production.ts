@@ -16,7 +16,7 @@ export { setLogger, unregister } from './tags';
 /** Changes options: those that you leave out stay as they are. `packages` applies to the modules that load after it. */
 export function register(options?: Options): void {
   registerRuntime(options);
-  usePackages(options?.packages);
+  usePackages(options);
 }
 
 /** Copies of the package share this, so that a module passes one loader. */

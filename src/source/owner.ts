@@ -2,7 +2,7 @@
 export type Owner = 'app' | 'package' | 'tool' | 'runner' | 'runtime';
 
 const OURS =
-  /trace-(dangling|unhandled)[\\/](dist[\\/]|(index|register|tags|browser|browser-tags)\.js)|[\\/]deps\/trace-(dangling|unhandled)/;
+  /(^|[^\w-])trace-(dangling|unhandled)[\\/](dist[\\/]|(register|browser|browser-tags)\.js)|[\\/]deps\/trace-(dangling|unhandled)/;
 /** Packages of helpers that compiled code calls, and of stand-ins for built-ins. */
 const HELPER_PACKAGES = new Set([
   'tslib',

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { source } from './core.mjs';
 
-const { packageOf } = source('src/source/owner');
+const { isTracersFile, packageOf } = source('src/source/owner');
 
 const PACKAGES = {
   'https://cdn.test/npm/monaco-editor@0.52.2/min/vs/editor.js': 'monaco-editor',
@@ -17,3 +17,8 @@ const PACKAGES = {
 };
 
 for (const [file, name] of Object.entries(PACKAGES)) test(file, () => assert.equal(packageOf(file), name));
+
+test('a project whose name only ends in ours is the application', () => {
+  assert.ok(isTracersFile('/app/node_modules/trace-dangling/dist/tracer.cjs'));
+  assert.ok(!isTracersFile('/home/try-trace-dangling/dist/app.js'));
+});

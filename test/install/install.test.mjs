@@ -100,6 +100,14 @@ describe('the tarball', () => {
     const code = `import { register, setLogger, type Report } from 'trace-dangling';
       import { expectUnhandledRejection } from 'trace-dangling/testing';
       import 'trace-dangling/register';
+      import { register as inProduction } from 'trace-dangling/production';
+      import vite from 'trace-dangling/vite';
+      import webpack from 'trace-dangling/webpack';
+      import { withTraceDangling } from 'trace-dangling/next';
+      inProduction({ packages: ['graphql'] });
+      void [vite({ packages: true }).name, webpack({ production: true }).apply, withTraceDangling({}, { packages: true })];
+      // @ts-expect-error
+      vite({ packages: 1 });
       setLogger((message: string, report: Report) => report.site?.line);
       void expectUnhandledRejection(() => {}, TypeError, { timeout: 5 });
       // @ts-expect-error

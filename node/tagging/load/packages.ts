@@ -1,12 +1,15 @@
 // The option `packages` while modules load. Before Node 22, ES modules load on a thread of their own, which must be told.
 import { receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
+import type { Options } from '../../../src/report/options';
 import { debug, isDebugging, orNothing } from '../../../src/runtime/attempt';
 import { readableEnvironment } from '../../platform/runtime';
 import { packagesAskedFor } from '../../tracer/environment';
 import { matchedNames, warningsOnNames, type Packages } from '../packages';
 
 // A bad value is refused with the other variables, when the runtime starts.
-let packages = orNothing(() => packagesAskedFor(readableEnvironment()));
+const FROM_VARIABLE = orNothing(() => packagesAskedFor(readableEnvironment()));
+
+let packages = FROM_VARIABLE;
 let otherThread: MessagePort | undefined;
 let namesSent = 0;
 let isExitWatched = false;
@@ -16,10 +19,12 @@ export function packagesToTag(): Packages {
 }
 
 /** It applies to the modules that load from now on. */
-export function usePackages(chosen: Packages = packages): void {
-  packages = chosen;
-  otherThread?.postMessage(chosen);
-  if (isExitWatched || !isDebugging() || typeof chosen !== 'object') return;
+export function usePackages(options: Options = {}): void {
+  if ('packages' in options) {
+    packages = options.packages ?? FROM_VARIABLE;
+    otherThread?.postMessage(packages);
+  }
+  if (isExitWatched || !isDebugging() || typeof packages !== 'object') return;
   isExitWatched = true;
   process.on('exit', () => {
     for (const warning of warningsOnNames(packages, receiveAll<string[]>().flat())) debug(`trace-dangling: ${warning}`);
