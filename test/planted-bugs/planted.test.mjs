@@ -69,8 +69,10 @@ async function outcomesOf(context, chosen, env, { home, prepare } = {}) {
   });
   await prepare?.(written.map(({ file }) => file));
   async function outcomeOf({ name, file, line, isIterated }) {
-    const { dropped, site } = await drive(name, file, env, home);
-    const isRight = !!site && file.endsWith(site.file) && site.line === line;
+    const { dropped, site, droppedAt } = await drive(name, file, env, home);
+    // A mutant may make a plugin of the driver's fail first. That plugin is then the site, and the planted line dropped it.
+    const named = site && (droppedAt ?? site);
+    const isRight = !!named && file.endsWith(named.file) && named.line === line;
     return { dropped, site, isRight, isIterated, text: `${name}:${line} got ${site?.file}:${site?.line}` };
   }
   const all = await pMap(written, outcomeOf, { concurrency: availableParallelism() });
