@@ -78,7 +78,7 @@ describe('the tarball', () => {
     assert.ok(statSync(tarball).size <= 900_000, `${statSync(tarball).size} bytes`);
     const { status, stderr } = await run('npm', ['publish', '--dry-run', '--offline'], { cwd: copy });
     // A machine that has not logged in gets a warning about that.
-    assert.deepEqual([status, stderr.match(/^npm (warn publish|error).*/gm)], [0, null]);
+    assert.deepEqual([status, stderr.match(/^npm (warn publish(?!.*logged in)|error).*/gm)], [0, null]);
   });
 
   test('has each file that its README links to', async () => {

@@ -41,7 +41,7 @@ describe('with packages: true', { concurrency: 2 }, () => {
       symlinkSync(MODULES, path.join(cwd, 'node_modules'));
       const cache = folderWith();
       async function outcomeOf(flags) {
-        const env = { TRACE_DANGLING_PACKAGES: '1', TRACE_DANGLING_DEBUG: '', XDG_CACHE_HOME: cache };
+        const env = { TRACE_DANGLING_PACKAGES: '1', TRACE_DANGLING_DEBUG: '', XDG_CACHE_HOME: cache, NO_COLOR: '1' };
         const { status, stdout, stderr } = await node([...flags, ...args], { cwd, env, timeout: 300_000 });
         return { status, output: (stdout + stderr).replace(/ ?\(?[\d.]+ ?m?s\b\)?/g, '') };
       }
