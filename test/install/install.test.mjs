@@ -5,7 +5,7 @@ import path from 'node:path';
 import { before, describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { assertBlames } from '../support/marks.mjs';
-import { folderWith, MODULES, node, PACKAGE, ROOT, run } from '../support/run.mjs';
+import { folderWith, FOR_REGISTRY, MODULES, node, PACKAGE, ROOT, run } from '../support/run.mjs';
 
 const PROGRAM = 'async function save() { throw new Error("full"); }\nsave(); // DANGLING floating-call\n';
 const SOURCES = [
@@ -25,7 +25,7 @@ const SOURCES = [
 ];
 
 async function succeed(command, args, cwd) {
-  const { status, stdout, stderr } = await run(command, args, { cwd, timeout: 600_000 });
+  const { status, stdout, stderr } = await run(command, args, { cwd, env: FOR_REGISTRY, timeout: 600_000 });
   assert.equal(status, 0, stdout + stderr);
   return stdout;
 }

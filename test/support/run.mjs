@@ -15,6 +15,13 @@ export const PRODUCTION = path.join(PACKAGE, 'dist/production.cjs');
 export const CLI = path.join(PACKAGE, 'dist/cli.cjs');
 export const NODE_MAJOR = parseInt(process.versions.node);
 
+/**
+ * Node parses extra certificates at each start, which can triple the time of a small program. That would slow the tests,
+ * and flatter the benchmark's ratios. So only a command that reaches the registry gets them, by passing this as `env`.
+ */
+export const FOR_REGISTRY = { NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS };
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const scratch = realpathSync(mkdtempSync(path.join(tmpdir(), 'dangling-')));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
