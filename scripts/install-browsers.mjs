@@ -13,21 +13,21 @@ function tryTo(what, step) {
   }
 }
 
-/** An engine that is still missing afterwards is reported by its tests. */
+/** Debian's builds come first, since the tests were written against them. An engine that stays missing is reported by its tests. */
 export function installBrowsers(engines = ENGINES) {
   const missing = () => engines.filter((engine) => !isAvailable(engine));
   const asRoot = process.getuid?.() === 0;
-  if (missing().length) {
-    const args = ['node_modules/playwright-core/cli.js', 'install', ...(asRoot ? ['--with-deps'] : []), ...missing()];
-    tryTo(`Downloading Playwright's ${missing().join(', ')}`, () =>
-      run(process.execPath, args, { timeout: DOWNLOAD_LIMIT_MS }),
-    );
-  }
   if (missing().length && asRoot) {
     const packages = missing().flatMap((engine) => DEBIAN[engine]);
     tryTo(`Installing Debian's ${packages.join(', ')}`, () => {
       run('apt-get', ['update']);
       run('apt-get', ['install', '--yes', ...packages], { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } });
     });
+  }
+  if (missing().length) {
+    const args = ['node_modules/playwright-core/cli.js', 'install', ...(asRoot ? ['--with-deps'] : []), ...missing()];
+    tryTo(`Downloading Playwright's ${missing().join(', ')}`, () =>
+      run(process.execPath, args, { timeout: DOWNLOAD_LIMIT_MS }),
+    );
   }
 }

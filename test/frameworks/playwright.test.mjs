@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { blocksBySection, writeBlock } from '../support/docs.mjs';
-import { installed } from '../support/engines.mjs';
+import { executableOf } from '../support/engines.mjs';
 import { lineOf } from '../support/marks.mjs';
 import { run } from '../support/run.mjs';
 import { bin, copyOf, fixture, QUIET, serveFolder } from './project.mjs';
@@ -44,7 +44,11 @@ const specsIn = ({ specs = [], suites = [] }) => [...specs, ...suites.flatMap(sp
 test('Playwright', async (context) => {
   const cwd = copyOf('playwright');
   writeBlock(cwd, blocksBySection('docs/test-runners.md').Playwright[0]);
-  const env = { ...QUIET, BASE: await serveFolder(context, path.join(cwd, 'site')), CHROMIUM: installed('chromium') };
+  const env = {
+    ...QUIET,
+    BASE: await serveFolder(context, path.join(cwd, 'site')),
+    CHROMIUM: executableOf('chromium'),
+  };
   const { reports } = await run(bin('playwright'), ['test'], { cwd, env, timeout: 240_000 });
   const specs = specsIn(JSON.parse(readFileSync(path.join(cwd, 'results.json'), 'utf8')));
   const resultOf = (title) => specs.find((spec) => spec.title === title).tests[0].results[0];

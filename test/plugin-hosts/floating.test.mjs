@@ -4,7 +4,7 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { openApp } from '../frameworks/clicks.mjs';
 import { bin, codeIn, QUIET, serveFolder, startServer, succeed } from '../frameworks/project.mjs';
-import { freePort, installed } from '../support/engines.mjs';
+import { executableOf, freePort } from '../support/engines.mjs';
 import { CLI, node } from '../support/run.mjs';
 import { until } from '../support/until.mjs';
 import { projectOf } from './twins.mjs';
@@ -69,7 +69,7 @@ test('under the CLI, pages and Playwright’s own assertions join one summary an
   const untagged = await serveFolder(context, projectOf('newest', { 'index.html': pageWith('') }));
   const config = {
     webServer: { command: `${bin('vite')} --host 127.0.0.1 --port ${port}`, port },
-    use: { baseURL: `http://127.0.0.1:${port}`, launchOptions: { executablePath: installed('chromium') } },
+    use: { baseURL: `http://127.0.0.1:${port}`, launchOptions: { executablePath: executableOf('chromium') } },
   };
   const spec = `import { expect, test } from 'trace-dangling/playwright';
     test('saves', async ({ page }) => {

@@ -25,13 +25,18 @@ function onPath(command) {
     .find((file) => existsSync(file));
 }
 
-export function installed(engine) {
+function installed(engine) {
   if (engine === 'webkit' && !onPath('xvfb-run')) return undefined;
   return COMMANDS[engine].map(onPath).find(Boolean);
 }
 
+/** A child process must be given this. It has a cache folder of its own, and would look for Playwright's browsers there. */
+export function executableOf(engine) {
+  return installed(engine) ?? playwright[engine].executablePath();
+}
+
 export function isAvailable(engine) {
-  return Boolean(installed(engine)) || existsSync(playwright[engine].executablePath());
+  return existsSync(executableOf(engine));
 }
 
 export async function openEngine(engine) {

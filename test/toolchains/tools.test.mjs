@@ -8,7 +8,7 @@ import { buildSync } from 'esbuild';
 import { assertEachClick, marksIn, openApp, siteIn } from '../frameworks/clicks.mjs';
 import { codeIn, QUIET, serveFolder, startServer, succeed } from '../frameworks/project.mjs';
 import { blocksBySection, writeBlock } from '../support/docs.mjs';
-import { installed } from '../support/engines.mjs';
+import { executableOf } from '../support/engines.mjs';
 import { CLI, folderWith, node, run } from '../support/run.mjs';
 import { assertNamesEachBug, bin, copyOf, DOCS, fixture, TOOLCHAINS } from './project.mjs';
 
@@ -64,7 +64,7 @@ for (const [way, { code }] of Object.entries({ setupFiles, 'the plugin': DOCS.Vi
   test(`Vitest's browser mode, with ${way}`, async () => {
     const cwd = copyOf('common', 'vitest');
     writeBlock(cwd, { code: code.replace(/^.*/, '// shown.js') });
-    const launchOptions = JSON.stringify({ executablePath: installed('chromium') });
+    const launchOptions = JSON.stringify({ executablePath: executableOf('chromium') });
     const config = `import { playwright } from '@vitest/browser-playwright';
       import shown from './shown.js';
       const browser = { enabled: true, headless: true, provider: playwright({ launchOptions: ${launchOptions} }), instances: [{ browser: 'chromium' }] };
