@@ -27,7 +27,7 @@ export async function resolve(
   // The hook that was registered last runs outermost. By the time of the entry point, every preload has its own.
   if (context.parentURL === undefined && !isOutermost) {
     isOutermost = true;
-    await attempt(() => register(pathToFileURL(__filename)));
+    await attempt(() => register('./load-hooks.mjs', pathToFileURL(__filename)));
   }
   return next(specifier, context);
 }

@@ -45,6 +45,9 @@ export const SMALL_FILES = {
   'dist/next.mjs': facade('next', 'withTraceDangling'),
   'dist/vite.mjs': facade('vite'),
   'dist/webpack.mjs': facade('webpack'),
+  // If Node imported the CommonJS file, it would first scan it for exports, which slows each start.
+  'dist/load-hooks.mjs':
+    "import { createRequire } from 'node:module';\n\nexport const { initialize, resolve, load } = createRequire(import.meta.url)('./load-hooks.cjs');\n",
   // Vitest resolves a set-up file for Node even when it will run in a browser, so the choice is made one import later.
   'dist/register.mjs': "import '#register';\n",
 

@@ -1,9 +1,9 @@
 // The option `packages`, in `production` and `--write-tags`.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
-import { buildSync } from 'esbuild';
+import { buildSync, transformSync } from 'esbuild';
 import { installPackageFixtures } from '../node/package-fixtures.mjs';
 import { folderWith, node, PRODUCTION, TAGS, traced, writeTags } from '../support/run.mjs';
 
@@ -146,6 +146,23 @@ test('a loader, a minified file and a generated bundle stay as they are, and not
   });
   const { stdout, stderr } = await tagged(['app.js'], cwd, '1', { TRACE_DANGLING_DEBUG: '' });
   assert.deepEqual([stdout, stderr], ['written\n', '']);
+});
+
+test('after an upgrade that moves only the lines of a source, the cache gives the new line', async () => {
+  const cwd = project();
+  const folder = path.join(cwd, 'node_modules/leaky');
+  const built = [];
+  for (const comments of [0, 5]) {
+    const source = '// A comment.\n'.repeat(comments) + LEAKY;
+    const { code, map } = transformSync(source, { sourcemap: true, sourcefile: 'index.ts' });
+    built.push(code);
+    writeFileSync(path.join(folder, 'package.json'), JSON.stringify({ version: `1.0.${comments}` }));
+    writeFileSync(path.join(folder, 'index.js'), `${code}//# sourceMappingURL=index.js.map`);
+    writeFileSync(path.join(folder, 'index.js.map'), map);
+    const { reports } = await tagged(['app.js'], cwd, '1');
+    assert.equal(at(reports[0].site), `leaky/index.ts:${3 + comments}`);
+  }
+  assert.equal(built[0], built[1]);
 });
 
 test('a bad list gets an error that names it', async () => {

@@ -1,9 +1,9 @@
 // Tagged code on disk. It is code that will run, so it is kept only where no other user can write.
 // Whatever goes wrong here costs time and nothing else.
-import { createHash } from 'node:crypto';
+import crypto from 'node:crypto';
 import fs from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
-import { isAbsolute, join } from 'node:path';
+import { isAbsolute, join, sep } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { debug, orNothing } from '../../../src/runtime/attempt';
 import { isDenied } from '../../platform/runtime';
@@ -16,6 +16,7 @@ const WRITABLE_BY_OTHERS = 0o022;
 
 // Built-ins are taken at load, before a test can mock them.
 const { lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } = fs;
+const { createHash, hash } = crypto;
 
 let chosen: { folder?: string } | undefined;
 let writes = 0;
@@ -34,9 +35,9 @@ export function cached(inputs: string[], make: () => string): string {
 
 /** An entry starts with a checksum of its key and its text, so a damaged one counts as missing. */
 function readEntry(folder: string, key: string): string | undefined {
-  const bytes = readFileSync(join(folder, key));
-  const text = bytes.subarray(CHECKSUM_LENGTH);
-  return bytes.toString('latin1', 0, CHECKSUM_LENGTH) === checksumOf(key, text) ? text.toString() : undefined;
+  const entry = readFileSync(folder + sep + key, 'utf8');
+  const text = entry.slice(CHECKSUM_LENGTH);
+  return entry.startsWith(checksumOf(key, text)) ? text : undefined;
 }
 
 /** The rename is atomic, so a process that starts at the same time sees the whole entry or none. */
@@ -87,8 +88,8 @@ function isPrivate(folder: string, user: number | undefined): boolean {
   return stats.isDirectory() && (user === undefined || (stats.uid === user && !(stats.mode & WRITABLE_BY_OTHERS)));
 }
 
-function checksumOf(...parts: (string | Buffer)[]): string {
-  const hash = createHash('sha256');
-  for (const part of parts) hash.update(part).update('\0');
-  return hash.digest('hex');
+/** A start may need thousands of these. `hash` is the quicker way, and came in Node 20.12. */
+function checksumOf(...parts: string[]): string {
+  const text = parts.join('\0');
+  return hash ? hash('sha256', text) : createHash('sha256').update(text).digest('hex');
 }

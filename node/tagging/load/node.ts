@@ -14,7 +14,7 @@ import { OTHER_RUNTIME } from '../../platform/runtime';
 type Next<T> = (specifier: string, context: object) => T;
 
 interface SyncHooks {
-  resolve(specifier: string, context: { parentURL?: string }, next: Next<unknown>): unknown;
+  resolve?(specifier: string, context: { parentURL?: string }, next: Next<unknown>): unknown;
   load(url: string, context: LoadContext, next: Next<Loaded>): Loaded;
 }
 
@@ -44,7 +44,7 @@ export function tagInNode(isDebugging: boolean): void {
 function tagOnLoadersThread(isDebugging: boolean): void {
   const { port1, port2: port } = new MessageChannel();
   connectToOtherThread(port1);
-  Module.register(pathToFileURL(join(__dirname, 'load-hooks.cjs')), {
+  Module.register(pathToFileURL(join(__dirname, 'load-hooks.mjs')), {
     data: { isDebugging, port },
     transferList: [port],
   });
@@ -85,7 +85,9 @@ function tagOnThisThread(registerHooks: RegisterHooks): void {
   let registered = registerHooks(hooks);
 
   function moveOutermost(): void {
+    // A `resolve` hook slows every `require()`, and is of no more use once the preloads are over.
+    const isEntryPoint = !OTHER_RUNTIME && !module.isPreloading;
     registered.deregister();
-    registered = registerHooks(hooks);
+    registered = registerHooks(isEntryPoint ? { load: hooks.load } : hooks);
   }
 }

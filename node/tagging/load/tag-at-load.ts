@@ -14,6 +14,7 @@ import { isWantedPackageFile, refusalForPackage } from '../packages';
 import { cached } from './cache';
 import { IS_FLOATING } from './floating';
 import { packagesToTag } from './packages';
+import { versionOfPackageAt } from './package-version';
 import { hasRoomToTag } from './room';
 
 /** A checksum of our sources, which the build fills in. */
@@ -40,11 +41,8 @@ export function tagAtLoad(code: string, file: string, dialect?: Dialect): string
     if (!isAbsolute(file)) return code;
     isInPackage = !isAppFile(file);
     if (isInPackage && !isWantedPackageFile(packagesToTag(), file)) return code;
-    const mapUrl = mapUrlOf(code);
-    // With a map, the tagger can tell which of a bundle's sources have tags, and adds none to those.
-    if (!mapUrl && hasTags(code)) return code;
     const module = { code, file, dialect, root: dirname(process.argv[1] ?? file) };
-    const tagged = isInPackage ? tagPackageFile(module) : tagAppFile(module, mapUrl);
+    const tagged = isInPackage ? tagPackageFile(module) : tagAppFile(module);
     if (tagged === MINIFIED) throw new Refusal('it is minified, and its source map on the disk would no longer fit');
     return tagged || code;
   } catch (error) {
@@ -55,8 +53,10 @@ export function tagAtLoad(code: string, file: string, dialect?: Dialect): string
   }
 }
 
-function tagAppFile(given: Module, mapUrl: string | undefined): string {
+function tagAppFile(given: Module): string {
   const { code, file, root, dialect } = given;
+  if (isTaggedAlready(code)) return UNCHANGED;
+  const mapUrl = mapUrlOf(code);
   // An inline map is part of the code.
   const map = mapUrl?.startsWith('data:') ? undefined : mapOnDisk(given);
   // Only a bundle holds packages, and only its map says where.
@@ -67,15 +67,24 @@ function tagAppFile(given: Module, mapUrl: string | undefined): string {
   );
 }
 
-/** Packages have many files and large maps. So a map is read only to tag, and is rewritten only if Node will use it. */
+/**
+ * Packages have many files and large maps. So a map is read only to tag, and is rewritten only if Node will use it.
+ * In the cache, the package's version stands for the map, which an upgrade may change while the code stays the same.
+ */
 function tagPackageFile(module: Module): string {
   const { code, file, dialect } = module;
   const rewritesMap = process.sourceMapsEnabled !== false;
-  return cached([BUILD_ID, file, `${dialect} ${rewritesMap}`, code], () => {
+  return cached([BUILD_ID, file, `${versionOfPackageAt(file)} ${dialect} ${rewritesMap}`, code], () => {
+    if (isTaggedAlready(code)) return UNCHANGED;
     const refusal = refusalForPackage(code);
     if (refusal) throw new Refusal(refusal);
     return tag({ ...module, packages: true }, mapOnDisk(module), rewritesMap);
   });
+}
+
+/** With a map, the tagger can tell which of a bundle's sources have tags, and adds them to the others. */
+function isTaggedAlready(code: string): boolean {
+  return hasTags(code) && !mapUrlOf(code);
 }
 
 function mapOnDisk({ file, code }: Module): string | undefined {
