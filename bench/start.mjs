@@ -19,7 +19,7 @@ export async function measure() {
     ESLint: await startsOf(copyOfEslint(), 'tags at load'),
     packages: await startsOf(userOfPackages(), 'packages at load'),
   };
-  printTable('Start-up of an application, untraced = 1', starts, timesUntraced);
+  printTable('Start-up of an application, untraced = 1 (target from the cache: 1.25)', starts, timesUntraced);
 }
 
 /** A copy of ESLint stands for an application, with its packages left where they are. It loads all its rules. */
