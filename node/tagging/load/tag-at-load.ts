@@ -55,8 +55,8 @@ export function tagAtLoad(code: string, file: string, dialect?: Dialect): string
 
 function tagAppFile(given: Module): string {
   const { code, file, root, dialect } = given;
-  if (isTaggedAlready(code)) return UNCHANGED;
   const mapUrl = mapUrlOf(code);
+  if (isTaggedAlready(code, mapUrl)) return UNCHANGED;
   // An inline map is part of the code.
   const map = mapUrl?.startsWith('data:') ? undefined : mapOnDisk(given);
   // Only a bundle holds packages, and only its map says where.
@@ -75,7 +75,7 @@ function tagPackageFile(module: Module): string {
   const { code, file, dialect } = module;
   const rewritesMap = process.sourceMapsEnabled !== false;
   return cached([BUILD_ID, file, `${versionOfPackageAt(file)} ${dialect} ${rewritesMap}`, code], () => {
-    if (isTaggedAlready(code)) return UNCHANGED;
+    if (isTaggedAlready(code, mapUrlOf(code))) return UNCHANGED;
     const refusal = refusalForPackage(code);
     if (refusal) throw new Refusal(refusal);
     return tag({ ...module, packages: true }, mapOnDisk(module), rewritesMap);
@@ -83,8 +83,8 @@ function tagPackageFile(module: Module): string {
 }
 
 /** With a map, the tagger can tell which of a bundle's sources have tags, and adds them to the others. */
-function isTaggedAlready(code: string): boolean {
-  return hasTags(code) && !mapUrlOf(code);
+function isTaggedAlready(code: string, mapUrl: string | undefined): boolean {
+  return !mapUrl && hasTags(code);
 }
 
 function mapOnDisk({ file, code }: Module): string | undefined {
