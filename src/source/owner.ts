@@ -40,6 +40,12 @@ export function packageOf(file: string): string | undefined {
   return folder?.startsWith('.') ? undefined : folder;
 }
 
+/** The folder of the innermost package in `node_modules`, spelled as it is in `file`. */
+export function packageFolderOf(file: string): string | undefined {
+  const match = IN_NODE_MODULES.exec(file.replaceAll('\\', '/'));
+  return match ? file.slice(0, match[0].length) : undefined;
+}
+
 export function isTracersFile(file: string): boolean {
   return OURS.test(file);
 }

@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import { orNothing } from '../../../src/runtime/attempt';
 import { createCache } from '../../../src/runtime/cache';
-
-const PACKAGE_FOLDER = /^.*node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/;
+import { packageFolderOf } from '../../../src/source/owner';
 
 // Built-ins are taken at load, before a test can mock them.
 const { readFileSync } = fs;
@@ -11,7 +10,7 @@ const versions = createCache<string | undefined>(2000);
 
 /** The version of the package in `node_modules` that holds this file. */
 export function versionOfPackageAt(file: string): string | undefined {
-  const folder = PACKAGE_FOLDER.exec(file)?.[0];
+  const folder = packageFolderOf(file);
   return folder && versions(folder, () => orNothing(() => readVersion(folder)));
 }
 
