@@ -4,7 +4,7 @@ import { isHandledInTime } from '../../src/analysis/flow/storage';
 import { placesOf, syntaxOf } from '../../src/source/place';
 import type { RawFrame } from '../../src/source/stack';
 import { functionAround, isPause, ownNodesOf, tryAround, type Fn } from '../../src/syntax/functions';
-import { keyOf } from '../../src/syntax/names';
+import { propertyName } from '../../src/syntax/names';
 import { parentOf, type Node } from '../../src/syntax/tree';
 import { trailOf, type Trail } from '../../src/analysis/trail';
 import { originOf } from '../tracer/capture/records';
@@ -109,7 +109,7 @@ function spells(node: Node, value: unknown): boolean {
   if (node.type === 'Literal') return node.value === value;
   if (node.type === 'TemplateLiteral') return node.quasis.length === 1 && node.quasis[0]?.value.cooked === value;
   if (node.type !== 'ObjectExpression' || !node.properties.length) return false;
-  return node.properties.every((one) => one.type === 'Property' && peek(value, keyOf(one) ?? '') !== undefined);
+  return node.properties.every((one) => one.type === 'Property' && peek(value, propertyName(one) ?? '') !== undefined);
 }
 
 function thrownIn(fn: Node | undefined): Node[] {

@@ -3,7 +3,7 @@ import { movePlace, placesOf, syntaxOf, type Place } from '../../src/source/plac
 import { offsetOf, positionOf, treeAround } from '../../src/source/script';
 import type { RawFrame } from '../../src/source/stack';
 import { functionAround, isFunction, isInLoop, isPause, ownNodesOf, type Fn } from '../../src/syntax/functions';
-import { keyOf } from '../../src/syntax/names';
+import { propertyName } from '../../src/syntax/names';
 import { isListenerOrTimer, receiversOf } from '../../src/analysis/receivers';
 import { descendants, parentOf, type Node } from '../../src/syntax/tree';
 import { host } from '../sources/host';
@@ -90,10 +90,10 @@ export function hasResumed({ fn: { node }, at, callers }: Run): boolean {
 /** Whether the code itself reads `promise.constructor` here. A frame may point at the property, or at the object before it. */
 function readsConstructor(node: Node): boolean {
   return [node, parentOf(node)].some((near) => {
-    if (near?.type === 'Property') return keyOf(near) === 'constructor';
+    if (near?.type === 'Property') return propertyName(near) === 'constructor';
     if (near?.type !== 'MemberExpression' || isAwaited(near)) return false;
     // A key that is known only at run time may be that one.
-    return [undefined, 'constructor'].includes(keyOf(near));
+    return [undefined, 'constructor'].includes(propertyName(near));
   });
 }
 

@@ -4,7 +4,7 @@ import type { Api, Options } from '../../src/report/options';
 import { explainTagged } from '../../src/tags/read/explain';
 import { standIn } from '../../src/tags/read/stand-in';
 import { portableName } from '../sources/portable';
-import { framesOf, pageTags } from './page-tags';
+import { stackOfReason, pageTags } from './page-tags';
 import { createTracer, type Method } from './tracer';
 
 let packages: Options['packages'];
@@ -17,7 +17,7 @@ const BY_TAGS: Method = {
   },
   onUnhandled(reason, promise) {
     const verdict = pageTags().verdictOn(reason, promise);
-    return () => explainTagged({ reason, promise, verdict, errorStack: framesOf(reason), packages }, portableName);
+    return () => explainTagged({ reason, promise, verdict, errorStack: stackOfReason(reason), packages }, portableName);
   },
   explainLate: (first) => asHandledLate(first),
   isFromLogger: () => false,

@@ -28,13 +28,13 @@ const platform: Platform = {
     return Marked;
   },
   turns: turnsByTimer((task) => void setTimeout(task)),
-  framesOf,
+  stackOfReason,
 };
 
 export function pageTags(): SharedTags {
   return sharedTags(globalThis, platform);
 }
 
-export function framesOf(reason: unknown): RawFrame[] {
+export function stackOfReason(reason: unknown): RawFrame[] {
   return stackOf(reason, { parseLine });
 }

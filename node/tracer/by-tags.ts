@@ -15,7 +15,7 @@ import { listenInBun, listenInDeno } from './observe/other-runtimes';
 import { watchStrict } from './observe/strict';
 import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { applyOptions, forgetOptions } from './settings';
-import { framesOf, processTags } from './process-tags';
+import { stackOfReason, processTags } from './process-tags';
 
 export function tagsTracer(): Api {
   const tags = processTags();
@@ -26,7 +26,7 @@ export function tagsTracer(): Api {
           reason,
           promise,
           verdict: tags.verdictOn(reason, promise),
-          errorStack: framesOf(reason),
+          errorStack: stackOfReason(reason),
           packages: session.settings?.packages,
         },
         portableName,

@@ -17,13 +17,13 @@ export function processTags(): SharedTags {
 }
 
 function otherPlatform(): Platform {
-  return { Marked: NativePromise, framesOf, turns: turnsByTimer((task) => setTimeout(task).unref()) };
+  return { Marked: NativePromise, stackOfReason, turns: turnsByTimer((task) => setTimeout(task).unref()) };
 }
 
 function nodePlatform(): Platform {
   return {
     Marked: NativePromise,
-    framesOf,
+    stackOfReason,
     turns: { current: loopTurn, isRecent: (turn) => turn === loopTurn() },
     afterMicrotasks: nextTick,
     outcomeOf(promise, reason) {
@@ -34,6 +34,6 @@ function nodePlatform(): Platform {
   };
 }
 
-export function framesOf(reason: unknown): RawFrame[] {
+export function stackOfReason(reason: unknown): RawFrame[] {
   return OTHER_RUNTIME ? parseStack(String(peek(reason, 'stack')), stackReader) : stackOf(reason, stackReader);
 }

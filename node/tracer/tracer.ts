@@ -50,7 +50,7 @@ const session: Session = {
   explainLate: (first, { lateHandler }) => analysis().explainLate(first, readStack(lateHandler)),
   claims,
   onExit() {
-    if (capturing.newcomers) reportFloating(!ranDry());
+    if (capturing.promisesOfTurn) reportFloating(!ranDry());
     if (waits) reportHangs(waits);
   },
 };

@@ -2,7 +2,7 @@
 import { isAppCode, type Place } from '../source/place';
 import { argumentsOf, calleeName, calleeOf, callInChain, callOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, isFunction, isPause, ownNodesOf, returnedBy, tryAround, type Fn } from '../syntax/functions';
-import { keyOf, nameOf, rootOf } from '../syntax/names';
+import { propertyName, nameOf, rootOf } from '../syntax/names';
 import { membersNamed, mentionsOf, valueOf } from '../syntax/scopes';
 import { isTag } from '../syntax/tags';
 import { ancestry, descendants, parentOf, programOf, type Node } from '../syntax/tree';
@@ -152,7 +152,7 @@ function mayBeCalled(use: Node, isThroughVariable = false): boolean {
     return reads.some((read) => mayBeCalled(read, true));
   }
   const holder = target ?? parent;
-  const key = holder.type === 'MemberExpression' || holder.type === 'Property' ? keyOf(holder) : undefined;
+  const key = holder.type === 'MemberExpression' || holder.type === 'Property' ? propertyName(holder) : undefined;
   return !key || (holder.type === 'MemberExpression' && !target) || isKeyRead(use, key, target);
 }
 
@@ -165,7 +165,7 @@ function isKeyRead(node: Node, key: string, store?: Node): boolean {
   const isExport = (one: Node) =>
     one.type.startsWith('Export') || (one.type === 'Identifier' && one.name === 'exports');
   const isTakenApart = (one: Node) =>
-    one.type === 'Property' && parentOf(one)?.type === 'ObjectPattern' && keyOf(one) === key;
+    one.type === 'Property' && parentOf(one)?.type === 'ObjectPattern' && propertyName(one) === key;
   return (
     membersNamed(node, key).some((member) => member !== store) ||
     descendants(programOf(node)).some((one) => isExport(one) || isTakenApart(one))

@@ -14,15 +14,15 @@ import { receiverOf } from './receivers';
 const LONGEST_TITLE = 80;
 
 /** `src/orders.js > Orders > create > send()`. `file` is the path within the project. */
-export function keyAt(place: Place, file: string): string {
+export function baselineKeyAt(place: Place, file: string): string {
   const syntax = syntaxOf(place);
   const fn = syntax && functionWithHeadAt(syntax.node, syntax.offset);
   const node = syntax && (callAt(syntax.tree, syntax.offset) ?? fn ?? syntax.node);
-  return keyOf(node, place, file);
+  return baselineKey(node, place, file);
 }
 
 /** `place` is any place in the node's script. */
-export function keyOf(node: Node | undefined, place: Place, file: string): string {
+export function baselineKey(node: Node | undefined, place: Place, file: string): string {
   const around = node ? ancestry(node).reverse() : [];
   const scopes = around.flatMap((outer) => nameOfScope(outer, place) ?? []);
   return [file.replace(/^\//, ''), ...scopes, node ? nameOfSubject(node, place) : '?'].join(KEY_SEPARATOR);

@@ -2,7 +2,7 @@
 import { argumentsOf, calleeName, calleeOf, isCall } from '../syntax/calls';
 import { functionAround, type Fn } from '../syntax/functions';
 import { isLoweredBody } from '../syntax/lowered';
-import { keyOf, nameOf, nameTokenOf } from '../syntax/names';
+import { propertyName, nameOf, nameTokenOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
 import { isTag } from '../syntax/tags';
 import { parentOf, type Node } from '../syntax/tree';
@@ -65,7 +65,7 @@ export function receiverOfValue(value: Node): Receiver | undefined {
     return { name: nameOf(parent.left), token: nameTokenOf(parent.left) };
   }
   if (parent?.type === 'Property' && parent.value === value && !parent.method) {
-    return { name: keyOf(parent), token: parent.key, isProperty: true };
+    return { name: propertyName(parent), token: parent.key, isProperty: true };
   }
 }
 

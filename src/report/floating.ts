@@ -7,7 +7,7 @@ import { trailOf } from '../analysis/trail';
 import type { Host } from '../source/host';
 import { framesOf, movePlace, placesOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
-import { isSetAsideByComment } from '../source/suppression';
+import { isSuppressed } from '../source/suppression';
 import { isTestPath } from '../source/tests';
 import { statementAround } from '../syntax/tree';
 import { assemble } from './assemble';
@@ -54,5 +54,5 @@ function hasComment(drop: Drop, host: Host): boolean {
   const { frame, source = host.readSource?.(frame.file) } = siteOf(drop);
   const node = nodeOf(drop);
   const start = node && movePlace(drop.step.place, statementAround(node).start).frame;
-  return !!source && isSetAsideByComment(source, [frame.line, start?.file === frame.file ? start.line : frame.line]);
+  return !!source && isSuppressed(source, [frame.line, start?.file === frame.file ? start.line : frame.line]);
 }

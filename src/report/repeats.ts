@@ -19,7 +19,7 @@ export function createRepeats<T>(): Repeats<T> {
     return number;
   }
 
-  function keyOf({ file, hash, functionName, line, column, isAsync }: RawFrame): string {
+  function frameId({ file, hash, functionName, line, column, isAsync }: RawFrame): string {
     return `${numberOf(file)} ${numberOf(hash)} ${numberOf(functionName)} ${line} ${column}${isAsync ? 'a' : ''}`;
   }
 
@@ -28,7 +28,7 @@ export function createRepeats<T>(): Repeats<T> {
       numbers.clear();
       results.entries.clear();
     }
-    const key = stacks.map((stack) => stack.map(keyOf).join()).join(';');
+    const key = stacks.map((stack) => stack.map(frameId).join()).join(';');
     return results(`${facts.join()};${key}`, analyse);
   };
 }

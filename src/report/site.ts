@@ -4,7 +4,7 @@ import type { Host } from '../source/host';
 import { isAppCode, movePlace, packageAt, type Place } from '../source/place';
 import { placeOfCall, placeOfFunction } from '../source/original';
 import type { Frame } from './report';
-import { keyAt, keyOf } from '../analysis/key';
+import { baselineKeyAt, baselineKey } from '../analysis/key';
 import { adviceOn } from '../analysis/advice';
 import { NO_SITE, noSiteBecause, verdictOnUnmappedCall, type Verdict } from './assemble';
 import { codeFrame } from '../source/code-frame';
@@ -30,7 +30,7 @@ export function verdictOnDrop(
     dropper?.place.owner === 'package' && siteOf({ kind: dropper.call ? 'call' : 'function', step: dropper });
   return {
     ...verdictAt(site, calledFrom, host),
-    key: keyOf(nodeOf(drop), drop.step.place, host.portableName(site.frame.file)),
+    key: baselineKey(nodeOf(drop), drop.step.place, host.portableName(site.frame.file)),
     ...adviceOn({ ...diagnosis, isFloating }),
     ...(droppedAt && { droppedAt: droppedAt.frame }),
     ...(droppedAt && calledFrom && { calledFrom }),
@@ -47,7 +47,7 @@ export function verdictAt(place: Place, calledFrom: Frame | undefined, host: Hos
   return {
     ...NO_SITE,
     site: frame,
-    key: keyAt(place, host.portableName(frame.file)),
+    key: baselineKeyAt(place, host.portableName(frame.file)),
     codeFrame: source && codeFrame(above + before + source, frame),
     ...(owner === 'package' && { pattern: 'in-dependency', dependency: packageAt(place), calledFrom }),
   };

@@ -13,7 +13,7 @@ const FROM_HERE = new RegExp(String.raw`${COMMENT}(?:(?:es|ox)lint-disable|biome
 const UP_TO_HERE = new RegExp(String.raw`${COMMENT}(?:(?:es|ox)lint-enable|biome-ignore-end)(?:\s*(?:\*/|$)|${RULE})`);
 
 /** `lines` are those of the site and of the start of its statement, where a linter's comment goes. */
-export function isSetAsideByComment(source: string, lines: number[]): boolean {
+export function isSuppressed(source: string, lines: number[]): boolean {
   if (!/-(ignore|disable)/.test(source)) return false;
   const all = linesOf(source);
   return lines.some((line) => {

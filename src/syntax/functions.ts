@@ -1,5 +1,5 @@
 import type { Class, Function as AnyFunction, TryStatement } from 'acorn';
-import { keyOf, nameOf } from './names';
+import { propertyName, nameOf } from './names';
 import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from './tree';
 import { isTryOfTag } from './tags';
 
@@ -60,7 +60,7 @@ export function startOf(fn: Fn, text: string): number {
 /** The name that a function is declared with, or is given by where it stands. */
 export function functionName(fn: Fn): string | undefined {
   const parent = parentOf(fn) as Node;
-  if ('computed' in parent && 'key' in parent) return keyOf(parent);
+  if ('computed' in parent && 'key' in parent) return propertyName(parent);
   if (parent.type === 'VariableDeclarator') return nameOf(parent.id);
   return parent.type === 'AssignmentExpression' ? nameOf(parent.left) : fn.id?.name;
 }

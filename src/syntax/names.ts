@@ -4,10 +4,10 @@ import type { Node } from './tree';
 type Keyed = MemberExpression | Property | AssignmentProperty | MethodDefinition | PropertyDefinition;
 
 /** The `b` of `a.b`, `a['b']` and `{ b: … }`. Gives nothing when it is known only at run time. */
-export function keyOf(node: Keyed): string | undefined {
+export function propertyName(node: Keyed): string | undefined {
   const key = node.type === 'MemberExpression' ? node.property : node.key;
   if (key.type === 'Literal') return typeof key.value === 'string' ? key.value : undefined;
-  if (key.type === 'MemberExpression' && nameOf(key.object) === 'Symbol') return `Symbol.${keyOf(key)}`;
+  if (key.type === 'MemberExpression' && nameOf(key.object) === 'Symbol') return `Symbol.${propertyName(key)}`;
   return node.computed ? undefined : nameOf(key);
 }
 
@@ -20,7 +20,7 @@ export function nameOf(node: Node | undefined): string | undefined {
     case 'PrivateIdentifier':
       return `#${last.name}`;
     case 'MemberExpression':
-      return keyOf(last);
+      return propertyName(last);
     default:
       return undefined;
   }

@@ -1,7 +1,7 @@
 // Which identifiers are the same variable.
 import type { Identifier, MemberExpression, Program } from 'acorn';
 import { analyze, type Scope } from 'periscopic';
-import { keyOf } from './names';
+import { propertyName } from './names';
 import { ancestry, descendants, parentOf, programOf, type Node } from './tree';
 
 interface Index {
@@ -104,7 +104,7 @@ function createIndex(program: Program): Index {
   };
   for (const node of descendants(program)) {
     if (node.type === 'Identifier' && isVariable(node)) add(index.byName, node.name, node);
-    if (node.type === 'MemberExpression') add(index.byKey, keyOf(node) ?? '', node);
+    if (node.type === 'MemberExpression') add(index.byKey, propertyName(node) ?? '', node);
     const member = memberDefinedBy(node);
     if (member) add(index.methods, member.key, member.value);
   }
@@ -115,11 +115,11 @@ function createIndex(program: Program): Index {
 export function memberDefinedBy(node: Node): { key: string; value: Node } | undefined {
   const isDefinition = node.type === 'MethodDefinition' || node.type === 'PropertyDefinition';
   if (isDefinition || (node.type === 'Property' && parentOf(node)?.type === 'ObjectExpression')) {
-    const key = keyOf(node);
+    const key = propertyName(node);
     return key && node.value ? { key, value: node.value } : undefined;
   }
   if (node.type !== 'AssignmentExpression' || node.left.type !== 'MemberExpression') return;
-  const key = keyOf(node.left);
+  const key = propertyName(node.left);
   return key ? { key, value: node.right } : undefined;
 }
 

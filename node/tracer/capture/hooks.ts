@@ -9,7 +9,7 @@ import { stackConstructor } from './stacks';
 import { stepAfter, stepOf } from './steps';
 import { stepOfRunningTimer, watchTimers } from './timers';
 import { peek } from '../../../src/runtime/attempt';
-import type { Newcomers } from './newcomers';
+import type { PromisesOfTurn } from './promises-of-turn';
 
 export const capturing = {
   /** Remember each promise's async context. From Node 24 on, the event comes in the rejecter's. */
@@ -18,7 +18,7 @@ export const capturing = {
   /** This is called when a promise settles with no handler, and so before any event about it. */
   mayReject: () => {},
   /** This is set while `floating` is on. */
-  newcomers: undefined as Newcomers | undefined,
+  promisesOfTurn: undefined as PromisesOfTurn | undefined,
   /** What a hook last threw. */
   failure: undefined as unknown,
 };
@@ -62,8 +62,8 @@ export function wasStackFull(): boolean {
 function init(promise: object, parent: object | undefined): void {
   // What a hook throws is an uncaught exception, and on a nearly full stack any call can throw.
   try {
-    if (running === undefined) capturing.newcomers?.noticeTurn();
-    else if (parent === undefined && running === callingThenable) capturing.newcomers?.noticeUnseenHandler(promise);
+    if (running === undefined) capturing.promisesOfTurn?.noticeTurn();
+    else if (parent === undefined && running === callingThenable) capturing.promisesOfTurn?.noticeUnseenHandler(promise);
     const origin = new Origin();
     const isThen = speciesWasRead;
     speciesWasRead = false;
@@ -85,7 +85,7 @@ function init(promise: object, parent: object | undefined): void {
       if (!isThen && getPrototypeOf(parent) === watchedPrototype) return;
     }
     origin.stack = new PrivateError();
-    capturing.newcomers?.add(promise, origin);
+    capturing.promisesOfTurn?.add(promise, origin);
     if (capturing.context) (origin.extra ??= {}).context = new AsyncResource(CONTEXT_TYPE);
   } catch (error) {
     // Only an assignment is safe here. The promise goes without a trace, and the next report can say why.
@@ -129,7 +129,7 @@ function after(): void {
 
 function settled(promise: object): void {
   try {
-    if (running === undefined) capturing.newcomers?.noticeTurn();
+    if (running === undefined) capturing.promisesOfTurn?.noticeTurn();
     const origin = OriginField.read(promise);
     if (origin === undefined || origin.branches === 0) capturing.mayReject();
     if (origin === undefined) return;

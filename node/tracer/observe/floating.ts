@@ -6,7 +6,7 @@ import type { Floating } from '../../../src/report/floating';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import type { Undo } from '../../../src/runtime/patch';
 import { capturing } from '../capture/hooks';
-import { createNewcomers, isOfSubclass, type Newcomer } from '../capture/newcomers';
+import { createPromisesOfTurn, isOfSubclass, type NewPromise } from '../capture/promises-of-turn';
 import { isTruncated, readStack } from '../capture/stacks';
 import { deliverFinding, mayLeaveToCli } from '../deliver/outlet';
 import { recordForCli, startRecording } from '../deliver/records';
@@ -20,26 +20,26 @@ export function startFloating(): Undo {
   announceProcess();
   startRecording();
   entry ??= orNothing(() => realpathSync(createRequire(process.execPath).resolve(process.argv[1] ?? '')));
-  capturing.newcomers = createNewcomers(reportFloating, IS_UNDER_CLI);
-  return () => (capturing.newcomers = undefined);
+  capturing.promisesOfTurn = createPromisesOfTurn(reportFloating, IS_UNDER_CLI);
+  return () => (capturing.promisesOfTurn = undefined);
 }
 
 /** `isCutShort`: the process is ending in the middle of a turn. */
 export function reportFloating(isCutShort?: boolean): void {
-  for (const newcomer of attempt(() => capturing.newcomers?.take(isCutShort)) ?? []) {
-    if (!attempt(() => (report(newcomer), true))) tellCli({ type: 'unread' });
+  for (const made of attempt(() => capturing.promisesOfTurn?.take(isCutShort)) ?? []) {
+    if (!attempt(() => (report(made), true))) tellCli({ type: 'unread' });
   }
 }
 
-function report(newcomer: Newcomer): void {
-  const floating = newcomer.origin.extra?.fromLogger ? undefined : floatingOf(newcomer);
+function report(made: NewPromise): void {
+  const floating = made.origin.extra?.fromLogger ? undefined : floatingOf(made);
   if (!floating || (mayLeaveToCli() && recordForCli(floating))) return;
   const finding = analysis().explainFloating(floating);
   if (finding) deliverFinding(finding);
 }
 
-function floatingOf(newcomer: Newcomer): Floating | undefined {
-  const { promise, stack, hasParent, parentStack, isForked, isCutShort, mayHaveUnseenHandler } = newcomer;
+function floatingOf(made: NewPromise): Floating | undefined {
+  const { promise, stack, hasParent, parentStack, isForked, isCutShort, mayHaveUnseenHandler } = made;
   const frames = readStack(stack);
   const common = { needsProof: !!isCutShort || isOfSubclass(promise), mayHaveUnseenHandler, entry };
   // What a spy attaches for its own records is no handler, so it is the promise before it that floats.

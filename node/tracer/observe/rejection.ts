@@ -50,11 +50,11 @@ export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EA
 function historyOf(promise: object, reason: unknown, last: Origin): { through: RawFrame[][]; isCut: boolean } {
   // Reading a promise's state is slow, so each is read once, and only when the answer matters.
   const keys = new Map<object, unknown>();
-  function keyOf(one: object): unknown {
+  function rejectionIdOf(one: object): unknown {
     if (!keys.has(one)) keys.set(one, rejectionKey(one, reason));
     return keys.get(one);
   }
-  const isSame = (other?: object) => !!other && !!keyOf(other) && keyOf(other) === keyOf(promise);
+  const isSame = (other?: object) => !!other && !!rejectionIdOf(other) && rejectionIdOf(other) === rejectionIdOf(promise);
   const inherited = (origin: Origin) => isSame(origin.parent) || isSame(origin.cause);
   let isCut = false;
   const origins = chainFrom(last, (origin) => {

@@ -3,7 +3,7 @@ import type { MemberExpression, YieldExpression } from 'acorn';
 import { calleeName, calleeOf, callOf, receiverOfCall, type Call } from '../../syntax/calls';
 import { functionAround } from '../../syntax/functions';
 import { isAsync, isLoweredBody } from '../../syntax/lowered';
-import { keyOf, nameOf } from '../../syntax/names';
+import { propertyName, nameOf } from '../../syntax/names';
 import { isTag, tagAround } from '../../syntax/tags';
 import { parentOf, type Node } from '../../syntax/tree';
 import { fateOfStored } from './storage';
@@ -89,7 +89,7 @@ export function follow(node: Node, search: Search): Fate {
     case 'ArrayExpression':
       return fateInside(parent, ANY, search);
     case 'Property':
-      return parent.value === node ? fateInside(parentOf(parent) as Node, keyOf(parent) ?? ANY, search) : DISCARDED;
+      return parent.value === node ? fateInside(parentOf(parent) as Node, propertyName(parent) ?? ANY, search) : DISCARDED;
     case 'SpreadElement':
       return fateOfSpread(parent, search);
     case 'MemberExpression':
@@ -162,7 +162,7 @@ function fateOfSpread(spread: Node, search: Search): Fate {
 
 /** The value is the `a` of `a.b`. */
 function fateOfObject(member: MemberExpression, search: Search): Fate {
-  const key = keyOf(member);
+  const key = propertyName(member);
   const call = callOf(member);
   const [first, ...rest] = search.path;
   if (first === undefined) {

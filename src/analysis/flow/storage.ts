@@ -1,6 +1,6 @@
 // What becomes of a promise that is put in a variable or a property: the best that any later use does with it.
 import { functionAround, isFunction, isInLoop, isPause, ownNodesOf } from '../../syntax/functions';
-import { keyOf, rootOf } from '../../syntax/names';
+import { propertyName, rootOf } from '../../syntax/names';
 import { membersNamed, mentionsOf } from '../../syntax/scopes';
 import { ancestry, contains, parentOf, programOf, type Node } from '../../syntax/tree';
 import { ANY, follow, isGuessedRelay, type Fate, type Path, type Search } from './fate';
@@ -99,10 +99,10 @@ export function isHandledInTime(made: Node, { outcome, at, obstacle }: Fate): bo
 
 /** `a.b[c]` as `a`, and the keys `b` and any. */
 function split(target: Node): { root: Node; keys: string[] } {
-  if (target.type === 'PropertyDefinition') return { root: target, keys: [keyOf(target) ?? ANY] };
+  if (target.type === 'PropertyDefinition') return { root: target, keys: [propertyName(target) ?? ANY] };
   if (target.type !== 'MemberExpression') return { root: target, keys: [] };
   const { root, keys } = split(target.object);
-  return { root, keys: [...keys, keyOf(target) ?? ANY] };
+  return { root, keys: [...keys, propertyName(target) ?? ANY] };
 }
 
 function usesOf(root: Node, path: Path, target: Node): Use[] {
@@ -110,7 +110,7 @@ function usesOf(root: Node, path: Path, target: Node): Use[] {
     root.type === 'Identifier' ? nearest(mentionsOf(root), target).map((node) => ({ node, path })) : [];
   // In `this[state].ready = …`, the first key that is written out stands for the property.
   const isUnderComputedKey = root.type === 'ThisExpression' && path[0] === ANY && target.type === 'MemberExpression';
-  const [key, ...rest] = isUnderComputedKey && keyOf(target) ? path.slice(1) : path;
+  const [key, ...rest] = isUnderComputedKey && propertyName(target) ? path.slice(1) : path;
   if (key === undefined || key === ANY || (root === target && root.type === 'Identifier')) return uses;
   // The object may be reached under other names, and from other methods.
   for (const node of nearest(membersNamed(target, key), target)) {
@@ -142,6 +142,6 @@ function partsOf(pattern: Node, key: string): Node[] {
   if (pattern.type === 'ArrayPattern') return pattern.elements.filter((element) => !!element);
   if (pattern.type !== 'ObjectPattern') return [];
   return pattern.properties.flatMap((part) =>
-    part.type === 'Property' && [keyOf(part), ANY].includes(key) ? part.value : [],
+    part.type === 'Property' && [propertyName(part), ANY].includes(key) ? part.value : [],
   );
 }

@@ -81,12 +81,12 @@ export function endsInHandler({ carriers, last, caller }: Trail): boolean {
 export function functionHandedOver({ carriers }: Trail): Step | undefined {
   const written = carriers.filter(({ place }) => isAppCode(place));
   // In `on('x', guard(async () => {}))`, the function to change is the async one, not the guard's wrapper.
-  const literal = written.find((step) => step.isAsync && isGivenAway(step, carriers));
+  const literal = written.find((step) => step.isAsync && isInlineArgument(step, carriers));
   return literal ?? written.at(-1);
 }
 
 /** Whether a function is written as an argument of a call that is not itself on the trail. */
-function isGivenAway({ fn }: Step, carriers: Step[]): boolean {
+function isInlineArgument({ fn }: Step, carriers: Step[]): boolean {
   const call = fn && receiverOf(fn)?.call;
   return isCall(call) && !carriers.some((step) => step.call === call);
 }

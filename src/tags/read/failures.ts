@@ -49,7 +49,7 @@ export function createFailures(turns: Turns): Failures {
       if (!turns.isRecent(turnOfPrimitives) || ++primitivesRecorded % MOST_PRIMITIVES === 0) forgetPrimitives();
       turnOfPrimitives = turn;
     }
-    const key = keyOf(reason);
+    const key = reasonId(reason);
     const link: Link = { tag, began, count: 1, order: ++recorded, turn, earlier: failures.get(key) };
     dropOldLinks(link);
     failures.set(key, link);
@@ -74,7 +74,7 @@ export function createFailures(turns: Turns): Failures {
   return {
     record,
     with(reason) {
-      const latest = (isObject(reason) ? byObject : byPrimitive).get(keyOf(reason));
+      const latest = (isObject(reason) ? byObject : byPrimitive).get(reasonId(reason));
       const links = chainFrom(latest, ({ earlier }) => earlier);
       return links.filter(({ turn, count }) => count > 0 && turns.isRecent(turn)).reverse();
     },
@@ -86,7 +86,7 @@ export function isObject(value: unknown): value is object {
 }
 
 /** A string may be large, or a slice that keeps a large one alive, so only a hash of it is kept. */
-function keyOf(reason: unknown): unknown {
+function reasonId(reason: unknown): unknown {
   if (typeof reason !== 'string') return reason;
   const stride = 1 + ((reason.length / MOST_CHARACTERS) | 0);
   let hash = 0;

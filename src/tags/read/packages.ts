@@ -35,7 +35,7 @@ export function verdictOnPackage({ tag, made, thrown }: PackageDrop): Verdict {
     ...adviceOn(tag),
     dependency: tag.dependency,
     ...(!isSamePosition(site, tag.site) && { droppedAt: tag.site }),
-    ...(calledFrom && { calledFrom: positionOf(calledFrom) }),
+    ...(calledFrom && { calledFrom: withoutName(calledFrom) }),
   };
 }
 
@@ -52,7 +52,7 @@ export function throwerCalledBy({ tag, thrown }: PackageDrop): Frame | undefined
   const calls = writtenFrames(thrown).filter(({ isAsync }) => !isAsync);
   const [first] = calls;
   const caller = calls.find((frame) => !isInApp(frame));
-  return first && isInApp(first) && caller && packageOf(caller.file) === tag.dependency ? positionOf(first) : undefined;
+  return first && isInApp(first) && caller && packageOf(caller.file) === tag.dependency ? withoutName(first) : undefined;
 }
 
 /** The frames of the application and of packages. */
@@ -64,6 +64,6 @@ function isInApp({ file }: RawFrame): boolean {
   return ownerOf(file) === 'app';
 }
 
-function positionOf({ file, line, column }: RawFrame): Frame {
+function withoutName({ file, line, column }: RawFrame): Frame {
   return { file, line, column };
 }

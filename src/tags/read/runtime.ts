@@ -18,7 +18,7 @@ export interface Platform {
   /** It is given wherever `outcomeOf` is. */
   afterMicrotasks?: AfterMicrotasks;
   /** The frames of an error's stack. */
-  framesOf(reason: unknown): RawFrame[];
+  stackOfReason(reason: unknown): RawFrame[];
 }
 
 /** What the runtime has seen. */

@@ -63,13 +63,13 @@ function hasRole({ tag }: Failure, ...roles: Role[]): boolean {
  * have failed just after the last async function that it called. If it called none, it comes last.
  */
 function inOrderOfFailure(suspects: Suspect[], failures: Failure[]): Suspect[] {
-  const positionOf = (suspect: Suspect) => {
+  const rankOf = (suspect: Suspect) => {
     const { handed } = suspect;
     if (!handed) return failures.indexOf(suspect);
     const lastCalled = failures.filter((failure) => isCalledBy(failure, handed)).at(-1);
     return lastCalled ? failures.indexOf(lastCalled) : failures.length;
   };
-  return suspects.sort((one, other) => positionOf(one) - positionOf(other));
+  return suspects.sort((one, other) => rankOf(one) - rankOf(other));
 }
 
 function isCalledBy({ began = 0 }: Failure, handed: Handed): boolean {
@@ -94,7 +94,7 @@ function judgeHanded(reason: unknown, failures: Failure[], handedLately: Handed[
 
 /** Whether the application made this error for one failure, and so shares it with no earlier one. */
 function isFreshError(reason: unknown, platform: Platform): boolean {
-  const files = platform.framesOf(reason).flatMap(({ file }) => file || []);
+  const files = platform.stackOfReason(reason).flatMap(({ file }) => file || []);
   const isMadeAtLoad = files.some((file) => file.startsWith('node:internal/modules/'));
   return !isMadeAtLoad && ownerOf(files[0] ?? '') === 'app';
 }

@@ -23,7 +23,7 @@ export function verdictFromTags(
 ): Verdict | undefined {
   const marks = records.marksOn(promise);
   const mark = decodeTag(marks.app);
-  const drop = dropInPackage(marks, () => platform.framesOf(reason));
+  const drop = dropInPackage(marks, () => platform.stackOfReason(reason));
   if (mark && mark.role !== Role.returned) return verdictOn(mark, false);
   if (drop?.tag.mistake === 'abandonedByPackage') return verdictOnPackage(drop);
   if (mark) return verdictOn(mark, false, mark.mistake === 'ignoredCallback' ? drop : undefined);
@@ -62,7 +62,7 @@ function verdictOnPackagesFunction(reason: unknown, records: Records, platform: 
   const { culprit, isCertain } = findCulprit(reason, records.failuresInPackages.with(reason), [], platform);
   const tag = culprit && tagOfCulprit(culprit, reason, records);
   if (!tag || tag.mistake === 'leftUnseen') return;
-  return { ...verdictOnPackage({ tag, made: tag, thrown: platform.framesOf(reason) }), inferred: !isCertain };
+  return { ...verdictOnPackage({ tag, made: tag, thrown: platform.stackOfReason(reason) }), inferred: !isCertain };
 }
 
 /** Hooks would name the function that threw. No tag is on a plain function's `throw`, so its line is a candidate. */

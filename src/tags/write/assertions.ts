@@ -5,7 +5,7 @@ import { positionOf, type Script } from '../../source/script';
 import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall } from '../../syntax/calls';
 import { functionAround } from '../../syntax/functions';
 import { declarationOf, moduleOf } from '../../syntax/imports';
-import { keyOf, nameOf, rootOf } from '../../syntax/names';
+import { propertyName, nameOf, rootOf } from '../../syntax/names';
 import { mentionsOf } from '../../syntax/scopes';
 import { descendants, parentOf, type Node } from '../../syntax/tree';
 import { usesVariable } from './edits';
@@ -63,9 +63,9 @@ function isQuotingCall(call: Node): boolean {
 function exportBehind(variable: Node): string | undefined {
   for (const holder of variable.type === 'Identifier' ? mentionsOf(variable).map(parentOf) : []) {
     if (holder?.type === 'ImportSpecifier') return nameOf(holder.imported);
-    if (holder?.type === 'Property' && parentOf(holder)?.type === 'ObjectPattern') return keyOf(holder);
+    if (holder?.type === 'Property' && parentOf(holder)?.type === 'ObjectPattern') return propertyName(holder);
   }
   const declaration = declarationOf(variable);
   const value = declaration?.type === 'VariableDeclarator' ? declaration.init : undefined;
-  return value?.type === 'MemberExpression' ? keyOf(value) : 'default';
+  return value?.type === 'MemberExpression' ? propertyName(value) : 'default';
 }

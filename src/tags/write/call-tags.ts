@@ -11,7 +11,7 @@ import { isAppCode, type Place } from '../../source/place';
 import { argumentsOf, calleeName, callOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
 import { functionAround, isFunction, type Fn } from '../../syntax/functions';
 import { loweredBodyRunBy } from '../../syntax/lowered';
-import { keyOf } from '../../syntax/names';
+import { propertyName } from '../../syntax/names';
 import { isDeclared, mentionsOf } from '../../syntax/scopes';
 import { ancestry, contains, parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
@@ -76,7 +76,7 @@ function keysTakenFrom(value: Node): string[] {
   const parts = id.type === 'ObjectPattern' ? id.properties : [];
   const reads = id.type === 'Identifier' ? mentionsOf(id).slice(0, MOST_MENTIONS).map(parentOf) : [];
   const keys = [...parts, ...reads].map((one) =>
-    one?.type === 'Property' || (one?.type === 'MemberExpression' && !callOf(one)) ? keyOf(one) : undefined,
+    one?.type === 'Property' || (one?.type === 'MemberExpression' && !callOf(one)) ? propertyName(one) : undefined,
   );
   return [...new Set(keys)].filter((key) => key !== undefined);
 }

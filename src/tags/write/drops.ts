@@ -4,7 +4,7 @@ import { isHandledInTime } from '../../analysis/flow/storage';
 import { isVoidOperand } from '../../analysis/floating';
 import { functionCanFail } from '../../analysis/can-fail';
 import { takesRejections } from '../../analysis/handlers';
-import { keyOf } from '../../analysis/key';
+import { baselineKey } from '../../analysis/key';
 import { placeOf } from '../../source/place';
 import { isCall } from '../../syntax/calls';
 import { isFunction } from '../../syntax/functions';
@@ -18,7 +18,7 @@ export function countDrops(code: string, name: string, dialect?: Dialect): Map<s
   const counts = new Map<string, number>();
   for (const key of descendants(tree)
     .filter(mayDrop)
-    .map((node) => keyOf(node, place, name))) {
+    .map((node) => baselineKey(node, place, name))) {
     counts.set(key, (counts.get(key) ?? 0) + 1);
   }
   return counts;

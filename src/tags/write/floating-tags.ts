@@ -1,9 +1,9 @@
 // The tags for `floating`. They go where the code alone shows that nothing will wait for a promise.
 import { callCanFail, functionCanFail } from '../../analysis/can-fail';
 import { isClosingCall, isVoidOperand, userOf } from '../../analysis/floating';
-import { keyOf } from '../../analysis/key';
+import { baselineKey } from '../../analysis/key';
 import { mayGivePromise } from '../../analysis/promising';
-import { isSetAsideByComment } from '../../source/suppression';
+import { isSuppressed } from '../../source/suppression';
 import type { Place } from '../../source/place';
 import { callInChain, siteOffsetOf } from '../../syntax/calls';
 import { functionAround, isFunction, returnedBy, type Fn } from '../../syntax/functions';
@@ -19,8 +19,8 @@ export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: numbe
     const lines = [place, placeAt(statementAround(node).start)].map(({ frame }) => frame.line);
     const floating: FloatingTag = {
       tag: encodeTag(tag),
-      key: keyOf(node, place, tag.site.file),
-      isCommentedOut: isSetAsideByComment(place.source ?? '', lines),
+      key: baselineKey(node, place, tag.site.file),
+      isCommentedOut: isSuppressed(place.source ?? '', lines),
       isClosing: !isFunction(node) && isClosingCall(node),
     };
     return JSON.stringify(floating);

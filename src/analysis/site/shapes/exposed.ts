@@ -5,7 +5,7 @@ import { fateOf, isGuessedRelay, type Fate, type Path } from '../../flow/fate';
 import { isAppCode, type Place } from '../../../source/place';
 import { argumentsOf, calleeName, callOf, isCall, receiverOfCall } from '../../../syntax/calls';
 import { functionAround, functionName, isClass, ownNodesOf, returnedBy } from '../../../syntax/functions';
-import { keyOf } from '../../../syntax/names';
+import { propertyName } from '../../../syntax/names';
 import { membersNamed, mentionsOf } from '../../../syntax/scopes';
 import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from '../../../syntax/tree';
 import { readStep, stepsOf, type Step } from '../../trail';
@@ -63,7 +63,7 @@ function pathToApplication(keeper: Step, made: Node, callers: Step[]): Path | un
 function isKeptAsOwnPromise(made: Node): boolean {
   const fn = functionAround(made);
   const isOwnPromise = (target: Node) =>
-    target.type === 'MemberExpression' && target.object.type === 'ThisExpression' && keyOf(target) === 'promise';
+    target.type === 'MemberExpression' && target.object.type === 'ThisExpression' && propertyName(target) === 'promise';
   return !!fn && ownNodesOf(fn).some((node) => node.type === 'AssignmentExpression' && isOwnPromise(node.left));
 }
 
@@ -131,7 +131,7 @@ function trapThatReturns(value: Node): string | undefined {
 
 function endsWith(node: Node, path: Path): boolean {
   if (!path.length) return true;
-  return node.type === 'MemberExpression' && keyOf(node) === path.at(-1) && endsWith(node.object, path.slice(0, -1));
+  return node.type === 'MemberExpression' && propertyName(node) === path.at(-1) && endsWith(node.object, path.slice(0, -1));
 }
 
 /** Whether the function returns the object that this call made or was given, or something made from that. */

@@ -6,7 +6,7 @@ import type { Origin } from './origin';
 import { sitesOf, type Stack } from './stacks';
 import { runningTimer } from './timers';
 
-export interface Newcomer {
+export interface NewPromise {
   promise: object;
   origin: Origin;
   /** The record lets go of these once the promise has settled, so they are kept here too. */
@@ -22,14 +22,14 @@ export interface Newcomer {
   isCutShort?: boolean;
 }
 
-export interface Newcomers {
+export interface PromisesOfTurn {
   add(promise: object, origin: Origin): void;
   /** This is called outside microtasks, where a new turn may have begun. */
   noticeTurn(): void;
   /** While the debugger is on, V8 does not say which promise of another realm an `await` is for. `made` is its link. */
   noticeUnseenHandler(made: object): void;
   /** Ends the turn, and gives the floating promises whose stacks have not been seen before. */
-  take(isCutShort?: boolean): Newcomer[];
+  take(isCutShort?: boolean): NewPromise[];
 }
 
 /** One turn may make any number of promises. Past this many, only a few from each stack are kept. */
@@ -40,10 +40,10 @@ const MOST_PER_STACK = 8;
 const MOST_STACKS = 50_000;
 
 /** `afterTurn` runs soon after each turn that made a promise. `isUrgent`: the thread may be ended while it is idle. */
-export function createNewcomers(afterTurn: () => void, isUrgent: boolean): Newcomers {
+export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): PromisesOfTurn {
   const seen = new Set<string>();
-  let inTurn: Newcomer[] = [];
-  let floating: Newcomer[] = [];
+  let inTurn: NewPromise[] = [];
+  let floating: NewPromise[] = [];
   let limit = MOST_IN_TURN;
   let turn = { loop: 0, timer: undefined as object | undefined };
   let mayHaveUnseenHandler = false;
@@ -51,12 +51,12 @@ export function createNewcomers(afterTurn: () => void, isUrgent: boolean): Newco
   let waker: NodeJS.Timeout | undefined;
 
   function endTurn(isCutShort?: boolean): void {
-    for (const newcomer of inTurn.filter(hasNoHandler)) {
-      const key = keyOf(newcomer.stack);
+    for (const made of inTurn.filter(hasNoHandler)) {
+      const key = stackId(made.stack);
       if (seen.has(key)) continue;
       if (seen.size >= MOST_STACKS) seen.clear();
       seen.add(key);
-      floating.push({ ...newcomer, isCutShort, mayHaveUnseenHandler, isForked: (newcomer.parent?.branches ?? 0) > 1 });
+      floating.push({ ...made, isCutShort, mayHaveUnseenHandler, isForked: (made.parent?.branches ?? 0) > 1 });
     }
     inTurn = [];
     mayHaveUnseenHandler = false;
@@ -66,13 +66,13 @@ export function createNewcomers(afterTurn: () => void, isUrgent: boolean): Newco
   /** Keeps a few promises from each stack. The others go on with the first one's stack, and let go of their own. */
   function thinOut(): void {
     const groups = new Map<string, { stack: Error; count: number }>();
-    inTurn = inTurn.filter((newcomer) => {
-      const { stack, origin } = newcomer;
-      const key = keyOf(stack);
+    inTurn = inTurn.filter((made) => {
+      const { stack, origin } = made;
+      const key = stackId(stack);
       const group = groups.get(key) ?? { stack, count: 0 };
       groups.set(key, group);
       if (origin.stack === stack) origin.stack = group.stack;
-      return hasNoHandler(newcomer) && ++group.count <= MOST_PER_STACK;
+      return hasNoHandler(made) && ++group.count <= MOST_PER_STACK;
     });
     limit = inTurn.length + BETWEEN_THINNING;
   }
@@ -121,12 +121,12 @@ export function createNewcomers(afterTurn: () => void, isUrgent: boolean): Newco
   };
 }
 
-function hasNoHandler({ origin }: Newcomer): boolean {
+function hasNoHandler({ origin }: NewPromise): boolean {
   return origin.branches === 0;
 }
 
 /** Much quicker than reading the frames in full. */
-function keyOf(stack: Error): string {
+function stackId(stack: Error): string {
   let key = '';
   for (const site of sitesOf(stack)) key += `${site.getFileName()}:${site.getPosition()} `;
   return key;
