@@ -2,10 +2,9 @@
 import { isBuiltin } from 'node:module';
 import { mapToSources } from '../../src/tags/write/maps';
 import { addTags, type Output } from '../../src/tags/write/tagger';
-import { ownMapOf, type OwnMap } from './own-map';
+import { ownMapOf, parseMap, throughOwnMap, type OwnMap } from '../platform/source-maps';
 import { createLocator } from './sites';
 import { wantsPackage, type Packages } from './packages';
-import { parseMap } from './parse-map';
 import type { Dialect } from '../../src/tags/write/typed';
 
 export interface Module {
@@ -41,7 +40,8 @@ export function tagModule(module: Module): TaggedModule {
   const { code, file } = module;
   const ownMap = module.map ? undefined : ownMapOf(file, code);
   const json = typeof module.map === 'object' ? JSON.stringify(module.map) : (module.map ?? ownMap?.json);
-  const map = json === undefined ? undefined : parseMap(json, ownMap?.file ?? file);
+  const given = json === undefined ? undefined : parseMap(json, ownMap?.file ?? file);
+  const map = given && !ownMap ? throughOwnMap(given, file) : given;
   const { locate, sources } = createLocator({ ...module, map, isOwnMap: !!ownMap });
   const output = addTags({
     code,

@@ -2,16 +2,13 @@
 import { readFileSync, statSync } from 'node:fs';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
-import { ownerOf, packageOf } from '../../src/source/owner';
-import { placeOf } from '../../src/source/place';
+import { packageOf } from '../../src/source/owner';
 import type { SourceMap } from '../../src/source/source-map';
 import type { Input } from '../../src/tags/write/tagger';
 import { foldersAbove } from '../platform/path';
 import { packageAround, portableName, rootOf } from '../platform/portable';
 import type { Module } from './module';
-import { ownMapOf } from './own-map';
 import { wantsPackage } from './packages';
-import { parseMap } from './parse-map';
 import { moveIntoPage, type Move } from './script-blocks';
 import { endingIn, SCRIPT } from '../../src/source/extensions';
 
@@ -58,24 +55,12 @@ export function createLocator(subject: Subject): { locate: Input['locate']; sour
   return { locate, sources };
 }
 
-/** A bundler's map may end at text that the user did not write, or at a part of a file. */
+/** A bundler's map may end at a part of a page or a component. */
 function moveFor({ file, code, map, isOwnMap }: Subject): Move | undefined {
-  const saved = isOwnMap ? undefined : orNothing(() => readFileSync(file, 'utf8'));
+  const saved = isOwnMap || endingIn(SCRIPT).test(file) ? undefined : orNothing(() => readFileSync(file, 'utf8'));
   if (saved === undefined) return;
-  if (endingIn(SCRIPT).test(file)) return moveThroughOwnMap(file, saved);
   const given = map ? map.trace.sourcesContent?.[map.files.indexOf(file)] : code;
   return given ? moveIntoPage(given, saved) : undefined;
-}
-
-/** A package, also a workspace's, may be compiled already, and most bundlers do not read its map. */
-function moveThroughOwnMap(file: string, saved: string): Move | undefined {
-  const own = orNothing(() => ownMapOf(file, saved));
-  const map = own && orNothing(() => parseMap(own.json, own.file ?? file));
-  if (!map) return;
-  return ({ line, column }) => {
-    const { owner, frame } = placeOf({ file, line, column }, { text: saved, map });
-    return owner === ownerOf(file) ? frame : undefined;
-  };
 }
 
 /** In a project of one package, the path is the name. In a workspace, it may start from any package. */

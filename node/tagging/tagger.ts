@@ -5,7 +5,7 @@ import { orNothing } from '../../src/runtime/attempt';
 import { dialectOfFile, endingIn, SCRIPT } from '../../src/source/extensions';
 import { countDrops } from '../../src/tags/write/drops';
 import { tagModule, type Module } from './module';
-import { withInlineMap } from './own-map';
+import { withInlineMap } from '../platform/source-maps';
 
 export { tagForBundler } from './module';
 export { isMinifiedWithMapOnDisk } from './load/minified';

@@ -1,4 +1,5 @@
 import { FlattenMap, traceSegment, type TraceMap } from '@jridgewell/trace-mapping';
+import { ownerOf } from './owner';
 
 export const LARGEST_MAP = 64e6;
 
@@ -6,6 +7,8 @@ export interface SourceMap {
   trace: TraceMap;
   /** Each source as the platform names a file. Gives nothing for one that the map gives as `null`. */
   files: (string | undefined)[];
+  /** One of those that is a build itself, with its own map. */
+  builtSource?: { file: string; map: SourceMap };
 }
 
 /** A position in an original source, 1-based. */
@@ -43,7 +46,15 @@ export function parseMapText(json: string): RawMap {
   return JSON.parse(json.replace(/^\ufeff|^\)]}.*/, '')) as RawMap;
 }
 
-export function originalOf({ trace, files }: SourceMap, line: number, column: number): Original | undefined {
+export function originalOf(map: SourceMap, line: number, column: number): Original | undefined {
+  const original = lookUp(map, line, column);
+  if (!original || original.file !== map.builtSource?.file) return original;
+  const deeper = lookUp(map.builtSource.map, original.line, original.column);
+  // A package's map may lead out of its folder.
+  return deeper && ownerOf(deeper.file) !== ownerOf(original.file) ? original : deeper;
+}
+
+function lookUp({ trace, files }: SourceMap, line: number, column: number): Original | undefined {
   const [, index = -1, originalLine = 0, originalColumn = 0] = traceSegment(trace, line - 1, column - 1) ?? [];
   const file = files[index];
   if (!file || originalLine < 0 || originalColumn < 0) return;

@@ -5,7 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import zlib from 'node:zlib';
 import { hasTags } from '../../../src/syntax/tag-names';
 import { tagModule, type Module, type TaggedModule } from '../module';
-import { withInlineMap } from '../own-map';
+import { withInlineMap } from '../../platform/source-maps';
 
 export type Project = Pick<Module, 'root' | 'hasAllSources' | 'packages'>;
 

@@ -4,8 +4,7 @@ import { readFileSync } from 'node:fs';
 import { decodedMappings } from '@jridgewell/trace-mapping';
 import { orNothing } from '../../../src/runtime/attempt';
 import type { Module } from '../module';
-import { ownMapOf } from '../own-map';
-import { parseMap } from '../parse-map';
+import { ownMapOf, parseMap } from '../../platform/source-maps';
 
 /** A compiler may join two or three lines. A minifier joins more. */
 const MOST_JOINED_LINES = 3;

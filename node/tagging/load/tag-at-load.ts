@@ -8,7 +8,7 @@ import type { Dialect } from '../../../src/tags/write/typed';
 import { notify } from '../../platform/notify';
 import { portableName } from '../../platform/portable';
 import { isAppFile } from '../app-files';
-import { ownMapOf } from '../own-map';
+import { ownMapOf } from '../../platform/source-maps';
 import type { Module } from '../module';
 import { isWantedPackageFile, refusalForPackage } from '../packages';
 import { cached } from './cache';

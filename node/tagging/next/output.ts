@@ -6,9 +6,8 @@ import { ownerOf } from '../../../src/source/owner';
 import { filesIn } from '../files/files';
 import { tagFiles } from '../files/command';
 import { replaceFiles } from '../files/tag-file';
-import { ownMapOf } from '../own-map';
+import { parseOwnMap } from '../../platform/source-maps';
 import { isWantedPackageFile, type Packages } from '../packages';
-import { parseMap } from '../parse-map';
 import { warnOfUnmatchedNames } from '../plugin-options';
 import type { Options } from '../../../src/report/options';
 
@@ -22,8 +21,7 @@ export function tagNextOutput(outputs: string[], projectDir: string, options: Op
 
 /** Most chunks hold only packages, and a file with no map is a manifest. */
 function holdsWantedCode(file: string, packages: Packages): boolean {
-  const own = file.endsWith('.js') ? ownMapOf(file, readFileSync(file, 'utf8')) : undefined;
-  const map = own && orNothing(() => parseMap(own.json, own.file ?? file));
+  const map = file.endsWith('.js') ? orNothing(() => parseOwnMap(file, readFileSync(file, 'utf8'))) : undefined;
   const isWanted = (source: string) => ownerOf(source) === 'app' || isWantedPackageFile(packages, source);
   return !!map?.files.some((source) => source && isWanted(source));
 }
