@@ -131,9 +131,9 @@ export default [
   // This is the largest file. Its functions keep their names, for the stacks that `debug` prints.
   bundle('node/tagging/tagger.ts', 'dist/tagger.cjs', { plugins: [terser({ compress: false, keep_fnames: true })] }),
 
-  embedded('node', 'node/entries/tags.ts'),
+  embedded('node', 'node/entries/embedded.ts'),
   // The host may not compile it for its own target.
-  embedded('page', 'browser/entries/tags.ts', 'es2018'),
+  embedded('page', 'browser/entries/embedded.ts', 'es2018'),
   embedded('dev', 'browser/entries/dev-client.ts'),
   bundle('node/entries/vite.ts', { file: 'dist/vite.cjs', exports: 'default' }, withTagger),
   bundle('node/entries/webpack.ts', { file: 'dist/webpack.cjs', exports: 'default' }),

@@ -1,5 +1,5 @@
 // Runs in a page or a worker under a dev server. It sends each report there, for the terminal and Vite's overlay.
-import { render } from '../../src/report/deliver/text';
+import { sentReport } from '../../src/report/deliver/sent';
 import type { Report } from '../../src/report/report';
 import { pageTags } from '../tracer/page-tags';
 
@@ -16,8 +16,7 @@ export function forwardReports(path: string, server: string): void {
   if ([...observers].some((observer) => IS_FORWARDING in observer)) return;
 
   async function send(report: Report): Promise<void> {
-    const { site, key, pattern, description, advice, notes, count, kind } = report;
-    const body = JSON.stringify({ text: render(report), site, key, pattern, description, advice, notes, count, kind });
+    const body = JSON.stringify(sentReport(report));
     try {
       await fetch(new URL(path, server), { method: 'POST', headers: { 'content-type': 'application/json' }, body });
     } catch {

@@ -1,8 +1,8 @@
 // Runs straight after browser.js in each document of a Playwright test, and tells the test of its rejections.
-import { orNothing, peek } from '../../src/runtime/attempt';
-import { BINDING, SETTLED, type Message, type SentReason } from '../../src/report/deliver/driver';
-import { summarize } from '../../src/report/reason';
-import type { Options } from '../../src/report/options';
+import { orNothing } from '../../src/runtime/attempt';
+import { BINDING, SETTLED, type Message } from '../../src/report/deliver/driver';
+import { sentReason, sentReport } from '../../src/report/deliver/sent';
+import { decodeOptions, type OptionTexts } from '../../src/report/options-as-text';
 import { FLOATING } from '../../src/syntax/tag-names';
 import { NativePromise } from '../tracer/capture/native';
 import { nextTask } from '../sources/slices';
@@ -15,16 +15,16 @@ const { stringify } = JSON;
 const ids = new WeakMap<object, string>();
 const tracer = Reflect.get(globalThis, SLOT) as Required<Tracer>;
 
-export function start(options: Options): void {
+export function start(options: OptionTexts): void {
   // The page did not load browser.js, so it must not see that script's globals.
   for (const name of ['traceDangling', 'setTraceUnhandledLogger']) Reflect.deleteProperty(globalThis, name);
   // The test shows the reports, and decides which to ignore.
   tracer.setLogger(() => {});
-  (Reflect.get(globalThis, TAGS) as SharedTags).observers.add(({ reason, promise, ...report }) => {
-    void send({ type: 'report', id: ids.get(Object(promise)), report, reason: describe(reason) });
+  (Reflect.get(globalThis, TAGS) as SharedTags).observers.add((report) => {
+    void send({ type: 'report', id: ids.get(Object(report.promise)), report: sentReport(report) });
   });
   function listen(): void {
-    tracer.register(options);
+    tracer.register(decodeOptions(options));
     addEventListener('unhandledrejection', onRejection, true);
   }
   listen();
@@ -38,7 +38,7 @@ export function start(options: Options): void {
 function onRejection({ reason, promise }: PromiseRejectionEvent): void {
   const id = crypto.getRandomValues(new Uint32Array(2)).join();
   ids.set(Object(promise), id);
-  void send({ type: 'rejection', id, reason: describe(reason) });
+  void send({ type: 'rejection', id, reason: sentReason(reason) });
   tracer.afterReports(async () => void send({ type: 'done', id }));
 }
 
@@ -49,11 +49,6 @@ async function settled(): Promise<boolean> {
   await nextTask();
   await new NativePromise<void>((resolve) => tracer.afterReports(async () => resolve()));
   return FLOATING in globalThis;
-}
-
-function describe(reason: unknown): SentReason {
-  const code = peek(reason, 'code');
-  return { ...summarize(reason), code: typeof code === 'string' ? code : undefined };
 }
 
 async function send(message: Message): Promise<void> {

@@ -81,8 +81,8 @@ export function createTracer(method: Method): Api {
 }
 
 function reportFloating(tag: string): void {
-  const { report, isCommentedOut } = explainFloatingTag(tag, portableName);
-  if (settings && !isCommentedOut) reporter.deliver(report);
+  const finding = explainFloatingTag(JSON.parse(tag), portableName);
+  if (settings && !finding.setAsideBy) reporter.deliver(finding);
 }
 
 /** Reports wait for fetches, yet must come in the order of their events. */

@@ -1,5 +1,5 @@
 // `withTraceDangling` has Next load this first. It starts the server's runtime.
-import { optionsFromJson } from '../../src/report/sent-options';
+import { decodeOptions } from '../../src/report/options-as-text';
 import { register } from './tags';
 
-register(optionsFromJson(process.env.NEXT_TRACE_DANGLING));
+register(decodeOptions(JSON.parse(process.env.NEXT_TRACE_DANGLING ?? '{}')));

@@ -1,8 +1,8 @@
 // `trace-dangling/next`: traces `next dev` with hooks, and tags a production build.
 /* eslint-disable @typescript-eslint/no-require-imports */
 import { join } from 'node:path';
-import type { Options } from '../../src/report/options';
-import { optionsAsJson } from '../../src/report/sent-options';
+import { refuse, type Options } from '../../src/report/options';
+import { encodeOptions, functionsIn } from '../../src/report/options-as-text';
 import { knowsSetting, nextVersion, notifyOnce } from '../tagging/next/host';
 import { readPluginOptions, type BuildOptions } from '../tagging/plugin-options';
 import { isAtLeast, OLDEST } from '../tagging/versions';
@@ -44,7 +44,8 @@ const FILES_BY_KEY = {
 /** Takes a config in any form that Next does: an object, a function or a promise. It gives the same form back. */
 export function withTraceDangling<T>(nextConfig: T, pluginOptions: PluginOptions = {}): T {
   const { production, options } = readPluginOptions(pluginOptions, { production: false });
-  const env = { NEXT_TRACE_DANGLING: optionsAsJson(options) };
+  if (functionsIn(options).length) refuse('ignore takes no function here. Call register() in an instrumentation file');
+  const env = { NEXT_TRACE_DANGLING: JSON.stringify(encodeOptions(options)) };
 
   function extend(config: unknown): unknown {
     if (typeof config === 'function') return (...args: unknown[]) => extend(config(...args));

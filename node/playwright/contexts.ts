@@ -7,6 +7,7 @@ import { attempt, orNothing } from '../../src/runtime/attempt';
 import { patch, undoAll, type Undo } from '../../src/runtime/patch';
 import { BINDING, SETTLED, type Message } from '../../src/report/deliver/driver';
 import type { Options } from '../../src/report/options';
+import { encodeOptions } from '../../src/report/options-as-text';
 import { tellCli } from '../tracer/deliver/run-file';
 import type { Ledger } from './ledger';
 
@@ -99,7 +100,7 @@ function beforeClosing(target: BrowserContext | Page, wait: () => unknown): void
 function pageScript({ depth, swallowed, standby, debug }: Options): string {
   const scripts = ['../browser.js', 'driven.js'].map((name) => readFileSync(join(__dirname, name), 'utf8'));
   const code = scripts.join('\n').replace(/^\/\/# sourceMappingURL=.*/m, '');
-  const options = JSON.stringify({ depth, swallowed, standby, debug });
+  const options = JSON.stringify(encodeOptions({ depth, swallowed, standby, debug }));
   // The name keeps its frames out of reports.
   return `(() => {${code}\ndriven.start(${options});})();\n//# sourceURL=trace-dangling/dist/driven.js\n`;
 }

@@ -1,5 +1,6 @@
 // What a test's pages have said, and the rejections that they never heard of.
-import type { Message, SentReason } from '../../src/report/deliver/driver';
+import type { Message } from '../../src/report/deliver/driver';
+import type { SentReason } from '../../src/report/deliver/sent';
 import { assemble, NO_SITE } from '../../src/report/assemble';
 import type { Report } from '../../src/report/report';
 
@@ -33,9 +34,7 @@ export function createLedger(): Ledger {
     note(message) {
       if (message.type === 'rejection') return void unfinished.set(message.id, message.reason);
       if (message.id) unfinished.delete(message.id);
-      if (message.type === 'report') {
-        entries.push({ id: message.id, report: { ...message.report, reason: revive(message.reason) } });
-      }
+      if (message.type === 'report') entries.push(message);
     },
     notePageError({ name, message }) {
       if (!WITHOUT_EVENT.test(name || message)) return;
@@ -44,15 +43,11 @@ export function createLedger(): Ledger {
     },
     expectsReport: () => unfinished.size > 0,
     take() {
-      for (const reason of unfinished.values()) entries.push(withoutLine(revive(reason), CUT_SHORT));
+      for (const reason of unfinished.values()) entries.push(withoutLine(reason, CUT_SHORT));
       unfinished.clear();
       return entries.splice(0);
     },
   };
-}
-
-function revive({ name, message, code, isError }: SentReason): unknown {
-  return isError ? { name, message, code } : message;
 }
 
 function withoutLine(reason: unknown, note: string): Entry {

@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { createReporter } from '../../src/report/deliver/reporter';
 import { render } from '../../src/report/deliver/text';
 import { checkOptions, refuse, settle as settleOptions, type Options } from '../../src/report/options';
+import { isFinding } from '../../src/report/finding';
 import type { Report } from '../../src/report/report';
 import { appendReport } from '../tracer/deliver/json-file';
 import { tellFinding } from '../tracer/deliver/run-file';
@@ -24,15 +25,17 @@ export function watchTest({ fail = true, ...given }: Options, testInfo: TestInfo
   setDebug(options.debug ? console.error : undefined);
   const ledger = createLedger();
   const found: { text: string; report: Report }[] = [];
+  const forCli = new WeakSet<Report>();
   const reporter = createReporter({
     print: console.error,
     style: () => ({}),
     ignore: () => options.ignore,
     logger: () => (text, report) => {
-      const isForCli = report.kind === 'floating' && tellFinding(report);
-      if (report.count === 1 && !isForCli) found.push({ text, report });
+      if (report.count === 1 && !forCli.has(report)) found.push({ text, report });
     },
     record(report) {
+      if (isFinding(report) && tellFinding(report, options.json && resolve(options.json)))
+        return void forCli.add(report);
       try {
         if (options.json) appendReport(resolve(options.json), report);
       } catch (error) {

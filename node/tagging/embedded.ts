@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Options } from '../../src/report/options';
-import { registerCall } from './plugin-options';
+import { startCall } from './plugin-options';
 
 /** `page` also stands for a worker and an edge function. */
 export type Platform = 'page' | 'node';
@@ -14,7 +14,7 @@ const ON_FAILURE = 'console.error("trace-dangling: the runtime could not start: 
 
 export function embeddedRuntime(options: Options, platform: Platform): string {
   const isServer = platform === 'node';
-  return guarded(`${exportsOf(platform, isServer ? `,${LOAD_BUILT_IN}` : '')}.${registerCall(options, isServer)}`);
+  return guarded(`${exportsOf(platform, isServer ? `,${LOAD_BUILT_IN}` : '')}.${startCall(options, isServer)}`);
 }
 
 /** The same under a dev server. A page sends its reports to `reportPath` there, and `server` is code that gives its address. */

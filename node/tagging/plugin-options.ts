@@ -1,6 +1,7 @@
 // The options that every plugin takes, and how they get into the bundle.
 import { Script } from 'node:vm';
 import { checkOptions, refuse, type Options } from '../../src/report/options';
+import { encodeOptions, functionsIn } from '../../src/report/options-as-text';
 import { orNothing } from '../../src/runtime/attempt';
 import { notify } from '../platform/notify';
 import { warningsOnNames } from './packages';
@@ -27,7 +28,7 @@ export function readPluginOptions<Name extends string>(
   checkOptions(options, Object.keys(defaults));
   options.packages ??= packagesAskedFor(process.env);
   // A function that cannot be sent is refused now, and not in the middle of a build.
-  asCode(options);
+  startCall(options, true);
   return { ...switches, options };
 }
 
@@ -42,19 +43,10 @@ export function warnOfUnmatchedNames({ debug, packages }: Options): void {
   if (debug ?? isAskedFor('debug', process.env)) warningsOnNames(packages).forEach(notify);
 }
 
-/** A statement that gives the options to the runtime's `register`. */
-export function registerCall(options: Options, isServer: boolean): string {
-  const forPage = { ...options, json: undefined, fail: undefined };
-  return `register(${asCode(isServer ? options : forPage)});`;
-}
-
-function asCode(value: unknown): string {
-  if (typeof value === 'function') return functionAsCode(String(value));
-  if (value instanceof RegExp) return String(value);
-  if (Array.isArray(value)) return `[${value.map(asCode).join()}]`;
-  if (typeof value !== 'object' || !value) return JSON.stringify(value) ?? 'undefined';
-  const entries = Object.entries(value).filter(([, inner]) => inner !== undefined);
-  return `{${entries.map(([key, inner]) => `${key}: ${asCode(inner)}`).join()}}`;
+/** A statement that gives the options to the embedded runtime. */
+export function startCall(options: Options, isServer: boolean): string {
+  const texts = encodeOptions(isServer ? options : { ...options, json: undefined, fail: undefined });
+  return `start(${JSON.stringify(texts)},[${functionsIn(options).map(String).map(functionAsCode).join()}]);`;
 }
 
 /** An `ignore` function goes into the bundle as text, so it cannot use variables from around it. */

@@ -3,6 +3,7 @@ import { undoAll, type Undo } from '../../src/runtime/patch';
 import { asHandledLate } from '../../src/report/assemble';
 import { checkLogger, warningsOn, type Api } from '../../src/report/options';
 import { explainFloatingTag, explainTagged } from '../../src/tags/read/explain';
+import type { FloatingTag } from '../../src/tags/format';
 import { standIn } from '../../src/tags/read/stand-in';
 import { FLOATING } from '../../src/syntax/tag-names';
 import { deliverFinding, reporter, useLogger } from './deliver/outlet';
@@ -40,7 +41,7 @@ export function tagsTracer(): Api {
       const settings = (session.settings = applyOptions(options, readableEnvironment()));
       warningsOn(settings, ['hooks']).forEach(reporter.warn);
       if (settings.floating && FLOATING in globalThis) announceProcess();
-      tags.onFloating = (tag) => session.settings && reportFloating(tag);
+      tags.onFloating = (tag) => session.settings && reportFloating(JSON.parse(tag));
       stop ??= undoAll([tags.use(), listen(session)]);
     },
     unregister() {
@@ -53,11 +54,11 @@ export function tagsTracer(): Api {
   }));
 }
 
-function reportFloating(tag: string): void {
+function reportFloating(tag: FloatingTag): void {
   const finding = explainFloatingTag(tag, portableName);
-  const isInEntry = finding.report.site?.file === portableName(process.argv[1] ?? '');
+  const isInEntry = finding.site.file === portableName(process.argv[1] ?? '');
   // A crash at the entry script's closing `main();` is what its author wants.
-  if (!(finding.isClosing && isInEntry)) deliverFinding(finding);
+  if (!(tag.isClosing && isInEntry)) deliverFinding(finding);
 }
 
 function listen(session: Session): Undo {

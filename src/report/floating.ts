@@ -11,7 +11,7 @@ import { isSuppressed } from '../source/suppression';
 import { isTestPath } from '../source/tests';
 import { statementAround } from '../syntax/tree';
 import { assemble } from './assemble';
-import type { Report } from './report';
+import { isFinding, type Finding } from './finding';
 import { nodeOf, siteOf, verdictOnDrop } from './site';
 
 export interface Floating extends Pick<Floater, 'hasParent' | 'needsProof' | 'mayHaveUnseenHandler' | 'entry'> {
@@ -20,12 +20,6 @@ export interface Floating extends Pick<Floater, 'hasParent' | 'needsProof' | 'ma
   parentStack: RawFrame[];
   /** Something else waits for the promise that it was chained on. */
   isForked: boolean;
-}
-
-export interface Finding {
-  report: Report;
-  /** A comment in the source sets it aside. */
-  isCommentedOut: boolean;
 }
 
 /** Gives nothing for a promise that is not worth a report. */
@@ -42,12 +36,12 @@ export function explainFloating(floating: Floating, host: Host): Finding | undef
   const judged = fromDouble && !isFromDouble ? trailOf(places, floating.truncated) : trail;
   if (!isWorthReporting({ ...floating, places, parentPlaces, trail: judged, drop, isFromDouble })) return;
   const verdict = verdictOnDrop(drop, { forked: floating.isForked }, undefined, host, true);
-  if (!verdict.site) return;
   const report = assemble(
     { kind: 'floating', reason: undefined, verdict, made: framesOf(places), thrown: [] },
     host.portableName,
   );
-  return { report, isCommentedOut: hasComment(drop, host) };
+  if (!isFinding(report)) return;
+  return hasComment(drop, host) ? { ...report, setAsideBy: 'comment' } : report;
 }
 
 function hasComment(drop: Drop, host: Host): boolean {

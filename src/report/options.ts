@@ -2,6 +2,8 @@ import { FLOATING } from '../syntax/tag-names';
 import type { Logger, Frame, Report } from './report';
 
 export type IgnoreRule = string | RegExp | ((report: Report) => boolean);
+/** An entry of `ignore` in a list that is written as JSON. A bare string is read as a flag's value is. */
+export type WrittenRule = string | { text: string } | { source: string; flags: string };
 export type Policy = 'native' | 'warn' | 'deferred';
 
 export interface Options {
@@ -59,6 +61,8 @@ const WITHOUT: Record<Need, string> = {
   floatingTags: 'does nothing here. It needs the CLI, or the Vite or webpack plugin in development.',
 };
 
+const LIST_OF_RULES = /^\[\s*("|\{"(text|source)":)/;
+
 const SWITCH: Declaration = {
   allowed: 'true, false, 1 or 0',
   accepts: (value) => typeof value === 'boolean',
@@ -76,7 +80,7 @@ export const DECLARATIONS: Record<OptionName, Declaration> = {
     allowed: 'a string, a RegExp, a function or an array of them',
     accepts: (value) =>
       [value].flat().every((rule) => rule && (/^(string|function)$/.test(typeof rule) || isRegExp(rule))),
-    fromText: (text) => (/^\[\s*"/.test(text) ? (JSON.parse(text) as string[]) : [text]).map(ruleFromText),
+    fromText: (text) => (LIST_OF_RULES.test(text) ? (JSON.parse(text) as WrittenRule[]) : [text]).map(readRule),
   },
   json: { needs: ['node'], allowed: 'a file path', accepts: (value) => typeof value === 'string' && !!value },
   policy: {
@@ -163,9 +167,10 @@ function isPackageName(name: unknown): boolean {
   return typeof name === 'string' && /^(@[\w.~-]+\/)?[\w~-][\w.~-]*$/.test(name);
 }
 
-function ruleFromText(text: string): IgnoreRule {
-  const [, source, flags] = /^\/(.+)\/([imsu]*)$/.exec(text) ?? [];
-  return source ? new RegExp(source, flags) : text;
+function readRule(rule: WrittenRule): IgnoreRule {
+  if (typeof rule !== 'string') return 'text' in rule ? rule.text : new RegExp(rule.source, rule.flags);
+  const [, source, flags] = /^\/(.+)\/([imsu]*)$/.exec(rule) ?? [];
+  return source ? new RegExp(source, flags) : rule;
 }
 
 // `instanceof` would fail, since a test runner's sandbox has a RegExp of its own.

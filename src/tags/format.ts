@@ -139,7 +139,7 @@ export interface FloatingTag {
   /** The usual tag of the same place. */
   tag: string;
   key: string;
-  isCommentedOut: boolean;
+  isSuppressed: boolean;
   /** It is a `main();` at the end of its file. */
   isClosing: boolean;
 }

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync 
 import { dirname } from 'node:path';
 import { printParseErrorCode, visit } from 'jsonc-parser';
 import { refuse } from '../../../src/report/options';
-import type { Located } from './findings';
+import type { Finding } from '../../../src/report/finding';
 
 export type Baseline = Map<string, number>;
 
@@ -53,14 +53,14 @@ export function writeBaseline(file: string, baseline: Baseline): void {
   }
 }
 
-export function countByKey(findings: Located[]): Baseline {
+export function countByKey(findings: Finding[]): Baseline {
   const counts: Baseline = new Map();
   for (const { key } of findings) counts.set(key, (counts.get(key) ?? 0) + 1);
   return counts;
 }
 
 /** A key has no position. So when it has more findings than before, any may be the new one, and all are listed. */
-export function beyondBaseline(findings: Located[], baseline: Baseline): Located[] {
+export function beyondBaseline(findings: Finding[], baseline: Baseline): Finding[] {
   const counts = countByKey(findings);
   return findings.flatMap((finding) => {
     const [now = 0, before = 0] = [counts.get(finding.key), baseline.get(finding.key)];

@@ -28,7 +28,7 @@ export interface Gate {
 }
 
 /** Throws, before the command runs, when the baseline cannot be read. */
-export function openGate(flags: GateFlags, { ignore }: Options, version: string): Gate {
+export function openGate(flags: GateFlags, options: Options, version: string): Gate {
   const root = rootOf(process.cwd()) ?? process.cwd();
   const baselineFile = flags.baseline ? resolve(flags.baseline) : join(root, DEFAULT_BASELINE);
   const mustExist = !!flags.baseline && !flags.updateBaseline;
@@ -45,7 +45,7 @@ export function openGate(flags: GateFlags, { ignore }: Options, version: string)
     remove();
     // A process that was killed may have left half a line.
     const entries = lines.flatMap((line) => orNothing(() => JSON.parse(line) as Entry) ?? []);
-    const { findings, matchedRules } = findingsIn(entries, root, ignore);
+    const { findings, matchedRules } = findingsIn(entries, root, options);
     const counted = findings.filter(({ setAsideBy }) => !setAsideBy);
 
     // It is read again, since another shard may have updated it meanwhile.
@@ -53,7 +53,7 @@ export function openGate(flags: GateFlags, { ignore }: Options, version: string)
     if (flags.updateBaseline) writeBaseline(baselineFile, (baseline = updated(baseline, counted, root)));
     const fresh = beyondBaseline(counted, baseline);
 
-    const idleRules = [ignore ?? []]
+    const idleRules = [options.ignore ?? []]
       .flat()
       .map(String)
       .filter((rule) => !matchedRules.has(rule));

@@ -1,9 +1,9 @@
 // `--sarif`: the new findings in SARIF 2.1.0, which code-scanning services read.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
-import type { Located } from './findings';
+import type { Finding } from '../../../src/report/finding';
 
-export function writeSarif(file: string, findings: Located[], root: string, version: string): void {
+export function writeSarif(file: string, findings: Finding[], root: string, version: string): void {
   const patterns = [...new Set(findings.map(({ pattern }) => pattern))];
   const rules = patterns.map((id) => ({ id, shortDescription: { text: `A promise has no handler (${id})` } }));
   const results = findings.map(({ site, key, pattern, advice }) => ({

@@ -4,13 +4,13 @@ import { NOT_FAILED_YET } from '../../../src/report/deliver/text';
 import { plural } from '../../platform/plural';
 import type { Entry } from '../../tracer/deliver/run-file';
 import { shorten } from '../../tracer/deliver/terminal';
-import type { Located } from './findings';
+import type { Finding } from '../../../src/report/finding';
 
 export interface Outcome {
   entries: Entry[];
-  findings: Located[];
+  findings: Finding[];
   /** Those that nothing sets aside. */
-  fresh: Located[];
+  fresh: Finding[];
   /** The entries of `ignore` that matched nothing. */
   idleRules: string[];
   exitCode: number | null;
@@ -53,7 +53,7 @@ function verdictOf({ entries, findings, fresh, written }: Outcome): string {
 }
 
 function setAsideIn({ findings, fresh, written }: Outcome): string[] {
-  const countOf = (by: Located['setAsideBy']) => findings.filter(({ setAsideBy }) => setAsideBy === by).length;
+  const countOf = (by: Finding['setAsideBy']) => findings.filter(({ setAsideBy }) => setAsideBy === by).length;
   const counts = {
     'the baseline': written ? 0 : countOf(undefined) - fresh.length,
     comments: countOf('comment'),
@@ -85,7 +85,7 @@ function uncheckedIn(entries: Entry[]): string[] {
   ];
 }
 
-function listOf(findings: Located[]): string[] {
+function listOf(findings: Finding[]): string[] {
   const groups = [...groupsOf(findings, ({ key }) => subjectOfKey(key))].filter(
     ([, group]) => group.length > MOST_SHOWN_APART,
   );
@@ -101,21 +101,21 @@ function listOf(findings: Located[]): string[] {
   return lines.length ? [...lines, ''] : [];
 }
 
-function linesOf({ site, pattern, codeFrame, advice }: Located): string[] {
+function linesOf({ site, pattern, codeFrame, advice }: Finding): string[] {
   const heading = `${shorten(site.file)}:${site.line}:${site.column} ${pattern}`;
   return ['', `  ${heading}`, ...[...(codeFrame?.split('\n') ?? []), advice].map((line) => `    ${line}`)];
 }
 
-function linesOfGroup(subject: string, [first, ...others]: Located[]): string[] {
+function linesOfGroup(subject: string, [first, ...others]: Finding[]): string[] {
   const byFile = [...groupsOf(others, ({ site }) => site.file)];
   const places = byFile.map(([file, inFile]) => `${shorten(file)}:${inFile.map(({ site }) => site.line).join(', ')};`);
   const rest =
     `The same at ${places.join(' ').slice(0, -1)}.`.match(new RegExp(`\\S.{0,${WIDTH}}(?= |$)|\\S+`, 'g')) ?? [];
-  return ['', `${subject} (${others.length + 1})`, ...linesOf(first as Located), ...rest.map((line) => `    ${line}`)];
+  return ['', `${subject} (${others.length + 1})`, ...linesOf(first as Finding), ...rest.map((line) => `    ${line}`)];
 }
 
-function groupsOf(findings: Located[], nameOf: (finding: Located) => string): Map<string, Located[]> {
-  const groups = new Map<string, Located[]>();
+function groupsOf(findings: Finding[], nameOf: (finding: Finding) => string): Map<string, Finding[]> {
+  const groups = new Map<string, Finding[]>();
   for (const finding of findings) {
     const group = groups.get(nameOf(finding)) ?? [];
     groups.set(nameOf(finding), group);

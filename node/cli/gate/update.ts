@@ -5,7 +5,7 @@ import { fileOfKey } from '../../../src/analysis/key-parts';
 import { orNothing } from '../../../src/runtime/attempt';
 import { createCache } from '../../../src/runtime/cache';
 import { countByKey, type Baseline } from './baseline';
-import type { Located } from './findings';
+import type { Finding } from '../../../src/report/finding';
 
 /** A repository that is no workspace may hold projects this many folders down. Their keys start from their own roots. */
 const PROJECT_DEPTH = 2;
@@ -13,7 +13,7 @@ const PROJECT_DEPTH = 2;
 const sources = createCache<string>(20);
 const dropsByFile = createCache<Map<string, number> | undefined>(1000);
 
-export function updated(old: Baseline, findings: Located[], root: string): Baseline {
+export function updated(old: Baseline, findings: Finding[], root: string): Baseline {
   const counts = countByKey(findings);
   const roots = old.size ? projectsIn(root, PROJECT_DEPTH) : [];
   for (const [key, before] of old) {

@@ -13,7 +13,7 @@ export function endpoints(display: Display, options: Options): Middleware {
     const asksFor = (path: string) => request.url?.endsWith(`/${path}`);
     if (!asksFor(REPORT_PATH) && !asksFor(CLASSIC_RUNTIME_PATH)) return next();
     if (!isAllowedHost(request.headers.host, config)) return void response.writeHead(403).end();
-    if (asksFor(REPORT_PATH)) return receiveReport(request, response, (sent) => show(display, sent));
+    if (asksFor(REPORT_PATH)) return receiveReport(request, response, (report) => show(display, report));
     response.writeHead(200, { 'content-type': 'text/javascript; charset=utf-8' });
     response.end(classicRuntime(options, config.base));
   };

@@ -1,9 +1,9 @@
 // Shows a page's reports in the dev server's terminal and in Vite's overlay.
 import { readFileSync } from 'node:fs';
 import { orNothing } from '../../../src/runtime/attempt';
-import { oneLine } from '../../../src/report/deliver/text';
+import { render } from '../../../src/report/deliver/text';
 import { codeFrame } from '../../../src/source/code-frame';
-import type { Sent } from '../dev-reports';
+import type { Report } from '../../../src/report/report';
 import type { DevServer } from './types';
 
 export interface Display {
@@ -13,11 +13,12 @@ export interface Display {
   sources: Map<string, string>;
 }
 
-export function show({ server, overlay, sources }: Display, sent: Sent): void {
-  const { text, site, description, advice, notes, count, kind } = sent;
+export function show({ server, overlay, sources }: Display, report: Report): void {
+  const { site, description, advice, notes, count, kind } = report;
   const file = site && sources.get(site.file);
   const frame = site && file ? orNothing(() => codeFrame(readFileSync(file, 'utf8'), site)) : undefined;
-  if (count === 1) server.config.logger.error(withFrame(text, advice, frame), { timestamp: true });
+  if (count === 1)
+    server.config.logger.error(render({ ...report, codeFrame: report.codeFrame ?? frame }), { timestamp: true });
   if (!overlay || kind !== 'unhandled') return;
   const message = [`Unhandled rejection: ${description}`, '', advice, ...notes].join('\n');
   const loc = file && { file, line: site.line, column: site.column };
@@ -27,12 +28,4 @@ export function show({ server, overlay, sources }: Display, sent: Sent): void {
     type: 'error',
     err: { message, stack: '', plugin: 'trace-dangling', id: file, loc, frame: keptInLine },
   });
-}
-
-function withFrame(text: string, advice: string, frame: string | undefined): string {
-  const lines = text.split('\n');
-  const at = lines.findLastIndex((line) => line.trim() === advice);
-  if (frame && at > 0 && !lines[at - 1]?.endsWith('^'))
-    lines.splice(at, 0, ...frame.split('\n').map((line) => `    ${line}`));
-  return lines.map(oneLine).join('\n');
 }

@@ -1,5 +1,5 @@
 // Shows a page's reports in the terminal of webpack's or Rspack's dev server.
-import { asLines } from '../../../src/report/deliver/text';
+import { render } from '../../../src/report/deliver/text';
 import { receiveReport, REPORT_PATH } from '../dev-reports';
 import type { Compiler, Middleware } from './types';
 
@@ -10,7 +10,7 @@ export function takeReports({ options }: Compiler): string | undefined {
   const ours: Middleware = {
     name: 'trace-dangling',
     path,
-    middleware: (request, response) => receiveReport(request, response, ({ text }) => console.error(asLines(text))),
+    middleware: (request, response) => receiveReport(request, response, (report) => console.error(render(report))),
   };
   const devServer = (options.devServer ||= {});
   const { setupMiddlewares = (given) => given } = devServer;

@@ -63,7 +63,8 @@ function init(promise: object, parent: object | undefined): void {
   // What a hook throws is an uncaught exception, and on a nearly full stack any call can throw.
   try {
     if (running === undefined) capturing.promisesOfTurn?.noticeTurn();
-    else if (parent === undefined && running === callingThenable) capturing.promisesOfTurn?.noticeUnseenHandler(promise);
+    else if (parent === undefined && running === callingThenable)
+      capturing.promisesOfTurn?.noticeUnseenHandler(promise);
     const origin = new Origin();
     const isThen = speciesWasRead;
     speciesWasRead = false;

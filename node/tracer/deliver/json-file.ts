@@ -17,15 +17,18 @@ export interface Writer {
   threadId: number;
 }
 
+export function thisThread(): Writer {
+  return { pid: process.pid, threadId: nodeModule('node:worker_threads').threadId };
+}
+
 /** One write to a file opened for appending, so that lines from several processes do not mix. */
-export function appendReport(file: string, report: Report, writer?: Writer): void {
+export function appendReport(file: string, report: Report, { pid, threadId } = thisThread()): void {
   const { name, message } = summarize(report.reason);
   const line = JSON.stringify({
     version: VERSION,
     time: new RealDate().toISOString(),
-    pid: process.pid,
-    threadId: nodeModule('node:worker_threads').threadId,
-    ...writer,
+    pid,
+    threadId,
     ...report,
     reason: { name, message },
     promise: undefined,

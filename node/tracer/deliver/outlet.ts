@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { peek } from '../../../src/runtime/attempt';
 import { createReporter } from '../../../src/report/deliver/reporter';
-import type { Finding } from '../../../src/report/floating';
+import { isFinding, type Finding } from '../../../src/report/finding';
 import type { Options } from '../../../src/report/options';
 import type { Logger, Report } from '../../../src/report/report';
 import { stateOf } from '../observe/state';
@@ -35,14 +35,14 @@ export const reporter = createReporter({
   ignore: () => ignore.flatMap((rule) => rule() ?? []),
   isCollected: (report) => collected.has(report),
   noteIgnored(report, rule) {
-    if (report.kind === 'floating') tellFinding(report, 'ignore');
+    if (isFinding(report)) tellFinding({ ...report, setAsideBy: 'ignore' });
     if (!ignoredBy.has(String(rule)) && tellCli({ type: 'ignored', rule: String(rule) })) ignoredBy.add(String(rule));
   },
   record(report) {
     const { kind } = report;
-    // The CLI sets the exit code itself, so that a test runner's own verdict stays.
-    if (kind === 'floating' && tellFinding(report)) collected.add(report);
-    else if (kind !== 'handled-late' && !told.has(kind)) {
+    // The CLI writes a finding down and sets the exit code itself, so that a test runner's own verdict stays.
+    if (isFinding(report) && tellFinding(report, json)) return void collected.add(report);
+    if (kind !== 'handled-late' && !told.has(kind)) {
       told.add(kind);
       isFailing ||= kind === 'floating' || !tellCli({ type: 'report', kind });
     }
@@ -61,11 +61,11 @@ export const reporter = createReporter({
 });
 
 /** Each site is reported once. */
-export function deliverFinding({ report, isCommentedOut }: Finding): void {
-  if (delivered.has(report.fingerprint)) return;
-  delivered.add(report.fingerprint);
-  if (isCommentedOut) tellFinding(report, 'comment');
-  else reporter.deliver(report);
+export function deliverFinding(finding: Finding): void {
+  if (delivered.has(finding.fingerprint)) return;
+  delivered.add(finding.fingerprint);
+  if (finding.setAsideBy) tellFinding(finding);
+  else reporter.deliver(finding);
 }
 
 export function useLogger(chosen?: Logger): void {

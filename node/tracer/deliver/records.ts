@@ -4,20 +4,16 @@ import type { Floating } from '../../../src/report/floating';
 import { orNothing } from '../../../src/runtime/attempt';
 import { ownerOf } from '../../../src/source/owner';
 import type { RawFrame } from '../../../src/source/stack';
-import { nodeModule } from '../../platform/builtin';
 import { IS_LAUNCHER } from '../../platform/launchers';
-import { readableEnvironment } from '../../platform/runtime';
-import { variableOf } from '../environment';
 import { engineScript, lengthOfEngineScript, watchEngineScripts } from '../sources/engine-scripts';
 import { jsonFile } from './outlet';
-import { IS_UNDER_CLI, tellCli } from './run-file';
+import { IS_UNDER_CLI, senderWith, tellCli } from './run-file';
 
 /** A script up to this size is always sent, since a test may delete or change its file. */
 const ALWAYS_SENT = 100_000;
 
 // Built-ins are taken at load, before a test can mock them.
 const { readFileSync } = fs;
-const ignoreVariable = readableEnvironment()[variableOf('ignore')];
 const sent = new Set<string>();
 
 /** The engine lists every script when it is first asked, so it is asked while there are few. */
@@ -28,8 +24,7 @@ export function startRecording(): void {
 /** Gives false when the CLI cannot be told. */
 export function recordForCli(floating: Floating): boolean {
   [...floating.stack, ...floating.parentStack].forEach(sendScript);
-  const writer = { pid: process.pid, threadId: nodeModule('node:worker_threads').threadId };
-  return tellCli({ type: 'floating', floating, json: jsonFile(), ignore: ignoreVariable, writer });
+  return tellCli({ type: 'floating', floating, sender: senderWith(jsonFile()) });
 }
 
 /** Jest, Vitest and tsx compile in memory, so only this process has the code that ran. */

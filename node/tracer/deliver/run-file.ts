@@ -1,5 +1,6 @@
 // Under `trace-dangling --floating`, every process and worker adds what it finds to one file, which the CLI reads at the end.
 import fs from 'node:fs';
+import type { Finding } from '../../../src/report/finding';
 import type { Floating } from '../../../src/report/floating';
 import type { Report } from '../../../src/report/report';
 import { orNothing } from '../../../src/runtime/attempt';
@@ -9,15 +10,17 @@ import { IS_LAUNCHER } from '../../platform/launchers';
 import { isDenied, readableEnvironment } from '../../platform/runtime';
 import type { EngineScript } from '../sources/engine-scripts';
 import { RUNNERS } from '../sources/runners';
-import type { Writer } from './json-file';
+import { variableOf } from '../environment';
+import { thisThread, type Writer } from './json-file';
 
 /** It is no option, so it does not start as their variables do. */
 export const RUN_FILE_VARIABLE = '__TRACE_DANGLING_RUN';
 
-/** What the CLI needs of a finding. */
-export type Listed = Pick<Report, 'site' | 'key' | 'pattern' | 'advice' | 'codeFrame'> & {
-  setAsideBy?: 'comment' | 'ignore';
-};
+/** The process that a finding comes from, and its options. */
+export interface Sender extends Writer {
+  json?: string;
+  ignore?: string;
+}
 
 /** One JSON line of the file. */
 export type Entry =
@@ -32,15 +35,16 @@ export type Entry =
   /** A page that a test opened, or that sent a finding. Without floating tags, nothing in it is checked. */
   | { type: 'page'; origin: string; isChecked: boolean }
   /** A finding that was made from tags, or that a process has analysed itself, for its logger. */
-  | ({ type: 'finding' } & Listed)
-  /** A promise that floated, for the CLI to analyse. `json` and `ignore` are the process's options. */
-  | { type: 'floating'; floating: Floating; json?: string; ignore?: string; writer: Writer }
+  | { type: 'finding'; finding: Finding; sender: Sender }
+  /** A promise that floated, for the CLI to analyse. */
+  | { type: 'floating'; floating: Floating; sender: Sender }
   /** Code that may exist only in a process's memory. */
   | { type: 'script'; hash: string; script: EngineScript };
 
 // Built-ins are taken at load, before a test can mock the one or change the other.
 const { appendFileSync } = fs;
 const runFile = isDenied('write') ? undefined : readableEnvironment()[RUN_FILE_VARIABLE];
+const ignore = readableEnvironment()[variableOf('ignore')];
 
 export const IS_UNDER_CLI = !!runFile;
 
@@ -54,11 +58,13 @@ export function tellCli(entry: Entry): boolean {
   return !!runFile && !!orNothing(() => (appendFileSync(runFile, `${JSON.stringify(entry)}\n`, { flag }), true));
 }
 
-export function tellFinding(
-  { site, key, pattern, advice, codeFrame }: Listed,
-  setAsideBy?: Listed['setAsideBy'],
-): boolean {
-  return tellCli({ type: 'finding', site, key, pattern, advice, codeFrame, setAsideBy });
+/** `json` is the file that the finding's line belongs in. */
+export function tellFinding(finding: Finding, json?: string): boolean {
+  return tellCli({ type: 'finding', finding, sender: senderWith(json) });
+}
+
+export function senderWith(json: string | undefined): Sender {
+  return { ...thisThread(), json, ignore };
 }
 
 /** npm and its like are left out, so that a run in which nothing else was traced says so. */

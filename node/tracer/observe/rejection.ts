@@ -54,7 +54,8 @@ function historyOf(promise: object, reason: unknown, last: Origin): { through: R
     if (!keys.has(one)) keys.set(one, rejectionKey(one, reason));
     return keys.get(one);
   }
-  const isSame = (other?: object) => !!other && !!rejectionIdOf(other) && rejectionIdOf(other) === rejectionIdOf(promise);
+  const isSame = (other?: object) =>
+    !!other && !!rejectionIdOf(other) && rejectionIdOf(other) === rejectionIdOf(promise);
   const inherited = (origin: Origin) => isSame(origin.parent) || isSame(origin.cause);
   let isCut = false;
   const origins = chainFrom(last, (origin) => {

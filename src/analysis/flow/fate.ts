@@ -89,7 +89,9 @@ export function follow(node: Node, search: Search): Fate {
     case 'ArrayExpression':
       return fateInside(parent, ANY, search);
     case 'Property':
-      return parent.value === node ? fateInside(parentOf(parent) as Node, propertyName(parent) ?? ANY, search) : DISCARDED;
+      return parent.value === node
+        ? fateInside(parentOf(parent) as Node, propertyName(parent) ?? ANY, search)
+        : DISCARDED;
     case 'SpreadElement':
       return fateOfSpread(parent, search);
     case 'MemberExpression':

@@ -1,21 +1,14 @@
 // What a page and the test runner that drives it say to each other.
 import type { Report } from '../report';
+import type { SentReason } from './sent';
 
 /** The global function that takes each message, as JSON. */
 export const BINDING = '__traceDangling';
 /** The key, for `Symbol.for`, of a function whose promise resolves when no report is on its way. */
 export const SETTLED = 'trace-dangling.settled';
 
-/** As much of a reason as `ignore` looks at. */
-export interface SentReason {
-  name: string;
-  message: string;
-  code?: string;
-  isError: boolean;
-}
-
 export type Message =
   /** A rejection event. `done` follows once its report has been sent, unless the page goes first. */
   | { type: 'rejection'; id: string; reason: SentReason }
   | { type: 'done'; id: string }
-  | { type: 'report'; id?: string; report: Omit<Report, 'reason' | 'promise'>; reason: SentReason };
+  | { type: 'report'; id?: string; report: Report };

@@ -2,7 +2,7 @@
 import { assemble, NO_SITE, type Verdict } from '../../report/assemble';
 import { isTracersFile, ownerOf, packageOf } from '../../source/owner';
 import type { RawFrame } from '../../source/stack';
-import type { Finding } from '../../report/floating';
+import type { Finding } from '../../report/finding';
 import type { Options } from '../../report/options';
 import type { Frame, Report } from '../../report/report';
 import { adviceOn } from '../../analysis/advice';
@@ -48,11 +48,10 @@ function guessAtPackage(thrown: Frame[], packages: Options['packages']): string[
   return [`${guess}, set TRACE_DANGLING_PACKAGES=${variable}, or give your plugin packages: ${value}.`];
 }
 
-/** `text` is a tag for `floating`. */
-export function explainFloatingTag(text: string, portableName: (file: string) => string): Finding & FloatingTag {
-  const floating = JSON.parse(text) as FloatingTag;
+export function explainFloatingTag(floating: FloatingTag, portableName: (file: string) => string): Finding {
+  const { key, isSuppressed } = floating;
   const tag = decodeTag(floating.tag) as Tag;
-  const verdict = { site: tag.site, key: floating.key, inferred: false, ...adviceOn(tag) };
+  const verdict = { site: tag.site, inferred: false, ...adviceOn(tag) };
   const report = assemble({ kind: 'floating', reason: undefined, verdict, made: [], thrown: [] }, portableName);
-  return { ...floating, report };
+  return { ...report, site: tag.site, key, ...(isSuppressed && { setAsideBy: 'comment' }) };
 }

@@ -52,7 +52,9 @@ export function throwerCalledBy({ tag, thrown }: PackageDrop): Frame | undefined
   const calls = writtenFrames(thrown).filter(({ isAsync }) => !isAsync);
   const [first] = calls;
   const caller = calls.find((frame) => !isInApp(frame));
-  return first && isInApp(first) && caller && packageOf(caller.file) === tag.dependency ? withoutName(first) : undefined;
+  return first && isInApp(first) && caller && packageOf(caller.file) === tag.dependency
+    ? withoutName(first)
+    : undefined;
 }
 
 /** The frames of the application and of packages. */

@@ -20,7 +20,7 @@ export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: numbe
     const floating: FloatingTag = {
       tag: encodeTag(tag),
       key: baselineKey(node, place, tag.site.file),
-      isCommentedOut: isSuppressed(place.source ?? '', lines),
+      isSuppressed: isSuppressed(place.source ?? '', lines),
       isClosing: !isFunction(node) && isClosingCall(node),
     };
     return JSON.stringify(floating);

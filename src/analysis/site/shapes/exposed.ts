@@ -131,7 +131,9 @@ function trapThatReturns(value: Node): string | undefined {
 
 function endsWith(node: Node, path: Path): boolean {
   if (!path.length) return true;
-  return node.type === 'MemberExpression' && propertyName(node) === path.at(-1) && endsWith(node.object, path.slice(0, -1));
+  return (
+    node.type === 'MemberExpression' && propertyName(node) === path.at(-1) && endsWith(node.object, path.slice(0, -1))
+  );
 }
 
 /** Whether the function returns the object that this call made or was given, or something made from that. */
