@@ -1,14 +1,12 @@
 // The tagger, for the loader, the command and Next. It is built into a file of its own, since it holds the parser.
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { orNothing } from '../../src/runtime/attempt';
-import { dialectOfFile, endingIn, SCRIPT } from '../../src/source/extensions';
-import { countDrops } from '../../src/tags/write/drops';
 import { tagModule, type Module } from './module';
 import { withInlineMap } from '../platform/source-maps';
 
 export { tagForBundler } from './module';
 export { isMinifiedWithMapOnDisk } from './load/minified';
+export { keysOfOpenSites } from './open-sites';
 export { writeTags } from './files/command';
 export { dropMaps, tagNextOutput } from './next/output';
 
@@ -28,10 +26,4 @@ function withSourcesFrom(mapFile: string, json: string): string {
   const map = JSON.parse(json) as { sourceRoot?: string };
   const sourceRoot = new URL((map.sourceRoot || '.').replace(/\/?$/, '/'), pathToFileURL(mapFile)).href;
   return JSON.stringify({ ...map, sourceRoot });
-}
-
-/** How many places in a source file could be findings, for each key. Throws for a file that is no script. */
-export function dropsIn(code: string, file: string, name: string): Map<string, number> {
-  if (!endingIn(SCRIPT).test(file)) throw new Error('it is no script');
-  return orNothing(() => countDrops(code, name)) ?? countDrops(code, name, dialectOfFile(file));
 }

@@ -38,7 +38,7 @@ export function callCanFail(call: Node, depth = 0, parentCanFail = () => true): 
   if (takesRejections(call)) return false;
   const own = ownFunctionOf(call);
   if (own) return depth >= MOST_NESTED_CALLS || functionCanFail(own, depth + 1);
-  if (name === 'resolve' && argumentsOf(call).some((value) => mayBePromise(value))) return true;
+  if (name === 'resolve' && argumentsOf(call).some((value) => isResultOfPromisingCall(value))) return true;
   if (name !== 'finally') return !builtInNamed(name).neverRejects;
   const earlier = callInChain(receiverOfCall(call) ?? call);
   return earlier && earlier !== call && isChaining(calleeName(earlier)) ? callCanFail(earlier, depth) : parentCanFail();
@@ -48,7 +48,7 @@ export function callCanFail(call: Node, depth = 0, parentCanFail = () => true): 
 export function functionCanFail(fn: Fn, depth = 0): boolean {
   const isSafe = (value: Node) =>
     value.type === 'NewExpression' && !fn.async ? !callCanFail(value) : !valueCanFail(value);
-  const returned = returnedBy(fn).filter((value) => mayBePromise(value) && !isSafe(value));
+  const returned = returnedBy(fn).filter((value) => isResultOfPromisingCall(value) && !isSafe(value));
   // A `catch` never sees a promise fail that is returned without `await`.
   return returned.length > 0 || hasUncaughtRisk(fn, depth);
 }
@@ -128,7 +128,7 @@ function executorCanFail(argument: Node | undefined): boolean {
   if (resolve?.type === 'RestElement' || (reject && reject.type !== 'Identifier')) return true;
   const resolvedWith =
     resolve?.type === 'Identifier' ? mentionsOf(resolve).flatMap((use) => argumentsOf(callOf(use) ?? use)) : [];
-  if (resolvedWith.some((value) => mayBePromise(value) && valueCanFail(value))) return true;
+  if (resolvedWith.some((value) => isResultOfPromisingCall(value) && valueCanFail(value))) return true;
   if (ownNodesOf(executor).some((node) => mayThrowInExecutor(node) && !tryAround(node))) return true;
   return throws(executor) || (!!reject && mentionsOf(reject).some((use) => use !== reject && mayBeCalled(use)));
 }
@@ -172,12 +172,13 @@ function isKeyRead(node: Node, key: string, store?: Node): boolean {
   );
 }
 
-function mayBePromise(value: Node, isThroughVariable = false): boolean {
-  const anyOf = (...parts: Node[]) => parts.some((part) => mayBePromise(part, isThroughVariable));
+/** `load()`, or a variable that holds its result. A parameter or a property may hold a promise too, and does not count. */
+export function isResultOfPromisingCall(value: Node, isThroughVariable = false): boolean {
+  const anyOf = (...parts: Node[]) => parts.some((part) => isResultOfPromisingCall(part, isThroughVariable));
   if (value.type === 'ConditionalExpression') return anyOf(value.consequent, value.alternate);
   if (value.type === 'LogicalExpression') return anyOf(value.left, value.right);
   const assigned = value.type === 'Identifier' && !isThroughVariable ? valueOf(value) : undefined;
-  if (assigned) return mayBePromise(assigned, true);
+  if (assigned) return isResultOfPromisingCall(assigned, true);
   const call = callInChain(value);
   return !!call && mayGivePromise(call);
 }

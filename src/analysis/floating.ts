@@ -6,17 +6,20 @@ import { ancestry, parentOf, programOf, type Node } from '../syntax/tree';
 import type { Drop } from './site/drop';
 import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
 import { canFail } from './can-fail';
-import { takesRejections } from './handlers';
+import type { Site } from './describe';
+import { isOnPurpose } from './may-float';
 import { isInPlaywright, isOfAssertion } from './site/shapes/assertions';
 import { isHandledInTime } from './flow/storage';
 import { stepsOf, type Trail } from './trail';
 
-export interface Floater {
+/** What hooks saw of a promise that has no handler, and the site that was chosen for it. */
+export interface FloatingEvidence {
   /** Its creation stack, and that of the promise that it was chained on. */
   places: Place[];
   parentPlaces: Place[];
   trail: Trail;
   drop: Drop;
+  site: Site;
   /** A test double gave it to the application. The trail starts at the application's call. */
   isFromDouble: boolean;
   /** A `then` or an `await` made it. */
@@ -29,9 +32,9 @@ export interface Floater {
   entry?: string;
 }
 
-type Rule = (floater: Floater) => boolean;
+type Rule = (evidence: FloatingEvidence) => boolean;
 
-const ALWAYS_QUIET: Rule[] = [isNotTheApplications, isVoided, endsInRejectionHandler];
+const ALWAYS_QUIET: Rule[] = [isNotTheApplications, ({ site }) => !site.mayFloat(), isDroppedOnPurpose];
 /** These do not apply to a test double's promise, nor to an assertion's. */
 const QUIET: Rule[] = [
   isEnginesOwn,
@@ -44,14 +47,12 @@ const QUIET: Rule[] = [
   ({ places, parentPlaces }) => !canFail(places, parentPlaces),
 ];
 
-const PASS_VALUE_ON = new Set(['ChainExpression', 'LogicalExpression', 'ConditionalExpression', 'SequenceExpression']);
-
-export function isWorthReporting(floater: Floater): boolean {
-  const { places, drop, isFromDouble } = floater;
-  if (ALWAYS_QUIET.some((rule) => rule(floater))) return false;
+export function isWorthReporting(evidence: FloatingEvidence): boolean {
+  const { places, drop, isFromDouble } = evidence;
+  if (ALWAYS_QUIET.some((rule) => rule(evidence))) return false;
   // Such a promise has handlers that we do not see, so only the code can show that it is dropped.
   if (isFromDouble || isOfAssertion(places)) return isPlainlyDropped(drop);
-  return !QUIET.some((rule) => rule(floater));
+  return !QUIET.some((rule) => rule(evidence));
 }
 
 function isPlainlyDropped({ kind, step: { call, fate } }: Drop): boolean {
@@ -64,18 +65,22 @@ function isPlainlyDropped({ kind, step: { call, fate } }: Drop): boolean {
 }
 
 /** Playwright's docs teach `const said = page.waitForEvent('console'); await act(); await said;`. */
-function isWaitForEvent({ places, drop: { step } }: Floater): boolean {
+function isWaitForEvent({ places, drop: { step } }: FloatingEvidence): boolean {
   const isWait = step.fate?.outcome === 'late' && !!step.call && /^waitFor/.test(calleeName(step.call) ?? '');
   return isWait && places.some(isInPlaywright);
 }
 
-/** The site is in a package, or there was no source to read. */
-function isNotTheApplications({ drop: { kind, step } }: Floater): boolean {
-  return !isAppCode(step.place) || !(kind === 'call' ? step.call : step.fn);
+function isNotTheApplications({ drop }: FloatingEvidence): boolean {
+  return !isAppCode(drop.step.place);
+}
+
+/** `void callback()`, in the package that called the application's function. */
+function isDroppedOnPurpose({ trail: { last } }: FloatingEvidence): boolean {
+  return !!last?.call && isOnPurpose(last.call);
 }
 
 /** The engine makes promises for `await`, `import`, `for await` and each member of a combinator. */
-function isEnginesOwn({ places: [top, next], trail, hasParent }: Floater): boolean {
+function isEnginesOwn({ places: [top, next], trail, hasParent }: FloatingEvidence): boolean {
   const [maker] = stepsOf(trail);
   if (!top || !maker) return true;
   if (top.owner === 'runtime' && top.raw.file) return false;
@@ -90,7 +95,7 @@ function isDiscardedImport({ last }: Trail): boolean {
 }
 
 /** Node makes many promises for itself during a call such as `new ReadableStream()` or `require()`. */
-function isRuntimesOwn({ places, drop: { step } }: Floater): boolean {
+function isRuntimesOwn({ places, drop: { step } }: FloatingEvidence): boolean {
   const inNode = framesOfNode(places);
   const called = inNode.at(-1)?.raw;
   if (!called) return false;
@@ -106,12 +111,12 @@ function framesOfNode(places: Place[]): Place[] {
 }
 
 /** `test()` and its like give a promise that the runner looks after. */
-function isTestRunners({ trail }: Floater): boolean {
+function isTestRunners({ trail }: FloatingEvidence): boolean {
   return stepsOf(trail)[0]?.place.owner === 'runner';
 }
 
 /** The code reads as if the promise were handled, and what we saw is not enough to overrule that. */
-function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: Floater): boolean {
+function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: FloatingEvidence): boolean {
   const { call, fate } = drop.step;
   if (needsProof && (drop.kind !== 'call' || fate?.outcome !== 'discarded')) return true;
   const mayCrossRealms =
@@ -124,36 +129,14 @@ function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: F
   return isMadeElsewhere && ((!!drop.inferred && !drop.property) || readsAsHandled);
 }
 
-/** `request().catch(log)`, also where `request()` gives a thenable that passes the handler on. */
-function endsInRejectionHandler({ trail: { last } }: Floater): boolean {
-  return !!last?.call && takesRejections(last.call);
-}
-
 /** `then(...handlers) { return this.promise.then(...handlers); }`. The engine calls it with both handlers. */
-function isThenOfThenable({ trail, hasParent }: Floater): boolean {
+function isThenOfThenable({ trail, hasParent }: FloatingEvidence): boolean {
   const call = stepsOf(trail)[0]?.call;
   return hasParent && !trail.last && !!call && argumentsOf(call).some(({ type }) => type === 'SpreadElement');
 }
 
-/** `void save()` says that it is on purpose. */
-function isVoided({ trail: { last }, drop }: Floater): boolean {
-  return isVoidOperand(last?.call) || isVoidOperand(drop.step.call);
-}
-
-/** What gets an expression's value, past the operators that only pass it on. */
-export function userOf(node: Node): Node | undefined {
-  return ancestry(node)
-    .slice(1)
-    .find(({ type }) => !PASS_VALUE_ON.has(type));
-}
-
-export function isVoidOperand(call: Node | undefined): boolean {
-  const user = call && userOf(call);
-  return user?.type === 'UnaryExpression' && user.operator === 'void';
-}
-
 /** `main();` at the end of the entry script, also under an `if`. A crash there is what its author wants. */
-function isClosingCallOfEntry({ drop: { kind, step }, entry }: Floater): boolean {
+function isClosingCallOfEntry({ drop: { kind, step }, entry }: FloatingEvidence): boolean {
   return kind === 'call' && !!step.call && step.place.raw.file === entry && isClosingCall(step.call);
 }
 

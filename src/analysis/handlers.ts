@@ -1,8 +1,9 @@
 // What a link of a chain is given to take rejections.
-import { argumentsOf, calleeName, calleeOf, isCall } from '../syntax/calls';
+import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
 import { isFunction, returnedBy } from '../syntax/functions';
-import { valueOf } from '../syntax/scopes';
-import type { Node } from '../syntax/tree';
+import { isDeclared, valueOf } from '../syntax/scopes';
+import { parentOf, type Node } from '../syntax/tree';
+import { isChaining } from './built-ins';
 import { isPlainBuiltIn } from './promising';
 
 const NO_FUNCTIONS = new Set(['Literal', 'TemplateLiteral', 'UnaryExpression', 'ObjectExpression', 'NewExpression']);
@@ -26,6 +27,15 @@ export function isNoFunction(value: Node): boolean {
   const fn = callee.type === 'Identifier' ? valueOf(callee) : undefined;
   if (isFunction(fn)) return fn.async || returnedBy(fn).length === 0;
   return isCall(value) && calleeName(value) !== 'bind' && isPlainBuiltIn(value);
+}
+
+/** The variable of `queue = queue.then(…)`. */
+export function queueOf(call: Node): string | undefined {
+  const receiver = isChaining(calleeName(call)) ? receiverOfCall(call) : undefined;
+  const parent = parentOf(call);
+  if (receiver?.type !== 'Identifier' || parent?.type !== 'AssignmentExpression' || parent.operator !== '=') return;
+  const isSameVariable = parent.left.type === 'Identifier' && parent.left.name === receiver.name;
+  return isSameVariable && isDeclared(call, receiver.name) ? receiver.name : undefined;
 }
 
 function isNothing(value: Node): boolean {

@@ -1,16 +1,17 @@
 // Which mistake a drop is.
 import type { Drop } from './site/drop';
 import { isAppCode, movePlace, packageAt } from '../source/place';
-import { calleeName } from '../syntax/calls';
+import { calleeName, receiverOfCall } from '../syntax/calls';
 import { functionAround, functionName, tryAround } from '../syntax/functions';
 import { isAsync } from '../syntax/lowered';
 import { nameOf, nameTokenOf } from '../syntax/names';
 import { isLinkOfChain, receiverOf, receiversOf, type Receiver } from './receivers';
 import { isLostInInlining, originalName } from '../source/original';
-import type { Node } from '../syntax/tree';
+import { mentionsOf } from '../syntax/scopes';
+import { parentOf, type Node } from '../syntax/tree';
 import type { Diagnosis, Mistake } from './advice';
-import type { Fate } from './flow/fate';
-import { isNoFunction, rejectionHandlerOf } from './handlers';
+import { fateOf, type Fate } from './flow/fate';
+import { isNoFunction, queueOf, rejectionHandlerOf } from './handlers';
 import { builtInNamed, collectsResults, isChaining } from './built-ins';
 
 /** What is known of the promise that a `then`, `catch` or `finally` was called on. */
@@ -39,6 +40,8 @@ interface Entry {
   name?(facts: Facts): string | undefined;
 }
 
+const MOST_MENTIONS = 50;
+
 /** The first entry that holds is the mistake. */
 const ENTRIES: Entry[] = [
   { mistake: 'abandonedByPackage', when: (is) => is.isInPackage && is.circumstance === 'abandoned' },
@@ -49,7 +52,7 @@ const ENTRIES: Entry[] = [
   },
   { mistake: 'droppedByPackage', when: (is) => is.isInPackage },
   { mistake: 'unmapped', when: isUnmapped },
-  { mistake: 'failsPackage', when: (is) => is.circumstance === 'cause' },
+  { mistake: 'ignoredCallback', when: (is) => is.circumstance === 'cause', name: receiverName },
   { mistake: 'abandoned', when: (is) => is.circumstance === 'abandoned' },
   { mistake: 'nestedList', when: (is) => is.circumstance === 'nested' || is.obstacle === 'nesting' },
   { mistake: 'asyncExecutor', when: (is) => is.receiver === 'Promise' },
@@ -87,22 +90,31 @@ const ENTRIES: Entry[] = [
 ];
 
 export function classify(drop: Drop, parent: Parent): Diagnosis {
-  const { kind, step, dropper = step, direct, caller } = drop;
+  const { kind, step, dropper = step, caller } = drop;
   const { call, fate, fn, builtIn } = step;
   const isCall = kind === 'call';
   const calledBy = isCall && fate?.outcome === 'discarded' ? builtIn : undefined;
   const facts: Facts = {
     ...drop,
-    parent,
+    parent: { ...parent, forked: parent.forked ?? (isCall && !!call && isFork(call)) },
     isInPackage: step.place.owner === 'package',
     outcome: isCall ? fate?.outcome : undefined,
     obstacle: isCall ? fate?.obstacle : undefined,
     receiver: isCall ? calledBy : ((fn && receiverOf(fn)?.name) ?? (caller === 'Promise' ? caller : undefined)),
-    method: direct && call ? calleeName(call) : undefined,
-    handler: direct && call ? rejectionHandlerOf(call) : undefined,
+    method: isCall && call ? calleeName(call) : undefined,
+    handler: isCall && call ? rejectionHandlerOf(call) : undefined,
   };
   const { mistake, name } = ENTRIES.find(({ when }) => when(facts)) as Entry;
   return { mistake, name: name?.(facts), dependency: packageAt(dropper.place) };
+}
+
+/** Whether `promise.then(…)` is one of several uses of that variable. `queue = queue.then(…)` takes its place. */
+function isFork(call: Node): boolean {
+  const receiver = isChaining(calleeName(call)) ? receiverOfCall(call) : undefined;
+  if (receiver?.type !== 'Identifier' || queueOf(call)) return false;
+  const isOtherUse = (mention: Node) => mention !== receiver && parentOf(mention)?.type !== 'VariableDeclarator';
+  const others = mentionsOf(receiver).slice(0, MOST_MENTIONS).filter(isOtherUse);
+  return others.some((use) => ['handled', 'returned'].includes(fateOf(use).outcome));
 }
 
 function isUnmapped({ kind, step: { place, call, fn } }: Facts): boolean {

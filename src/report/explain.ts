@@ -9,9 +9,10 @@ import { isAsync } from '../syntax/lowered';
 import { trailOf, type Trail } from '../analysis/trail';
 import type { Frame, Report } from './report';
 import { assemble, NO_SITE, noSiteBecause, type Parts, type Verdict } from './assemble';
+import { describeSite } from '../analysis/describe';
 import { historyOf } from '../analysis/history';
 import type { Parent } from '../analysis/patterns';
-import { verdictOnDrop } from './site';
+import { verdictOnSite } from './site';
 import { createRepeats } from './repeats';
 
 /** What an adapter knows of an unhandled rejection. */
@@ -139,12 +140,8 @@ function judge(rejection: Rejection, places: Place[], thrown: Place[], host: Hos
   const stacksWithCaller = isPackagesOwn
     ? [places, ...(rejection.earlier ?? []).map((stack) => placesOf(stack, host)), thrown]
     : [places.slice(places.findIndex(({ raw }) => raw === drop.dropper?.place.raw))];
-  const verdict = verdictOnDrop(
-    { ...drop, inferred: drop.inferred || inferred },
-    parent,
-    callerOf(stacksWithCaller),
-    host,
-  );
+  const chosen = { ...drop, inferred: drop.inferred || inferred };
+  const verdict = verdictOnSite(describeSite(chosen, parent), chosen, callerOf(stacksWithCaller), host);
   return verdict.site ? withReturnPastCatch(verdict, [...earlier, trail]) : verdict;
 }
 

@@ -1,38 +1,30 @@
 // The part of a report that names the line: it depends on stacks alone, so it can be reused.
 import type { Drop } from '../analysis/site/drop';
 import type { Host } from '../source/host';
-import { isAppCode, movePlace, packageAt, type Place } from '../source/place';
-import { placeOfCall, placeOfFunction } from '../source/original';
+import { isAppCode, packageAt, type Place } from '../source/place';
 import type { Frame } from './report';
-import { baselineKeyAt, baselineKey } from '../analysis/key';
+import { baselineKeyAt } from '../analysis/key';
 import { adviceOn } from '../analysis/advice';
 import { NO_SITE, noSiteBecause, verdictOnUnmappedCall, type Verdict } from './assemble';
 import { codeFrame } from '../source/code-frame';
-import { classify, type Parent } from '../analysis/patterns';
-import { parentOf, type Node } from '../syntax/tree';
+import { describeSite, type Site } from '../analysis/describe';
 
 const IN_GENERATED_CODE =
   'The source map gives the drop to code that a tool wrote. Build without minifying to find the line.';
 
-export function verdictOnDrop(
-  drop: Drop,
-  parent: Parent,
-  calledFrom: Frame | undefined,
-  host: Host,
-  isFloating = false,
-): Verdict {
-  const site = siteOf(drop);
-  if (site.owner !== drop.step.place.owner && !isAppCode(site)) return noSiteBecause(IN_GENERATED_CODE);
-  const diagnosis = classify(drop, parent);
-  if (diagnosis.mistake === 'unmapped') return verdictOnUnmappedCall(site.frame);
+export function verdictOnSite(site: Site, drop: Drop, calledFrom: Frame | undefined, host: Host): Verdict {
+  const { place } = site;
+  if (place.owner !== drop.step.place.owner && !isAppCode(place)) return noSiteBecause(IN_GENERATED_CODE);
+  const diagnosis = site.diagnosis();
+  if (diagnosis.mistake === 'unmapped') return verdictOnUnmappedCall(place.frame);
   const { dropper } = drop;
   const droppedAt =
-    dropper?.place.owner === 'package' && siteOf({ kind: dropper.call ? 'call' : 'function', step: dropper });
+    dropper?.place.owner === 'package' && describeSite({ kind: dropper.call ? 'call' : 'function', step: dropper });
   return {
-    ...verdictAt(site, calledFrom, host),
-    key: baselineKey(nodeOf(drop), drop.step.place, host.portableName(site.frame.file)),
-    ...adviceOn({ ...diagnosis, isFloating }),
-    ...(droppedAt && { droppedAt: droppedAt.frame }),
+    ...verdictAt(place, calledFrom, host),
+    key: site.key(host.portableName(place.frame.file)),
+    ...adviceOn(diagnosis),
+    ...(droppedAt && { droppedAt: droppedAt.place.frame }),
     ...(droppedAt && calledFrom && { calledFrom }),
     inferred: !!drop.inferred,
   };
@@ -51,16 +43,4 @@ export function verdictAt(place: Place, calledFrom: Frame | undefined, host: Hos
     codeFrame: source && codeFrame(above + before + source, frame),
     ...(owner === 'package' && { pattern: 'in-dependency', dependency: packageAt(place), calledFrom }),
   };
-}
-
-export function nodeOf({ kind, step }: Pick<Drop, 'kind' | 'step'>): Node | undefined {
-  return kind === 'call' ? step.call : step.fn;
-}
-
-/** The callee's name or the function's first token, so that every engine gives the same column. */
-export function siteOf({ kind, step: { place, call, fn, body, fate } }: Pick<Drop, 'kind' | 'step'>): Place {
-  if (kind === 'function') return fn ? placeOfFunction(place, fn, body) : place;
-  const exit = fate?.obstacle === 'cleanUp' && fate.at && parentOf(fate.at);
-  if (exit) return movePlace(place, exit.start);
-  return call ? placeOfCall(place, call) : place;
 }

@@ -9,3 +9,14 @@ export function firstIndexWhere(length: number, holds: (index: number) => boolea
   }
   return low;
 }
+
+/** What the first rule gives that gives anything. */
+export function firstResult<Facts extends unknown[], Result>(
+  rules: ((...facts: Facts) => Result | undefined | false)[],
+  ...facts: Facts
+): Result | undefined {
+  for (const rule of rules) {
+    const result = rule(...facts);
+    if (result) return result;
+  }
+}

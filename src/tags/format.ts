@@ -1,8 +1,8 @@
 // What a tag says, as one short string: `<role><mistake><name>|<file>:<line>:<column>`.
 // A star at the end says that the position is in generated code.
 // In a package, the role is a capital and the name is the package's. A last `!` or `^` says who made the promise.
-// Builds keep these strings, and a later runtime must read them, so the tables here only ever grow.
-import type { Diagnosis, Mistake } from '../analysis/advice';
+// Builds keep these strings, and a later runtime must read them, so no letter ever changes its meaning.
+import { codeOf, mistakeWithCode, type Diagnosis } from '../analysis/advice';
 import type { Frame } from '../source/frames';
 
 export const Role = {
@@ -67,60 +67,25 @@ export interface Runtime {
   adopted(value: unknown, tag: string, began?: number): unknown;
 }
 
-const CODES: Partial<Record<Mistake, string>> = {
-  discarded: 'd',
-  discardedInTry: 't',
-  stored: 's',
-  awaitedTooLate: 'l',
-  passed: 'p',
-  passedRejected: 'j',
-  missingCatch: 'c',
-  missingReturn: 'r',
-  catchRethrows: 'w',
-  secondArgument: '2',
-  sideBranch: 'b',
-  ignoredCallback: 'i',
-  loopCallback: 'f',
-  asyncExecutor: 'x',
-  asyncDispose: 'u',
-  failsCaller: 'a',
-  unmapped: 'n',
-  returnedBeforeCleanUp: 'y',
-  abandoned: 'o',
-  givenTooLate: 'g',
-  overwritten: 'v',
-  nestedList: 'e',
-  handlerIsNoFunction: 'k',
-  handlerIsCall: 'K',
-  missingCatchInCallback: 'C',
-  discardedInCallback: 'D',
-  propertyTooLate: 'L',
-  leftUnseen: 'z',
-  droppedByPackage: 'P',
-  rejectedByPackage: 'R',
-  abandonedByPackage: 'A',
-};
-
 const GRAMMAR = /^(.)(.)([^|]*)\|([^]*):(\d+):(\d+)(\*?)([!^]?)$/;
 const MAKERS = { package: '!', async: '^' };
 
 export function encodeTag({ role, mistake, name = '', site, isGenerated, dependency, maker }: Tag): string {
   const position = `${site.file}:${site.line}:${site.column}${isGenerated ? '*' : ''}${maker ? MAKERS[maker] : ''}`;
   const letter = dependency ? role.toUpperCase() : role;
-  return `${letter}${CODES[mistake] ?? CODES.discarded}${(dependency ?? name).replaceAll('|', '')}|${position}`;
+  return `${letter}${codeOf(mistake)}${(dependency ?? name).replaceAll('|', '')}|${position}`;
 }
 
 export function decodeTag(text = ''): Tag | undefined {
-  const [, , code, name, file, line, column, star, sign] = GRAMMAR.exec(text) ?? [];
+  const [, , code = '', name, file, line, column, star, sign] = GRAMMAR.exec(text) ?? [];
   if (!file) return;
-  const mistake = (Object.keys(CODES) as Mistake[]).find((one) => CODES[one] === code) ?? 'discarded';
   const site = { file, line: Number(line), column: Number(column) };
   const maker = (['package', 'async'] as const).find((one) => MAKERS[one] === sign);
   const named = isOfPackage(text) ? { dependency: name, maker } : { name };
-  return { role: roleIn(text), mistake, ...named, site, isGenerated: !!star };
+  return { role: roleIn(text), mistake: mistakeWithCode(code), ...named, site, isGenerated: !!star };
 }
 
-/** Capitals come before small letters. */
+/** A package's tags start with an upper-case letter. */
 export function isOfPackage(text: string): boolean {
   return (text[0] as string) < 'a';
 }

@@ -34,9 +34,8 @@ export function findingsIn(
     if (!bySite.has(position) || !finding.setAsideBy) bySite.set(position, { ...received, finding });
   }
   const all = [...bySite.values()].sort(({ finding: one }, { finding: other }) => inOrderOfSource(one, other));
-  const kept = all.filter(({ finding }) => !isArgumentOfAnother(finding, all));
-  for (const { finding, sender } of kept) if (!finding.setAsideBy) writeLine(finding, sender, options);
-  return { findings: kept.map(({ finding }) => finding), matchedRules };
+  for (const { finding, sender } of all) if (!finding.setAsideBy) writeLine(finding, sender, options);
+  return { findings: all.map(({ finding }) => finding), matchedRules };
 }
 
 function analyse(entries: Entry[]): Received[] {
@@ -74,13 +73,4 @@ function withAbsoluteSite(finding: Finding, root: string): Finding {
   if (isAbsolute(finding.site.file)) return finding;
   const site = { ...finding.site, file: resolve(root, finding.site.file) };
   return { ...finding, site, codeFrame: orNothing(() => codeFrame(readFileSync(site.file, 'utf8'), site)) };
-}
-
-/** In `track(save());`, one `await` before `track` mends both. */
-function isArgumentOfAnother(finding: Finding, all: Received[]): boolean {
-  const { file, line, column } = finding.site;
-  return (
-    finding.pattern === 'unknown' &&
-    all.some(({ finding: { site } }) => site.file === file && site.line === line && site.column < column)
-  );
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { fileOfKey } from '../../../src/analysis/key-parts';
 import { orNothing } from '../../../src/runtime/attempt';
 import { createCache } from '../../../src/runtime/cache';
+import { endingIn, SCRIPT } from '../../../src/source/extensions';
 import { countByKey, type Baseline } from './baseline';
 import type { Finding } from '../../../src/report/finding';
 
@@ -11,7 +12,7 @@ import type { Finding } from '../../../src/report/finding';
 const PROJECT_DEPTH = 2;
 
 const sources = createCache<string>(20);
-const dropsByFile = createCache<Map<string, number> | undefined>(1000);
+const keysByFile = createCache<string[] | undefined>(1000);
 
 export function updated(old: Baseline, findings: Finding[], root: string): Baseline {
   const counts = countByKey(findings);
@@ -30,9 +31,10 @@ function dropsLeftFor(key: string, roots: string[]): number {
   if (!file) return 0;
   const source = sources(file, () => readFileSync(file, 'utf8'));
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  const { dropsIn } = require('./tagger.cjs') as typeof import('../../tagging/tagger');
-  const drops = dropsByFile(file, () => orNothing(() => dropsIn(source, file, fileOfKey(key))));
-  if (drops) return drops.get(key) ?? 0;
+  const { keysOfOpenSites } = require('./tagger.cjs') as typeof import('../../tagging/tagger');
+  const read = () => orNothing(() => keysOfOpenSites(source, fileOfKey(key)));
+  const keys = endingIn(SCRIPT).test(file) && keysByFile(file, read);
+  if (keys) return keys.filter((other) => other === key).length;
   // A component cannot be parsed here, so its entry stays while its names do.
   const words =
     key

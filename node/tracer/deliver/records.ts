@@ -1,6 +1,6 @@
 // Under the CLI, `floating` only writes down stacks while the program runs. Analysing them would hold up its tests.
 import fs from 'node:fs';
-import type { Floating } from '../../../src/report/floating';
+import type { FloatingPromise } from '../../../src/report/floating';
 import { orNothing } from '../../../src/runtime/attempt';
 import { ownerOf } from '../../../src/source/owner';
 import type { RawFrame } from '../../../src/source/stack';
@@ -22,7 +22,7 @@ export function startRecording(): void {
 }
 
 /** Gives false when the CLI cannot be told. */
-export function recordForCli(floating: Floating): boolean {
+export function recordForCli(floating: FloatingPromise): boolean {
   [...floating.stack, ...floating.parentStack].forEach(sendScript);
   return tellCli({ type: 'floating', floating, sender: senderWith(jsonFile()) });
 }

@@ -1,7 +1,7 @@
 // Under `trace-dangling --floating`, every process and worker adds what it finds to one file, which the CLI reads at the end.
 import fs from 'node:fs';
 import type { Finding } from '../../../src/report/finding';
-import type { Floating } from '../../../src/report/floating';
+import type { FloatingPromise } from '../../../src/report/floating';
 import type { Report } from '../../../src/report/report';
 import { orNothing } from '../../../src/runtime/attempt';
 import { ownerOf } from '../../../src/source/owner';
@@ -37,7 +37,7 @@ export type Entry =
   /** A finding that was made from tags, or that a process has analysed itself, for its logger. */
   | { type: 'finding'; finding: Finding; sender: Sender }
   /** A promise that floated, for the CLI to analyse. */
-  | { type: 'floating'; floating: Floating; sender: Sender }
+  | { type: 'floating'; floating: FloatingPromise; sender: Sender }
   /** Code that may exist only in a process's memory. */
   | { type: 'script'; hash: string; script: EngineScript };
 

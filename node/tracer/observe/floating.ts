@@ -2,7 +2,7 @@
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isPlainlyQuiet, isSpysHandler } from '../../../src/analysis/floating-stack';
-import type { Floating } from '../../../src/report/floating';
+import type { FloatingPromise } from '../../../src/report/floating';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import type { Undo } from '../../../src/runtime/patch';
 import { capturing } from '../capture/hooks';
@@ -38,7 +38,7 @@ function report(made: NewPromise): void {
   if (finding) deliverFinding(finding);
 }
 
-function floatingOf(made: NewPromise): Floating | undefined {
+function floatingOf(made: NewPromise): FloatingPromise | undefined {
   const { promise, stack, hasParent, parentStack, isForked, isCutShort, mayHaveUnseenHandler } = made;
   const frames = readStack(stack);
   const common = { needsProof: !!isCutShort || isOfSubclass(promise), mayHaveUnseenHandler, entry };

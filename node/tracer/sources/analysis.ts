@@ -12,7 +12,7 @@ import type { RawFrame } from '../../../src/source/stack';
 import type { Report } from '../../../src/report/report';
 import { host, useScriptsInMemory } from './host';
 import { setDebug } from '../../../src/runtime/attempt';
-import { explainFloating, type Floating } from '../../../src/report/floating';
+import { explainFloating, type FloatingPromise } from '../../../src/report/floating';
 
 export const analysis = {
   setDebug,
@@ -21,7 +21,7 @@ export const analysis = {
   explainLate: (first: Report, handler: RawFrame[]) => explainLate(first, handler, host),
   explainSwallowed: (swallowed: Swallowed<RawFrame[]>) => explainSwallowed(swallowed, host),
   explainHang: (made: RawFrame[], waiters: RawFrame[][]) => explainHang(made, waiters, host),
-  explainFloating: (floating: Floating) =>
+  explainFloating: (floating: FloatingPromise) =>
     explainFloating(floating, {
       ...host,
       portableName: (file) => portableName(file, floating.entry && dirname(floating.entry)),

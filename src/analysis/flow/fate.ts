@@ -4,8 +4,9 @@ import { calleeName, calleeOf, callOf, receiverOfCall, type Call } from '../../s
 import { functionAround } from '../../syntax/functions';
 import { isAsync, isLoweredBody } from '../../syntax/lowered';
 import { propertyName, nameOf } from '../../syntax/names';
+import { mentionsOf } from '../../syntax/scopes';
 import { isTag, tagAround } from '../../syntax/tags';
-import { parentOf, type Node } from '../../syntax/tree';
+import { ancestry, parentOf, type Node } from '../../syntax/tree';
 import { fateOfStored } from './storage';
 import { isBeforeCleanUp } from '../../syntax/clean-up';
 import { builtInNamed, isChaining, OWNERS_OF_BUILT_INS } from '../built-ins';
@@ -55,6 +56,8 @@ export interface Search {
 const DISCARDED: Fate = { outcome: 'discarded' };
 const STORED: Fate = { outcome: 'stored' };
 const MOST_VARIABLES = 12;
+const MOST_MENTIONS = 50;
+const PASS_VALUE_ON = new Set(['ChainExpression', 'LogicalExpression', 'ConditionalExpression', 'SequenceExpression']);
 
 export function fateOf(node: Node, path: Path = []): Fate {
   return follow(node, { path, budget: { variables: MOST_VARIABLES } });
@@ -63,6 +66,24 @@ export function fateOf(node: Node, path: Path = []): Fate {
 /** Whether the promise went into a function that we cannot see into, and is only guessed to have come out. */
 export function isGuessedRelay(fate: Fate | undefined): boolean {
   return fate?.otherwise?.outcome === 'passed';
+}
+
+/** What gets an expression's value, past the operators that only pass it on. */
+export function userOf(node: Node): Node | undefined {
+  return ancestry(node).find((outer) => outer !== node && !PASS_VALUE_ON.has(outer.type));
+}
+
+/** The keys that are read from a call's result, or its awaited result, which is put in a new variable or destructured. */
+export function keysTakenFrom(call: Node): string[] {
+  const declarator = ancestry(call).find((outer) => outer !== call && !/^(Chain|Await)Expression$/.test(outer.type));
+  if (declarator?.type !== 'VariableDeclarator') return [];
+  const { id } = declarator;
+  const parts = id.type === 'ObjectPattern' ? id.properties : [];
+  const reads = id.type === 'Identifier' ? mentionsOf(id).slice(0, MOST_MENTIONS).map(parentOf) : [];
+  const keys = [...parts, ...reads].map((one) =>
+    one?.type === 'Property' || (one?.type === 'MemberExpression' && !callOf(one)) ? propertyName(one) : undefined,
+  );
+  return [...new Set(keys)].filter((key) => key !== undefined);
 }
 
 export function follow(node: Node, search: Search): Fate {

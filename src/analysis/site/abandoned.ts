@@ -5,7 +5,7 @@ import { isAppCode, packageAt } from '../../source/place';
 import { calleeName } from '../../syntax/calls';
 import { isInLoop, pausesInLoop, tryAround } from '../../syntax/functions';
 import { stepsOf, type Step } from '../trail';
-import type { FindRule } from './choose';
+import type { FindRule } from './drop';
 import { collectsResults, isCombinator } from '../built-ins';
 
 /** The site is the call that made the promise. In a package, the function that was collecting is shown too. */

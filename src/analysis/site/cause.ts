@@ -1,6 +1,5 @@
 // What a rejection came through on its way to the promise that was dropped.
-import type { MoveRule } from './choose';
-import type { Drop, Evidence } from './drop';
+import type { Drop, Evidence, MoveRule } from './drop';
 import { endsInHandler, functionHandedOver } from './find';
 import { isAppCode, packageAt, syntaxOf, type Place } from '../../source/place';
 import { functionAround, tryAround } from '../../syntax/functions';
@@ -31,7 +30,7 @@ export const throwingCallback: MoveRule = (drop, { thrown }) => {
   return step && { kind: 'function', step, dropper: drop.step, circumstance: 'cause', inferred: true };
 };
 
-/** In any special circumstance, the package meant to handle the promise itself, whatever failed. */
+/** Blame the application's callback only when the package plainly drops the promise. */
 function mayHaveCause({ step, circumstance }: Drop): boolean {
   return step.place.owner === 'package' && !circumstance;
 }

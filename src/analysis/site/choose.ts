@@ -1,7 +1,8 @@
 // Chooses the line to change, for a rejection, a floating promise or a page. docs/architecture.md has the same rows.
+import { firstResult } from '../../runtime/search';
 import { abandonedInCollection } from './abandoned';
 import { failedCallback, throwingCallback, withFunctionBehindHelper } from './cause';
-import { isDrop, type Choice, type Drop, type Evidence } from './drop';
+import { isDrop, type Choice, type Evidence, type FindRule, type MoveRule } from './drop';
 import {
   applicationsCall,
   applicationsFunction,
@@ -17,10 +18,6 @@ import { withoutWrongGuesses } from './guesses';
 import { promiseOnReturnedObject } from './shapes/exposed';
 import { packagesIterable } from './shapes/iterable';
 import { unawaitedAssertion } from './shapes/assertions';
-
-/** `trail` ends where a guess is disproved, and `whole` does not. */
-export type FindRule = (evidence: Evidence & { whole: Evidence['trail'] }) => Choice | undefined | false;
-export type MoveRule = (drop: Drop, evidence: Evidence) => Drop | undefined | false;
 
 /** The first of these that gives anything finds the drop, or says why there is none. */
 export const FIND: FindRule[] = [
@@ -50,18 +47,8 @@ const NO_FRAME = 'Only the runtime or a build tool is on this promise’s stack.
 export function chooseSite(given: Evidence): Choice {
   const whole = withFunctionBehindHelper(given);
   const { trail, inferred } = withoutWrongGuesses(whole);
-  const found = firstResult(FIND, (rule) => rule({ ...given, trail, whole })) ?? { why: NO_FRAME };
+  const found = firstResult(FIND, { ...given, trail, whole }) ?? { why: NO_FRAME };
   if (!isDrop(found)) return found;
   const drop = { inferred, ...found };
-  return firstResult(MOVE, (rule) => rule(drop, given)) ?? drop;
-}
-
-function firstResult<Rule, Result>(
-  rules: Rule[],
-  apply: (rule: Rule) => Result | undefined | false,
-): Result | undefined {
-  for (const rule of rules) {
-    const result = apply(rule);
-    if (result) return result;
-  }
+  return firstResult(MOVE, drop, given) ?? drop;
 }

@@ -19,8 +19,6 @@ export interface Drop {
   step: Step;
   /** The step that dropped it, when that is another. */
   dropper?: Step;
-  /** The call made the promise, and did not just get it from deeper down. */
-  direct?: boolean;
   /** The keys under which the call's result holds the promise: `done`, or `task.promise`. */
   property?: string;
   /** The runtime's function that ignored it. */
@@ -42,6 +40,10 @@ export interface NoSite {
 }
 
 export type Choice = Drop | NoSite;
+
+/** `trail` ends where a guess is disproved, and `whole` does not. */
+export type FindRule = (evidence: Evidence & { whole: Trail }) => Choice | undefined | false;
+export type MoveRule = (drop: Drop, evidence: Evidence) => Drop | undefined | false;
 
 export function isDrop(choice: Choice): choice is Drop {
   return 'step' in choice;

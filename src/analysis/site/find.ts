@@ -7,7 +7,7 @@ import { contains, type Node } from '../../syntax/tree';
 import { ANY, isGuessedRelay } from '../flow/fate';
 import { isCallbackOfChain, receiverOf } from '../receivers';
 import { stepsOf, type Step, type Trail } from '../trail';
-import type { FindRule } from './choose';
+import type { FindRule } from './drop';
 
 const RAISE_DEPTH = 'The trace ends before the line at fault. Raise the depth option.';
 const READS_AS_HANDLED =
@@ -41,7 +41,7 @@ export const callbackOfBuiltIn: FindRule = ({ trail: { carriers, last } }) => {
 export const applicationsCall: FindRule = ({ trail: { carriers, last } }) => {
   if (!last || !isAppCode(last.place)) return;
   const property = carriers.some(({ fate }) => isGuessedRelay(fate)) ? undefined : propertyOf(last);
-  return { kind: 'call', step: last, direct: !carriers.length, property, ...(!last.call && { inferred: true }) };
+  return { kind: 'call', step: last, property, ...(!last.call && { inferred: true }) };
 };
 
 export const applicationsFunction: FindRule = ({ trail }) => {
@@ -58,8 +58,8 @@ export const unmappedCall: FindRule = ({ trail: { last } }) => {
   return { why: `${NOT_IN_MAP} ${place.frame.file}:${place.frame.line}:${place.frame.column}.` };
 };
 
-export const packagesCall: FindRule = ({ trail: { carriers, last } }) =>
-  last?.place.owner === 'package' && { kind: 'call', step: last, direct: !carriers.length };
+export const packagesCall: FindRule = ({ trail: { last } }) =>
+  last?.place.owner === 'package' && { kind: 'call', step: last };
 
 export const packagesFunction: FindRule = ({ trail: { carriers, caller } }) => {
   const step = carriers.findLast(({ place }) => place.owner === 'package');

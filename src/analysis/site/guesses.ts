@@ -1,4 +1,5 @@
 // A trail may rest on guessed fates. The promise is known to have no handler, and that disproves some of them.
+import { firstResult } from '../../runtime/search';
 import { isAppCode } from '../../source/place';
 import { isGuessedRelay, type Fate } from '../flow/fate';
 import { handsOverInResult, type Step, type Trail } from '../trail';
@@ -12,24 +13,45 @@ interface Checked {
 
 const PRIVATE_KEY = /^[#_]/;
 
+/** `guess` is the outermost step of the application's that is only guessed to hand the promise on, or else the first. */
+type Rule = (trail: Trail, guess: Step | undefined) => Checked | undefined | false;
+
+/** The first of these that gives anything says where the trail really ends. */
+const RULES: Rule[] = [
+  leftInResult, //     async function load() { return { user: find() }; }
+  namedLikeWait, //    await db.all([save()])
+  tookAnotherPath, //  const saving = save(); if (isOffline) return; return saving;
+  keptByItsObject, //  constructor() { this.#ready = connect(); }
+  keptByRelay, //      return track(save())
+];
+
 /** Ends the trail at the step whose guess was wrong, and gives that step its other fate. */
 export function withoutWrongGuesses(trail: Trail): Checked {
-  const { carriers, last } = trail;
-  const giver = carriers.find(handsOverInResult);
-  if (giver && !isTakenFromResult(giver, trail)) return withoutWrongGuesses(endedAt(giver, trail));
+  const guesses = trail.carriers.filter(({ fate }) => fate?.otherwise);
+  return firstResult(RULES, trail, guesses.findLast(({ place }) => isAppCode(place)) ?? guesses[0]) ?? { trail };
+}
 
-  const guesses = carriers.filter(({ fate }) => fate?.otherwise);
-  const guess = guesses.findLast(({ place }) => isAppCode(place)) ?? guesses[0];
-  // `await db.all([save()])`
-  if (last?.fate?.outcome === 'handled' && last.fate.otherwise) return { trail: endedAt(last, trail), inferred: true };
-  if (!guess) return { trail };
+function leftInResult(trail: Trail): ReturnType<Rule> {
+  const giver = trail.carriers.find(handsOverInResult);
+  return giver && !isTakenFromResult(giver, trail) && withoutWrongGuesses(endedAt(giver, trail));
+}
 
-  const isOnThis = !!guess.fate?.otherwise?.onThis;
-  // `const saving = save(); if (isOffline) return; return saving;`, whose caller awaits it
-  if (endsInHandler(trail)) return { trail: endedAt(guess, trail), inferred: !isOnThis };
-  if (isOnThis && staysOnObject(guess, trail)) return { trail: endedAt(guess, trail) };
-  if (!isGuessedRelay(guess.fate) || trail.isCut) return { trail };
-  // `return track(save())`
+function namedLikeWait(trail: Trail): ReturnType<Rule> {
+  const { last } = trail;
+  return last?.fate?.outcome === 'handled' && last.fate.otherwise && { trail: endedAt(last, trail), inferred: true };
+}
+
+function tookAnotherPath(trail: Trail, guess?: Step): ReturnType<Rule> {
+  return guess && endsInHandler(trail) && { trail: endedAt(guess, trail), inferred: !guess.fate?.otherwise?.onThis };
+}
+
+function keptByItsObject(trail: Trail, guess?: Step): ReturnType<Rule> {
+  return guess?.fate?.otherwise?.onThis && staysOnObject(guess, trail) && { trail: endedAt(guess, trail) };
+}
+
+function keptByRelay(trail: Trail, guess?: Step): ReturnType<Rule> {
+  if (!guess || !isGuessedRelay(guess.fate) || trail.isCut) return;
+  const { last } = trail;
   const isConfirmed = !!last && isAppCode(last.place) && last.fate?.outcome === 'discarded';
   return { trail: isAppCode(guess.place) && !isConfirmed ? endedAt(guess, trail) : trail, inferred: true };
 }

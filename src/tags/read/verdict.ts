@@ -2,17 +2,49 @@
 import { ADVICE_ON_CANDIDATES, adviceOn } from '../../analysis/advice';
 import { NO_SITE, verdictOnUnmappedCall, type Verdict } from '../../report/assemble';
 import { USE_HOOKS } from './explain';
+import { firstResult } from '../../runtime/search';
 import { distinctFrames } from '../../source/frames';
 import { decodeTag, Role, type Tag } from '../format';
 import { dropInPackage, throwerCalledBy, mayBeCause, verdictOnPackage, type PackageDrop } from './packages';
 import type { Platform, Records } from './runtime';
-import { findCulprit, isLikelyToHaveFailed, type Suspect } from './suspects';
+import { findCulprit, isLikelyToHaveFailed, type Suspect, type Suspicion } from './suspects';
 
 const GENERATED =
   'This file had no source map when it was tagged. If a tool built it, this position is in generated code.';
 const MAY_BE_NONE = `A package without tags may also have dropped a promise of its own. ${USE_HOOKS}`;
 const THROWN_INTO_PACKAGE =
   'A package called your function, which made this error, and then dropped the promise that failed with it. If the function threw, catch errors inside it.';
+
+/** What the runtime knows of one rejection. */
+interface Evidence {
+  reason: unknown;
+  records: Records;
+  platform: Platform;
+  /** The application's mark on the promise, and a package's. */
+  mark?: Tag;
+  inPackage?: Tag;
+  drop?: PackageDrop;
+}
+
+type Rule<Facts> = (evidence: Facts) => Verdict | undefined | false;
+
+/** The first of these that gives anything is the verdict. They need only the marks on the promise. */
+const BY_MARKS: Rule<Evidence>[] = [
+  applicationsCall, //   save();
+  abandonedByPackage, // results[key] = run(key), in a package, where a later key throws
+  applicationsReturn, // emitter.on('row', () => save())
+];
+
+/** The same when the application did not drop it. These also look at the functions that failed with the reason. */
+const BY_FAILURES: Rule<Evidence & Suspicion>[] = [
+  failedCallback, //   router.get('/', async () => {})
+  likelyCallbacks, //  the same, where several have failed
+  throwingCallback, // cli.action(() => { throw error; })
+  packagesCall, //     flush(), in a package
+  packagesFunction, // setTimeout(flush), in a package
+  otherCallbacks, //   any plain function that lately gave a promise to a package
+  leftPackage, //      get ready() { return this.#ready; }, in a package
+];
 
 /** Call it once for each rejection. Gives nothing when no tagged code had a part in it. */
 export function verdictFromTags(
@@ -22,53 +54,71 @@ export function verdictFromTags(
   platform: Platform,
 ): Verdict | undefined {
   const marks = records.marksOn(promise);
-  const mark = decodeTag(marks.app);
   const drop = dropInPackage(marks, () => platform.stackOfReason(reason));
-  if (mark && mark.role !== Role.returned) return verdictOn(mark, false);
-  if (drop?.tag.mistake === 'abandonedByPackage') return verdictOnPackage(drop);
-  if (mark) return verdictOn(mark, false, mark.mistake === 'ignoredCallback' ? drop : undefined);
-
-  // The application did not drop it, so the site is the function of its own whose failure someone else got.
-  const { culprit, isCertain, candidates } = findCulprit(
+  const evidence = {
     reason,
-    records.failures.with(reason),
-    records.handed.recent(),
+    records,
     platform,
-  );
-  if (culprit && (!drop || mayBeCause(culprit, drop, records.failuresInPackages.with(reason)))) {
-    return verdictOn(tagOfCulprit(culprit, reason, records, drop), !isCertain, drop);
-  }
-  if (candidates.some(isLikelyToHaveFailed)) return verdictOnCandidates(candidates, drop);
-  if (drop) return verdictOnThrow(drop) ?? verdictOnPackage(drop);
-  const unmarked = marks.inPackage ? undefined : verdictOnPackagesFunction(reason, records, platform);
-  return unmarked?.site ? unmarked : (verdictOnCandidates(candidates) ?? verdictOn(decodeTag(marks.inPackage), false));
+    drop,
+    mark: decodeTag(marks.app),
+    inPackage: decodeTag(marks.inPackage),
+  };
+  const suspect = () => findCulprit(reason, records.failures.with(reason), records.handed.recent(), platform);
+  return firstResult(BY_MARKS, evidence) ?? firstResult(BY_FAILURES, { ...evidence, ...suspect() });
 }
 
-/** One failure made one promise, so it explains one report and is then used up. */
-function tagOfCulprit(culprit: Suspect, reason: unknown, records: Records, drop?: PackageDrop): Tag | undefined {
-  culprit.count--;
-  if (culprit.handed) records.handed.remove(culprit.handed);
-  const tag = decodeTag(culprit.tag);
-  const isPassedOn = tag?.mistake === 'failsCaller' || (culprit.handed && tag?.mistake === 'ignoredCallback');
-  if (!tag || !isPassedOn) return tag;
-  if (!drop) return { ...tag, mistake: 'failsCaller' };
-  const wasAwaited = records.failuresInPackages.with(reason).some(({ began = 0 }) => began < (culprit.began ?? 0));
-  const isOtherPromise = drop.made.maker || culprit.handed || wasAwaited;
-  return { ...tag, mistake: isOtherPromise ? 'failsPackage' : 'ignoredCallback' };
+function applicationsCall({ mark }: Evidence): Verdict | undefined | false {
+  return mark?.role !== Role.returned && verdictOn(mark, false);
 }
 
-/** `setTimeout(async () => {})` in a package. */
-function verdictOnPackagesFunction(reason: unknown, records: Records, platform: Platform): Verdict | undefined {
+function abandonedByPackage({ drop }: Evidence): Verdict | false {
+  return drop?.tag.mistake === 'abandonedByPackage' && verdictOnPackage(drop);
+}
+
+function applicationsReturn({ mark, drop }: Evidence): Verdict | undefined {
+  return verdictOn(mark, false, mark?.mistake === 'ignoredCallback' ? drop : undefined);
+}
+
+function failedCallback({ culprit, isCertain, drop, records, reason }: Evidence & Suspicion): Verdict | undefined {
+  if (!culprit || (drop && !mayBeCause(culprit, drop, records.failuresInPackages.with(reason)))) return;
+  return verdictOn(useUp(culprit, records), !isCertain, drop);
+}
+
+function likelyCallbacks({ candidates, drop }: Evidence & Suspicion): Verdict | undefined | false {
+  return candidates.some(isLikelyToHaveFailed) && verdictOnCandidates(candidates, drop);
+}
+
+/** Hooks would name the function that threw. No tag is on a plain function's `throw`, so its line is a candidate. */
+function throwingCallback({ drop }: Evidence): Verdict | undefined {
+  const thrower = drop && throwerCalledBy(drop);
+  return thrower && { ...NO_SITE, candidates: [thrower], droppedAt: drop.tag.site, advice: THROWN_INTO_PACKAGE };
+}
+
+function packagesCall({ drop }: Evidence): Verdict | undefined {
+  return drop && verdictOnPackage(drop);
+}
+
+function packagesFunction({ inPackage, reason, records, platform }: Evidence): Verdict | undefined {
+  if (inPackage) return;
   const { culprit, isCertain } = findCulprit(reason, records.failuresInPackages.with(reason), [], platform);
-  const tag = culprit && tagOfCulprit(culprit, reason, records);
+  const tag = culprit && useUp(culprit, records);
   if (!tag || tag.mistake === 'leftUnseen') return;
   return { ...verdictOnPackage({ tag, made: tag, thrown: platform.stackOfReason(reason) }), inferred: !isCertain };
 }
 
-/** Hooks would name the function that threw. No tag is on a plain function's `throw`, so its line is a candidate. */
-function verdictOnThrow(drop: PackageDrop): Verdict | undefined {
-  const thrower = throwerCalledBy(drop);
-  return thrower && { ...NO_SITE, candidates: [thrower], droppedAt: drop.tag.site, advice: THROWN_INTO_PACKAGE };
+function otherCallbacks({ candidates }: Suspicion): Verdict | undefined {
+  return verdictOnCandidates(candidates);
+}
+
+function leftPackage({ inPackage }: Evidence): Verdict | undefined {
+  return verdictOn(inPackage, false);
+}
+
+/** One failure made one promise, so it explains only one report. */
+function useUp(culprit: Suspect, records: Records): Tag | undefined {
+  culprit.count--;
+  if (culprit.handed) records.handed.remove(culprit.handed);
+  return decodeTag(culprit.tag);
 }
 
 function verdictOnCandidates(candidates: Suspect[], drop?: PackageDrop): Verdict | undefined {

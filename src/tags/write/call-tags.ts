@@ -1,24 +1,23 @@
 // The tags of one call: what its own function does with the result, in the words that a report would use.
 import { collectsResults, isChaining } from '../../analysis/built-ins';
-import { ANY, fateOf, type Fate } from '../../analysis/flow/fate';
+import { ANY, fateOf, keysTakenFrom, type Fate } from '../../analysis/flow/fate';
 import { isHandledInTime } from '../../analysis/flow/storage';
-import { classify } from '../../analysis/patterns';
+import { describeSite, dropAt } from '../../analysis/describe';
+import { queueOf } from '../../analysis/handlers';
 import { receiverOf } from '../../analysis/receivers';
 import type { Drop } from '../../analysis/site/drop';
 import { pathInResultOf } from '../../analysis/trail';
-import { siteOf } from '../../report/site';
-import { isAppCode, type Place } from '../../source/place';
-import { argumentsOf, calleeName, callOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
+import type { Place } from '../../source/place';
+import { argumentsOf, calleeName, isCall, type Call } from '../../syntax/calls';
 import { functionAround, isFunction, type Fn } from '../../syntax/functions';
 import { loweredBodyRunBy } from '../../syntax/lowered';
-import { propertyName } from '../../syntax/names';
-import { isDeclared, mentionsOf } from '../../syntax/scopes';
+import { mentionsOf } from '../../syntax/scopes';
 import { ancestry, contains, parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isWrapped } from './exemptions';
 import { leftUnseen, tagOfFunction } from './function-tags';
 import { tagCollectedInPackage, tagReturnedInPackage } from './package-calls';
-import { mistakeOfCall, packageTag } from './package-tags';
+import { mistakeInPackage, packageTag } from './package-tags';
 import type { Plan, Subject, ValueTag } from './plan';
 import { givesNoNewPromise, isUsedAsNoPromise } from '../../analysis/promising';
 import { isHandler, roleOf } from './roles';
@@ -37,7 +36,6 @@ const ACTIONS: Action[] = [
   tagReturned,
 ];
 
-const MOST_MENTIONS = 50;
 const PASS_ON_UNREAD = new Set(['LogicalExpression', 'ConditionalExpression', 'SequenceExpression', 'UnaryExpression']);
 
 export function tagCall(plan: Plan, call: Call, node: Node, place: Place): void {
@@ -56,7 +54,7 @@ function tagsOfProperties(subject: Subject): ValueTag[] {
   const { call, node } = subject;
   const parent = parentOf(node) as Node;
   const result = parent.type === 'AwaitExpression' ? parent : node;
-  return keysTakenFrom(result).flatMap((key) => {
+  return keysTakenFrom(call).flatMap((key) => {
     const fate = fateOf(call, [key]);
     if (fate.outcome !== 'late' || !isAwaitOrChain(fate.at) || isHandledInTime(result, fate) || isWrapped(result))
       return [];
@@ -66,19 +64,6 @@ function tagsOfProperties(subject: Subject): ValueTag[] {
 
 function isAwaitOrChain(handler: Node | undefined): boolean {
   return handler?.type === 'AwaitExpression' || (isCall(handler) && isChaining(calleeName(handler)));
-}
-
-/** The keys that are read from a value which is put in a new variable, or destructured. */
-function keysTakenFrom(value: Node): string[] {
-  const declarator = parentOf(value);
-  if (declarator?.type !== 'VariableDeclarator') return [];
-  const { id } = declarator;
-  const parts = id.type === 'ObjectPattern' ? id.properties : [];
-  const reads = id.type === 'Identifier' ? mentionsOf(id).slice(0, MOST_MENTIONS).map(parentOf) : [];
-  const keys = [...parts, ...reads].map((one) =>
-    one?.type === 'Property' || (one?.type === 'MemberExpression' && !callOf(one)) ? propertyName(one) : undefined,
-  );
-  return [...new Set(keys)].filter((key) => key !== undefined);
 }
 
 /** `await save()` cannot dangle. In `for await (const line of child)`, the waiting is up to the package. */
@@ -158,16 +143,13 @@ function atCall(
   known: Partial<Drop> = {},
 ): ValueTag[] {
   const { call, node, place } = subject;
-  const step = { place, call, fate, fn: functionAround(call) };
-  const drop: Drop = { kind: 'call', step, direct: true, ...known };
-  const site = siteOf(drop);
-  if (place.owner === 'package') {
-    const isHandedOut = role === Role.returned && !fate.onThis;
-    const tag = packageTag(site, role, isHandedOut ? 'leftUnseen' : mistakeOfCall(call, fate), call);
-    return site.owner === 'package' ? [{ node, tag, isUnread: isUnread(subject), ...how }] : [];
-  }
-  if (!isAppCode(site)) return [];
-  const tag: Tag = { ...classify(drop, { forked: isFork(call) }), role, site: site.frame };
+  const site = describeSite({ ...dropAt(call, place, fate), ...known });
+  if (site.place.owner !== (place.owner === 'package' ? 'package' : 'app')) return [];
+  const isHandedOut = role === Role.returned && !fate.onThis;
+  const tag: Tag =
+    place.owner === 'package'
+      ? packageTag(site.place, role, isHandedOut ? 'leftUnseen' : mistakeInPackage(subject, fate), call)
+      : { ...site.diagnosis(), role, site: site.place.frame };
   return [{ node, tag, isUnread: isUnread(subject), ...how }];
 }
 
@@ -201,20 +183,7 @@ function mayMakePromises(argument: Node): boolean {
   return argument.async || !argument.expression || ['CallExpression', 'NewExpression'].includes(argument.body.type);
 }
 
-/** `queue = queue.then(…)` */
 function linkOfQueue(call: Call): Partial<ValueTag> {
-  const receiver = isChaining(calleeName(call)) ? receiverOfCall(call) : undefined;
-  const parent = parentOf(call);
-  if (receiver?.type !== 'Identifier' || parent?.type !== 'AssignmentExpression' || parent.operator !== '=') return {};
-  const isSameVariable = parent.left.type === 'Identifier' && parent.left.name === receiver.name;
-  return isSameVariable && isDeclared(call, receiver.name) ? { method: 'link', chain: receiver.name } : {};
-}
-
-/** Whether `promise.then(…)` is one of several uses of that variable. */
-function isFork(call: Call): boolean {
-  const receiver = isChaining(calleeName(call)) ? receiverOfCall(call) : undefined;
-  if (receiver?.type !== 'Identifier' || linkOfQueue(call).chain) return false;
-  const isOtherUse = (mention: Node) => mention !== receiver && parentOf(mention)?.type !== 'VariableDeclarator';
-  const others = mentionsOf(receiver).slice(0, MOST_MENTIONS).filter(isOtherUse);
-  return others.some((use) => ['handled', 'returned'].includes(fateOf(use).outcome));
+  const chain = queueOf(call);
+  return chain ? { method: 'link', chain } : {};
 }

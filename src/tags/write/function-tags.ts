@@ -1,8 +1,7 @@
 // The tags of a function, for when untagged code drops its promise: an event, a timer, a framework.
 import { builtInNamed, isNamedLikePlainMethod } from '../../analysis/built-ins';
-import { classify } from '../../analysis/patterns';
+import { describeSite } from '../../analysis/describe';
 import { receiverOf, receiversOf } from '../../analysis/receivers';
-import { siteOf } from '../../report/site';
 import { isAppCode, movePlace, type Place } from '../../source/place';
 import { callInChain } from '../../syntax/calls';
 import { returnedBy, type Fn } from '../../syntax/functions';
@@ -35,14 +34,13 @@ export function tagAsyncFunction(plan: Plan, fn: Fn, place: Place): void {
 
 /** `body` is where a compiler moved the code of an async function. */
 export function tagOfFunction(fn: Fn, place: Place, role: Role, body?: Fn): Tag | undefined {
-  const step = { place: { ...place, owner: 'app' as const }, fn, body };
-  const site = siteOf({ kind: 'function', step });
-  if (site.owner === 'package') {
+  const site = describeSite({ kind: 'function', step: { place: { ...place, owner: 'app' }, fn, body } });
+  if (site.place.owner === 'package') {
     const isAtFault = isGivenAway(roleOf(fn)) && !hasUntaggedCallers(fn);
-    return packageTag(site, role, isAtFault ? 'droppedByPackage' : 'leftUnseen');
+    return packageTag(site.place, role, isAtFault ? 'droppedByPackage' : 'leftUnseen');
   }
-  if (!isAppCode(site)) return;
-  const tag: Tag = { ...classify({ kind: 'function', step }, {}), role, site: site.frame };
+  if (!isAppCode(site.place)) return;
+  const tag: Tag = { ...site.diagnosis(), role, site: site.place.frame };
   return hasUntaggedCallers(fn) ? leftUnseen(tag) : tag;
 }
 
@@ -61,10 +59,8 @@ function hasUntaggedCallers(fn: Fn): boolean {
 
 function tagOfFailure(fn: Fn, place: Place, role: Role): Tag | undefined {
   const tag = tagOfFunction(fn, place, role);
-  if (!tag || tag.dependency !== undefined) return tag;
-  if (role === Role.ignoredFails) return tagOfLoopOver(fn, place) ?? tag;
-  // We cannot know whether a package ignored the promise, or passed the failure on.
-  return ['asyncDispose', 'unmapped', 'leftUnseen'].includes(tag.mistake) ? tag : { ...tag, mistake: 'failsCaller' };
+  const isIgnoredInApp = tag && tag.dependency === undefined && role === Role.ignoredFails;
+  return (isIgnoredInApp && tagOfLoopOver(fn, place)) || tag;
 }
 
 /** In `items.forEach(save)` the function may be right, and the loop is not. */

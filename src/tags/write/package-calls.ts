@@ -14,7 +14,7 @@ import { contains, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isWrapped } from './exemptions';
 import { tagOfFunction } from './function-tags';
-import { isGivenAway, mistakeOfCall, packageTag } from './package-tags';
+import { isGivenAway, mistakeInPackage, packageTag } from './package-tags';
 import type { Subject, ValueTag } from './plan';
 import { isExported, roleOf } from './roles';
 
@@ -39,7 +39,7 @@ export function tagReturnedInPackage(subject: Subject): ValueTag[] | undefined {
   const fn = functionAround(call);
   if (place.owner !== 'package' || !fn) return;
   if (fate.path?.length) {
-    const mistake = staysInPackage(fn, fate.path) ? mistakeOfCall(call, STORED) : 'leftUnseen';
+    const mistake = staysInPackage(fn, fate.path) ? mistakeInPackage(subject, STORED) : 'leftUnseen';
     return [{ node, tag: tagAt(subject, mistake, Role.kept) }];
   }
   const isDirect = !!fate.at && contains(fate.at, call) && !fate.otherwise;
@@ -51,7 +51,7 @@ export function tagReturnedInPackage(subject: Subject): ValueTag[] | undefined {
   // An abandoned promise is named by its first mark, and its collection by its last.
   if (isDirect) return atReturn.tag.mistake === 'abandonedByPackage' ? [atReturn, atCall] : [atReturn];
   // Should the function take another path, the promise stays where the call put it.
-  return [{ node, tag: tagAt(subject, mistakeOfCall(call, fate.otherwise ?? STORED)) }, atReturn];
+  return [{ node, tag: tagAt(subject, mistakeInPackage(subject, fate.otherwise ?? STORED)) }, atReturn];
 }
 
 function tagOfReturn(fn: Fn, { call, place }: Subject, ofCall: Tag): Tag {

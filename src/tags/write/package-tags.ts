@@ -1,6 +1,7 @@
 // What a tag in a package says. A package is at fault only for a promise that it gave to nobody.
 import type { Mistake } from '../../analysis/advice';
 import { isChaining } from '../../analysis/built-ins';
+import { describeSite, dropAt } from '../../analysis/describe';
 import type { Fate } from '../../analysis/flow/fate';
 import { usesOf } from '../../analysis/receivers';
 import { mayBeExposed } from '../../analysis/site/shapes/exposed';
@@ -14,6 +15,7 @@ import { valueOf, valuesOfMember } from '../../syntax/scopes';
 import { ancestry, parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isExemptBody } from './exemptions';
+import type { Subject } from './plan';
 
 const GIVEN_AWAY: (Role | undefined)[] = [Role.ignoredFails, Role.subscriberFails, Role.handlerFails];
 
@@ -24,10 +26,10 @@ export function packageTag(site: Place, role: Role, mistake: Mistake, call?: Cal
   return { role, mistake, site: site.frame, dependency, maker: call ? makerOf(call) : 'package' };
 }
 
-/** For a call whose promise stays in its function. */
-export function mistakeOfCall(call: Call, fate: Fate): Mistake {
-  if (fate.outcome === 'discarded') return calleeName(call) === 'reject' ? 'rejectedByPackage' : 'droppedByPackage';
-  return mayBeExposed(call, fate) ? 'leftUnseen' : 'droppedByPackage';
+/** For a call whose promise stays in its function. Hooks can tell whether the application got it, and tags cannot. */
+export function mistakeInPackage({ call, place }: Subject, fate: Fate): Mistake {
+  if (fate.outcome !== 'discarded' && mayBeExposed(call, fate)) return 'leftUnseen';
+  return describeSite(dropAt(call, place, fate)).diagnosis().mistake;
 }
 
 /** Whether the package gives a function of this role to a timer or an emitter. Any other function's caller is to blame. */

@@ -3,7 +3,7 @@
 import { isAppCode, packageAt, type Place } from '../../../source/place';
 import { calleeName } from '../../../syntax/calls';
 import { trailOf } from '../../trail';
-import type { FindRule } from '../choose';
+import type { FindRule } from '../drop';
 
 export function isOfAssertion(places: Place[]): boolean {
   const maker = places.find(({ raw }) => raw.file);

@@ -9,7 +9,7 @@ import { propertyName } from '../../../syntax/names';
 import { membersNamed, mentionsOf } from '../../../syntax/scopes';
 import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from '../../../syntax/tree';
 import { readStep, stepsOf, type Step } from '../../trail';
-import type { MoveRule } from '../choose';
+import type { MoveRule } from '../drop';
 import { propertyOf } from '../find';
 
 export const promiseOnReturnedObject: MoveRule = ({ kind, step, circumstance }, { trail, places }) => {

@@ -4,7 +4,7 @@ import { ownNodesOf } from '../../../syntax/functions';
 import { nameOf } from '../../../syntax/names';
 import { parentOf, type Node } from '../../../syntax/tree';
 import type { Step } from '../../trail';
-import type { FindRule } from '../choose';
+import type { FindRule } from '../drop';
 
 export const packagesIterable: FindRule = ({ whole: { carriers, last } }) => {
   const step = carriers.findLast(({ call }) => call);
