@@ -2,7 +2,7 @@
 import { undoAll, type Undo } from '../../src/runtime/patch';
 import { createStandby } from '../../src/runtime/standby';
 import { watchSwallowed, type Swallowed } from '../../src/runtime/swallowed';
-import { explainLate } from '../../src/report/handled-late';
+import { explainLate } from '../../src/report/explain';
 import { explainSwallowed } from '../../src/report/swallowed';
 import { framesOf, placesOf } from '../../src/source/place';
 import type { Settings } from '../../src/report/options';

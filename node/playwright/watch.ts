@@ -34,13 +34,9 @@ export function watchTest({ fail = true, ...given }: Options, testInfo: TestInfo
       if (report.count === 1 && !forCli.has(report)) found.push({ text, report });
     },
     record(report) {
-      if (isFinding(report) && tellFinding(report, options.json && resolve(options.json)))
-        return void forCli.add(report);
-      try {
-        if (options.json) appendReport(resolve(options.json), report);
-      } catch (error) {
-        reporter.warn(`trace-dangling: cannot write to ${options.json}: ${(error as Error).message}`);
-      }
+      const json = options.json && resolve(options.json);
+      if (isFinding(report) && tellFinding(report, json)) forCli.add(report);
+      else if (json) appendReport(json, report);
     },
   });
   if (options.pending) reporter.warn('trace-dangling: pending does nothing in a page.');

@@ -1,13 +1,13 @@
 // Whether some run could leave the promise of a call or a function with no handler. Syntax alone decides.
 import { argumentsOf, calleeName, callOf, isCall } from '../syntax/calls';
-import { functionAround, isFunction, ownNodesOf, returnedBy, type Fn } from '../syntax/functions';
+import { functionAround, isFunction, ownNodesOf, returnedBy } from '../syntax/functions';
 import { ancestry, contains, programOf, type Node } from '../syntax/tree';
 import { collectsResults, dropsResultsAtOnce } from './built-ins';
 import { functionCanFail } from './can-fail';
 import { ANY, fateOf, keysTakenFrom, userOf, type Fate } from './flow/fate';
 import { isHandledInTime } from './flow/storage';
 import { takesRejections } from './handlers';
-import { receiverOf } from './receivers';
+import { collectorOf } from './receivers';
 
 const EXITS = /^(Return|Throw|Break|Continue)Statement$/;
 const BRANCHES = /^(If|Switch|Try|For\w*|While)Statement$|^(Conditional|Logical)Expression$/;
@@ -42,14 +42,10 @@ function mayEscapeList(call: Node): boolean {
 
 function mayEscape(call: Node, fate: Fate): boolean {
   if (fate.otherwise) return true;
-  if (fate.outcome === 'returned') return isCallbackOfList(functionAround(call));
+  // In `rows.map((row) => save(row))`, a later row may throw.
+  if (fate.outcome === 'returned') return !!collectorOf(functionAround(call));
   if (fate.outcome === 'late') return !isHandledInTime(call, fate) || maySkip(call, fate.at as Node);
   return fate.outcome !== 'handled';
-}
-
-/** In `rows.map((row) => save(row))`, a later row may throw. */
-function isCallbackOfList(fn: Fn | undefined): boolean {
-  return !!fn && collectsResults(receiverOf(fn)?.name);
 }
 
 /** `const saving = save(); if (isOffline) return; await saving;`. A call of its own between them may throw too. */

@@ -6,7 +6,7 @@ import { propertyName, nameOf, nameTokenOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
 import { isTag } from '../syntax/tags';
 import { parentOf, type Node } from '../syntax/tree';
-import { builtInNamed, EVENT_PROPERTY, isChaining } from './built-ins';
+import { builtInNamed, collectsResults, EVENT_PROPERTY, isChaining } from './built-ins';
 
 export interface Receiver {
   /** `forEach` for an argument of that; `onclick` for a value assigned to that property, or given under that key. */
@@ -37,6 +37,12 @@ export function isLinkOfChain({ name, call }: Receiver): boolean {
 export function isCallbackOfChain(fn: Fn): boolean {
   const receiver = receiverOf(fn);
   return !!receiver && isLinkOfChain(receiver);
+}
+
+/** The `rows.map(fn)` that has this callback. */
+export function collectorOf(fn: Fn | undefined): Node | undefined {
+  const { name, call } = (fn && receiverOf(fn)) ?? {};
+  return collectsResults(name) ? call : undefined;
 }
 
 /** What the function is given to where it is written. */

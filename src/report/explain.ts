@@ -8,7 +8,7 @@ import { stackOf, type RawFrame } from '../source/stack';
 import { isAsync } from '../syntax/lowered';
 import { trailOf, type Trail } from '../analysis/trail';
 import type { Frame, Report } from './report';
-import { assemble, NO_SITE, noSiteBecause, type Parts, type Verdict } from './assemble';
+import { asHandledLate, assemble, NO_SITE, noSiteBecause, type Parts, type Verdict } from './assemble';
 import { describeSite } from '../analysis/describe';
 import { historyOf } from '../analysis/history';
 import type { Parent } from '../analysis/patterns';
@@ -66,6 +66,11 @@ export function explain(rejection: Rejection, host: Host): Report {
   );
   report.createdBy = found.createdBy;
   return history?.length ? { ...report, history, errorStack: history.slice(0, 1) } : report;
+}
+
+/** `handler` is the stack of the late `catch` or `await`. */
+export function explainLate(first: Report, handler: RawFrame[], host: Host): Report {
+  return asHandledLate(first, firstAppOrPackagePlace(placesOf(handler, host))?.frame);
 }
 
 /** A recorded stack with a source map knows more than tags do. Without one, only tags know the original line. */

@@ -1,6 +1,5 @@
 // A rejection's way from its event to a report: at once, deferred, or handled late. Both adapters follow it.
 import { attempt } from './attempt';
-import { createDeferral } from './deferred';
 
 /** Sends a report out. False when it was ignored. It must not refer to the promise, or that would never be collected. */
 type Deliver<Report> = (report: Report) => boolean;
@@ -20,7 +19,12 @@ export interface Rejections<Report> {
 export function createRejections<Report extends { promise?: unknown }>(): Rejections<Report> {
   /** Each promise that has had an event, with its report once that is delivered. */
   const seen = new WeakMap<object, Report | undefined>();
-  const deferral = createDeferral();
+  /** The deliveries that wait until no handler can come. */
+  const held = new Set<() => void>();
+  const heldByPromise = new WeakMap<object, () => void>();
+  const release = (send: () => void) => held.delete(send) && send();
+  // Some edge runtimes have none. There a report waits for the end.
+  const registry = typeof FinalizationRegistry === 'function' ? new FinalizationRegistry(release) : undefined;
   let hasDeliveredDeferred = false;
 
   // A function of its own, so that the closure shares no scope with the promise.
@@ -41,16 +45,20 @@ export function createRejections<Report extends { promise?: unknown }>(): Reject
     },
     defer(promise, report, deliver) {
       const weak = typeof WeakRef === 'function' ? new WeakRef(promise) : undefined;
-      deferral.hold(promise, later({ ...report, promise: undefined }, weak, deliver));
+      const send = later({ ...report, promise: undefined }, weak, deliver);
+      held.add(send);
+      heldByPromise.set(promise, send);
+      registry?.register(promise, send, send);
     },
     handled(promise) {
-      deferral.cancel(promise);
+      const send = heldByPromise.get(promise);
+      if (send && held.delete(send)) registry?.unregister(send);
       const report = seen.get(promise);
       if (report) seen.set(promise, undefined);
       return report;
     },
     flush() {
-      deferral.flush();
+      held.forEach(release);
       return hasDeliveredDeferred;
     },
   };

@@ -1,6 +1,6 @@
 // What a tag says, as one short string: `<role><mistake><name>|<file>:<line>:<column>`.
 // A star at the end says that the position is in generated code.
-// In a package, the role is a capital and the name is the package's. A last `!` or `^` says who made the promise.
+// In a package, the role is a capital and the name is the package's. A last `^` stands for `callsAsync`, and `!` is retired.
 // Builds keep these strings, and a later runtime must read them, so no letter ever changes its meaning.
 import { codeOf, mistakeWithCode, type Diagnosis } from '../analysis/advice';
 import type { Frame } from '../source/frames';
@@ -40,11 +40,8 @@ export interface Tag extends Omit<Diagnosis, 'dependency'> {
   site: Frame;
   /** The package that holds the site. It is empty until the tagger has found the name. */
   dependency?: string;
-  /**
-   * `package`: the package made the promise, and did not get it from a function that it was given.
-   * `async`: it did so by calling an async function whose failures are recorded.
-   */
-  maker?: 'package' | 'async';
+  /** The package made the promise by calling an async function whose failures are recorded. */
+  callsAsync?: boolean;
   /** The code had no source map. */
   isGenerated?: boolean;
 }
@@ -68,10 +65,9 @@ export interface Runtime {
 }
 
 const GRAMMAR = /^(.)(.)([^|]*)\|([^]*):(\d+):(\d+)(\*?)([!^]?)$/;
-const MAKERS = { package: '!', async: '^' };
 
-export function encodeTag({ role, mistake, name = '', site, isGenerated, dependency, maker }: Tag): string {
-  const position = `${site.file}:${site.line}:${site.column}${isGenerated ? '*' : ''}${maker ? MAKERS[maker] : ''}`;
+export function encodeTag({ role, mistake, name = '', site, isGenerated, dependency, callsAsync }: Tag): string {
+  const position = `${site.file}:${site.line}:${site.column}${isGenerated ? '*' : ''}${callsAsync ? '^' : ''}`;
   const letter = dependency ? role.toUpperCase() : role;
   return `${letter}${codeOf(mistake)}${(dependency ?? name).replaceAll('|', '')}|${position}`;
 }
@@ -80,8 +76,7 @@ export function decodeTag(text = ''): Tag | undefined {
   const [, , code = '', name, file, line, column, star, sign] = GRAMMAR.exec(text) ?? [];
   if (!file) return;
   const site = { file, line: Number(line), column: Number(column) };
-  const maker = (['package', 'async'] as const).find((one) => MAKERS[one] === sign);
-  const named = isOfPackage(text) ? { dependency: name, maker } : { name };
+  const named = isOfPackage(text) ? { dependency: name, callsAsync: sign === '^' } : { name };
   return { role: roleIn(text), mistake: mistakeWithCode(code), ...named, site, isGenerated: !!star };
 }
 

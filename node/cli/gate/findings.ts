@@ -6,7 +6,6 @@ import type { Finding } from '../../../src/report/finding';
 import { readOption, type Options } from '../../../src/report/options';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import { codeFrame } from '../../../src/source/code-frame';
-import { notify } from '../../platform/notify';
 import { appendReport } from '../../tracer/deliver/json-file';
 import type { Entry, Sender } from '../../tracer/deliver/run-file';
 import { analysis } from '../../tracer/sources/load-analysis';
@@ -34,7 +33,11 @@ export function findingsIn(
     if (!bySite.has(position) || !finding.setAsideBy) bySite.set(position, { ...received, finding });
   }
   const all = [...bySite.values()].sort(({ finding: one }, { finding: other }) => inOrderOfSource(one, other));
-  for (const { finding, sender } of all) if (!finding.setAsideBy) writeLine(finding, sender, options);
+  for (const { finding, sender } of all) {
+    // A page has no `json` of its own.
+    const json = sender.json ?? options.json;
+    if (json && !finding.setAsideBy) appendReport(json, finding, sender);
+  }
   return { findings: all.map(({ finding }) => finding), matchedRules };
 }
 
@@ -56,16 +59,6 @@ function ignoreOf({ ignore }: Sender): Options['ignore'] {
 
 function inOrderOfSource({ site: one }: Finding, { site: other }: Finding): number {
   return one.file.localeCompare(other.file) || one.line - other.line || one.column - other.column;
-}
-
-/** A page has no `json` of its own, so the CLI's is used. */
-function writeLine(finding: Finding, sender: Sender, options: Options): void {
-  const json = sender.json ?? options.json;
-  try {
-    if (json) appendReport(json, finding, sender);
-  } catch (error) {
-    notify(`cannot write to ${json}: ${(error as Error).message}`);
-  }
 }
 
 /** From tags, a site has a path within the project, and no code frame. */

@@ -2,7 +2,9 @@ import fs from 'node:fs';
 import { oneLine } from '../../../src/report/deliver/text';
 import { summarize } from '../../../src/report/reason';
 import type { Report } from '../../../src/report/report';
+import { peek } from '../../../src/runtime/attempt';
 import { nodeModule } from '../../platform/builtin';
+import { notify } from '../../platform/notify';
 
 /** The format of a line. Adding a field does not change it. */
 const VERSION = 1;
@@ -33,9 +35,18 @@ export function appendReport(file: string, report: Report, { pid, threadId } = t
     reason: { name, message },
     promise: undefined,
   });
+  try {
+    appendLine(file, oneLine(line));
+  } catch (error) {
+    notify(`cannot write to ${file} (${String(peek(error, 'code'))}). Reports still print.`);
+  }
+}
+
+/** `appendFileSync` would call `fs.openSync`, which a test may have mocked. */
+function appendLine(file: string, line: string): void {
   const descriptor = openSync(file, 'a');
   try {
-    writeSync(descriptor, `${oneLine(line)}\n`);
+    writeSync(descriptor, `${line}\n`);
   } finally {
     closeSync(descriptor);
   }

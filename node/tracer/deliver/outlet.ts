@@ -1,5 +1,4 @@
 import { types } from 'node:util';
-import { peek } from '../../../src/runtime/attempt';
 import { createReporter } from '../../../src/report/deliver/reporter';
 import { isFinding, type Finding } from '../../../src/report/finding';
 import type { Options } from '../../../src/report/options';
@@ -46,11 +45,7 @@ export const reporter = createReporter({
       told.add(kind);
       isFailing ||= kind === 'floating' || !tellCli({ type: 'report', kind });
     }
-    try {
-      if (json) appendReport(json, report);
-    } catch (error) {
-      reporter.warn(`trace-dangling: cannot write to ${json} (${String(peek(error, 'code'))}). Reports still print.`);
-    }
+    if (json) appendReport(json, report);
   },
   awaiting(result, fallBack) {
     if (!types.isPromise(result) || unfinished.size >= MOST_UNFINISHED) return;

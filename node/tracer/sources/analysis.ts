@@ -2,8 +2,7 @@
 import { dirname } from 'node:path';
 import { portableName } from '../../platform/portable';
 import type { Swallowed } from '../../../src/runtime/swallowed';
-import { explain, type Rejection } from '../../../src/report/explain';
-import { explainLate } from '../../../src/report/handled-late';
+import { explain, explainLate, type Rejection } from '../../../src/report/explain';
 import { explainHang } from '../../../src/report/never-settled';
 import { explainSwallowed } from '../../../src/report/swallowed';
 import { stackKeptByLibrary } from '../../../src/source/library';

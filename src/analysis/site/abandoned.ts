@@ -1,22 +1,23 @@
 // A promise that was put in a collection, which a throw then left half-filled with nobody to wait for it.
 import { ANY } from '../flow/fate';
 import { isHandledInTime } from '../flow/storage';
-import { isAppCode, packageAt } from '../../source/place';
+import { isAppCode } from '../../source/place';
 import { calleeName } from '../../syntax/calls';
 import { isInLoop, pausesInLoop, tryAround } from '../../syntax/functions';
 import { stepsOf, type Step } from '../trail';
 import type { FindRule } from './drop';
 import { collectsResults, isCombinator } from '../built-ins';
 
-/** The site is the call that made the promise. In a package, the function that was collecting is shown too. */
+/** The site is the call in the loop that was collecting, or in its callback. */
 export const abandonedInCollection: FindRule = ({ whole }) => {
   const steps = stepsOf(whole);
   const index = steps.findIndex(collects);
   const collector = steps[index];
   if (!collector || !(waitsAtOnce(collector) || isLostInPackage(steps.slice(index)))) return;
-  const step = makerIn(steps.slice(0, index + 1), collector);
-  const dropper = step === collector ? undefined : collector;
-  return step && { kind: 'call', step, dropper, circumstance: 'abandoned', inferred: true };
+  const callback = collector.builtIn ? steps[index - 1] : undefined;
+  const step = callback?.call && callback.place.owner === collector.place.owner ? callback : collector;
+  const isWritten = isAppCode(step.place) || step.place.owner === 'package';
+  return isWritten && { kind: 'call', step, circumstance: 'abandoned', inferred: true };
 };
 
 /** `items.map(run)`, or `for (const key of keys) results[key] = run(key)`. */
@@ -41,15 +42,4 @@ function isLostInPackage([collector, ...callers]: Step[]): boolean {
   const isPassedOn = inPackage.some(({ fate }) => (fate?.otherwise ?? fate)?.outcome === 'passed');
   const reachesApplication = callers.some(({ place }) => isAppCode(place)) && !isPassedOn;
   return collector?.place.owner === 'package' && isCaught && !reachesApplication;
-}
-
-/** In the application, the call in the loop or its callback. In a package, its innermost call. */
-function makerIn(steps: Step[], collector: Step): Step | undefined {
-  if (isAppCode(collector.place)) {
-    const callback = collector.builtIn ? steps.at(-2) : undefined;
-    return callback?.call && isAppCode(callback.place) ? callback : collector;
-  }
-  if (collector.place.owner !== 'package') return;
-  const lastForeign = steps.findLastIndex(({ place }) => packageAt(place) !== packageAt(collector.place));
-  return steps.slice(lastForeign + 1).find(({ call }) => call);
 }

@@ -1,7 +1,7 @@
 // What the tags in packages say. The rules are those of src/analysis/site, as far as they can be followed without a stack.
 import { adviceOn } from '../../analysis/advice';
 import type { Verdict } from '../../report/assemble';
-import { isSamePosition, type Frame } from '../../source/frames';
+import type { Frame } from '../../source/frames';
 import { isTracersFile, ownerOf, packageOf } from '../../source/owner';
 import type { RawFrame } from '../../source/stack';
 import { decodeTag, Role, roleIn, type Tag } from '../format';
@@ -23,18 +23,14 @@ export function dropInPackage(marks: Marks, readStack: () => RawFrame[]): Packag
   return { tag, made: decodeTag(marks.firstInPackage) ?? tag, thrown: readStack() };
 }
 
-export function verdictOnPackage({ tag, made, thrown }: PackageDrop): Verdict {
-  // An abandoned promise is named where it was made, and its collection is shown too.
-  const isCollected = tag.mistake === 'abandonedByPackage' && made.dependency === tag.dependency;
-  const { site } = isCollected ? made : tag;
+export function verdictOnPackage({ tag, thrown }: Pick<PackageDrop, 'tag' | 'thrown'>): Verdict {
   const [first, ...callers] = writtenFrames(thrown);
   const calledFrom = first && packageOf(first.file) === tag.dependency ? callers.find(isInApp) : undefined;
   return {
-    site,
-    inferred: isCollected,
+    site: tag.site,
+    inferred: tag.mistake === 'abandonedByPackage',
     ...adviceOn(tag),
     dependency: tag.dependency,
-    ...(!isSamePosition(site, tag.site) && { droppedAt: tag.site }),
     ...(calledFrom && { calledFrom: withoutName(calledFrom) }),
   };
 }
@@ -44,7 +40,7 @@ export function mayBeCause({ tag, order = 0 }: Failure, { made }: PackageDrop, i
   if (roleIn(tag) === Role.ignoredFails) return false;
   // A lost connection may fail a package's own work first, and the application's query after that.
   const failedFirst = inPackages.length > 0 && inPackages.every((failure) => (failure.order ?? 0) < order);
-  return !(made.maker === 'async' && failedFirst);
+  return !(made.callsAsync && failedFirst);
 }
 
 /** Where the error was made, if that is in a function of the application's that this package called. */

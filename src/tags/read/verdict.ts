@@ -103,7 +103,7 @@ function packagesFunction({ inPackage, reason, records, platform }: Evidence): V
   const { culprit, isCertain } = findCulprit(reason, records.failuresInPackages.with(reason), [], platform);
   const tag = culprit && useUp(culprit, records);
   if (!tag || tag.mistake === 'leftUnseen') return;
-  return { ...verdictOnPackage({ tag, made: tag, thrown: platform.stackOfReason(reason) }), inferred: !isCertain };
+  return { ...verdictOnPackage({ tag, thrown: platform.stackOfReason(reason) }), inferred: !isCertain };
 }
 
 function otherCallbacks({ candidates }: Suspicion): Verdict | undefined {

@@ -4,7 +4,7 @@ import { ANY, fateOf, keysTakenFrom, type Fate } from '../../analysis/flow/fate'
 import { isHandledInTime } from '../../analysis/flow/storage';
 import { describeSite, dropAt } from '../../analysis/describe';
 import { queueOf } from '../../analysis/handlers';
-import { receiverOf } from '../../analysis/receivers';
+import { collectorOf } from '../../analysis/receivers';
 import type { Drop } from '../../analysis/site/drop';
 import { pathInResultOf } from '../../analysis/trail';
 import type { Place } from '../../source/place';
@@ -129,8 +129,8 @@ function tagReturned(subject: Subject): ReturnType<Action> {
 
 /** In `await Promise.all(rows.map((row) => save(row)))`, a promise dangles only when a later row throws. */
 function isCallbackOfAwaitedList(fn: Fn): boolean {
-  const { name, call } = receiverOf(fn) ?? {};
-  if (!call || !collectsResults(name)) return false;
+  const call = collectorOf(fn);
+  if (!call) return false;
   const fate = fateOf(call, [ANY]);
   return fate.outcome === 'handled' || isHandledInTime(call, fate);
 }

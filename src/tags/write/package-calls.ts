@@ -1,9 +1,8 @@
 // The tags of a package's call whose promise leaves its function. Whoever gets that promise is usually the one to blame.
 import type { Mistake } from '../../analysis/advice';
-import { collectsResults } from '../../analysis/built-ins';
 import { ANY, fateOf, isGuessedRelay, type Fate, type Path } from '../../analysis/flow/fate';
 import { mayGivePromise } from '../../analysis/promising';
-import { receiverOf, usesOf } from '../../analysis/receivers';
+import { collectorOf, usesOf } from '../../analysis/receivers';
 import { collects } from '../../analysis/site/abandoned';
 import { placeOfCall } from '../../source/original';
 import { calleeName, callOf, type Call } from '../../syntax/calls';
@@ -48,17 +47,15 @@ export function tagReturnedInPackage(subject: Subject): ValueTag[] | undefined {
   if (!returned || !(isDirect || returned.type === 'Identifier') || isWrapped(returned)) return [atCall];
 
   const atReturn = { node: returned, tag: tagOfReturn(fn, subject, atCall.tag) };
-  // An abandoned promise is named by its first mark, and its collection by its last.
-  if (isDirect) return atReturn.tag.mistake === 'abandonedByPackage' ? [atReturn, atCall] : [atReturn];
+  if (isDirect) return [atReturn];
   // Should the function take another path, the promise stays where the call put it.
   return [{ node, tag: tagAt(subject, mistakeInPackage(subject, fate.otherwise ?? STORED)) }, atReturn];
 }
 
 function tagOfReturn(fn: Fn, { call, place }: Subject, ofCall: Tag): Tag {
-  const list = listCollectedFrom(fn);
-  if (list) return { ...ofCall, mistake: 'abandonedByPackage', site: placeOfCall(place, list).frame };
+  if (listCollectedFrom(fn)) return { ...ofCall, mistake: 'abandonedByPackage' };
   const ofFunction = isGivenAway(roleOf(fn)) && tagOfFunction(fn, place, Role.returned, loweredBodyRunBy(call));
-  return ofFunction ? { ...ofFunction, maker: ofCall.maker } : ofCall;
+  return ofFunction ? { ...ofFunction, callsAsync: ofCall.callsAsync } : ofCall;
 }
 
 function tagAt({ call, place }: Subject, mistake: Mistake, role: Role = Role.returned): Tag {
@@ -100,8 +97,8 @@ function collectionReturnedBy({ outcome, at }: Fate): Node | undefined {
  * callback stays only if a later row threw.
  */
 function listCollectedFrom(fn: Fn): Node | undefined {
-  const { name, call } = receiverOf(fn) ?? {};
-  if (!call || !collectsResults(name)) return;
+  const call = collectorOf(fn);
+  if (!call) return;
   const { outcome } = fateOf(call, [ANY]);
   return outcome !== 'discarded' && (mayGivePromise(call as Call) || outcome === 'handled') ? call : undefined;
 }

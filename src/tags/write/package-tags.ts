@@ -1,6 +1,5 @@
 // What a tag in a package says. A package is at fault only for a promise that it gave to nobody.
 import type { Mistake } from '../../analysis/advice';
-import { isChaining } from '../../analysis/built-ins';
 import { describeSite, dropAt } from '../../analysis/describe';
 import type { Fate } from '../../analysis/flow/fate';
 import { usesOf } from '../../analysis/receivers';
@@ -8,9 +7,7 @@ import { mayBeExposed } from '../../analysis/site/shapes/exposed';
 import { packageAt, type Place } from '../../source/place';
 import { calleeName, calleeOf, receiverOfCall, type Call } from '../../syntax/calls';
 import { isFunction, type Fn } from '../../syntax/functions';
-import { moduleOf } from '../../syntax/imports';
-import { loweredBodyRunBy } from '../../syntax/lowered';
-import { nameOf, rootOf } from '../../syntax/names';
+import { nameOf } from '../../syntax/names';
 import { valueOf, valuesOfMember } from '../../syntax/scopes';
 import { ancestry, parentOf, type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
@@ -23,7 +20,7 @@ const readAsText = new WeakMap<Fn, boolean>();
 
 export function packageTag(site: Place, role: Role, mistake: Mistake, call?: Call): Tag {
   const dependency = packageAt(site) ?? '';
-  return { role, mistake, site: site.frame, dependency, maker: call ? makerOf(call) : 'package' };
+  return { role, mistake, site: site.frame, dependency, callsAsync: !!call && callsAsync(call) };
 }
 
 /** For a call whose promise stays in its function. Hooks can tell whether the application got it, and tags cannot. */
@@ -51,15 +48,11 @@ function isMadeText(value: Node): boolean {
   return user.type === 'TemplateLiteral' || nameOf(user) === 'toString' || calleeName(user) === 'String';
 }
 
-/** Gives nothing for `listener()`, whose promise may be the application's. */
-function makerOf(call: Call): Tag['maker'] {
-  const name = calleeName(call) ?? '';
+/** It is false for `listener()`, whose promise may be the application's. */
+function callsAsync(call: Call): boolean {
   const callee = calleeOf(call);
-  const receiver = receiverOfCall(call);
-  if (call.type !== 'CallExpression' || isChaining(name) || nameOf(receiver) === 'Promise') return 'package';
-  if (loweredBodyRunBy(call) || moduleOf(rootOf(callee))) return 'package';
   const value = callee.type === 'Identifier' ? valueOf(callee) : callee;
-  const functions = (receiver?.type === 'ThisExpression' ? valuesOfMember(call, name) : [value]).filter(isFunction);
-  if (!functions.length) return;
-  return functions.every((fn) => fn.async && !isExemptBody(fn)) ? 'async' : 'package';
+  const isOfThis = receiverOfCall(call)?.type === 'ThisExpression';
+  const functions = (isOfThis ? valuesOfMember(call, calleeName(call) ?? '') : [value]).filter(isFunction);
+  return functions.length > 0 && functions.every((fn) => fn.async && !isExemptBody(fn));
 }
