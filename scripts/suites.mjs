@@ -6,6 +6,7 @@ export const SUITES = {
   node: { isQuick: true },
   docs: { isQuick: true },
   systems: { isQuick: true },
+  advice: {},
   cli: {},
   tags: {},
   'test-runners': {},

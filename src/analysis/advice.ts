@@ -1,5 +1,6 @@
 // Each kind of drop: its code in a tag, its pattern, and what to do about it.
 // Builds keep their tags, so a code never changes its meaning.
+import { fixText, harmText, type Setting } from './fixes';
 
 export type Pattern =
   | 'floating-call'
@@ -20,6 +21,8 @@ export interface Diagnosis {
   name?: string;
   /** The package that dropped the promise. */
   dependency?: string;
+  /** It is absent when there was no source to read, and in the tags of earlier releases. */
+  setting?: Setting;
 }
 
 type Row = [code: string, pattern: Pattern, advice: string];
@@ -27,41 +30,41 @@ type Row = [code: string, pattern: Pattern, advice: string];
 // prettier-ignore
 const MISTAKES = {
   discarded: ['d', 'floating-call',
-    'This promise is discarded. Await it, return it, or add .catch().'],
-  discardedInTry: ['t', 'floating-call',
-    'This promise is discarded. Await it, return it, or add .catch(). Without await, the try around it can catch nothing.'],
-  discardedInCallback: ['D', 'floating-call',
-    'This promise is discarded. Add .catch(). Returning it helps only if the caller of this callback waits for it.'],
+    'This promise is discarded. {harm} {fix}'],
   stored: ['s', 'floating-call',
-    'This promise is stored, but never awaited. Await it, return it, or add .catch().'],
+    'This promise is stored, but never awaited. {harm} {fix}'],
+  takenForResult: ['V', 'floating-call',
+    'This promise is never awaited. {harm} {fix}'],
+  storedList: ['S', 'floating-call',
+    'Nothing waits for this list of promises. {harm} {fixList}'],
   overwritten: ['v', 'floating-call',
-    'This promise is never awaited: the code that waits for its variable got the earlier value. Add .catch(), or return it from a callback of a chain that is awaited.'],
+    'This promise is never awaited: the code that waits for its variable got the earlier value. Return it from a callback of a chain that is awaited.'],
   nestedList: ['e', 'floating-call',
     'This promise is inside an element of the list that is waited for, and only the elements themselves count. Flatten the list with flat() or flatMap(), or await the promise inside its element.'],
   property: ['q', 'floating-call',
-    'This call gives an object whose .{name} is a promise with no handler. Await .{name}, or add .catch() to it.'],
+    'This call gives an object whose .{name} is a promise with no handler. {harm} {fixProperty}'],
 
   missingCatch: ['c', 'missing-catch',
-    'This chain ends without a rejection handler. Return it, await it, or add .catch().'],
-  missingCatchInCallback: ['C', 'missing-catch',
-    'This chain ends without a rejection handler. Add .catch(). Returning it helps only if the caller of this callback waits for it.'],
+    'This chain ends without a rejection handler. {harm} {fix}'],
   handlerIsNoFunction: ['k', 'missing-catch',
-    'The rejection handler given to {name}() is not a function, so it handles nothing. Write (error) => before it.'],
+    'The rejection handler given to {name}() is not a function, so it handles nothing. Write (error) => before it. {alsoWait}'],
   missingReturn: ['r', 'missing-return',
-    'This promise is not returned from its callback, so the outer chain cannot see it fail. Return it.'],
+    'This promise is not returned from its callback, so the outer chain cannot see it fail. {harm} {fix}'],
   sideBranch: ['b', 'side-branch',
-    'This {name}() forks a second promise, which handlers on the first do not cover. Use it in place of the first, or add .catch().'],
+    'This {name}() forks a second promise, which handlers on the first do not cover. Use it in place of the first{orCatch}.'],
   secondArgument: ['2', 'then-second-argument',
-    'The second argument of then() cannot see what the first one throws. Write .then(a).catch(b).'],
+    'The second argument of then() cannot see what the first one throws. {secondArgument}'],
   catchRethrows: ['w', 'catch-rethrows',
-    'This rejection handler failed too, and nothing follows it. Do not throw from it, or return or await the chain.'],
+    'This rejection handler failed too, and nothing follows it. {rethrown}'],
   handlerIsCall: ['K', 'catch-rethrows',
-    'catch() is given the result of a call. If that is not a function, write (error) => before it. If it is, it failed too: do not throw from it.'],
+    'catch() is given the result of a call. If that is not a function, write (error) => before it. If it is, it failed too: do not throw from it. {alsoWait}'],
 
   ignoredCallback: ['i', 'async-callback',
-    'When {function} fails, {caller} leaves the failure unhandled. Catch errors inside it, with try/catch or .catch().'],
+    'When {function} fails, {caller} leaves the failure unhandled. {harm} {fix}'],
   loopCallback: ['f', 'async-callback',
-    'The promises from this {name}() callback are dropped. Use for...of with await, or await Promise.all(items.map(...)).'],
+    'The promises from this {name}() callback are dropped. {harm} {fixLoop}'],
+  testedCallback: ['F', 'async-callback',
+    '{name}() does not wait for this callback, and takes its promise for the answer. Get the answers first, from Promise.all(items.map(...)). {fix}'],
   asyncDispose: ['u', 'async-callback',
     '`using` does not wait for [Symbol.dispose]. Name the method [Symbol.asyncDispose], and write `await using`.'],
   asyncExecutor: ['x', 'async-executor',
@@ -69,6 +72,8 @@ const MISTAKES = {
 
   awaitedTooLate: ['l', 'awaited-too-late',
     'This promise is stored, and has no handler until something waits for it later. Await it at once, or with the rest in Promise.all().'],
+  awaitedElsewhere: ['E', 'awaited-too-late',
+    'This promise is stored, and has no handler until other code waits for it later. Call .catch(() => {}) on it here, in a statement of its own. That code still gets the failure.'],
   propertyTooLate: ['L', 'awaited-too-late',
     'This call gives an object whose .{name} has no handler until something waits for it later. Await .{name} at once, or with the rest in Promise.all().'],
   givenTooLate: ['g', 'awaited-too-late',
@@ -79,16 +84,20 @@ const MISTAKES = {
     'This promise was collected, and a later item threw before anything waited for the collection. Start each item in an async function, so that its throw becomes a rejection.'],
 
   droppedByPackage: ['P', 'in-dependency',
-    'Here {package} leaves a promise of its own without a handler. Look for an async form of your call, or a way to listen for errors. If there is none, report this line.'],
+    'Here {package} leaves a promise of its own without a handler. Look for an async form of your call, or a way to listen for errors. If there is none, report this line. {ignore}'],
   rejectedByPackage: ['R', 'in-dependency',
-    'Here {package} rejects a promise that it gives to nobody. That is often on purpose, when an error has no listener: look for an event or option that takes it.'],
+    'Here {package} rejects a promise that it gives to nobody. That is often on purpose, when an error has no listener: look for an event or option that takes it. {ignore}'],
   abandonedByPackage: ['A', 'in-dependency',
     'Here {package} makes a promise for a collection, which it gave up when a later item threw. Fix what made that item throw, and report this line.'],
+  resolvedTooLateByPackage: ['T', 'in-dependency',
+    'Here {package} gives a promise to resolve() after its own promise has settled, as by a timeout, so the failure reaches nobody. Report this line. {ignore}'],
   handledLateByPackage: ['H', 'in-dependency',
     'Your loop does wait, but {package} attaches its handler to this promise too late. Add .catch(() => {}) to the result of your call before the loop, and report this line.'],
 
+  resolvedTooLate: ['Z', 'unknown',
+    'This promise is given to resolve(), which ignores it once the outer promise has settled. Write .then(resolve, reject) on it in place of that call.'],
   passed: ['p', 'unknown',
-    'This promise is passed to {taker}, which did not handle it in time. Await it, or add .catch().'],
+    'This promise is passed to {taker}, which did not handle it in time. {fix}'],
   passedRejected: ['j', 'unknown',
     'This promise is passed to {taker}, which did not handle it in time. Make it only when it is needed: () => Promise.reject(...).'],
   unmapped: ['n', 'unknown',
@@ -96,13 +105,28 @@ const MISTAKES = {
   leftUnseen: ['z', 'unknown',
     'The promise left the code that is shown through a getter, an object or a method that tags do not follow.'],
   unread: ['U', 'unknown',
-    'With no source to read, this is the first call in your code. Await it, return it, or add .catch().'],
+    'With no source to read, this is the first call in your code. {fix}'],
   ofLaterRelease: ['?', 'unknown',
     'Nothing handles this promise. A later trace-dangling wrote its tag, so upgrade to be told the fix.'],
 } satisfies Record<string, Row>;
 
 /** What stands for each word in braces. */
-const BLANKS: Record<string, (diagnosis: Diagnosis) => string> = {
+const BLANKS: Record<string, (diagnosis: Diagnosis & { setting: Setting }) => string> = {
+  harm: ({ setting }) => harmText(setting.harm),
+  fix: ({ setting }) => fixText(setting, 'it'),
+  fixList: ({ setting }) => fixText(setting, 'Promise.all() of the list'),
+  fixProperty: ({ setting, name }) => fixText(setting, `.${name}`),
+  fixLoop: ({ setting }) =>
+    setting.fix === 'await'
+      ? 'Use for...of with await, or await Promise.all(items.map(...)).'
+      : `Write Promise.all(items.map(...)) in its place. ${fixText(setting, 'that')}`,
+  orCatch: ({ setting }) => (setting.harm === 'none' ? ', or add .catch()' : ''),
+  alsoWait: ({ setting }) => waitIfHarmed(setting),
+  secondArgument: ({ setting }) => waitIfHarmed(setting) || 'Write .then(a).catch(b).',
+  rethrown: ({ setting }) =>
+    waitIfHarmed(setting) || `Do not throw from it${setting.fix === 'await' ? ', or await the chain' : ''}.`,
+  ignore: ({ dependency = '<package>' }) =>
+    `Meanwhile, the option ignore silences this report: --ignore ${dependency}.`,
   name: ({ name = '' }) => name,
   taker: ({ name }) => (name ? `${name}()` : 'a function'),
   function: ({ name }) => (name ? `the function given to ${name}` : 'this function'),
@@ -112,21 +136,39 @@ const BLANKS: Record<string, (diagnosis: Diagnosis) => string> = {
 
 export type Mistake = keyof typeof MISTAKES;
 
-/** Codes that are no longer written. */
-const RETIRED: Record<string, Mistake> = { a: 'ignoredCallback' };
+/** Codes that are no longer written, and what they stand for. */
+const RETIRED: Record<string, Diagnosis> = {
+  a: { mistake: 'ignoredCallback' },
+  t: { mistake: 'discarded', setting: { harm: 'uncaught', fix: 'await' } },
+  D: { mistake: 'discarded', setting: { harm: 'none', fix: 'catchUnlessWaited' } },
+  C: { mistake: 'missingCatch', setting: { harm: 'none', fix: 'catchUnlessWaited' } },
+};
 
 export function codeOf(mistake: Mistake): string {
   return MISTAKES[mistake][0];
 }
 
-export function mistakeWithCode(code: string): Mistake {
-  return (Object.keys(MISTAKES) as Mistake[]).find((one) => codeOf(one) === code) ?? RETIRED[code] ?? 'ofLaterRelease';
+export function diagnosisWithCode(code: string): Diagnosis {
+  const mistake = (Object.keys(MISTAKES) as Mistake[]).find((one) => codeOf(one) === code);
+  return mistake ? { mistake } : (RETIRED[code] ?? { mistake: 'ofLaterRelease' });
 }
 
 export const ADVICE_ON_CANDIDATES =
-  'One of these failed, and nothing waits for its promise. Await it, return it, or add .catch().';
+  'One of these failed, and nothing waits for its promise. Await it where it is called, or catch errors inside it if a package calls it.';
 
 export function adviceOn(diagnosis: Diagnosis): { pattern: Pattern; advice: string } {
-  const [, pattern, text] = MISTAKES[diagnosis.mistake];
-  return { pattern, advice: text.replace(/\{(\w+)}/g, (blank, word: string) => BLANKS[word]?.(diagnosis) ?? blank) };
+  const { mistake, setting = usualSetting(mistake) } = diagnosis;
+  const [, pattern, text] = MISTAKES[mistake];
+  const filled = text.replace(/\{(\w+)}/g, (blank, word: string) => BLANKS[word]?.({ ...diagnosis, setting }) ?? blank);
+  return { pattern, advice: filled.replace(/ +/g, ' ').trim() };
+}
+
+/** A tag leaves this setting out, to stay short. */
+export function usualSetting(mistake: Mistake): Setting {
+  return { harm: 'none', fix: mistake === 'ignoredCallback' ? 'catchInside' : 'await' };
+}
+
+/** Mending a chain's handler is not enough where the code must also wait for the chain. */
+function waitIfHarmed(setting: Setting): string {
+  return setting.harm === 'none' ? '' : `${harmText(setting.harm)} ${fixText(setting, 'the chain')}`;
 }

@@ -160,6 +160,14 @@ export const PROMISING_FUNCTIONS = /\b(fetch|once|rejects|doesNotReject|pipeTo)]
 /** `element.onclick = …` and `emitter.on(…)` */
 export const EVENT_PROPERTY = /^on[a-z]{4,}$/;
 export const EMITTER_METHOD = /^(on|once|addListener)$/;
+/** React takes what such a callback returns for its clean-up, so it cannot be async. */
+export const REACT_EFFECT = /^use(Layout)?Effect$/;
+
+/** A promise that has one of these is also a handle on its work, as in `const child = execa('ls'); child.kill();`. */
+export const HANDLE_KEYS = new Set<string | undefined>([
+  ...['cancel', 'abort', 'kill', 'unref', 'on', 'once', 'pipe'],
+  ...['pid', 'stdin', 'stdout', 'stderr'],
+]);
 
 /** `MutationObserver`, `ResizeObserver` and the like. */
 const OBSERVER: BuiltIn = { callbackResult: 'ignored' };

@@ -3,7 +3,7 @@ import { isAppCode, type Place } from '../source/place';
 import { argumentsOf, calleeName, calleeOf, callInChain, callOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, isFunction, isPause, ownNodesOf, returnedBy, tryAround, type Fn } from '../syntax/functions';
 import { propertyName, nameOf, rootOf } from '../syntax/names';
-import { membersNamed, mentionsOf, valueOf } from '../syntax/scopes';
+import { membersNamed, mentionsOf, valueOf, valuesOfMember } from '../syntax/scopes';
 import { isTag } from '../syntax/tags';
 import { ancestry, descendants, parentOf, programOf, type Node } from '../syntax/tree';
 import { builtInNamed, isChaining, THROWING_BUILT_INS } from './built-ins';
@@ -47,7 +47,7 @@ export function callCanFail(call: Node, depth = 0, parentCanFail = () => true): 
 /** Whether a call of it can throw, or give a promise that rejects. */
 export function functionCanFail(fn: Fn, depth = 0): boolean {
   const isSafe = (value: Node) =>
-    value.type === 'NewExpression' && !fn.async ? !callCanFail(value) : !valueCanFail(value);
+    value.type === 'NewExpression' && !fn.async ? !callCanFail(value) : !valueCanFail(value, depth);
   const returned = returnedBy(fn).filter((value) => isResultOfPromisingCall(value) && !isSafe(value));
   // A `catch` never sees a promise fail that is returned without `await`.
   return returned.length > 0 || hasUncaughtRisk(fn, depth);
@@ -67,15 +67,22 @@ function hasUncaughtRisk(fn: Fn, depth: number): boolean {
 
 function isRisk(node: Node, depth: number): boolean {
   if (node.type === 'ThrowStatement') return true;
-  if (isPause(node)) return !('argument' in node && node.argument) || valueCanFail(node.argument);
+  if (isPause(node)) return !('argument' in node && node.argument) || valueCanFail(node.argument, depth);
   return isCall(node) && !isCleanUp(node) && mayThrow(node, depth);
 }
 
-/** What is awaited today may be a stand-in, so only a chain that ends in a handler is taken to be safe. */
-function valueCanFail(value: Node): boolean {
+/**
+ * What is awaited today may be a stand-in, so only a chain that ends in a handler is taken to be safe. It may be
+ * returned by a function of the same file.
+ */
+function valueCanFail(value: Node, depth = 0): boolean {
   const call = callInChain(value);
-  const isOfChain = !!call && (isChaining(calleeName(call)) || calleeName(call) === 'allSettled');
-  return !isOfChain || callCanFail(call);
+  if (!call) return true;
+  if (isChaining(calleeName(call)) || calleeName(call) === 'allSettled') return callCanFail(call);
+  const own = depth < MOST_NESTED_CALLS ? (ownFunctionOf(call) ?? ownMethodOf(call)) : undefined;
+  const returned = own ? returnedBy(own) : [];
+  if (!own || !returned.length || returned.some((one) => valueCanFail(one, depth + 1))) return true;
+  return hasUncaughtRisk(own, depth + 1);
 }
 
 /**
@@ -114,6 +121,13 @@ function ownFunctionOf(call: Node): Fn | undefined {
   const callee = calleeOf(call);
   const value = callee.type === 'Identifier' ? valueOf(callee) : callee;
   return isFunction(value) && !value.generator ? value : undefined;
+}
+
+/** `this.save()`, where the file has only one `save`. */
+function ownMethodOf(call: Node): Fn | undefined {
+  const isOfThis = receiverOfCall(call)?.type === 'ThisExpression';
+  const [method, another] = isOfThis ? valuesOfMember(call, calleeName(call) ?? '') : [];
+  return isFunction(method) && !another ? method : undefined;
 }
 
 function throws(handler: Node): boolean {

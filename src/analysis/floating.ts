@@ -8,7 +8,7 @@ import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES }
 import { canFail } from './can-fail';
 import type { Site } from './describe';
 import { isOnPurpose } from './may-float';
-import { isInPlaywright, isOfAssertion } from './site/shapes/assertions';
+import { isBehindThenable, isInPlaywright } from './site/shapes/thenables';
 import { isHandledInTime } from './flow/storage';
 import { stepsOf, type Trail } from './trail';
 
@@ -35,7 +35,7 @@ export interface FloatingEvidence {
 type Rule = (evidence: FloatingEvidence) => boolean;
 
 const ALWAYS_QUIET: Rule[] = [isNotTheApplications, ({ site }) => !site.mayFloat(), isDroppedOnPurpose];
-/** These do not apply to a test double's promise, nor to an assertion's. */
+/** These do not apply to a test double's promise, nor to one that a thenable stands for. */
 const QUIET: Rule[] = [
   isEnginesOwn,
   isRuntimesOwn,
@@ -48,10 +48,10 @@ const QUIET: Rule[] = [
 ];
 
 export function isWorthReporting(evidence: FloatingEvidence): boolean {
-  const { places, drop, isFromDouble } = evidence;
+  const { places, trail, drop, isFromDouble } = evidence;
   if (ALWAYS_QUIET.some((rule) => rule(evidence))) return false;
   // Such a promise has handlers that we do not see, so only the code can show that it is dropped.
-  if (isFromDouble || isOfAssertion(places)) return isPlainlyDropped(drop);
+  if (isFromDouble || isBehindThenable(places, trail)) return isPlainlyDropped(drop);
   return !QUIET.some((rule) => rule(evidence));
 }
 
@@ -75,8 +75,8 @@ function isNotTheApplications({ drop }: FloatingEvidence): boolean {
 }
 
 /** `void callback()`, in the package that called the application's function. */
-function isDroppedOnPurpose({ trail: { last } }: FloatingEvidence): boolean {
-  return !!last?.call && isOnPurpose(last.call);
+function isDroppedOnPurpose({ drop, trail: { last } }: FloatingEvidence): boolean {
+  return drop.kind === 'function' && !!last?.call && isOnPurpose(last.call);
 }
 
 /** The engine makes promises for `await`, `import`, `for await` and each member of a combinator. */

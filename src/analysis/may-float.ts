@@ -1,5 +1,5 @@
 // Whether some run could leave the promise of a call or a function with no handler. Syntax alone decides.
-import { argumentsOf, calleeName, callOf, isCall } from '../syntax/calls';
+import { argumentsOf, calleeName, callOf, isCall, isDestructuredKey } from '../syntax/calls';
 import { functionAround, isFunction, ownNodesOf, returnedBy } from '../syntax/functions';
 import { ancestry, contains, programOf, type Node } from '../syntax/tree';
 import { collectsResults, dropsResultsAtOnce } from './built-ins';
@@ -14,7 +14,7 @@ const BRANCHES = /^(If|Switch|Try|For\w*|While)Statement$|^(Conditional|Logical)
 
 export function mayFloat(node: Node): boolean {
   if (isFunction(node)) return functionCanFail(node) || (!node.async && returnedBy(node).some(isVariable));
-  const mayBeGetter = node.type === 'MemberExpression' && !callOf(node);
+  const mayBeGetter = isDestructuredKey(node) || (node.type === 'MemberExpression' && !callOf(node));
   if (!(isCall(node) || mayBeGetter) || isOnPurpose(node)) return false;
   // `return rows.filter(isAllowed)`
   if (dropsResultsAtOnce(calleeName(node)) && argumentsOf(node).length) return true;

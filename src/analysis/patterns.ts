@@ -2,17 +2,20 @@
 import type { Drop } from './site/drop';
 import { isAppCode, movePlace, packageAt } from '../source/place';
 import { calleeName, receiverOfCall } from '../syntax/calls';
-import { functionAround, functionName, tryAround } from '../syntax/functions';
-import { isAsync } from '../syntax/lowered';
+import { functionAround, functionName } from '../syntax/functions';
 import { nameOf, nameTokenOf } from '../syntax/names';
-import { isLinkOfChain, receiverOf, receiversOf, type Receiver } from './receivers';
+import { isLinkOfChain, receiverOf, receiversOf } from './receivers';
 import { isLostInInlining, originalName } from '../source/original';
 import { mentionsOf } from '../syntax/scopes';
 import { parentOf, type Node } from '../syntax/tree';
 import type { Diagnosis, Mistake } from './advice';
-import { fateOf, type Fate } from './flow/fate';
+import type { Harm, Setting } from './fixes';
+import { fateOf, isGivenToResolve, type Fate } from './flow/fate';
 import { isNoFunction, queueOf, rejectionHandlerOf } from './handlers';
-import { builtInNamed, collectsResults, isChaining } from './built-ins';
+import { builtInNamed, collectsResults, dropsResultsAtOnce, isChaining } from './built-ins';
+import { homeOf, testAround } from './setting/home';
+import { settingOfCall, settingOfFunction } from './setting/setting';
+import { useOf } from './setting/use';
 
 /** What is known of the promise that a `then`, `catch` or `finally` was called on. */
 export interface Parent {
@@ -32,6 +35,10 @@ interface Facts extends Drop {
   /** The method that made the promise at the site, and what it got to take rejections. */
   method?: string;
   handler?: Node;
+  /** The call gives an array of promises, as `rows.map(save)` does. */
+  isList: boolean;
+  /** How the code takes the promise for its result. */
+  use?: Harm;
 }
 
 interface Entry {
@@ -45,6 +52,7 @@ const MOST_MENTIONS = 50;
 /** The first entry that holds is the mistake. */
 const ENTRIES: Entry[] = [
   { mistake: 'abandonedByPackage', when: (is) => is.isInPackage && is.circumstance === 'abandoned' },
+  { mistake: 'resolvedTooLateByPackage', when: (is) => is.isInPackage && isGivenToResolve(is.step.fate) },
   { mistake: 'handledLateByPackage', when: (is) => is.circumstance === 'iterated' },
   {
     mistake: 'rejectedByPackage',
@@ -56,7 +64,12 @@ const ENTRIES: Entry[] = [
   { mistake: 'abandoned', when: (is) => is.circumstance === 'abandoned' },
   { mistake: 'nestedList', when: (is) => is.circumstance === 'nested' || is.obstacle === 'nesting' },
   { mistake: 'asyncExecutor', when: (is) => is.receiver === 'Promise' },
-  { mistake: 'loopCallback', when: (is) => builtInNamed(is.receiver).isLoop, name: (is) => is.receiver },
+  {
+    mistake: 'loopCallback',
+    when: (is) => builtInNamed(is.receiver).isLoop || collectsResults(is.receiver),
+    name: (is) => is.receiver,
+  },
+  { mistake: 'testedCallback', when: (is) => dropsResultsAtOnce(is.receiver), name: (is) => is.receiver },
   {
     mistake: 'asyncDispose',
     when: ({ kind, step: { fn } }) => kind === 'function' && fn && functionName(fn) === 'Symbol.dispose',
@@ -67,7 +80,9 @@ const ENTRIES: Entry[] = [
   { mistake: 'overwritten', when: (is) => is.obstacle === 'oldValue' },
   { mistake: 'propertyTooLate', when: (is) => is.outcome === 'late' && is.property, name: (is) => is.property },
   { mistake: 'property', when: (is) => is.outcome !== 'passed' && is.property, name: (is) => is.property },
+  { mistake: 'awaitedElsewhere', when: (is) => is.outcome === 'late' && isOutOfReach(is) },
   { mistake: 'awaitedTooLate', when: (is) => is.outcome === 'late' },
+  { mistake: 'resolvedTooLate', when: (is) => is.outcome && isGivenToResolve(is.step.fate) },
   { mistake: 'passedRejected', when: (is) => is.outcome === 'passed' && is.method === 'reject', name: takerName },
   { mistake: 'passed', when: (is) => is.outcome === 'passed', name: takerName },
   { mistake: 'handlerIsNoFunction', when: (is) => is.handler && isNoFunction(is.handler), name: (is) => is.method },
@@ -79,12 +94,11 @@ const ENTRIES: Entry[] = [
     when: (is) => isChaining(is.method) && is.parent.forked && is.parent.rejected !== false,
     name: (is) => is.method,
   },
+  { mistake: 'storedList', when: (is) => is.outcome === 'stored' && is.isList },
+  { mistake: 'takenForResult', when: (is) => is.outcome === 'discarded' && is.use && !isChaining(is.method) },
   { mistake: 'missingReturn', when: (is) => is.outcome === 'discarded' && isInChain(is) },
-  { mistake: 'missingCatchInCallback', when: (is) => isChaining(is.method) && isInPlainCallback(is) },
   { mistake: 'missingCatch', when: (is) => isChaining(is.method) },
   { mistake: 'stored', when: (is) => is.outcome === 'stored' },
-  { mistake: 'discardedInTry', when: ({ step }) => step.call && tryAround(step.call) },
-  { mistake: 'discardedInCallback', when: (is) => is.outcome && isInPlainCallback(is) },
   { mistake: 'discarded', when: (is) => is.outcome },
   { mistake: 'unread', when: () => true },
 ];
@@ -94,8 +108,12 @@ export function classify(drop: Drop, parent: Parent): Diagnosis {
   const { call, fate, fn, builtIn } = step;
   const isCall = kind === 'call';
   const calledBy = isCall && fate?.outcome === 'discarded' ? builtIn : undefined;
+  const isList = isCall && collectsResults(builtIn);
+  const use = isCall && call ? useAt(call, drop, isList) : undefined;
   const facts: Facts = {
     ...drop,
+    isList,
+    use,
     parent: { ...parent, forked: parent.forked ?? (isCall && !!call && isFork(call)) },
     isInPackage: step.place.owner === 'package',
     outcome: isCall ? fate?.outcome : undefined,
@@ -105,7 +123,29 @@ export function classify(drop: Drop, parent: Parent): Diagnosis {
     handler: isCall && call ? rejectionHandlerOf(call) : undefined,
   };
   const { mistake, name } = ENTRIES.find(({ when }) => when(facts)) as Entry;
-  return { mistake, name: name?.(facts), dependency: packageAt(dropper.place) };
+  return { mistake, name: name?.(facts), dependency: packageAt(dropper.place), setting: settingOf(mistake, facts) };
+}
+
+function settingOf(mistake: Mistake, { kind, step: { call, fn }, use, isInPackage }: Facts): Setting | undefined {
+  if (isInPackage) return;
+  // A loop's callback is mended where the loop is.
+  const loop = kind === 'function' ? fn && receiverOf(fn)?.call : call;
+  if (mistake === 'loopCallback') return loop && settingOfCall(loop, undefined);
+  if (mistake === 'testedCallback') return loop && settingOfCall(loop, 'handedOn');
+  return kind === 'function' ? fn && settingOfFunction(fn) : call && settingOfCall(call, use);
+}
+
+/** An object that holds the promise is meant to be read. */
+function useAt(call: Node, { property, step }: Drop, isList: boolean): Harm | undefined {
+  if (property) return;
+  const isHandedOn = step.fate?.outcome === 'passed' || (isList && step.fate?.outcome === 'stored');
+  return isHandedOn ? 'handedOn' : useOf(call);
+}
+
+/** `constructor() { this.ready = connect(); }` cannot await it, and a test must. */
+function isOutOfReach({ step: { call } }: Facts): boolean {
+  const home = call && homeOf(call);
+  return !!home && !home.canAwait && !testAround(home);
 }
 
 /** Whether `promise.then(…)` is one of several uses of that variable. `queue = queue.then(…)` takes its place. */
@@ -124,18 +164,6 @@ function isUnmapped({ kind, step: { place, call, fn } }: Facts): boolean {
 
 function isCallButNotBind(node: Node | undefined): boolean {
   return node?.type === 'CallExpression' && calleeName(node) !== 'bind';
-}
-
-/** `emitter.on('x', () => { save(); })`. Whoever is given such a function may well ignore what it returns. */
-function isInPlainCallback({ step: { call } }: Facts): boolean {
-  const fn = call && functionAround(call);
-  const receivers = fn && !isAsync(fn) ? receiversOf(fn) : [];
-  return receivers.some((one) => !isLinkOfChain(one) && !collectsResults(one.name) && isHandlerSlot(one));
-}
-
-/** An argument, or a property such as `onClick`. */
-function isHandlerSlot({ call, name = '' }: Receiver): boolean {
-  return !!call || name.startsWith('on');
 }
 
 function receiverName({ kind, step, receiver }: Facts): string | undefined {

@@ -42,7 +42,7 @@ export interface Rejection {
 }
 
 type Traced = Pick<Parts, 'verdict' | 'made' | 'thrown' | 'thrower'> &
-  Pick<Report, 'createdBy' | 'history' | 'notes'> & { isMapped: boolean };
+  Pick<Report, 'createdBy' | 'history' | 'notes'> & { isMapped: boolean; beginsInRuntime: boolean };
 
 const FAILED = 'trace-dangling could not analyse this code. The option debug prints why.';
 const CALL_TOO_DEEP = 'Your call into the package is further out than the trace goes. Raise the depth option.';
@@ -65,7 +65,8 @@ export function explain(rejection: Rejection, host: Host): Report {
     host.portableName,
   );
   report.createdBy = found.createdBy;
-  return history?.length ? { ...report, history, errorStack: history.slice(0, 1) } : report;
+  if (!history?.length) return report;
+  return { ...report, history, errorStack: found.beginsInRuntime ? [] : history.slice(0, 1) };
 }
 
 /** `handler` is the stack of the late `catch` or `await`. */
@@ -125,6 +126,8 @@ function trace(rejection: Rejection, errorStack: RawFrame[], host: Host): Traced
     ...traces,
     verdict,
     isMapped: places.some(({ script }) => script?.map),
+    // Node rejects its own promises, so the line that asked for one, as `writer.closed` does, did not reject it.
+    beginsInRuntime: !!through[0]?.find(({ file }) => file)?.file.startsWith('node:'),
     made: framesOf(places),
     createdBy: places[0]?.raw.file ? undefined : places[0]?.raw.functionName?.replace(/^Function\./, 'Promise.'),
     history: needsHistory ? attempt(() => historyOf(through, host)) : undefined,

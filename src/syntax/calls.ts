@@ -14,6 +14,7 @@ export function isCall(node: Node | undefined): node is Call {
 /** What is called. A getter is its own callee. */
 export function calleeOf(call: Node): Node {
   if (call.type === 'TaggedTemplateExpression') return unwrap(call.tag);
+  if (call.type === 'Property') return call.key;
   return 'callee' in call ? unwrap(call.callee) : call;
 }
 
@@ -47,9 +48,15 @@ export function callAt(root: Node, offset: number): Node | undefined {
   if (isCall(node)) return node;
   if (node.type === 'TemplateLiteral' || node.type === 'Super') node = parentOf(node) ?? node;
   const parent = parentOf(node);
+  if (parent && isDestructuredKey(parent)) return parent;
   if (parent?.type === 'MemberExpression' && parent.property === node) node = parent;
   if (isCall(node)) return node;
   return callOf(node) ?? (node.type === 'MemberExpression' ? node : importIn(node));
+}
+
+/** The `whole` of `const { whole } = tale`, which may read a getter. */
+export function isDestructuredKey(node: Node): boolean {
+  return node.type === 'Property' && parentOf(node)?.type === 'ObjectPattern';
 }
 
 /** Where a call is reported, whichever of those the engine gave. */

@@ -1,4 +1,4 @@
-// What runs between a `return` and the end of its function.
+// What a function runs on its way out: a `finally`, or the end of a `using` block.
 import { functionAround, isPause, ownNodesOf } from './functions';
 import { ancestry, contains, type Node } from './tree';
 
@@ -10,6 +10,20 @@ export function isBeforeCleanUp(value: Node): boolean {
     if (cleansUpAfter(outer, value)) return true;
   }
   return false;
+}
+
+/** `try { commit(); } finally { close(); }` and `using file = open(); save(file);` */
+export function isUnderCleanUp(node: Node): boolean {
+  const home = functionAround(node);
+  const isUsing = (statement: Node) =>
+    statement.type === 'VariableDeclaration' && statement.kind.endsWith('using') && statement.end <= node.start;
+  return ancestry(node).some((outer) => {
+    if (outer.type !== 'TryStatement' && outer.type !== 'BlockStatement') return false;
+    if (functionAround(outer) !== home) return false;
+    return outer.type === 'TryStatement'
+      ? !!outer.finalizer && !contains(outer.finalizer, node)
+      : outer.body.some(isUsing);
+  });
 }
 
 function cleansUpAfter(outer: Node, value: Node): boolean {

@@ -65,6 +65,14 @@ export function functionName(fn: Fn): string | undefined {
   return parent.type === 'AssignmentExpression' ? nameOf(parent.left) : fn.id?.name;
 }
 
+/** The getter that returns this value, and the object literal or the body of the class that has it. */
+export function getterThatReturns(value: Node): { key: string; holder: Node } | undefined {
+  const fn = parentOf(value)?.type === 'ReturnStatement' ? functionAround(value) : undefined;
+  const definition = fn && parentOf(fn);
+  const key = fn && definition && 'kind' in definition && definition.kind === 'get' && functionName(fn);
+  return key ? { key, holder: parentOf(definition) as Node } : undefined;
+}
+
 /** The `try` with a `catch` that surrounds this node within its function. */
 export function tryAround(node: Node): TryStatement | undefined {
   for (const at of ancestry(node)) {

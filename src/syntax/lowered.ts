@@ -47,6 +47,19 @@ export function isAsync(fn: Fn | undefined): boolean {
   return !!fn && (fn.async || isLoweredBody(fn));
 }
 
+/** What stands for the function that the user wrote: the wrapper around a lowered body, or else Babel's call of its helper. */
+export function writtenAs(fn: Fn): Node {
+  const body = isStateMachine(fn) ? (functionAround(fn) as Fn) : fn;
+  const call = helperCallOf(body);
+  if (!call) return fn;
+  return argumentsOf(call).length === 1 && !isCalledAtOnce(call) ? call : (functionAround(call) ?? call);
+}
+
+/** `yield __await(load())` is how an async generator awaits, once it is lowered. */
+export function isAwaitHelper(call: Node): boolean {
+  return /^(__await|_awaitAsyncGenerator|_await_async_generator)[$\d]*$/.test(calleeName(call) ?? '');
+}
+
 /** The body of the async function that this call starts: `__awaiter(…)`, `helper(…)()` or Babel's `_ref.apply(…)`. */
 export function loweredBodyRunBy(call: Node): Fn | undefined {
   const target = calleeName(call) === 'apply' ? receiverOfCall(call) : calleeOf(call);

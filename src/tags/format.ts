@@ -1,8 +1,9 @@
-// What a tag says, as one short string: `<role><mistake><name>|<file>:<line>:<column>`.
+// What a tag says, as one short string: `<role><mistake><name>~<setting>|<file>:<line>:<column>`. The setting is optional.
 // A star at the end says that the position is in generated code.
 // In a package, the role is a capital and the name is the package's. A last `^` stands for `callsAsync`, and `!` is retired.
 // Builds keep these strings, and a later runtime must read them, so no letter ever changes its meaning.
-import { codeOf, mistakeWithCode, type Diagnosis } from '../analysis/advice';
+import { codeOf, diagnosisWithCode, usualSetting, type Diagnosis } from '../analysis/advice';
+import { decodeSetting, encodeSetting } from '../analysis/fixes';
 import type { Frame } from '../source/frames';
 
 export const Role = {
@@ -64,20 +65,27 @@ export interface Runtime {
   adopted(value: unknown, tag: string, began?: number): unknown;
 }
 
-const GRAMMAR = /^(.)(.)([^|]*)\|([^]*):(\d+):(\d+)(\*?)([!^]?)$/;
+const GRAMMAR = /^(.)(.)([^|]*?)(?:~([a-zA-Z]{2}))?\|([^]*):(\d+):(\d+)(\*?)([!^]?)$/;
 
-export function encodeTag({ role, mistake, name = '', site, isGenerated, dependency, callsAsync }: Tag): string {
+export function encodeTag(tag: Tag): string {
+  const { role, mistake, name = '', setting = usualSetting(mistake), site, isGenerated, dependency, callsAsync } = tag;
   const position = `${site.file}:${site.line}:${site.column}${isGenerated ? '*' : ''}${callsAsync ? '^' : ''}`;
-  const letter = dependency ? role.toUpperCase() : role;
-  return `${letter}${codeOf(mistake)}${(dependency ?? name).replaceAll('|', '')}|${position}`;
+  if (dependency) return `${role.toUpperCase()}${codeOf(mistake)}${dependency.replaceAll('|', '')}|${position}`;
+  const isUsual = encodeSetting(setting) === encodeSetting(usualSetting(mistake));
+  return `${role}${codeOf(mistake)}${name.replace(/[|~]/g, '')}${isUsual ? '' : `~${encodeSetting(setting)}`}|${position}`;
 }
 
 export function decodeTag(text = ''): Tag | undefined {
-  const [, , code = '', name, file, line, column, star, sign] = GRAMMAR.exec(text) ?? [];
+  const [, , code = '', name, setting, file, line, column, star, sign] = GRAMMAR.exec(text) ?? [];
   if (!file) return;
-  const site = { file, line: Number(line), column: Number(column) };
-  const named = isOfPackage(text) ? { dependency: name, callsAsync: sign === '^' } : { name };
-  return { role: roleIn(text), mistake: mistakeWithCode(code), ...named, site, isGenerated: !!star };
+  return {
+    role: roleIn(text),
+    ...diagnosisWithCode(code),
+    ...(isOfPackage(text) ? { dependency: name, callsAsync: sign === '^' } : { name }),
+    ...(setting && { setting: decodeSetting(setting) }),
+    site: { file, line: Number(line), column: Number(column) },
+    isGenerated: !!star,
+  };
 }
 
 /** A package's tags start with an upper-case letter. */

@@ -11,6 +11,7 @@ import { isTruncated, readStack } from '../capture/stacks';
 import { deliverFinding, mayLeaveToCli } from '../deliver/outlet';
 import { recordForCli, startRecording } from '../deliver/records';
 import { announceProcess, IS_UNDER_CLI, tellCli } from '../deliver/run-file';
+import { claims } from '../expect/scope';
 import { analysis } from '../sources/load-analysis';
 import { stateOf } from './state';
 
@@ -55,8 +56,7 @@ function floatingOf(made: NewPromise): FloatingPromise | undefined {
       hasParent: false,
     };
   }
-  // One that has failed already gets the usual report in its place.
-  if (isPlainlyQuiet(frames) || stateOf(promise) === 'rejected') return;
+  if (isPlainlyQuiet(frames) || hasFailed(made)) return;
   return {
     ...common,
     stack: frames,
@@ -65,4 +65,9 @@ function floatingOf(made: NewPromise): FloatingPromise | undefined {
     isForked,
     hasParent,
   };
+}
+
+/** Such a promise gets the usual report in place of a finding. When the process is ending, its event may never come. */
+function hasFailed({ promise, origin, isCutShort }: NewPromise): boolean {
+  return !!origin.extra?.reported || claims.wasClaimed(promise) || (!!isCutShort && stateOf(promise) === 'rejected');
 }

@@ -2,7 +2,7 @@
 import type { MemberExpression, YieldExpression } from 'acorn';
 import { calleeName, calleeOf, callOf, receiverOfCall, type Call } from '../../syntax/calls';
 import { functionAround } from '../../syntax/functions';
-import { isAsync, isLoweredBody } from '../../syntax/lowered';
+import { isAsync, isAwaitHelper, isLoweredBody } from '../../syntax/lowered';
 import { propertyName, nameOf } from '../../syntax/names';
 import { mentionsOf } from '../../syntax/scopes';
 import { isTag, tagAround } from '../../syntax/tags';
@@ -68,6 +68,11 @@ export function isGuessedRelay(fate: Fate | undefined): boolean {
   return fate?.otherwise?.outcome === 'passed';
 }
 
+/** `resolve(retry())`, once it is known that the promise got no handler. The outer promise had settled by then. */
+export function isGivenToResolve(fate: Fate | undefined): boolean {
+  return fate?.outcome === 'passed' && nameOf(fate.at) === 'resolve';
+}
+
 /** What gets an expression's value, past the operators that only pass it on. */
 export function userOf(node: Node): Node | undefined {
   return ancestry(node).find((outer) => outer !== node && !PASS_VALUE_ON.has(outer.type));
@@ -89,6 +94,8 @@ export function keysTakenFrom(call: Node): string[] {
 export function follow(node: Node, search: Search): Fate {
   const { path } = search;
   const parent = parentOf(node);
+  // `const { whole } = tale` reads a getter.
+  if (node.type === 'Property') return fateOfStored(node.value, search);
   switch (parent?.type) {
     case 'AwaitExpression':
       // Awaiting an array does nothing for the promises in it.
@@ -209,7 +216,7 @@ function fateOfObject(member: MemberExpression, search: Search): Fate {
 }
 
 function fateOfArgument(call: Call, search: Search): Fate {
-  if (isTag(call)) return follow(call, search);
+  if (isTag(call) || isAwaitHelper(call)) return follow(call, search);
   const name = calleeName(call);
   const receiver = receiverOfCall(call);
   const { path } = search;

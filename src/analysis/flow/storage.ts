@@ -1,5 +1,5 @@
 // What becomes of a promise that is put in a variable or a property: the best that any later use does with it.
-import { functionAround, isFunction, isInLoop, isPause, ownNodesOf } from '../../syntax/functions';
+import { functionAround, getterThatReturns, isFunction, isInLoop, isPause, ownNodesOf } from '../../syntax/functions';
 import { propertyName, rootOf } from '../../syntax/names';
 import { membersNamed, mentionsOf } from '../../syntax/scopes';
 import { ancestry, contains, parentOf, programOf, type Node } from '../../syntax/tree';
@@ -37,7 +37,8 @@ export function fateOfStored(target: Node, search: Search): Fate {
   for (const use of uses) {
     const fate = fateOfUse(use, target, search);
     if (fate.outcome === 'stored' && fate.obstacle && kept.outcome === 'stored') kept = fate;
-    if (fate.outcome === 'returned' && isHome(use.node) && !use.isByName) returned = moreDirect(returned, fate);
+    if (fate.outcome === 'returned' && fate.at && isHome(fate.at) && !use.isByName)
+      returned = moreDirect(returned, fate);
     const isHandled = fate.outcome === 'handled' || fate.outcome === 'late';
     // Only a handler in the function that stores the promise can be known to come in time.
     const isNearer = !!fate.at && !!kept.at && isHome(fate.at) && !isHome(kept.at);
@@ -49,11 +50,17 @@ export function fateOfStored(target: Node, search: Search): Fate {
     if (fate.onThis) kept = { onThis: fate.onThis, ...kept };
   }
   if (returned) return { ...returned, otherwise: isGuessedRelay(returned) ? returned.otherwise : kept };
-  return root.type === 'ThisExpression' || root.type === 'PropertyDefinition' ? { ...kept, onThis: path } : kept;
+  if (root.type !== 'ThisExpression' && root.type !== 'PropertyDefinition') return kept;
+  // `get whole() { return this.#whole; }` is the key that others know it by.
+  const getter = uses.map((use) => !use.path.length && !use.isByName && getterThatReturns(use.node)).find(Boolean);
+  return { ...kept, onThis: getter ? [getter.key] : path };
 }
 
 function fateOfUse({ node, path }: Use, store: Node, search: Search): Fate {
   const fate = follow(node, { ...search, path });
+  const getter = fate.outcome === 'returned' && !path.length ? getterThatReturns(node) : undefined;
+  // `return { get whole() { return whole; } }`
+  if (getter?.holder.type === 'ObjectExpression') return follow(getter.holder, { ...search, path: [getter.key] });
   if (fate.outcome === 'handled' && isReadBefore(node, store)) return { outcome: 'stored', obstacle: 'oldValue' };
   const isLate = fate.outcome === 'passed' && isInAwait(node) && pausesBetween(parentOf(store) ?? store, node);
   return isLate ? { outcome: 'late', at: fate.at, obstacle: 'helper' } : fate;

@@ -10,6 +10,7 @@ import {
   nestedList,
   packagesCall,
   packagesFunction,
+  packagesResolve,
   readsAsHandled,
   stackIsCut,
   unmappedCall,
@@ -17,11 +18,11 @@ import {
 import { withoutWrongGuesses } from './guesses';
 import { promiseOnReturnedObject } from './shapes/exposed';
 import { packagesIterable } from './shapes/iterable';
-import { unawaitedAssertion } from './shapes/assertions';
+import { droppedThenable } from './shapes/thenables';
 
 /** The first of these that gives anything finds the drop, or says why there is none. */
 export const FIND: FindRule[] = [
-  unawaitedAssertion, //    expect(save()).rejects.toThrow();
+  droppedThenable, //       expect(save()).rejects.toThrow();
   abandonedInCollection, // await Promise.all(rows.map(save)), where a later row throws
   packagesIterable, //      for await (const line of spawn())
   stackIsCut, //            return save(), in every frame that was kept
@@ -29,6 +30,7 @@ export const FIND: FindRule[] = [
   nestedList, //            await Promise.all([[save()]])
   callbackOfBuiltIn, //     rows.forEach(async () => {})
   applicationsCall, //      save();
+  packagesResolve, //       resolve(retry()), in a package, after its timeout
   applicationsFunction, //  router.get('/', async () => {})
   unmappedCall, //          client.save(), where the source map has a gap
   packagesCall, //          flush(), in a package

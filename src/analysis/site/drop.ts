@@ -28,8 +28,9 @@ export interface Drop {
    * - `abandoned`: a throw left it in a half-filled collection.
    * - `nested`: its list is inside the list that is waited for.
    * - `iterated`: the application waits for it in the package's own way, and the package attaches its handler too late.
+   * - `settled`: a package gave it to the `resolve` of a promise that had settled.
    */
-  circumstance?: 'cause' | 'abandoned' | 'nested' | 'iterated';
+  circumstance?: 'cause' | 'abandoned' | 'nested' | 'iterated' | 'settled';
   /** The site rests on a guess. */
   inferred?: boolean;
 }

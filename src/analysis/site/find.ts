@@ -4,7 +4,7 @@ import { isAppCode } from '../../source/place';
 import { argumentsOf, isCall } from '../../syntax/calls';
 import { isInHelper } from '../../syntax/lowered';
 import { contains, type Node } from '../../syntax/tree';
-import { ANY, isGuessedRelay } from '../flow/fate';
+import { ANY, isGivenToResolve, isGuessedRelay } from '../flow/fate';
 import { isCallbackOfChain, receiverOf } from '../receivers';
 import { stepsOf, type Step, type Trail } from '../trail';
 import type { FindRule } from './drop';
@@ -43,6 +43,11 @@ export const applicationsCall: FindRule = ({ trail: { carriers, last } }) => {
   const property = carriers.some(({ fate }) => isGuessedRelay(fate)) ? undefined : propertyOf(last);
   return { kind: 'call', step: last, property, ...(!last.call && { inferred: true }) };
 };
+
+/** The package meant to pass the failure on. If it retries a task, catching errors in that task would turn retrying off. */
+export const packagesResolve: FindRule = ({ trail: { last } }) =>
+  last?.place.owner === 'package' &&
+  isGivenToResolve(last.fate) && { kind: 'call', step: last, circumstance: 'settled' };
 
 export const applicationsFunction: FindRule = ({ trail }) => {
   const step = functionHandedOver(trail);

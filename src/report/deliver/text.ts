@@ -43,7 +43,7 @@ function traceSections(report: Report, style: Style): Section[] {
   return [
     ['Promise at', [...builtIn, ...traceLines(report.promiseStack, style)]],
     ['Error at', traceLines(report.errorStack, style)],
-    ['Came through', traceLines(report.history?.slice(1) ?? [], style)],
+    ['Came through', traceLines(report.history?.slice(report.errorStack.length) ?? [], style)],
     ['Shared trace', traceLines(report.sharedStack, style)],
   ];
 }

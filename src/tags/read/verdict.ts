@@ -31,7 +31,7 @@ type Rule<Facts> = (evidence: Facts) => Verdict | undefined | false;
 /** The first of these that gives anything is the verdict. They need only the marks on the promise. */
 const BY_MARKS: Rule<Evidence>[] = [
   applicationsCall, //   save();
-  abandonedByPackage, // results[key] = run(key), in a package, where a later key throws
+  packagesOwnFault, //   results[key] = run(key), in a package, where a later key throws
   applicationsReturn, // emitter.on('row', () => save())
 ];
 
@@ -71,8 +71,12 @@ function applicationsCall({ mark }: Evidence): Verdict | undefined | false {
   return mark?.role !== Role.returned && verdictOn(mark, false);
 }
 
-function abandonedByPackage({ drop }: Evidence): Verdict | false {
-  return drop?.tag.mistake === 'abandonedByPackage' && verdictOnPackage(drop);
+/** The package meant to handle the promise, so it does not matter whose function failed. */
+function packagesOwnFault({ drop }: Evidence): Verdict | false {
+  const mistake = drop?.tag.mistake;
+  return (
+    !!drop && (mistake === 'abandonedByPackage' || mistake === 'resolvedTooLateByPackage') && verdictOnPackage(drop)
+  );
 }
 
 function applicationsReturn({ mark, drop }: Evidence): Verdict | undefined {

@@ -143,7 +143,9 @@ function atCall(
   known: Partial<Drop> = {},
 ): ValueTag[] {
   const { call, node, place } = subject;
-  const site = describeSite({ ...dropAt(call, place, fate), ...known });
+  const drop = { ...dropAt(call, place, fate), ...known };
+  if (subject.isList) drop.step.builtIn = calleeName(call);
+  const site = describeSite(drop);
   if (site.place.owner !== (place.owner === 'package' ? 'package' : 'app')) return [];
   const isHandedOut = role === Role.returned && !fate.onThis;
   const tag: Tag =

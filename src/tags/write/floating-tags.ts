@@ -44,11 +44,12 @@ export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: numbe
   return { ...plan, values: [...drops, ...plan.values], entries };
 }
 
-/** The call of `save();`, or the function of `setTimeout(() => save())`. Gives nothing for any other tag. */
+/** The call of `save();` or `if (isAllowed())`, or the function of `setTimeout(() => save())`. Gives nothing for any other tag. */
 function droppedBy({ node, tag, method }: ValueTag): Node | undefined {
   const call = callInChain(node);
   if (!call || method) return;
-  // In `ky.get(url).json()`, the first promise may well be handled by the method that is called on it.
+  const isTakenForResult = ['alwaysTrue', 'alwaysFalse', 'read'].includes(tag.setting?.harm ?? '');
+  if (isTakenForResult && (tag.role === Role.discarded || tag.mistake === 'stored')) return call;
   if (tag.role === Role.discarded) return userOf(node)?.type === 'ExpressionStatement' ? call : undefined;
   const fn = functionAround(node);
   const isIgnored = tag.role === Role.returned && fn && roleOf(fn) === Role.ignoredFails;

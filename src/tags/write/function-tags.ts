@@ -2,6 +2,7 @@
 import { builtInNamed, isNamedLikePlainMethod } from '../../analysis/built-ins';
 import { describeSite } from '../../analysis/describe';
 import { receiverOf, receiversOf } from '../../analysis/receivers';
+import { settingOfCall } from '../../analysis/setting/setting';
 import { isAppCode, movePlace, type Place } from '../../source/place';
 import { callInChain } from '../../syntax/calls';
 import { returnedBy, type Fn } from '../../syntax/functions';
@@ -65,9 +66,15 @@ function tagOfFailure(fn: Fn, place: Place, role: Role): Tag | undefined {
 
 /** In `items.forEach(save)` the function may be right, and the loop is not. */
 function tagOfLoopOver(fn: Fn, place: Place): Tag | undefined {
-  const [{ name, token } = {}, another] = receiversOf(fn);
-  if (receiverOf(fn) || another || !token || !builtInNamed(name).isLoop) return;
-  return { role: Role.ignoredFails, mistake: 'loopCallback', name, site: movePlace(place, token.start).frame };
+  const [{ name, token, call } = {}, another] = receiversOf(fn);
+  if (receiverOf(fn) || another || !token || !call || !builtInNamed(name).isLoop) return;
+  return {
+    role: Role.ignoredFails,
+    mistake: 'loopCallback',
+    name,
+    setting: settingOfCall(call, undefined),
+    site: movePlace(place, token.start).frame,
+  };
 }
 
 function mayBeAdopted(value: Node, text: string): boolean {

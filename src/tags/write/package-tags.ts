@@ -1,7 +1,7 @@
 // What a tag in a package says. A package is at fault only for a promise that it gave to nobody.
 import type { Mistake } from '../../analysis/advice';
 import { describeSite, dropAt } from '../../analysis/describe';
-import type { Fate } from '../../analysis/flow/fate';
+import { isGivenToResolve, type Fate } from '../../analysis/flow/fate';
 import { usesOf } from '../../analysis/receivers';
 import { mayBeExposed } from '../../analysis/site/shapes/exposed';
 import { packageAt, type Place } from '../../source/place';
@@ -25,7 +25,7 @@ export function packageTag(site: Place, role: Role, mistake: Mistake, call?: Cal
 
 /** For a call whose promise stays in its function. Hooks can tell whether the application got it, and tags cannot. */
 export function mistakeInPackage({ call, place }: Subject, fate: Fate): Mistake {
-  if (fate.outcome !== 'discarded' && mayBeExposed(call, fate)) return 'leftUnseen';
+  if (fate.outcome !== 'discarded' && !isGivenToResolve(fate) && mayBeExposed(call, fate)) return 'leftUnseen';
   return describeSite(dropAt(call, place, fate)).diagnosis().mistake;
 }
 

@@ -4,13 +4,21 @@ import type { Class } from 'acorn';
 import { fateOf, isGuessedRelay, type Fate, type Path } from '../../flow/fate';
 import { isAppCode, type Place } from '../../../source/place';
 import { argumentsOf, calleeName, callOf, isCall, receiverOfCall } from '../../../syntax/calls';
-import { functionAround, functionName, isClass, ownNodesOf, returnedBy } from '../../../syntax/functions';
+import {
+  functionAround,
+  functionName,
+  getterThatReturns,
+  isClass,
+  ownNodesOf,
+  returnedBy,
+} from '../../../syntax/functions';
 import { propertyName } from '../../../syntax/names';
 import { membersNamed, mentionsOf } from '../../../syntax/scopes';
 import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from '../../../syntax/tree';
 import { readStep, stepsOf, type Step } from '../../trail';
 import type { MoveRule } from '../drop';
 import { propertyOf } from '../find';
+import { isBehindThen } from './thenables';
 
 export const promiseOnReturnedObject: MoveRule = ({ kind, step, circumstance }, { trail, places }) => {
   // When the trail only guessed where the promise is in the result, a getter of the package's can tell.
@@ -19,7 +27,8 @@ export const promiseOnReturnedObject: MoveRule = ({ kind, step, circumstance }, 
     stepsOf(trail).findIndex(({ place }) => place === step.place),
   );
   const keeper = before.find(({ fate }) => isGuessedRelay(fate)) ?? step;
-  if (kind !== 'call' || circumstance === 'abandoned' || keeper.place.owner !== 'package') return;
+  if (kind !== 'call' || circumstance === 'abandoned' || circumstance === 'settled' || keeper.place.owner !== 'package')
+    return;
   const call = callThatExposes(keeper, places);
   return call && { kind: 'call', step: call, property: propertyOf(call), inferred: true };
 };
@@ -28,7 +37,7 @@ export const promiseOnReturnedObject: MoveRule = ({ kind, step, circumstance }, 
 export function mayBeExposed(made: Node, { outcome, onThis }: Fate): boolean {
   const [firstKey] = onThis ?? [];
   const hasGetter = !!onThis && membersNamed(made, onThis.at(-1) ?? '').some(getterThatReturns);
-  if (hasGetter || keyOfMapEntry(made)) return true;
+  if (hasGetter || keyOfMapEntry(made) || isBehindThen(made)) return true;
   if (outcome === 'late' || /^[#_]/.test(firstKey ?? '')) return false;
   const fn = functionAround(made);
   const isInConstructor = !!fn && functionName(fn) === 'constructor';
@@ -91,7 +100,7 @@ function keyOfGetter(keeper: Step, callers: Step[]): string | undefined {
 
   for (const member of membersNamed(keeper.call, lastKey)) {
     const owner = closestAncestor(member, isClass);
-    const key = endsWith(member, path) ? getterThatReturns(member) : undefined;
+    const key = endsWith(member, path) ? getterThatReturns(member)?.key : undefined;
     if (key && owner && isInUse(owner)) return key;
   }
 }
@@ -109,14 +118,8 @@ function keyOfMapEntry(made: Node): string | undefined {
   const reads = mentionsOf(map).flatMap((mention) => callOf(parentOf(mention) as Node) ?? []);
   const keys = reads
     .filter((call) => calleeName(call) === 'get')
-    .map((read) => getterThatReturns(read) ?? trapThatReturns(read));
+    .map((read) => getterThatReturns(read)?.key ?? trapThatReturns(read));
   return keys.find(Boolean);
-}
-
-function getterThatReturns(value: Node): string | undefined {
-  const fn = parentOf(value)?.type === 'ReturnStatement' ? functionAround(value) : undefined;
-  const definition = fn && parentOf(fn);
-  return fn && definition && 'kind' in definition && definition.kind === 'get' ? functionName(fn) : undefined;
 }
 
 /** The key that a Proxy's `get` compares with before it returns this value. */

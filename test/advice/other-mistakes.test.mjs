@@ -1,4 +1,4 @@
-// Each piece of advice is followed to the letter, and the report must go away. The program must still come to its end.
+// The mistakes that have a fix of their own. It is followed to the letter, and the report must go away. The program must still come to its end.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { folderWith, traced } from '../support/run.mjs';
@@ -14,18 +14,32 @@ const PREAMBLE = `
 
 /** What the advice says, the body of an async function whose failure is handled, and the edit that the advice asks for. */
 const CASES = [
-  ['Await it', 'save();', ['save', 'await save']],
-  ['return it', 'save();', ['save', 'return save']],
-  ['add .catch()', 'const saving = save();', ['save()', 'save().catch(log)']],
-  ['Return it, await it', 'save().then(log);', ['save', 'await save']],
-  ['Return it.', 'await sleep(1).then(() => { save(); });', ['save', 'return save']],
   ['Use it in place of the first', 'const p = save(); p.finally(log); await p;', ['; p.finally', '.finally']],
-  ['Write .then(a).catch(b)', 'sleep(1).then(save, log);', [', log', ').catch(log']],
-  ['Do not throw from it', 'save().catch((error) => { throw error; });', ['throw error', 'log(error)']],
   [
-    'await Promise.all(items.map(...))',
-    '[1].forEach(async () => await save());',
-    [/(.*)forEach(.*);/, 'await Promise.all($1map$2);'],
+    'Get the answers first',
+    'log([1].filter(async () => await save()));',
+    [/.*/, 'const answers = await Promise.all([1].map(save)); log([1].filter((_, index) => answers[index]));'],
+  ],
+  ['Await Promise.all() of the list', 'const saves = [1].map(save);', [';', '; await Promise.all(saves);']],
+  [
+    'Call .catch(() => {}) on it here',
+    'class Store { constructor() { this.ready = save(); } async read() { await this.ready; } }\nconst store = new Store(); await sleep(50); await store.read();',
+    ['save();', '$& this.ready.catch(() => {});'],
+  ],
+  [
+    'Write .then(resolve, reject)',
+    'await new Promise((resolve, reject) => { resolve(); resolve(save()); });',
+    ['resolve(save())', 'save().then(resolve, reject)'],
+  ],
+  [
+    "pass them to the executor's reject",
+    'await new Promise((resolve, reject) => setTimeout(async () => { resolve(await save()); }));',
+    ['resolve(await save());', 'try { $& } catch (error) { reject(error); }'],
+  ],
+  [
+    'inside an async function that catches its own errors',
+    'setTimeout(() => { if (save()) log(); });',
+    [/\(\) => .*\}/, 'async () => { try { if (await save()) log(); } catch {} }'],
   ],
   ['Catch errors inside it', 'setTimeout(async () => { await save(); });', ['await save();', 'try { $& } catch {}']],
   [
@@ -45,7 +59,7 @@ const CASES = [
     'await Promise.all([1, 0].map((item) => check(item)));',
     ['(item) =>', 'async $&'],
   ],
-  ['Await .done,', 'const task = start();', [';', '; await task.done;']],
+  ['Await .done.', 'const task = start();', [';', '; await task.done;']],
   [
     'Await .done at once',
     'const task = start(); await sleep(50); await task.done;',
@@ -66,14 +80,12 @@ const CASES = [
   ['Write (error) => before it', 'save().catch(log(1));', ['log', '(error) => log']],
   ['write (error) => before it', 'save().catch(logger.warn(1));', ['logger', '(error) => logger']],
   ['Write (error) => before it', 'save().then(log, console.log(1));', ['console', '(error) => console']],
-  ['Return it, await it', 'save().then(log, undefined);', ['save', 'await save']],
+  ['Await it', 'save().then(log, undefined);', ['save', 'await save']],
   [
-    'return it from a callback of a chain that is awaited',
+    'Return it from a callback of a chain that is awaited',
     'let p; const first = sleep(1).then(() => { p = save(); }); await Promise.all([first, p]);',
     ['p = save()', 'return save()'],
   ],
-  ['Add .catch(). Returning it helps only', 'setTimeout(() => { save().then(log); });', ['(log)', '(log).catch(log)']],
-  ['Add .catch(). Returning it helps only', 'setTimeout(() => { save(); });', ['save()', 'save().catch(log)']],
   [
     'Await .response at once',
     'const generate = async () => ({ response: save() });\nconst { response } = await generate(); await sleep(50); await response;',
