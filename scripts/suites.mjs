@@ -9,7 +9,7 @@ export const SUITES = {
   advice: {},
   cli: {},
   tags: {},
-  'test-runners': {},
+  'test-runners': { packages: ['test-runners'] },
   browser: { needsBrowser: true },
   install: {},
   'large-programs': {},
