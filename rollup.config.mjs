@@ -143,7 +143,7 @@ export default [
   bundle('browser/entries/next-client.ts', 'dist/next-client.mjs', linking('./tags', './browser-tags.mjs')),
   bundle('browser/entries/next-dev.ts', 'dist/next-dev.mjs', linking('./index', './browser.mjs')),
 
-  bundle('node/entries/playwright.ts', 'dist/playwright.cjs'),
+  bundle('node/entries/playwright.ts', 'dist/playwright.cjs', linking('./index', './index.cjs')),
   bundle('browser/entries/driven.ts', { file: 'dist/driven.js', format: 'iife', name: 'driven' }),
 
   // `npm test` takes the last of these files as the sign that the build is complete.

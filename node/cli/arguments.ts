@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { DECLARATIONS, isSwitch, readOption, refuse, type OptionName } from '../../src/report/options';
+import { DECLARATIONS, flagOf, isSwitch, readOption, refuse, type OptionName } from '../../src/report/options';
 import { variableOf } from '../tracer/environment';
 import type { GateFlags } from './gate/gate';
 import { nodeFlag } from './node-flags';
@@ -37,13 +37,13 @@ export function parseArguments(argv: string[]): Invocation {
     if (/^(-h|--help)$/.test(written)) return { ...invocation, show: 'help' };
     if (/^(-v|--version)$/.test(written)) return { ...invocation, show: 'version' };
     if (/^--write-tags\b/.test(written)) refuse(`--write-tags must come first: ${WRITE_TAGS}`);
-    const [, name = '', inline] = /^--(\w+)(?:=([^]*))?$/.exec(written) ?? [];
+    const [, flag = '', inline] = /^(--[\w-]+)(?:=([^]*))?$/.exec(written) ?? [];
+    const name = Object.keys(DECLARATIONS).find((option) => flagOf(option) === flag) ?? flag.slice(2);
     if (written === '--update-baseline') {
       gate.updateBaseline = true;
     } else if (name === 'baseline' || name === 'sarif') {
       gate[name] = (inline ?? valueFor(written)) || refuse(`--${name} needs a file`);
-    } else if (Object.hasOwn(DECLARATIONS, name)) {
-      const flag = `--${name}`;
+    } else if (Object.hasOwn(DECLARATIONS, name) && flagOf(name) === flag) {
       const text = inline ?? (isSwitch(name as OptionName) ? '1' : valueFor(flag));
       readOption(name, text, flag);
       if (name === 'ignore') ignored.push(text);
@@ -52,7 +52,9 @@ export function parseArguments(argv: string[]): Invocation {
     } else {
       const known =
         nodeFlag(written) ??
-        refuse(`unknown option ${written}; the options are --${Object.keys(DECLARATIONS).join(', --')} and Node's own`);
+        refuse(
+          `unknown option ${written}; the options are ${Object.keys(DECLARATIONS).map(flagOf).join(', ')} and Node's own`,
+        );
       // In `-p -e code`, the code belongs to the second flag.
       nodeFlags.push(written, ...(known.takesValue && !/^(-e|--eval)$/.test(rest[0] ?? '') ? [valueFor(written)] : []));
     }

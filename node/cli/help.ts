@@ -1,4 +1,4 @@
-import { DEFAULTS, type OptionName } from '../../src/report/options';
+import { DEFAULTS, flagOf, type OptionName } from '../../src/report/options';
 import { variableOf } from '../tracer/environment';
 import { WRITE_TAGS } from './arguments';
 
@@ -9,6 +9,7 @@ const HELP: Record<OptionName, [value: string, meaning: string]> = {
   json: ['<file>', 'append each report to this file as one JSON line'],
   policy: ['<name>', 'native (default), warn (keep running) or deferred (report once no handler can come)'],
   pending: ['', 'at exit, report promises that were waited for and never settled'],
+  pendingAfter: ['<s>', 'report each wait that has lasted this many seconds, and keep running'],
   swallowed: ['', 'report a resolve, reject or throw that came after the promise had settled'],
   standby: ['', 'capture nothing until the first unhandled rejection'],
   floating: ['', 'report promises that have no handler, before they fail'],
@@ -18,7 +19,7 @@ const HELP: Record<OptionName, [value: string, meaning: string]> = {
 };
 
 export function helpText(): string {
-  const row = (flag: string, meaning: string) => `  ${flag.padEnd(17)} ${meaning}`;
+  const row = (flag: string, meaning: string) => `  ${flag.padEnd(19)} ${meaning}`;
   return [
     'Usage: trace-dangling [options] [node options] <script or command> [args]',
     `       ${WRITE_TAGS}`,
@@ -30,7 +31,7 @@ export function helpText(): string {
     'trace-dangling/tags can then name the line at little cost, in production too.',
     '',
     'Options:',
-    ...Object.entries(HELP).map(([name, [value, meaning]]) => row(`--${name} ${value}`, meaning)),
+    ...Object.entries(HELP).map(([name, [value, meaning]]) => row(`${flagOf(name)} ${value}`, meaning)),
     row('--update-baseline', 'record the present findings, so that only new ones are listed from now on'),
     row('--baseline <file>', 'where they are kept (default trace-dangling-baseline.json, at the root)'),
     row('--sarif <file>', 'write the new findings as SARIF'),

@@ -10,6 +10,10 @@ import {
 import type { Options } from '../../src/report/options';
 import { traceContext, traceLaunches, traceNewContexts } from '../playwright/contexts';
 import { watchTest, type Watch } from '../playwright/watch';
+import { register } from './index';
+
+// A test's own code is traced too. The process that only lists the tests runs none.
+if (process.env.TEST_WORKER_INDEX !== undefined) register();
 
 export { expect } from '@playwright/test';
 

@@ -1,12 +1,12 @@
 // The tracer of this thread: its settings, and which parts they keep running.
-import type { Undo } from '../../src/runtime/patch';
+import { undoAll, type Undo } from '../../src/runtime/patch';
 import { createStandby } from '../../src/runtime/standby';
 import { checkLogger, DEFAULTS, type Api, type Options } from '../../src/report/options';
 import { replaceTagsTracer } from '../../src/tags/read/shared';
 import { capturing, startCapture, wasStackFull } from './capture/hooks';
 import { originOf } from './capture/origin';
 import { readStack, setDepth } from './capture/stacks';
-import { trackWaits, type Waits } from './capture/waits';
+import { stopContext } from './capture/context';
 import { clearTimeout, setTimeout } from '../platform/clock';
 import { hasLogger, reporter, useLogger } from './deliver/outlet';
 import { copyForProgram } from '../platform/program';
@@ -23,9 +23,15 @@ import { createTesting } from './expect/expectations';
 import { claims, hasScopes } from './expect/scope';
 import type { Testing } from './expect/types';
 import { applyOptions, forgetOptions } from './settings';
-import { debugFailure } from '../../src/runtime/attempt';
+import { attempt, debugFailure } from '../../src/runtime/attempt';
 import { processTags } from './process-tags';
 import { reportFloating, startFloating } from './observe/floating';
+import { watchOverdue } from './observe/overdue';
+import { watchRequests } from './observe/requests';
+import { withBystander } from './tests/bystander';
+import { namesOf } from './tests/names';
+import { watchRunners } from './tests/runners';
+import { trackWaits } from './waits/tracking';
 
 /** Copies of the package, of any version, call each other through this. Only ever add to it. */
 export interface Tracer extends Api, Testing {
@@ -45,18 +51,18 @@ const session: Session = {
     const rejection = rejectionOf(reason, promise, wake());
     rejection.tagged = tagged;
     debugHookFailure();
-    return analysis().explain(rejection);
+    const scope = originOf(promise)?.scope;
+    return withBystander({ ...analysis().explain(rejection), ...namesOf(scope) }, scope?.test);
   },
   explainLate: (first, { lateHandler }) => analysis().explainLate(first, readStack(lateHandler)),
   claims,
   onExit() {
     if (capturing.promisesOfTurn) reportFloating(!ranDry());
-    if (waits) reportHangs(waits);
+    if (running.has(trackWaits) && capturing.waits) reportHangs(capturing.waits);
   },
 };
 const standby = createStandby((task, ms) => clearTimeout.bind(undefined, setTimeout(task, ms).unref()), refresh);
 const running = new Map<() => Undo | undefined, Undo | undefined>();
-let waits: Waits | undefined;
 let isFirst = false;
 
 export const tracer: Tracer = {
@@ -105,7 +111,9 @@ function refresh(): void {
   keep(watchStrict, needed && isStrict());
   keep(startCapture, awake || hasScopes());
   keep(startFloating, awake && settings.floating);
-  keep(startPending, awake && settings.pending);
+  keep(startScopes, awake);
+  keep(trackWaits, awake && settings.pending);
+  keep(startOverdue, awake && !!settings.pendingAfter);
   keep(startSwallowed, awake && settings.swallowed);
 }
 
@@ -132,12 +140,12 @@ function debugHookFailure(): void {
   capturing.failure = undefined;
 }
 
-function startPending(): Undo {
-  waits = trackWaits();
-  return () => {
-    waits?.stop();
-    waits = undefined;
-  };
+function startScopes(): Undo {
+  return undoAll([stopContext, attempt(watchRequests), attempt(watchRunners)]);
+}
+
+function startOverdue(): Undo {
+  return watchOverdue(() => session.settings?.pendingAfter ?? Infinity);
 }
 
 /** Under standby, returns why the promise may have no trace. */

@@ -11,6 +11,7 @@ import type { RawFrame } from '../source/stack';
 import { isTestPath } from '../source/tests';
 import { assemble } from './assemble';
 import { isFinding, type Finding } from './finding';
+import type { Names } from './report';
 import { verdictOnSite } from './site';
 
 /** A promise that had no handler at the end of its turn, as plain data. */
@@ -23,6 +24,7 @@ export interface FloatingPromise extends Pick<
   parentStack: RawFrame[];
   /** Something else waits for the promise that it was chained on. */
   isForked: boolean;
+  names?: Names;
 }
 
 /** Gives nothing for a promise that is not worth a report. */
@@ -44,6 +46,7 @@ export function explainFloating(floating: FloatingPromise, host: Host): Finding 
     { kind: 'floating', reason: undefined, verdict, made: framesOf(places), thrown: [] },
     host.portableName,
   );
+  Object.assign(report, floating.names);
   if (!isFinding(report)) return;
   return site.isSuppressed(site.place.source ?? host.readSource?.(report.site.file))
     ? { ...report, setAsideBy: 'comment' }

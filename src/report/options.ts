@@ -17,6 +17,8 @@ export interface Options {
   policy?: Policy;
   /** Node: at exit, report promises that were waited for and never settled. */
   pending?: boolean;
+  /** Node: report each wait that has lasted this many seconds, while the process runs on. */
+  pendingAfter?: number;
   /** Report a `resolve`, `reject` or throw that came after the promise had settled. */
   swallowed?: boolean;
   /** Capture nothing until the first unhandled rejection, then trace for a while. */
@@ -88,6 +90,12 @@ export const DECLARATIONS: Record<OptionName, Declaration> = {
     accepts: (value) => ['native', 'warn', 'deferred'].includes(value as string),
   },
   pending: { ...SWITCH, needs: ['node', 'hooks'] },
+  pendingAfter: {
+    needs: ['node', 'hooks'],
+    allowed: 'a number of seconds above 0',
+    accepts: (value) => Number.isFinite(value) && (value as number) > 0,
+    fromText: (text) => (/^\d*\.?\d+$/.test(text) ? +text : text),
+  },
   swallowed: { ...SWITCH, needs: ['hooks'] },
   standby: { ...SWITCH, needs: ['hooks'] },
   floating: { ...SWITCH, needs: ['floatingTags'] },
@@ -99,6 +107,11 @@ export const DECLARATIONS: Record<OptionName, Declaration> = {
   fail: { ...SWITCH, needs: ['node'] },
   debug: SWITCH,
 };
+
+/** `pendingAfter` has the flag `--pending-after`. */
+export function flagOf(name: string): string {
+  return `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+}
 
 /** Whether the option's flag can stand alone. */
 export function isSwitch(name: OptionName): boolean {

@@ -3,7 +3,19 @@ import type { Frame } from '../source/frames';
 
 export type { Frame, Pattern };
 
-export type Kind = 'unhandled' | 'handled-late' | 'never-settled' | 'swallowed' | 'floating';
+export type Kind = 'unhandled' | 'handled-late' | 'never-settled' | 'swallowed' | 'floating' | 'stuck' | 'left-over';
+
+export interface TestName {
+  /** It includes its suites: `cart > adds an item`. */
+  name: string;
+  file?: string;
+}
+
+export interface HttpRequest {
+  method: string;
+  /** It has no query string, which can hold secrets. */
+  path: string;
+}
 
 export interface Report {
   kind: Kind;
@@ -49,10 +61,22 @@ export interface Report {
   history?: Frame[];
   /** `handled-late`: the late `catch` or `await`. */
   handledAt?: Frame;
-  /** `never-settled`: the `await`s and `then`s stuck behind the promise. */
+  /** `never-settled` and `stuck`: the `await`s and `then`s behind the promise, the nearest first. */
   waiting?: Frame[];
   /** `swallowed`: the call that settled the promise first. */
   settledAt?: Frame;
+  /** Node: the test whose work made the promise. */
+  test?: TestName;
+  /** Node: the HTTP request whose work made the promise. */
+  request?: HttpRequest;
 }
 
+/** Whose work a promise is part of. */
+export type Names = Pick<Report, 'test' | 'request'>;
+
 export type Logger = (message: string, report: Report) => void;
+
+/** These kinds say why a test failed or a wait lasts. They are no fault in themselves, so `fail` does not count them. */
+export function explainsOnly(kind: Kind): boolean {
+  return kind === 'stuck' || kind === 'left-over';
+}

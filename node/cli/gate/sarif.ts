@@ -1,28 +1,34 @@
 // `--sarif`: the new findings in SARIF 2.1.0, which code-scanning services read.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
+import { adviceWithNames } from '../../../src/report/deliver/text';
 import type { Finding } from '../../../src/report/finding';
 
 export function writeSarif(file: string, findings: Finding[], root: string, version: string): void {
   const patterns = [...new Set(findings.map(({ pattern }) => pattern))];
   const rules = patterns.map((id) => ({ id, shortDescription: { text: `A promise has no handler (${id})` } }));
-  const results = findings.map(({ site, key, pattern, advice }) => ({
-    ruleId: pattern,
+  const results = findings.map((finding) => ({
+    ruleId: finding.pattern,
     level: 'error',
     // Brackets would make a link, and braces a placeholder.
-    message: { text: advice.replace(/[\\[\]]/g, '\\$&').replace(/[{}]/g, '$&$&') },
+    message: {
+      text: adviceWithNames(finding)
+        .replace(/[\\[\]]/g, '\\$&')
+        .replace(/[{}]/g, '$&$&'),
+    },
     locations: [
       {
         physicalLocation: {
           artifactLocation: {
-            uri: relative(root, site.file).split(sep).map(encodeURIComponent).join('/'),
+            uri: relative(root, finding.site.file).split(sep).map(encodeURIComponent).join('/'),
             uriBaseId: '%SRCROOT%',
           },
-          region: { startLine: site.line, startColumn: site.column },
+          region: { startLine: finding.site.line, startColumn: finding.site.column },
         },
       },
     ],
-    partialFingerprints: { 'key/v1': key },
+    partialFingerprints: { 'key/v1': finding.key },
+    properties: finding.test && { test: finding.test.name },
   }));
   const run = { tool: { driver: { name: 'trace-dangling', version, rules } }, columnKind: 'utf16CodeUnits', results };
   mkdirSync(dirname(file), { recursive: true });

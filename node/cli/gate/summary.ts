@@ -1,6 +1,6 @@
 // What the CLI prints at the end of a run. It says only what it knows, and names what was not checked.
 import { subjectOfKey } from '../../../src/analysis/key-parts';
-import { NOT_FAILED_YET } from '../../../src/report/deliver/text';
+import { adviceWithNames, NOT_FAILED_YET } from '../../../src/report/deliver/text';
 import { plural } from '../../platform/plural';
 import type { Entry } from '../../tracer/deliver/run-file';
 import { shorten } from '../../tracer/deliver/terminal';
@@ -101,9 +101,14 @@ function listOf(findings: Finding[]): string[] {
   return lines.length ? [...lines, ''] : [];
 }
 
-function linesOf({ site, pattern, codeFrame, advice }: Finding): string[] {
+function linesOf(finding: Finding): string[] {
+  const { site, pattern, codeFrame } = finding;
   const heading = `${shorten(site.file)}:${site.line}:${site.column} ${pattern}`;
-  return ['', `  ${heading}`, ...[...(codeFrame?.split('\n') ?? []), advice].map((line) => `    ${line}`)];
+  return [
+    '',
+    `  ${heading}`,
+    ...[...(codeFrame?.split('\n') ?? []), adviceWithNames(finding)].map((line) => `    ${line}`),
+  ];
 }
 
 function linesOfGroup(subject: string, [first, ...others]: Finding[]): string[] {

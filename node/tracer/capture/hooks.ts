@@ -3,6 +3,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { patch, undoAll, type Undo } from '../../../src/runtime/patch';
 import { nodeModule } from '../../platform/builtin';
 import { NativePromise } from '../../platform/program';
+import { context, wokenBy, type Scope } from './context';
 import { CONTEXT_TYPE, Origin, Phase, OriginField, type AsyncStep } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
 import { stackConstructor } from './stacks';
@@ -10,6 +11,7 @@ import { stepAfter, stepOf } from './steps';
 import { stepOfRunningTimer, watchTimers } from './timers';
 import { peek } from '../../../src/runtime/attempt';
 import type { PromisesOfTurn } from './promises-of-turn';
+import type { Waits } from './waits';
 
 export const capturing = {
   /** Remember each promise's async context. From Node 24 on, the event comes in the rejecter's. */
@@ -19,6 +21,10 @@ export const capturing = {
   mayReject: () => {},
   /** This is set while `floating` is on. */
   promisesOfTurn: undefined as PromisesOfTurn | undefined,
+  /** This is set while anything needs to know which promise waits for which. */
+  waits: undefined as Waits | undefined,
+  /** An adapter of a test runner may look at each new promise, before it gets its scope. */
+  onPromise: undefined as ((hasParent: boolean) => Scope | undefined) | undefined,
   /** What a hook last threw. */
   failure: undefined as unknown,
 };
@@ -29,6 +35,9 @@ const HEAD_LINKS = 6;
 
 /** Replaces the record of a promise that is settled and handled. */
 const FINISHED = Object.assign(new Origin(), { phase: Phase.Resolved, branches: 1 });
+
+/** The hooks do not always see what another realm's `then` waits for, so any other work may have woken it. */
+const UNKNOWN_WAKER: Scope = {};
 
 const { getPrototypeOf } = Object;
 let PrivateError: ErrorConstructor;
@@ -66,10 +75,12 @@ function init(promise: object, parent: object | undefined): void {
     else if (parent === undefined && running === callingThenable)
       capturing.promisesOfTurn?.noticeUnseenHandler(promise);
     const origin = new Origin();
+    const { waits } = capturing;
     const isThen = speciesWasRead;
     speciesWasRead = false;
     origin.job = job;
     origin.step = currentStep();
+    origin.scope = capturing.onPromise?.(parent !== undefined) ?? context.scope;
     new OriginField(promise, origin);
     if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
     if (parent !== undefined) {
@@ -83,15 +94,29 @@ function init(promise: object, parent: object | undefined): void {
           parentOrigin.extra.lateHandler =
             running?.phase === Phase.Started && !running.parent ? running.stack : new PrivateError();
       }
-      if (!isThen && getPrototypeOf(parent) === watchedPrototype) return;
+      if (!isThen && getPrototypeOf(parent) === watchedPrototype) {
+        // An `await` of a settled promise is over at once, so its line is never needed.
+        if (waits) addWait(waits, origin, parentOrigin?.phase === Phase.Resolved ? undefined : new waits.AwaitError());
+        return;
+      }
     }
     origin.stack = new PrivateError();
+    if (waits) addWait(waits, origin, origin.stack);
     capturing.promisesOfTurn?.add(promise, origin);
     if (capturing.context) (origin.extra ??= {}).context = new AsyncResource(CONTEXT_TYPE);
   } catch (error) {
     // Only an assignment is safe here. The promise goes without a trace, and the next report can say why.
     capturing.failure = error;
   }
+}
+
+function addWait(waits: Waits, origin: Origin, stack: Error | undefined): void {
+  const { parent, parentOrigin } = origin;
+  // The parent may be older than the tracking of waits.
+  if (parentOrigin !== undefined && parentOrigin.phase !== Phase.Resolved)
+    parentOrigin.wait ??= waits.add(parentOrigin.job, parentOrigin.stack, parentOrigin.scope);
+  origin.wait = waits.add(job, stack, origin.scope);
+  if (parent !== undefined) waits.link(origin.wait, parentOrigin?.wait);
 }
 
 function currentStep(): AsyncStep | undefined {
@@ -102,8 +127,10 @@ function before(promise: object): void {
   job++;
   runningStep = undefined;
   const origin = (running = OriginField.read(promise));
+  context.scope = undefined;
   if (origin === undefined || origin === FINISHED) return;
-  if (origin.phase === Phase.New && origin.parent !== undefined) {
+  const isFirstJob = origin.phase === Phase.New;
+  if (isFirstJob && origin.parent !== undefined) {
     // A reaction runs only after its parent has settled. Any earlier job is a wrapper's, which calls a thenable.
     if (origin.parentOrigin !== undefined && origin.parentOrigin.phase !== Phase.Resolved)
       detachWrapper((callingThenable = origin));
@@ -111,6 +138,19 @@ function before(promise: object): void {
     else OriginField.replace(origin.parent, FINISHED);
   }
   origin.phase = Phase.Started;
+  if (origin.wait !== undefined || origin.scope !== undefined) resume(origin, isFirstJob && !callingThenable);
+}
+
+function resume({ wait, scope: madeIn, parent, parentOrigin }: Origin, mayBeReaction: boolean): void {
+  try {
+    const isReaction = mayBeReaction && (parent !== undefined || wait?.follower !== undefined);
+    if (wait !== undefined) capturing.waits?.begin(wait, isReaction);
+    const scope = wait?.scope ?? madeIn;
+    const waker = !isReaction ? undefined : parent ? parentOrigin?.settledIn : UNKNOWN_WAKER;
+    context.scope = scope && waker && waker !== scope ? wokenBy(scope, waker) : scope;
+  } catch (error) {
+    capturing.failure = error;
+  }
 }
 
 /**
@@ -120,12 +160,14 @@ function before(promise: object): void {
 function detachWrapper(wrapper: Origin): void {
   const owner = wrapper.parentOrigin;
   if (owner !== undefined && --owner.branches === 0) settledHandled();
+  if (wrapper.wait !== undefined) capturing.waits?.unwrap(wrapper.wait);
   wrapper.step = owner && stepOf(owner);
   wrapper.parent = wrapper.parentOrigin = undefined;
 }
 
 function after(): void {
-  running = runningStep = callingThenable = undefined;
+  running = runningStep = callingThenable = context.scope = undefined;
+  capturing.waits?.end();
 }
 
 function settled(promise: object): void {
@@ -147,6 +189,8 @@ function settled(promise: object): void {
       else settledUnhandled(promise, origin);
     }
     origin.phase = Phase.Resolved;
+    if (origin.branches > 0) origin.settledIn = context.scope;
+    if (origin.wait !== undefined) capturing.waits?.settle(origin.wait);
   } catch (error) {
     capturing.failure = error;
   }

@@ -1,6 +1,8 @@
 import type { AsyncResource } from 'node:async_hooks';
 import { FieldCarrier } from '../../../src/runtime/identity';
+import type { Scope } from './context';
 import type { Stack } from './stacks';
+import type { Wait } from './waits';
 
 /** The type of our async resources, as async hooks see it. */
 export const CONTEXT_TYPE = 'TraceDangling';
@@ -32,6 +34,10 @@ export class Origin {
   step: AsyncStep | undefined = undefined;
   /** The number of the microtask that made it. */
   job = 0;
+  /** The test and the request whose work made it, and those whose work settled it while something waited. */
+  scope: Scope | undefined = undefined;
+  settledIn: Scope | undefined = undefined;
+  wait: Wait | undefined = undefined;
   extra: Extra | undefined = undefined;
 }
 

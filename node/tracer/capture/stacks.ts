@@ -12,11 +12,14 @@ let privateError: ErrorConstructor | undefined;
 
 /** `new` on this captures a stack whose first frame is the caller's. */
 export function stackConstructor(): ErrorConstructor {
-  if (!privateError) {
-    privateError = runInNewContext('Error', undefined, { contextName: 'trace-dangling' }) as ErrorConstructor;
-    privateError.prepareStackTrace = (_, sites) => sites;
-  }
-  return privateError;
+  return (privateError ??= newStackConstructor());
+}
+
+/** Each has a limit of its own. */
+export function newStackConstructor(): ErrorConstructor {
+  const PrivateError = runInNewContext('Error', undefined, { contextName: 'trace-dangling' }) as ErrorConstructor;
+  PrivateError.prepareStackTrace = (_, sites) => sites;
+  return PrivateError;
 }
 
 export function setDepth(depth: number): void {

@@ -1,146 +1,143 @@
-// For `pending`: records which unsettled promise waits for which. It has hooks of its own, so that the
-// usual ones stay cheap.
-import { isCombinator } from '../../../src/analysis/built-ins';
-import { attempt } from '../../../src/runtime/attempt';
-import type { Undo } from '../../../src/runtime/patch';
+// Records each promise that is pending, and what it waits for. The hooks call this, so it reads no stack:
+// `waits/graph.ts` works out the rest when a hang has to be explained.
 import { nodeModule } from '../../platform/builtin';
-import { OWN_FILE } from '../../platform/own-file';
-import { captureWith, sitesOf } from './stacks';
+import { readWait, type Reading } from '../waits/reading';
+import type { Scope } from './context';
+import { newStackConstructor, type Stack } from './stacks';
 
-export interface Wait {
-  stack: Error;
-  /** `call`: an async function's or generator's promise, which only ever waits for another. */
-  role: 'source' | 'call' | 'then' | 'catch' | 'await';
-  resolved: boolean;
-  started: boolean;
-  /** What it waits for. */
-  parent?: Wait;
-  /** The promise that its reaction would move along: the async function's, the race's, or the one adopting. */
-  owner?: Wait;
-  /** Identifies the call that made it, while that call may still be running. */
-  key?: string;
-}
+/** A promise's place among the waits. It holds no promise, so it keeps none alive. */
+export class Wait {
+  /** Waits are numbered in the order in which they were made. */
+  readonly id: number;
+  /** The number of the microtask that made it. */
+  readonly job: number;
+  scope: Scope | undefined;
+  /** It gives way to `reading` when it is first read. An `await` of a settled promise has none. */
+  stack: Stack | undefined;
+  reading: Reading | undefined = undefined;
+  /** A `then` or an `await` made it. */
+  isReaction = false;
+  /** What it waits for, until its reaction runs. */
+  parent: Wait | undefined = undefined;
+  /** The `then`s and `await`s on it. */
+  branches = 0;
+  isPending = true;
+  /** It was resolved with another promise or a thenable, which it now follows. */
+  isFollowing = false;
+  /** The promise that made this one in order to follow its parent. */
+  follower: Wait | undefined = undefined;
+  /** For the wrapper that `await` puts around all but a native promise: the async function's own promise. */
+  wrappedFor: Wait | undefined = undefined;
+  /** The reaction that ended by making this one, as one `await` of a function leads to the next. */
+  previous: Wait | undefined = undefined;
+  links = 0;
 
-export interface Waits {
-  unsettled: Set<Wait>;
-  /** Some were forgotten to stay within the bound. */
-  overflowed: boolean;
-  stop: Undo;
+  constructor(id: number, job: number, stack: Stack | undefined, scope: Scope | undefined) {
+    this.id = id;
+    this.job = job;
+    this.stack = stack;
+    this.scope = scope;
+  }
 }
 
 export const MOST_WAITS = 20_000;
-/** `init`, `attempt` and the two arrows between them. */
-export const OWN_FRAMES = 4;
+/** Of a longer chain of `previous` links, only the start is kept. */
+const MOST_LINKS = 6;
+/** Our hook, Node's dispatcher of hooks, and the function that waits. */
+const AWAIT_FRAMES = 3;
+const PRESSURE_CHECK_EVERY = 64;
+const MOST_GROWTH_BYTES = 16e6;
 
-export function trackWaits(): Waits {
-  const records = new WeakMap<object, Wait>();
-  /** Calls that are still in their synchronous part, the innermost last. */
-  let active: Wait[] = [];
-  let running: Wait | undefined;
-  /** The `await` that is wrapping a value that is no promise. */
-  let wrapper: Wait | undefined;
+export class Waits {
+  readonly pending = new Set<Wait>();
+  /** `new` on this captures just the line of an `await`. */
+  readonly AwaitError = Object.assign(newStackConstructor(), { stackTraceLimit: AWAIT_FRAMES });
+  /** The id of the next wait. */
+  count = 0;
+  /** Some were forgotten to stay within the bound. */
+  overflowed = false;
+  /** This is called as work of an ended test goes on. */
+  onLateWork: ((wait: Wait) => void) | undefined;
 
-  function init(promise: object, parent?: object): void {
-    const stack = captureWith(OWN_FRAMES);
-    const sites = withoutProxy(sitesOf(stack).slice(OWN_FRAMES));
-    const [top, next] = sites;
-    const wait: Wait = {
-      stack,
-      role: 'source',
-      resolved: false,
-      started: false,
-      parent: parent && records.get(parent),
-    };
-    const builtIn = top && isBuiltIn(top) ? top.getFunctionName() : undefined;
-    if (builtIn === 'then' || (parent && !top)) {
-      wait.role = next && isBuiltIn(next) && next.getFunctionName() === 'catch' ? 'catch' : 'then';
-      wait.owner = sites.every((site) => isBuiltIn(site) || site.isAsync()) ? running : subscriberIn(sites);
-    } else if (parent && top) {
-      wait.role = 'await';
-      wait.owner = wait.parent && wait.parent === wrapper ? wrapper.owner : suspend(functionKey(top));
-    } else if (top) {
-      if (!builtIn || /^(next|return|throw)$/.test(builtIn)) wait.role = 'call';
-      wait.key = !builtIn ? functionKey(top) : subscribes(builtIn) && next ? callKey(next) : undefined;
-      // Promise.race wraps its plain inputs under the same frame. Those settle at once, and are passed over.
-      if (wait.key && active.push(wait) > 200) active = active.slice(100);
+  #running: Wait | undefined;
+  /** The reaction that the running job made last, unless a promise has settled since. */
+  #last: Wait | undefined;
+  #nextCheck = PRESSURE_CHECK_EVERY;
+  #lowestHeap = Infinity;
+
+  add(job: number, stack: Stack | undefined, scope: Scope | undefined): Wait {
+    const wait = new Wait(this.count++, job, stack, scope);
+    if (this.#running?.isFollowing) wait.follower = this.#running;
+    if (this.pending.add(wait).size >= this.#nextCheck) this.#relievePressure();
+    return wait;
+  }
+
+  /** `parent` is absent when it has settled and its record is gone. */
+  link(reaction: Wait, parent: Wait | undefined): void {
+    reaction.isReaction = true;
+    reaction.parent = parent;
+    if (parent) parent.branches++;
+    this.#last = reaction;
+  }
+
+  /** What looked like a reaction is the wrapper of an `await`. */
+  unwrap(wrapper: Wait): void {
+    if (wrapper.parent) wrapper.parent.branches--;
+    wrapper.wrappedFor = wrapper.parent;
+    wrapper.parent = undefined;
+  }
+
+  /** A job begins: the promise's reaction, or else the call of a thenable that it was resolved with. */
+  begin(wait: Wait, isReaction: boolean): void {
+    this.#running = wait;
+    this.#last = undefined;
+    if (!isReaction) {
+      wait.isFollowing = wait.isPending = true;
+      this.pending.add(wait);
     }
-    records.set(promise, wait);
-    waits.unsettled.add(wait);
-    if (waits.unsettled.size > MOST_WAITS) {
-      waits.overflowed = waits.unsettled.delete(waits.unsettled.values().next().value as Wait);
+    this.#noticeLateWork(wait);
+    wait.parent = undefined;
+  }
+
+  end(): void {
+    const running = this.#running;
+    const last = this.#last;
+    this.#running = this.#last = undefined;
+    if (!running || !last || running.isFollowing) return;
+    last.previous = running.links < MOST_LINKS ? running : running.previous;
+    last.links = Math.min(running.links + 1, MOST_LINKS);
+  }
+
+  settle(wait: Wait): void {
+    this.#noticeLateWork(wait);
+    if (wait !== this.#running) this.#last = undefined;
+    wait.isPending = false;
+    wait.follower = undefined;
+    this.pending.delete(wait);
+  }
+
+  /** Reads the stacks of the waits before this id, so that they keep no object alive, and forgets the oldest. */
+  release(before: number, most = MOST_WAITS): void {
+    for (const wait of this.pending) {
+      if (this.pending.size > most) this.overflowed = this.pending.delete(wait);
+      else if (wait.id < before) readWait(wait);
     }
+    this.#nextCheck = this.pending.size + PRESSURE_CHECK_EVERY;
   }
 
-  function suspend(key: string): Wait | undefined {
-    const index = active.findLastIndex((call) => call.key === key && !call.resolved);
-    return index < 0 ? undefined : active.splice(index, 1)[0];
+  #noticeLateWork(wait: Wait): void {
+    if (wait.scope?.drop || wait.scope?.test?.isOver) this.onLateWork?.(wait);
   }
 
-  /** The `Promise.race` or `new Promise` whose call this `then` is part of. */
-  function subscriberIn(sites: NodeJS.CallSite[]): Wait | undefined {
-    const index = sites.findIndex((site) => isBuiltIn(site) && subscribes(site.getFunctionName() ?? ''));
-    const caller = index < 0 ? undefined : sites[index + 1];
-    const made = caller && active.filter(({ key }) => key === callKey(caller));
-    return made?.findLast(({ resolved }) => !resolved) ?? made?.at(-1);
+  // A promise that never settles is garbage to the program, but its stack here keeps each frame's `this` alive.
+  #relievePressure(): void {
+    const heap = nodeModule('node:v8').getHeapStatistics().used_heap_size;
+    this.#lowestHeap = Math.min(this.#lowestHeap, heap);
+    this.#nextCheck = this.pending.size + PRESSURE_CHECK_EVERY;
+    if (this.pending.size > MOST_WAITS + MOST_WAITS / 10) this.release(0);
+    if (heap - this.#lowestHeap < MOST_GROWTH_BYTES) return;
+    // The newest wait is not linked yet.
+    this.release(this.count - 1, Infinity);
+    this.#lowestHeap = heap;
   }
-
-  function settled(promise: object): void {
-    const wait = records.get(promise);
-    if (!wait) return;
-    if (wait.role === 'await' && !wait.started) {
-      // Its parent is the async function's own promise, which it does not wait for.
-      Object.assign(wait, { role: 'source', parent: undefined });
-      wrapper = wait;
-    }
-    wait.resolved = true;
-    waits.unsettled.delete(wait);
-  }
-
-  function before(promise: object): void {
-    const wait = (running = records.get(promise));
-    active = wait?.role === 'await' && wait.owner ? [wait.owner] : [];
-    if (!wait) return;
-    // A job for a resolved promise means that it was resolved with a thenable, and is pending still.
-    if (wait.resolved) waits.unsettled.add(wait);
-    Object.assign(wait, { resolved: false, started: true, parent: undefined });
-  }
-
-  const waits: Waits = {
-    unsettled: new Set(),
-    overflowed: false,
-    stop: nodeModule('node:v8').promiseHooks.createHook({
-      init: (promise, parent) => attempt(() => init(promise, parent)),
-      settled,
-      before,
-      after() {
-        running = undefined;
-        active = [];
-      },
-    }) as Undo,
-  };
-  return waits;
-}
-
-/** The frames as they would be without the Proxy that `swallowed` puts over Promise. */
-function withoutProxy(all: NodeJS.CallSite[]): NodeJS.CallSite[] {
-  const sites = all.filter((site) => !OWN_FILE || site.getFileName() !== OWN_FILE);
-  const [top, next] = sites;
-  // Through the Proxy, `race` and its like call the constructor.
-  return top?.isConstructor() && isBuiltIn(top) && next && isBuiltIn(next) && next !== all[1] ? sites.slice(1) : sites;
-}
-
-function subscribes(builtIn: string): boolean {
-  return builtIn === 'Promise' || isCombinator(builtIn);
-}
-
-function isBuiltIn(site: NodeJS.CallSite): boolean {
-  return !site.getLineNumber();
-}
-
-function functionKey(site: NodeJS.CallSite): string {
-  return `${site.getFileName()} function ${site.getEnclosingLineNumber()}:${site.getEnclosingColumnNumber()}`;
-}
-
-function callKey(site: NodeJS.CallSite): string {
-  return `${site.getFileName()} call ${site.getPosition()}`;
 }

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { createReporter } from '../../../src/report/deliver/reporter';
 import { isFinding, type Finding } from '../../../src/report/finding';
 import type { Options } from '../../../src/report/options';
-import type { Logger, Report } from '../../../src/report/report';
+import { explainsOnly, type Logger, type Report } from '../../../src/report/report';
 import { stateOf } from '../observe/state';
 import { reportForProgram } from '../../platform/program';
 import { hold } from './hold';
@@ -41,7 +41,7 @@ export const reporter = createReporter({
     const { kind } = report;
     // The CLI writes a finding down and sets the exit code itself, so that a test runner's own verdict stays.
     if (isFinding(report) && tellFinding(report, json)) return void collected.add(report);
-    if (kind !== 'handled-late' && !told.has(kind)) {
+    if (kind !== 'handled-late' && !explainsOnly(kind) && !told.has(kind)) {
       told.add(kind);
       isFailing ||= kind === 'floating' || !tellCli({ type: 'report', kind });
     }

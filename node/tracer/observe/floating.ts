@@ -13,6 +13,7 @@ import { recordForCli, startRecording } from '../deliver/records';
 import { announceProcess, IS_UNDER_CLI, tellCli } from '../deliver/run-file';
 import { claims } from '../expect/scope';
 import { analysis } from '../sources/load-analysis';
+import { namesOf } from '../tests/names';
 import { stateOf } from './state';
 
 let entry: string | undefined;
@@ -42,7 +43,8 @@ function report(made: NewPromise): void {
 function floatingOf(made: NewPromise): FloatingPromise | undefined {
   const { promise, stack, hasParent, parentStack, isForked, isCutShort, mayHaveUnseenHandler } = made;
   const frames = readStack(stack);
-  const common = { needsProof: !!isCutShort || isOfSubclass(promise), mayHaveUnseenHandler, entry };
+  const names = namesOf(made.origin.scope);
+  const common = { needsProof: !!isCutShort || isOfSubclass(promise), mayHaveUnseenHandler, entry, names };
   // What a spy attaches for its own records is no handler, so it is the promise before it that floats.
   if (isSpysHandler(frames)) {
     const spied = parentStack && !isForked ? readStack(parentStack) : [];

@@ -1,14 +1,15 @@
 // For `pending`: finds the promises that the application is still waiting for when nothing is left to run.
-import type { RawFrame } from '../../../src/source/stack';
 import type { Report } from '../../../src/report/report';
-import { captureWith, readStack, sitesOf } from '../capture/stacks';
-import { MOST_WAITS, OWN_FRAMES, type Wait, type Waits } from '../capture/waits';
+import { captureWith, sitesOf } from '../capture/stacks';
+import { MOST_WAITS, type Wait, type Waits } from '../capture/waits';
 import { reporter } from '../deliver/outlet';
 import { analysis } from '../sources/load-analysis';
+import { graphOf, type Graph } from '../waits/graph';
+import { readWait } from '../waits/reading';
 
-export function reportHangs({ unsettled, overflowed }: Waits): void {
+export function reportHangs({ pending, overflowed }: Waits): void {
   if (!ranDry()) return;
-  for (const hang of findHangs(unsettled)) reporter.deliver(hang);
+  for (const hang of findHangs(graphOf(pending))) reporter.deliver(hang);
   if (overflowed)
     reporter.warn(
       `trace-dangling: over ${MOST_WAITS} promises were pending at once, so pending may have missed a hang.`,
@@ -22,39 +23,27 @@ export function ranDry(): boolean {
   );
 }
 
-function findHangs(unsettled: Set<Wait>): Report[] {
-  const waiters = new Map<Wait, Wait[]>();
-  const blocked = new Set<Wait | undefined>();
-  for (const wait of unsettled) {
-    if (!wait.parent || wait.parent.resolved) continue;
-    if (!waiters.get(wait.parent)?.push(wait)) waiters.set(wait.parent, [wait]);
-    blocked.add(wait).add(wait.owner);
-  }
-  return [...unsettled]
-    .filter((wait) => !blocked.has(wait) && (wait.role === 'source' || wait.role === 'then'))
+function findHangs(graph: Graph): Report[] {
+  const framesOf = (wait: Wait) => readWait(wait).frames;
+  return graph.waits
+    .filter((wait) => !graph.below(wait).length && /^(source|then)$/.test(readWait(wait).role))
     .flatMap((root) => {
-      const stuck = stuckBehind(root, waiters).filter(({ role }) => role !== 'catch');
+      const stuck = stuckBehind(root, graph).filter((wait) => !isCatch(wait));
       return (stuck.length > 0 && analysis().explainHang(framesOf(root), stuck.map(framesOf))) || [];
     });
 }
 
 /** The waiters that still matter: not those that lead only into a race that is over. */
-function stuckBehind(root: Wait, waiters: Map<Wait, Wait[]>): Wait[] {
-  const reached = new Set(waiters.get(root));
+function stuckBehind(root: Wait, { waitersOf, ownerOf, isLoser }: Graph): Wait[] {
+  const reached = new Set(waitersOf(root));
   const feeders = new Map<Wait, Wait[]>();
   const live = new Set<Wait>();
   for (const wait of reached) {
-    const onward = [
-      ...(waiters.get(wait) ?? []),
-      ...((wait.owner && !wait.owner.resolved && waiters.get(wait.owner)) || []),
-    ];
+    const owner = ownerOf(wait);
+    const onward = [...waitersOf(wait), ...(owner ? waitersOf(owner) : [])];
     // `main().catch(…)` waits for nothing itself, and abandons nothing either.
-    if (
-      wait.role !== 'catch' &&
-      !wait.owner?.resolved &&
-      onward.every((next) => next.role === 'catch' && !waiters.has(next))
-    )
-      live.add(wait);
+    const isLast = onward.every((next) => isCatch(next) && !waitersOf(next).length);
+    if (isLast && !isCatch(wait) && !isLoser(wait)) live.add(wait);
     for (const next of onward) {
       reached.add(next);
       if (!feeders.get(next)?.push(wait)) feeders.set(next, [wait]);
@@ -64,6 +53,6 @@ function stuckBehind(root: Wait, waiters: Map<Wait, Wait[]>): Wait[] {
   return [...reached].filter((wait) => live.has(wait));
 }
 
-function framesOf({ stack }: Wait): RawFrame[] {
-  return readStack(stack).slice(OWN_FRAMES);
+function isCatch(wait: Wait): boolean {
+  return readWait(wait).role === 'catch';
 }

@@ -12,6 +12,9 @@ import type { Report } from '../../../src/report/report';
 import { host, useScriptsInMemory } from './host';
 import { setDebug } from '../../../src/runtime/attempt';
 import { explainFloating, type FloatingPromise } from '../../../src/report/floating';
+import { explainLeftOver } from '../../../src/report/left-over';
+import { explainOverdue, explainTimeout, type Timeout } from '../../../src/report/stuck';
+import type { Chain } from '../../../src/report/unsettled';
 
 export const analysis = {
   setDebug,
@@ -20,6 +23,9 @@ export const analysis = {
   explainLate: (first: Report, handler: RawFrame[]) => explainLate(first, handler, host),
   explainSwallowed: (swallowed: Swallowed<RawFrame[]>) => explainSwallowed(swallowed, host),
   explainHang: (made: RawFrame[], waiters: RawFrame[][]) => explainHang(made, waiters, host),
+  explainTimeout: (timeout: Timeout) => explainTimeout(timeout, host),
+  explainOverdue: (chain: Chain, seconds: number) => explainOverdue(chain, seconds, host),
+  explainLeftOver: (dropped: RawFrame[], description: string) => explainLeftOver(dropped, description, host),
   explainFloating: (floating: FloatingPromise) =>
     explainFloating(floating, {
       ...host,

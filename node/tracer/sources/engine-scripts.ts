@@ -5,6 +5,7 @@ import { nodeModule } from '../../platform/builtin';
 
 interface Parsed {
   scriptId: string;
+  url: string;
   startLine: number;
   startColumn: number;
   length?: number;
@@ -43,6 +44,11 @@ export function engineScript(hash: string): EngineScript | undefined {
     : undefined;
 }
 
+/** The script that the engine knows by this id. */
+export function engineScriptWithId(id: string): { url: string; hash: string } | undefined {
+  for (const [hash, { scriptId, url }] of parsed.entries) if (scriptId === id) return { url, hash };
+}
+
 // The session stays open: closing it makes V8 drop the block coverage that c8, tap or Vitest is collecting.
 function connect(): Session {
   const opened = new (nodeModule('node:inspector').Session)();
@@ -50,7 +56,7 @@ function connect(): Session {
   opened.on('Debugger.scriptParsed', ({ params: { hash, url, scriptId, startLine, startColumn, length } }) => {
     if (!url || url.startsWith('node:')) return;
     parsed.entries.delete(hash);
-    parsed(hash, () => ({ scriptId, startLine, startColumn, length }));
+    parsed(hash, () => ({ scriptId, url, startLine, startColumn, length }));
   });
   opened.post('Debugger.enable', { maxScriptsCacheSize: 0 });
   opened.post('Debugger.setSkipAllPauses', { skip: true });

@@ -2,7 +2,7 @@ import { attempt, orNothing, peek } from '../../runtime/attempt';
 import { createCache } from '../../runtime/cache';
 import { describeReason } from '../reason';
 import type { IgnoreRule, Options } from '../options';
-import type { Logger, Report } from '../report';
+import { explainsOnly, type Logger, type Report } from '../report';
 import { ruleThatIgnores } from './ignore';
 import { oneLine, render, renderRepeat, type Style } from './text';
 
@@ -48,12 +48,14 @@ export function createReporter(outlet: Outlet): Reporter {
         return false;
       }
       const tally = tallies(report.kind + report.fingerprint, () => ({ seen: 0, printed: 0 }));
+      // Each test that fails needs its own explanation, though two may be stuck on one line.
+      const isAboutFailure = explainsOnly(report.kind) && !!report.test;
       report.count = ++tally.seen;
       outlet.record?.(report);
       const print = () =>
         attempt(() => {
           if (outlet.isCollected?.(report)) return;
-          if (!tally.printed++) outlet.print(render(report, outlet.style(true)));
+          if (!tally.printed++ || isAboutFailure) outlet.print(render(report, outlet.style(true)));
           else if (/^10+$/.test(`${report.count}`)) outlet.print(renderRepeat(report, outlet.style(true)));
         });
       const logger = !skipLogger && !reporter.isLogging && outlet.logger();

@@ -1,5 +1,5 @@
 import { ownerOf, packageOf } from '../../source/owner';
-import type { Frame, Kind, Report } from '../report';
+import type { Frame, Kind, Names, Report } from '../report';
 
 export interface Style {
   /** Goes before the header: `(node:4242) `. */
@@ -22,7 +22,11 @@ const TITLES: Record<Kind, [header: string, site: string]> = {
   'never-settled': ['PromiseNeverSettled', 'Never settled'],
   swallowed: ['SwallowedPromiseResult', 'Ignored at'],
   floating: ['FloatingPromise', 'Left floating at'],
+  stuck: ['PromiseStuck', 'Stuck on'],
+  'left-over': ['LeftOverPromise', 'Dropped at'],
 };
+
+const LONGEST_NAME = 500;
 
 export const NOT_FAILED_YET =
   'Nothing has failed yet. A failure here would be an unhandled rejection, which by default ends the process.';
@@ -56,16 +60,44 @@ function verdictSections(report: Report, style: Style): Section[] {
     frames.filter((frame) => !!frame).map((frame) => frameLine(frame, style));
   const siteLines = site ? [highlight(oneLine(position(site, style))) + (report.inferred ? ' (inferred)' : '')] : [];
   const explanation = [...(report.codeFrame?.split('\n') ?? []), report.advice, ...report.notes];
+  // A stuck test is read from the test down to the site.
+  const waiting = report.kind === 'stuck' ? [...(report.waiting ?? [])].reverse() : (report.waiting ?? []);
   return [
+    ['Work of', nameLines(report, style)],
     ['Handled at', listed(report.handledAt)],
     ['First settled at', listed(report.settledAt)],
-    ['Waiting for it', listed(...(report.waiting ?? []))],
+    ['Waiting for it', listed(...waiting)],
     ['Returned past a catch at', listed(report.returnedAt)],
     ['Dropped at', listed(report.droppedAt)],
     ['Called from', listed(report.calledFrom)],
     ['One of these', listed(...(report.candidates ?? []))],
     [TITLES[report.kind][1], [...siteLines, ...explanation.map(oneLine)]],
   ];
+}
+
+/** `the test "cart > adds an item" (cart.test.js)` and `the request GET /cart`. */
+export function nameLines({ test, request }: Names, { shorten = String }: Style = {}): string[] {
+  const file = test?.file ? ` (${shorten(test.file)})` : '';
+  return [
+    ...(test ? [`the test ${quoted(test.name)}${file}`] : []),
+    ...(request ? [`the request ${asText(`${request.method} ${request.path}`)}`] : []),
+  ].map(oneLine);
+}
+
+/** A test's name within a sentence. */
+export function quoted(name: string): string {
+  return `"${asText(name)}"`;
+}
+
+/** The advice on a finding, with whose work it was. */
+export function adviceWithNames(report: Report): string {
+  const names = nameLines({ ...report, test: report.test && { name: report.test.name } });
+  return names.length ? `${report.advice} Seen in ${names.join(' and ')}.` : report.advice;
+}
+
+/** Anyone can choose a request's path, and CI services obey a `##[command]` anywhere in a line of their log. */
+function asText(name: string): string {
+  return oneLine(name.slice(0, LONGEST_NAME)).replace(/#(?=#\w*\[)/g, '\\u0023');
 }
 
 /** A line for each of the application's frames, and one for each run of other frames. */

@@ -1,0 +1,81 @@
+// The Node side of Playwright Test. Each test has a manager of time limits, which runs its hooks, fixtures and body.
+import { undoAll, type Undo } from '../../../../src/runtime/patch';
+import type { RawFrame } from '../../../../src/source/stack';
+import { enter, type Test } from '../../capture/context';
+import { capturing } from '../../capture/hooks';
+import { onModule, onWrite } from '../intercept';
+import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
+
+interface TestInfo {
+  titlePath: string[];
+  file: string;
+  status?: string;
+  expectedStatus: string;
+  retry: number;
+  project: { retries: number };
+  _timeoutManager?: object;
+}
+
+interface Running {
+  runnable: { type: string };
+  timeoutPromise: { isDone(): boolean };
+  slot: { timeout: number; elapsed: number };
+}
+
+export function watchPlaywright(): Undo | undefined {
+  if (!/[\\/]playwright[\\/]lib[\\/]/.test(process.argv[1] ?? '')) return;
+  const stop = onModule(/[\\/]playwright[\\/]lib[\\/](common[\\/])?globals\.js$/, watchTests);
+  return undoAll([stop, () => (capturing.onPromise = undefined)]);
+}
+
+function watchTests({ currentTestInfo }: { currentTestInfo(): TestInfo | null }): void {
+  let last: TestInfo | null = null;
+  let end: Undo | undefined;
+  expectTests();
+  // Nothing announces a test, and the worker makes a promise as soon as it has begun one.
+  capturing.onPromise = () => {
+    const info = currentTestInfo();
+    if (info === last) return;
+    last = info;
+    end?.();
+    end = info ? follow(info) : undefined;
+    return undefined;
+  };
+}
+
+function follow(info: TestInfo): Undo | undefined {
+  if (!info._timeoutManager) return;
+  const [, ...titles] = info.titlePath;
+  /** The test, and the hooks of its suites that ran with it. */
+  const runs: Test[] = [];
+  let test: Test | undefined;
+  let step: { owner: Test; running: Running } | undefined;
+
+  function begin(running: Running): void {
+    const { type } = running.runnable;
+    const isLastTry = info.retry >= info.project.retries;
+    // The verdict on a step is known by the time that the next begins, and some clean-up always follows.
+    if (isLastTry && info.status !== 'skipped' && info.status !== info.expectedStatus) runs.forEach(explainFailure);
+    // Which suite a hook is of is not known here.
+    const owner = type.endsWith('All') ? beginSuiteHook([], type, info.file) : (test ??= beginTest(titles, info.file));
+    if (!runs.includes(owner)) runs.push(owner);
+    step = { owner, running };
+    enter({ test: owner });
+  }
+
+  function finish(): void {
+    if (!step) return;
+    const { owner, running } = step;
+    const { runnable, timeoutPromise, slot } = running;
+    const hook = runnable.type.endsWith('Each') ? runnable.type : undefined;
+    if (timeoutPromise.isDone() && slot.elapsed >= slot.timeout - 1) noteTimeout(owner, { isRunnersWait, hook });
+    if (owner.isHook) endTest(owner);
+  }
+
+  onWrite<Running | undefined>(info._timeoutManager, '_running', (running) => (running ? begin(running) : finish()));
+  return () => runs.forEach(endTest);
+}
+
+function isRunnersWait({ file, functionName }: RawFrame): boolean {
+  return !!functionName?.endsWith('withRunnable') && file.includes('playwright');
+}

@@ -1,0 +1,121 @@
+// Vitest. A worker's state names the test or suite that is current, and each test and hook runs under a timer.
+import { attempt } from '../../../../src/runtime/attempt';
+import { chainFrom } from '../../../../src/runtime/chain';
+import { undoAll, type Undo } from '../../../../src/runtime/patch';
+import type { RawFrame } from '../../../../src/source/stack';
+import { program } from '../../../platform/program';
+import { readableEnvironment } from '../../../platform/runtime';
+import { context, enter, onCallback, watchResources, type Scope, type Test } from '../../capture/context';
+import { capturing } from '../../capture/hooks';
+import { captureWith, sitesOf } from '../../capture/stacks';
+import { onWrite } from '../intercept';
+import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
+
+interface Task {
+  type: string;
+  name: string;
+  suite?: Task;
+  file?: { filepath?: string };
+  filepath?: string;
+  result?: { state: string; duration?: number; hooks?: Record<string, string> };
+}
+
+const STATE = '__vitest_worker__';
+const WORKER = /[\\/](tinypool|dist[\\/]workers)[\\/]/;
+const CALLER = 'runWithTimeout';
+
+/** The tests, and the suites' hooks, that are running. */
+const runs = new Map<Test, Task>();
+const openSuites = new Set<Task>();
+/** The scope of the next `await`. */
+let announced: Scope | undefined;
+let lastState: unknown;
+
+export function watchVitest(): Undo | undefined {
+  const isWorker = !!readableEnvironment().VITEST && WORKER.test(process.argv[1] ?? '');
+  if (!isWorker && !(STATE in program)) return;
+  expectTests();
+  capturing.onPromise = onPromise;
+  return undoAll([watchResources(onResource), () => (capturing.onPromise = undefined)]);
+}
+
+function onPromise(hasParent: boolean): Scope | undefined {
+  // The state is defined, not assigned, so nothing announces it.
+  const state: unknown = Reflect.get(program, STATE);
+  if (state !== lastState && (lastState = state)) onWrite(state as object, 'current', onCurrent);
+  const scope = hasParent ? announced : undefined;
+  if (scope) announced = undefined;
+  return scope;
+}
+
+/** The runner sets a test just before the `await` that leads to its hooks and body, and sets its suite after them. */
+function onCurrent(task: Task | undefined): void {
+  for (const [test, ran] of runs)
+    if (test.isHook ? !runningHookOf(ran) || hasEnded(ran) || isInside(task, ran) : hasEnded(ran)) end(test, ran);
+  for (const suite of openSuites) if (hasEnded(suite)) openSuites.delete(suite);
+  if (!task) return openSuites.clear();
+  if (task.type === 'suite') return void openSuites.add(task);
+  const test = beginTest(titlesOf(task), task.file?.filepath);
+  runs.set(test, task);
+  announced = { test };
+}
+
+function end(test: Test, { result }: Task): void {
+  runs.delete(test);
+  if (test.isHook || result?.state === 'fail') explainFailure(test);
+  endTest(test);
+}
+
+function onResource(type: string, timer: object): void {
+  if (type !== 'Timeout' || !isTimeLimit()) return;
+  const inherited = context.scope?.test;
+  const test = inherited && runs.has(inherited) && !inherited.isHook ? inherited : beginHook();
+  const task = test && runs.get(test);
+  enter(test && { test });
+  if (!task) return;
+  const hook = runningHookOf(task);
+  onCallback(timer, () => attempt(() => noteTimeout(test, { isRunnersWait, hook })));
+}
+
+/** Gives nothing while the hooks of two suites run together. */
+function beginHook(): Test | undefined {
+  const [suite, other] = [...openSuites].filter((task) => !hasEnded(task) && runningHookOf(task));
+  if (!suite || other) return;
+  for (const [earlier, task] of runs) if (task === suite) end(earlier, task);
+  const test = beginSuiteHook(titlesOf(suite), runningHookOf(suite) ?? '', suite.file?.filepath);
+  runs.set(test, suite);
+  return test;
+}
+
+/** Whether the runner is setting the timer of a test or a hook. Its caller is then the nearest named function of Vitest's. */
+function isTimeLimit(): boolean {
+  const sites = sitesOf(captureWith(8));
+  const promise = sites.findIndex((site) => site.isConstructor() && site.getFunctionName() === 'Promise');
+  const isVitests = (site: NodeJS.CallSite) =>
+    /^node:|vitest|trace-dangling|tracer\.cjs$/.test(site.getFileName() ?? '');
+  return promise >= 0 && sites[promise + 1]?.getFunctionName() === CALLER && sites.slice(0, promise).every(isVitests);
+}
+
+function runningHookOf({ result }: Task): string | undefined {
+  return Object.entries(result?.hooks ?? {}).findLast(([, state]) => state === 'run')?.[0];
+}
+
+function hasEnded({ result }: Task): boolean {
+  return result?.duration !== undefined;
+}
+
+function isInside(task: Task | undefined, suite: Task): boolean {
+  return chainFrom(task, (inner) => inner.suite ?? (inner.file as Task)).includes(suite);
+}
+
+/** A file is a suite too, and has no title. */
+function titlesOf(task: Task): string[] {
+  return chainFrom(task, ({ suite }) => suite)
+    .filter(({ filepath }) => !filepath)
+    .map(({ name }) => name)
+    .reverse();
+}
+
+function isRunnersWait({ functionName }: RawFrame): boolean {
+  return !!functionName?.endsWith(CALLER);
+}
