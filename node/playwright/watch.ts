@@ -5,7 +5,7 @@ import { createReporter } from '../../src/report/deliver/reporter';
 import { render } from '../../src/report/deliver/text';
 import { checkOptions, refuse, settle as settleOptions, type Options } from '../../src/report/options';
 import { isFinding } from '../../src/report/finding';
-import type { Report } from '../../src/report/report';
+import type { Report, TestName } from '../../src/report/report';
 import { appendReport } from '../tracer/deliver/json-file';
 import { tellFinding } from '../tracer/deliver/run-file';
 import { readEnvironment } from '../tracer/environment';
@@ -49,7 +49,7 @@ export function watchTest({ fail = true, ...given }: Options, testInfo: TestInfo
       await settle();
       const entries = ledger.take();
       for (const { report } of options.policy === 'deferred' ? neverHandled(entries) : entries)
-        reporter.deliver(report);
+        reporter.deliver({ ...report, test: nameOf(testInfo) });
       const fresh = found.splice(0);
       for (const { text } of fresh) await testInfo.attach('trace-dangling', { body: text, contentType: 'text/plain' });
       const failures = fresh
@@ -59,6 +59,12 @@ export function watchTest({ fail = true, ...given }: Options, testInfo: TestInfo
     },
     stop: () => void Object.assign(current, { ledger: undefined, options: {} }),
   };
+}
+
+/** `beforeAll` and `afterAll` are given the info of a test whose work they are not. */
+function nameOf(testInfo: TestInfo & { _currentHookType?(): string | undefined }): TestName | undefined {
+  const isTests = !!testInfo._currentHookType && !testInfo._currentHookType()?.endsWith('All');
+  return isTests ? { name: testInfo.titlePath.slice(1).join(' > '), file: testInfo.file } : undefined;
 }
 
 function neverHandled(entries: Entry[]): Entry[] {

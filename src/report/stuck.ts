@@ -1,16 +1,14 @@
 // The report on a wait that is still open at a test's timeout, or after `pendingAfter`.
 import type { Host } from '../source/host';
-import { framesOf, isAppCode, placesOf, syntaxOf, type Place } from '../source/place';
+import { framesOf, isAppCode, placesOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
-import { functionAround, isFunction } from '../syntax/functions';
-import { nameOf } from '../syntax/names';
-import { closestAncestor, descendants, statementAround } from '../syntax/tree';
 import { assemble, NO_SITE, type Verdict } from './assemble';
 import { nameLines } from './deliver/text';
+import { leadsToDone } from './done-callback';
 import { holdupOf, type Cause, type Holdup } from './holdup';
 import type { HttpRequest, Report } from './report';
 import { verdictAt } from './site';
-import { callersIn, MOST_LISTED, type Chain } from './unsettled';
+import { MOST_LISTED, type Chain } from './unsettled';
 
 /** What was pending as a test or a hook timed out. */
 export interface Timeout {
@@ -150,18 +148,4 @@ function reportWith(verdict: Verdict, made: Place[], host: Host): Report {
 
 function applicationsFunction(start: RawFrame | undefined, host: Host): Place | undefined {
   return start && placesOf([start], host).find(isAppCode);
-}
-
-/** `save().then(done)` and `save(() => done())`: the statement that made the first promise mentions the callback. */
-function leadsToDone({ links }: Chain, testFunction: Place | undefined, host: Host): boolean {
-  const start = testFunction && syntaxOf(testFunction)?.node;
-  const done = start && closestAncestor(start, isFunction)?.params.at(-1);
-  if (!done || links.length < 2) return false;
-  return callersIn(links[0]?.stack ?? [], host).some((place) => {
-    const node = place.raw.file === testFunction.raw.file ? syntaxOf(place)?.node : undefined;
-    // The statement around the test itself mentions `done` too.
-    const statement = node && functionAround(node) && statementAround(node);
-    if (!statement || (statement.start <= done.start && done.end <= statement.end)) return false;
-    return descendants(statement).some((inner) => inner.type === 'Identifier' && inner.name === nameOf(done));
-  });
 }

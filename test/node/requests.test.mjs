@@ -22,6 +22,19 @@ describe('a report names its request, and none where a pooled socket would misle
   }
 });
 
+test('the program’s own AsyncLocalStorage works, whether it starts before the first request or after', async () => {
+  for (const start of ['storage.enterWith(0)', '']) {
+    const code = `const storage = new (require('async_hooks').AsyncLocalStorage)(); ${start};
+      const server = require('http').createServer(() => storage.run('mine', async () => {
+        await new Promise(setImmediate);
+        console.log(storage.getStore());
+        process.exit();
+      }));
+      server.listen(0, '127.0.0.1', () => require('http').get('http://127.0.0.1:' + server.address().port));`;
+    assert.equal((await traced(['-e', code])).stdout, 'mine\n');
+  }
+});
+
 describe('pendingAfter', { concurrency: 2 }, () => {
   test('reports each waiting line once, with its request, and does not count for fail', async () => {
     const file = fixture('overdue.cjs');

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { cpSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { before, describe, test } from 'node:test';
+import { blocksBySection } from '../support/docs.mjs';
 import { linesOf } from '../support/marks.mjs';
 import { CLI, fixturesOf, folderWith, MODULES, node, NODE_MAJOR, PACKAGE, ROOT } from '../support/run.mjs';
 
@@ -37,10 +38,11 @@ const RUNNERS = {
 };
 
 /** `way` is 'cli', 'set-up' or 'none'. */
-async function runFiles({ runner, start, setUp }, way, files, { flags = [], env } = {}) {
+async function runFiles({ runner, start, setUp }, way, files, { flags = [], env, written } = {}) {
   const cwd = folderWith({
     'package.json': '{ "jest": {} }',
     'set-up.mjs': `export default { test: { setupFiles: ['${SET_UP}'] } };`,
+    ...written,
   });
   cpSync(fixture(), cwd, { recursive: true });
   // A copy, since Vite refuses a set-up file from outside the project.
@@ -107,6 +109,16 @@ test('Jest’s "Cannot log after tests are done" gets the drop', async () => {
       [['left-over', ...linesOf(fixture('late-log.test.js'), 'DROP'), 'audits']],
     );
   }
+});
+
+test('the README shows a real timeout, before and after', async () => {
+  const [program, plain, traced] = blocksBySection('README.md')['When a test times out'].map(({ code }) => code);
+  const written = { 'cart.test.js': program };
+  const { output, cwd } = await runFiles(RUNNERS['Jest 30'], 'cli', ['--testTimeout=500', 'cart.test.js'], { written });
+  const flush = (text) => text.replace(/^\$.*\n|^ +/gm, '');
+  const printed = flush(output.replaceAll(cwd, '/app').replace('of 500 ms', 'of 5000 ms'));
+  for (const excerpt of [plain, traced].flatMap((block) => flush(block).split('…\n')))
+    assert.ok(printed.includes(excerpt), output);
 });
 
 test('a failure’s text, and what a test can see of a promise, are as they are untraced', async () => {

@@ -7,6 +7,7 @@ import type { HttpRequest, TestName } from '../../../src/report/report';
 import { FieldCarrier } from '../../../src/runtime/identity';
 import { patch, type Undo } from '../../../src/runtime/patch';
 import { nodeModule } from '../../platform/builtin';
+import { originOf } from './origin';
 import type { Wait } from './waits';
 
 export interface Scope {
@@ -152,12 +153,20 @@ function before(id: number): void {
 }
 
 function after(id: number): void {
-  if (interrupted.at(-1)?.id === id) context.scope = interrupted.pop()?.scope;
+  // An exception may have ended inner callbacks too.
+  const index = interrupted.findLastIndex((callback) => callback.id === id);
+  if (index < 0) return;
+  context.scope = interrupted[index]?.scope;
+  interrupted.length = index;
 }
 
 /** Async hooks put their ids on each promise. */
 function areAsyncHooksOn(): boolean {
-  return Object.getOwnPropertySymbols(Promise.resolve()).length > 0;
+  const probe = Promise.resolve();
+  // It must not be taken for a floating promise of the program's.
+  const origin = originOf(probe);
+  if (origin) origin.branches++;
+  return Object.getOwnPropertySymbols(probe).length > 0;
 }
 
 /** Node would turn on its own promise hooks for our async hook. It still does when the program enables one. */

@@ -119,7 +119,7 @@ export class Waits {
   /** Reads the stacks of the waits before this id, so that they keep no object alive, and forgets the oldest. */
   release(before: number, most = MOST_WAITS): void {
     for (const wait of this.pending) {
-      if (this.pending.size > most) this.overflowed = this.pending.delete(wait);
+      if (this.pending.size > most) this.pending.delete(wait);
       else if (wait.id < before) readWait(wait);
     }
     this.#nextCheck = this.pending.size + PRESSURE_CHECK_EVERY;
@@ -134,7 +134,10 @@ export class Waits {
     const heap = nodeModule('node:v8').getHeapStatistics().used_heap_size;
     this.#lowestHeap = Math.min(this.#lowestHeap, heap);
     this.#nextCheck = this.pending.size + PRESSURE_CHECK_EVERY;
-    if (this.pending.size > MOST_WAITS + MOST_WAITS / 10) this.release(0);
+    if (this.pending.size > MOST_WAITS + MOST_WAITS / 10) {
+      this.overflowed = true;
+      this.release(0);
+    }
     if (heap - this.#lowestHeap < MOST_GROWTH_BYTES) return;
     // The newest wait is not linked yet.
     this.release(this.count - 1, Infinity);

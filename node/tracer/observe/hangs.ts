@@ -4,6 +4,7 @@ import { captureWith, sitesOf } from '../capture/stacks';
 import { MOST_WAITS, type Wait, type Waits } from '../capture/waits';
 import { reporter } from '../deliver/outlet';
 import { analysis } from '../sources/load-analysis';
+import { namesOf } from '../tests/names';
 import { graphOf, type Graph } from '../waits/graph';
 import { readWait } from '../waits/reading';
 
@@ -29,7 +30,8 @@ function findHangs(graph: Graph): Report[] {
     .filter((wait) => !graph.below(wait).length && /^(source|then)$/.test(readWait(wait).role))
     .flatMap((root) => {
       const stuck = stuckBehind(root, graph).filter((wait) => !isCatch(wait));
-      return (stuck.length > 0 && analysis().explainHang(framesOf(root), stuck.map(framesOf))) || [];
+      const report = stuck.length > 0 && analysis().explainHang(framesOf(root), stuck.map(framesOf));
+      return report ? { ...report, ...namesOf(root.scope) } : [];
     });
 }
 

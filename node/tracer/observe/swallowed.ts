@@ -1,9 +1,11 @@
 import { undoAll, type Undo } from '../../../src/runtime/patch';
 import { proxyPromise } from '../../../src/runtime/promise-proxy';
 import { watchSwallowed } from '../../../src/runtime/swallowed';
+import { originOf } from '../capture/origin';
 import { captureWith, readStack } from '../capture/stacks';
 import { reporter } from '../deliver/outlet';
 import { analysis } from '../sources/load-analysis';
+import { namesOf } from '../tests/names';
 import { program } from '../../platform/program';
 
 const OWN_FRAMES = 4;
@@ -22,7 +24,7 @@ export function startSwallowed(): Undo {
           settled: readStack(found.settled),
           ignored: readStack(found.ignored),
         });
-      if (report) reporter.deliver(report);
+      if (report) reporter.deliver({ ...report, ...namesOf(originOf(found.promise)?.scope) });
     },
   );
   const before = program.Promise;

@@ -66,10 +66,11 @@ export function noteTimeout(test: Test, step: Step): void {
 
 /** The test has failed, and will not be tried again. Nothing is reported twice. */
 export function explainFailure(test: Test): void {
-  for (const timeout of evidence.get(test)?.timeouts.splice(0) ?? []) {
-    for (const report of attempt(() => analysis().explainTimeout(timeout)) ?? [])
-      reporter.deliver({ ...report, ...namesOf({ test }) });
-  }
+  const timeouts = evidence.get(test)?.timeouts.splice(0) ?? [];
+  const reports = timeouts.flatMap((timeout) => attempt(() => analysis().explainTimeout(timeout)) ?? []);
+  // Each try may have been stuck on the same line.
+  const distinct = new Map(reports.map((report) => [report.description + report.fingerprint, report]));
+  for (const report of distinct.values()) reporter.deliver({ ...report, ...namesOf({ test }) });
   attempt(() => reportLeftOvers(test));
 }
 

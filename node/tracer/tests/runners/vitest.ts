@@ -17,7 +17,7 @@ interface Task {
   suite?: Task;
   file?: { filepath?: string };
   filepath?: string;
-  result?: { state: string; duration?: number; hooks?: Record<string, string> };
+  result?: { state: string; duration?: number; errors?: unknown[]; hooks?: Record<string, string> };
 }
 
 const STATE = '__vitest_worker__';
@@ -50,8 +50,10 @@ function onPromise(hasParent: boolean): Scope | undefined {
 
 /** The runner sets a test just before the `await` that leads to its hooks and body, and sets its suite after them. */
 function onCurrent(task: Task | undefined): void {
-  for (const [test, ran] of runs)
-    if (test.isHook ? !runningHookOf(ran) || hasEnded(ran) || isInside(task, ran) : hasEnded(ran)) end(test, ran);
+  for (const [test, ran] of runs) {
+    const isHookOver = test.isHook && (!runningHookOf(ran) || isInside(task, ran));
+    if (isHookOver || hasEnded(ran)) end(test, ran);
+  }
   for (const suite of openSuites) if (hasEnded(suite)) openSuites.delete(suite);
   if (!task) return openSuites.clear();
   if (task.type === 'suite') return void openSuites.add(task);
@@ -62,7 +64,8 @@ function onCurrent(task: Task | undefined): void {
 
 function end(test: Test, { result }: Task): void {
   runs.delete(test);
-  if (test.isHook || result?.state === 'fail') explainFailure(test);
+  // A suite has errors only when a hook of its own has failed.
+  if (result?.state === 'fail' && result.errors?.length) explainFailure(test);
   endTest(test);
 }
 

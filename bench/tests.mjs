@@ -1,0 +1,40 @@
+// What hooks cost a test suite. `EARLIER=<folder of another build>` adds that build, to compare with.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { folderWith, MODULES, REGISTER } from '../test/support/run.mjs';
+import { interleave, printTable, timesUntraced } from './rounds.mjs';
+import { fileAt } from './subjects.mjs';
+
+const TESTS = 1000;
+const { EARLIER } = process.env;
+const FLAGS = {
+  untraced: [],
+  'trace-dangling': ['--require', REGISTER],
+  ...(EARLIER && { earlier: ['--require', path.resolve(EARLIER, 'register.js')] }),
+};
+const RUNNERS = {
+  'node:test': [],
+  Mocha: [path.join(MODULES, 'mocha/bin/_mocha')],
+  Jest: [path.join(MODULES, 'jest/bin/jest.js'), '--runInBand'],
+};
+const cwd = folderWith({ 'package.json': '{}', 'suite.test.js': readFileSync(fileAt('loads/suite.cjs')) });
+
+function resultOf(runner, name, tests) {
+  const env = { ...process.env, TESTS: tests, RESULT: path.join(cwd, 'result') };
+  const args = ['--expose-gc', ...FLAGS[name], ...RUNNERS[runner], 'suite.test.js'];
+  execFileSync(process.execPath, args, { cwd, env, stdio: 'ignore' });
+  return JSON.parse(readFileSync(env.RESULT, 'utf8'));
+}
+
+export async function measure() {
+  const times = {};
+  const heaps = {};
+  for (const runner of Object.keys(RUNNERS)) {
+    times[runner] = await interleave(Object.keys(FLAGS), 5, (name) => resultOf(runner, name, TESTS).cpu);
+    const added = (tests) => resultOf(runner, 'trace-dangling', tests).heap - resultOf(runner, 'untraced', tests).heap;
+    heaps[runner] = Object.fromEntries([TESTS, 10 * TESTS].map((tests) => [`${tests} tests`, added(tests)]));
+  }
+  printTable('Processor time, untraced = 1', times, timesUntraced);
+  printTable('MB of heap added', heaps, (bytes) => (bytes / 1e6).toFixed(1));
+}
