@@ -217,3 +217,8 @@ describe('from tags', { concurrency: 2 }, () => {
     });
   }
 });
+
+test('two drops on one line are two findings', async () => {
+  const cwd = project({ 'app.js': `${HEAD}const keep = () => {};\nsave(); keep(save());\nprocess.title;` });
+  assert.match((await gate(cwd, ['app.js'])).stderr, /2 floating promises/);
+});

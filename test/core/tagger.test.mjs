@@ -6,17 +6,17 @@ import { source } from './core.mjs';
 const { addTags } = source('src/tags/write/tagger');
 
 const TAGGED = {
-  'a; save();': 'a; «save():dd»;',
-  'const saving = save();': 'const saving = «save():ks»;',
+  'a; save();': 'a; «save():dd~nc»;',
+  'const saving = save();': 'const saving = «save():ks~no»;',
   'track(await save());': ';«track(await save()):dd»;',
-  'a; load().then(use);': 'a; «load().then(use):dc»;',
-  'a; load().catch(console.log(1));': 'a; «load().catch(console.log(1)):dkcatch»;',
+  'a; load().then(use);': 'a; «load().then(use):dc~nc»;',
+  'a; load().catch(console.log(1));': 'a; «load().catch(console.log(1)):dkcatch~nc»;',
   'await save();': 'await save();',
   'await Promise.all([save()]);': 'await Promise.all([save()]);',
-  'await db.all([save()]);': 'await db.all([«save():kpall»]);',
+  'await db.all([save()]);': 'await db.all([«save():kpall~ua»]);',
   'a; console.log(1);': 'a; console.log(1);',
   'const name = text.trim();': 'const name = text.trim();',
-  'a; directory.bind(user);': 'a; «directory.bind(user):dd»;',
+  'a; directory.bind(user);': 'a; «directory.bind(user):dd~nc»;',
   "a; require('./a');": "a; require('./a');",
   "import { openBlock as _open, nextTick } from 'vue'; _open(); nextTick(run);":
     "import { openBlock as _open, nextTick } from 'vue'; _open(); «nextTick(run):dd»;",
@@ -44,3 +44,25 @@ for (const [code, expected] of Object.entries(TAGGED)) {
     assert.equal(shortened(tagged.code), expected);
   });
 }
+
+test('released codes keep their pattern, and a code from a later release gets neutral words', () => {
+  const { adviceOn, decodeTag } = source('src/analysis/advice', 'src/tags/format');
+  const read = (code) => adviceOn(decodeTag(`d${code}|app.js:1:1`));
+  const RELEASED = {
+    'floating-call': 'dtsveD',
+    'missing-catch': 'ckC',
+    'missing-return': 'r',
+    'side-branch': 'b',
+    'then-second-argument': '2',
+    'catch-rethrows': 'wK',
+    'async-callback': 'ifua',
+    'async-executor': 'x',
+    'awaited-too-late': 'lyogL',
+    'in-dependency': 'PRA',
+    unknown: 'pjnz',
+  };
+  for (const [pattern, codes] of Object.entries(RELEASED)) {
+    for (const code of codes) assert.equal(read(code).pattern, pattern, code);
+  }
+  assert.match(read('9').advice, /A later trace-dangling wrote its tag/);
+});

@@ -63,7 +63,7 @@ Error: offline
        9 | const user = loadUser();
     > 10 | user.then(() => {}); // DANGLING missing-catch
          |      ^
-    This chain ends without a rejection handler. Return it, await it, or add .catch().
+    This chain ends without a rejection handler. Add .catch() to it.
 `),
     text,
   );

@@ -79,7 +79,10 @@ test('a nearly full call stack does the program no harm', async () => {
   const { status, stdout, reports } = await traced([fixture('faults/full-stack.cjs')]);
   const plain = await node([fixture('faults/full-stack.cjs')]);
   assert.deepEqual([status, stdout], [plain.status, plain.stdout]);
-  assert.ok(reports.every(({ site }) => !site || site.line === 7));
+  assert.equal(reports.length, 1);
+  const [{ site, notes }] = reports;
+  if (site) assert.equal(site.line, 7);
+  else assert.match(notes.join(), /call stack was nearly full|No trace was kept|before tracing began/);
 });
 
 test('a one-line bundle of 5 MB gets a short code frame', async () => {

@@ -36,7 +36,7 @@ for (const mode of ['throw', 'strict', 'warn', 'warn-with-error-code', 'none']) 
 test('Node’s own crash message follows the report, unchanged', async () => {
   const file = path.join(ROOT, 'examples/app.js');
   const [plain, { stderr }] = await Promise.all([node([file]), traced([file])]);
-  assert.ok(stderr.includes('Left unhandled at') && stderr.endsWith(`.catch().\n${plain.stderr}`), stderr);
+  assert.ok(stderr.includes('Left unhandled at') && stderr.endsWith(`.catch() instead.\n${plain.stderr}`), stderr);
 });
 
 test('an event that a library emits is reported, though no crash follows', async () => {

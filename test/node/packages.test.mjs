@@ -43,7 +43,7 @@ test('a rejection on purpose: the package’s line, and the call from an earlier
   assert.match(reports[0].advice, /often on purpose/);
 });
 
-for (const name of ['limited-call-dropped.mjs', 'package-returns-a-property.cjs']) {
+for (const name of ['assertion-borrows-then.cjs', 'limited-call-dropped.mjs', 'package-returns-a-property.cjs']) {
   test(`${name}: the application’s call`, async () => assertBlames((await traced([at(name)])).reports, at(name)));
 }
 
@@ -58,6 +58,28 @@ test('pending: a limiter used inside itself blames the inner call, and asks for 
     [[3, [3, 4]]],
   );
   for (const { advice } of reports) assert.match(advice, /^This waits for limit\(\) from the package p-limit/);
+});
+
+test('a task that a package retries: the package’s line, and the way to silence it', async () => {
+  const { reports } = await traced([at('package-retries-too-late.cjs')]);
+  assertBlames(reports, installed('tiny-retry'));
+  assert.match(reports[0].advice, /--ignore tiny-retry/);
+});
+
+for (const name of ['inLiteral', 'inClass', 'onDemand']) {
+  test(`a package’s getter that is awaited too late: ${name}`, async () => {
+    const code = `(async () => {
+      const { whole } = await require('tiny-getters').${name}(); // DANGLING awaited-too-late
+      await new Promise((resolve) => setTimeout(resolve, 5000));
+      await whole;
+    })().catch(String);`;
+    writeFileSync(at(`${name}.cjs`), code);
+    assertBlames((await traced([at(`${name}.cjs`)])).reports, at(`${name}.cjs`));
+  });
+}
+
+test('a field that a later one abandons: the call in the loop over the fields', async () => {
+  assertBlames((await traced([at('package-abandons-a-field.cjs')])).reports, installed('tiny-fields'));
 });
 
 test('bluebird is named, with its switch', async () => {
@@ -83,7 +105,7 @@ for (const [name, property] of Object.entries({
   test(`${name}: the call, with the property in the advice`, async () => {
     const { reports } = await traced([at(name)]);
     assertBlames(reports, at(name));
-    assert.ok(reports[0].advice.includes(`Await .${property},`), reports[0].advice);
+    assert.ok(reports[0].advice.includes(`Await .${property}`), reports[0].advice);
   });
 }
 

@@ -107,3 +107,12 @@ test('a Response is described by its status and its address', async () => {
     Promise.reject(Object.defineProperty(response, 'url', { value: 'https://shop.test/cart' }));`;
   assert.equal((await traced(['-e', code])).reports[0].description, 'Response 404 Not Found https://shop.test/cart');
 });
+
+test('a line that only listens to a promise of Node’s is not where the error was made', async () => {
+  const code = `const { readable, writable } = new TransformStream();
+    writable.getWriter().closed.then(String);
+    setTimeout(() => readable.cancel('gone'));`;
+  const { reports, stderr } = await traced(['-e', code]);
+  assert.deepEqual([reports[0].site.line, reports[0].errorStack], [2, []]);
+  assert.doesNotMatch(stderr, /Error at/);
+});

@@ -120,6 +120,25 @@ test('a licence comment may follow the map’s address', async () => {
   assertMapped(await traced(['service.js'], { cwd }), path.join(cwd, 'service.ts'));
 });
 
+test('a map beside its script needs no comment', async () => {
+  const cwd = compile(source, { sourceMap: true });
+  const script = path.join(cwd, 'service.js');
+  writeFileSync(script, readFileSync(script, 'utf8').replace(/\/\/# sourceMappingURL.*/, ''));
+  assertMapped(await traced(['service.js'], { cwd }), path.join(cwd, 'service.ts'));
+});
+
+test('a built file that is compiled again in memory leads to its own source', async () => {
+  const cwd = compile(source, { sourceMap: true });
+  const recompiles = `const ts = require(${JSON.stringify(path.join(MODULES, 'typescript'))});
+    require.extensions['.js'] = (module, fileName) => {
+      const code = require('node:fs').readFileSync(fileName, 'utf8');
+      module._compile(ts.transpileModule(code, { fileName, compilerOptions: { target: 'es2022', inlineSourceMap: true } }).outputText, fileName);
+    };`;
+  writeFileSync(path.join(cwd, 'recompiles.cjs'), recompiles);
+  const { reports } = await traced(['--require', './recompiles.cjs', 'service.js'], { cwd });
+  assertBlames(reports, path.join(cwd, 'service.ts'), source);
+});
+
 test('a null source is no file', async () => {
   const cwd = compile(source, { sourceMap: true });
   const map = path.join(cwd, 'service.js.map');

@@ -2,10 +2,12 @@
 // The ways agree on the line, or one gives none and says why.
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
-import { after, describe, test } from 'node:test';
+import { createRequire } from 'node:module';
+import { describe, test } from 'node:test';
 import { markIn } from '../support/marks.mjs';
-import { fixturesOf, folderWith, node, PRODUCTION, ROOT, traced } from '../support/run.mjs';
+import { fixturesOf, folderWith, node, PACKAGE, PRODUCTION, ROOT, traced } from '../support/run.mjs';
 
+const { keysOfOpenSites } = createRequire(import.meta.url)(`${PACKAGE}/dist/tagger.cjs`);
 const fixture = fixturesOf(new URL('../node/', import.meta.url), 'programs');
 const sourceOf = (name) => readFileSync(fixture(name), 'utf8');
 const names = readdirSync(fixture()).filter((name) => !/^(_|dependency-)/.test(name) && markIn(sourceOf(name)));
@@ -19,22 +21,45 @@ function withoutFailure(source) {
     .replace(/(?<=setTimeout\()reject\b|(?<![.\w])reject(?=\()/g, '(globalThis.fails ? reject : String)');
 }
 
+/** Only a stack can follow these promises. */
+const NO_LINE_BY_TAGS = ['all-of-objects.cjs', 'deferred-object.cjs', 'getter.cjs', 'other-realm.cjs'];
+/** Most of these drop the entry script's closing call, which is no finding. In the others, nothing floats until it fails. */
+const NO_LINE_UNDER_FLOATING = [
+  'async-iife.cjs',
+  'async-local-storage.cjs',
+  'awaits-a-thenable.cjs',
+  'catch-rethrows.cjs',
+  'comma-returns.cjs',
+  'constructor-keeps.cjs',
+  'identity-wrapper.cjs',
+  'map-cache.cjs',
+  'non-error-reason.cjs',
+  'other-realm.cjs',
+  'own-method-named-filter.cjs',
+  'passed-through-helper.cjs',
+  'reduce-chain.cjs',
+  'retry-wrapper.cjs',
+  'returns-slow-promise.cjs',
+  'second-argument-rethrows.cjs',
+  'second-query-fails.cjs',
+  'sinon-spy.cjs',
+  'tagged-template.cjs',
+  'view.tsx',
+  'void-in-arrow.cjs',
+];
+
 describe('by tags', { concurrency: 2 }, () => {
-  let named = 0;
   for (const name of names) {
     test(name, async () => {
       const { reports } = await node([...loaderFor(name), '--require', PRODUCTION, fixture(name)], { cwd: ROOT });
       const [{ site, notes }] = reports;
-      if (!site) return assert.match(notes.join(), /To find the line/);
-      assert.equal(site.line, markIn(sourceOf(name)).line);
-      named++;
+      assert.equal(site?.line, NO_LINE_BY_TAGS.includes(name) ? undefined : markIn(sourceOf(name)).line);
+      if (!site) assert.match(notes.join(), /To find the line/);
     });
   }
-  after(() => assert.ok(named > 0.85 * names.length, `${named} of ${names.length} got a line`));
 });
 
 describe('under floating', { concurrency: 2 }, () => {
-  let named = 0;
   for (const name of names) {
     test(name, async () => {
       const source = withoutFailure(sourceOf(name));
@@ -43,10 +68,11 @@ describe('under floating', { concurrency: 2 }, () => {
       const { reports } = await traced([...loaderFor(name), file], { cwd: ROOT, env });
       // Other promises may float in the same program. Where the failure could not be turned off, its report counts.
       const lines = reports.flatMap(({ site }) => site?.line ?? []);
-      if (!lines.length) return;
-      assert.ok(lines.includes(markIn(source).line), `lines ${lines}`);
-      named += reports.some(({ kind, site }) => kind === 'floating' && site.line === markIn(source).line);
+      if (NO_LINE_UNDER_FLOATING.includes(name)) assert.deepEqual(lines, []);
+      else assert.ok(lines.includes(markIn(source).line), `lines ${lines}`);
+
+      const kept = keysOfOpenSites(source, name);
+      for (const { kind, key } of reports) assert.ok(kind !== 'floating' || kept.includes(key), key);
     });
   }
-  after(() => assert.ok(named > 0.6 * names.length, `${named} of ${names.length} got a finding`));
 });

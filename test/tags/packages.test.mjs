@@ -19,8 +19,13 @@ const verdictIn = ({ site, dependency, droppedAt, pattern, advice, fingerprint }
 
 describe('the report is the one that hooks give', { concurrency: 2 }, () => {
   const cwd = installPackageFixtures();
-  /** The promise leaves through a getter or an iterator, which only a stack shows. */
-  const NO_LINE = ['hooks-package-gives-a-task.cjs', 'idb-done.cjs', 'nano-spawn-slow-loop.mjs'];
+  /** The promise leaves through a getter, an iterator or a thenable, which only a stack shows. */
+  const NO_LINE = [
+    'assertion-borrows-then.cjs',
+    'hooks-package-gives-a-task.cjs',
+    'idb-done.cjs',
+    'nano-spawn-slow-loop.mjs',
+  ];
   /** Tags name the application's own `next`, with or without packages. */
   const OUTER_FUNCTION = 'cors-under-router.cjs';
 
@@ -30,6 +35,8 @@ describe('the report is the one that hooks give', { concurrency: 2 }, () => {
       const { reports } = await tagged([name], cwd, '1');
       assert.equal(reports.length, 1);
       if (NO_LINE.includes(name)) return assert.equal(reports[0].site, undefined);
+      // Only a stack shows the call that was collecting what a callback gives.
+      if (name === 'graphql-abandons-list-items.cjs') byHooks.droppedAt = undefined;
       if (name !== OUTER_FUNCTION) return assert.deepEqual(verdictIn(reports[0]), verdictIn(byHooks));
       const [without] = (await tagged([name], cwd, '0')).reports;
       assert.deepEqual([reports[0].site, at(reports[0].droppedAt)], [without.site, at(byHooks.droppedAt)]);

@@ -50,10 +50,14 @@ export function fateOfStored(target: Node, search: Search): Fate {
     if (fate.onThis) kept = { onThis: fate.onThis, ...kept };
   }
   if (returned) return { ...returned, otherwise: isGuessedRelay(returned) ? returned.otherwise : kept };
-  if (root.type !== 'ThisExpression' && root.type !== 'PropertyDefinition') return kept;
+  if (!isOnThis(root)) return kept;
   // `get whole() { return this.#whole; }` is the key that others know it by.
   const getter = uses.map((use) => !use.path.length && !use.isByName && getterThatReturns(use.node)).find(Boolean);
   return { ...kept, onThis: getter ? [getter.key] : path };
+}
+
+function isOnThis(root: Node): boolean {
+  return root.type === 'ThisExpression' || root.type === 'PropertyDefinition';
 }
 
 function fateOfUse({ node, path }: Use, store: Node, search: Search): Fate {
@@ -121,8 +125,7 @@ function usesOf(root: Node, path: Path, target: Node): Use[] {
   if (key === undefined || key === ANY || (root === target && root.type === 'Identifier')) return uses;
   // The object may be reached under other names, and from other methods.
   for (const node of nearest(membersNamed(target, key), target)) {
-    const isSameObject =
-      root.type === 'ThisExpression' && (isUnderComputedKey ? rootOf(node) : node.object).type === 'ThisExpression';
+    const isSameObject = isOnThis(root) && (isUnderComputedKey ? rootOf(node) : node.object).type === 'ThisExpression';
     uses.push({ node, path: rest, isByName: !isSameObject });
   }
   return uses;

@@ -17,7 +17,8 @@ export const abandonedInCollection: FindRule = ({ whole }) => {
   const callback = collector.builtIn ? steps[index - 1] : undefined;
   const step = callback?.call && callback.place.owner === collector.place.owner ? callback : collector;
   const isWritten = isAppCode(step.place) || step.place.owner === 'package';
-  return isWritten && { kind: 'call', step, circumstance: 'abandoned', inferred: true };
+  const dropper = step === collector ? undefined : collector;
+  return isWritten && { kind: 'call', step, dropper, circumstance: 'abandoned', inferred: true };
 };
 
 /** `items.map(run)`, or `for (const key of keys) results[key] = run(key)`. */
