@@ -1,26 +1,53 @@
-// Comments that set a finding aside. They are looked for in the text, so they work in any language.
-import { linesOf } from './lines';
+// Comments that set a finding aside: ours, and those for which a linter would be quiet about it.
+import { readComments, type Comment } from './comments';
+import { LINE_BREAK } from './lines';
 
-const COMMENT = String.raw`(?://|/\*|<!--)\s*`;
-const RULE = String.raw`.*\b(?:no-(?:floating|misused)-promises|no(?:Floating|Misused)Promises)\b`;
-const OURS = String.raw`trace-dangling-ignore\b`;
+/** The first and the last line that a comment covers. */
+type Range = [first: number, last: number];
 
-const ON_THE_LINE = new RegExp(`${COMMENT}(?:${OURS}|(?:es|ox)lint-disable-line${RULE})`);
-const ABOVE_THE_LINE = new RegExp(
-  String.raw`^\s*\{?${COMMENT}(?:${OURS}|(?:(?:es|ox)lint-disable-next-line|biome-ignore)\s${RULE})`,
-);
-const FROM_HERE = new RegExp(String.raw`${COMMENT}(?:(?:es|ox)lint-disable|biome-ignore-(?:all|start))\s${RULE}`);
-const UP_TO_HERE = new RegExp(String.raw`${COMMENT}(?:(?:es|ox)lint-enable|biome-ignore-end)(?:\s*(?:\*/|$)|${RULE})`);
+const OURS = /^trace-dangling-ignore\b/;
+const LINTERS = /^(?<tool>eslint|oxlint|biome)-(?<verb>[a-z-]+)(?:\s+(?<rest>[^]*))?$/;
+const RULE = /(^|\/)(no-(floating|misused)-promises|no(Floating|Misused)Promises)$/;
+
+let latest = { source: '', ranges: [] as Range[] };
 
 /** `lines` are those of the site and of the start of its statement, where a linter's comment goes. */
 export function isSuppressed(source: string, lines: number[]): boolean {
   if (!/-(ignore|disable)/.test(source)) return false;
-  const all = linesOf(source);
-  return lines.some((line) => {
-    const above = all.slice(0, line - 1);
-    const lastSwitch = above.findLast((text) => FROM_HERE.test(text) || UP_TO_HERE.test(text)) ?? '';
-    return (
-      ON_THE_LINE.test(all[line - 1] ?? '') || ABOVE_THE_LINE.test(above.at(-1) ?? '') || FROM_HERE.test(lastSwitch)
-    );
-  });
+  if (latest.source !== source) latest = { source, ranges: rangesIn(source) };
+  return lines.some((line) => latest.ranges.some(([first, last]) => first <= line && line <= last));
+}
+
+function rangesIn(source: string): Range[] {
+  const { comments, code } = readComments(source);
+  // The braces of a comment in JSX are no code.
+  const hasCode = code.split(LINE_BREAK).map((line) => /\S/.test(line.replace(/\{ {4,}\}/g, '')));
+  const nextCode = ({ lastLine }: Comment) => hasCode.indexOf(true, lastLine) + 1;
+  const ranges: Range[] = [];
+  const cover = (line: number) => ranges.push([line, line]);
+  let open: Range | undefined;
+
+  for (const comment of comments) {
+    const { firstLine, lastLine } = comment;
+    const verb = verbOf(comment);
+    if (OURS.test(comment.text)) cover(hasCode[firstLine - 1] ? firstLine : nextCode(comment));
+    else if (verb === 'disable-line') cover(firstLine);
+    else if (verb === 'disable-next-line') cover(lastLine + 1);
+    else if (verb === 'ignore') cover(nextCode(comment));
+    else if (!open && /^(disable|ignore-(all|start))$/.test(verb)) ranges.push((open = [firstLine, Infinity]));
+    else if (open && /^(enable|ignore-end)$/.test(verb)) {
+      open[1] = firstLine;
+      open = undefined;
+    }
+  }
+  return ranges;
+}
+
+/** The `disable-line` of `eslint-disable-line`. It is empty unless a linter obeys the comment, for a rule on promises. */
+function verbOf({ text, isBlock }: Comment): string {
+  const { tool, verb = '', rest = '' } = LINTERS.exec(text)?.groups ?? {};
+  if (tool === 'eslint' && !isBlock && !verb.endsWith('line')) return '';
+  const [listed = ''] = ` ${rest} `.split(tool === 'biome' ? ':' : /\s-{2,}\s/);
+  const rules = listed.match(/[^\s,'"]+/g) ?? [];
+  return rules.some((rule) => RULE.test(rule)) || (verb === 'enable' && !rules.length) ? verb : '';
 }
