@@ -1,8 +1,18 @@
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { DECLARATIONS, flagOf, isSwitch, readOption, refuse, type OptionName } from '../../src/report/options';
+import {
+  DECLARATIONS,
+  flagOf,
+  isSwitch,
+  readOption,
+  refuse,
+  type OptionName,
+  type WrittenRule,
+} from '../../src/report/options';
 import { variableOf } from '../tracer/environment';
 import type { GateFlags } from './gate/gate';
 import { nodeFlag } from './node-flags';
+import { refuseUnknownFlag } from './slips';
 
 export interface Invocation {
   show?: 'help' | 'version';
@@ -12,6 +22,11 @@ export interface Invocation {
   nodeFlags: string[];
   /** The script or command, and its arguments. */
   rest: string[];
+  /** The file of `--json`, as it was written. */
+  json?: string;
+  /** The flag just before the command, and whether `--` came between them. */
+  lastFlag?: string;
+  isSeparated?: boolean;
 }
 
 export const WRITE_TAGS = 'trace-dangling --write-tags [--packages[=a,b]] [--debug] <file or folder>...';
@@ -28,12 +43,14 @@ export function parseWriteTags(argv: string[]): { variables: Record<string, stri
 export function parseArguments(argv: string[]): Invocation {
   const invocation: Invocation = { variables: {}, gate: {}, nodeFlags: [], rest: [...argv] };
   const { variables, gate, nodeFlags, rest } = invocation;
-  const ignored: string[] = [];
+  const ignored: WrittenRule[] = [];
   const valueFor = (flag: string) => rest.shift() ?? refuse(`${flag} needs a value`);
 
   while (/^-./.test(rest[0] ?? '')) {
     const written = rest.shift() as string;
-    if (written === '--') break;
+    invocation.isSeparated = written === '--';
+    if (invocation.isSeparated) break;
+    invocation.lastFlag = written;
     if (/^(-h|--help)$/.test(written)) return { ...invocation, show: 'help' };
     if (/^(-v|--version)$/.test(written)) return { ...invocation, show: 'version' };
     if (/^--write-tags\b/.test(written)) refuse(`--write-tags must come first: ${WRITE_TAGS}`);
@@ -45,16 +62,14 @@ export function parseArguments(argv: string[]): Invocation {
       gate[name] = (inline ?? valueFor(written)) || refuse(`--${name} needs a file`);
     } else if (Object.hasOwn(DECLARATIONS, name) && flagOf(name) === flag) {
       const text = inline ?? (isSwitch(name as OptionName) ? '1' : valueFor(flag));
-      readOption(name, text, flag);
-      if (name === 'ignore') ignored.push(text);
-      variables[variableOf(name)] =
-        name === 'json' ? resolve(text) : name === 'ignore' && ignored.length > 1 ? JSON.stringify(ignored) : text;
+      const isFolder = name === 'ignore' && isAbsoluteFolder(text);
+      if (!isFolder) readOption(name, text, flag);
+      if (name === 'ignore') ignored.push(isFolder ? { text } : text);
+      if (name === 'json') invocation.json = text;
+      const isList = name === 'ignore' && (isFolder || ignored.length > 1);
+      variables[variableOf(name)] = isList ? JSON.stringify(ignored) : name === 'json' ? resolve(text) : text;
     } else {
-      const known =
-        nodeFlag(written) ??
-        refuse(
-          `unknown option ${written}; the options are ${Object.keys(DECLARATIONS).map(flagOf).join(', ')} and Node's own`,
-        );
+      const known = nodeFlag(written) ?? refuseUnknownFlag(written);
       // In `-p -e code`, the code belongs to the second flag.
       nodeFlags.push(written, ...(known.takesValue && !/^(-e|--eval)$/.test(rest[0] ?? '') ? [valueFor(written)] : []));
     }
@@ -62,4 +77,9 @@ export function parseArguments(argv: string[]): Invocation {
   // Each of these is about findings.
   if (Object.keys(gate).length) variables[variableOf('floating')] ??= '1';
   return invocation;
+}
+
+/** `/work/app/test/` is spelled like a RegExp. */
+function isAbsoluteFolder(text: string): boolean {
+  return /^\/.+\/.+\/$/.test(text) && existsSync(text);
 }

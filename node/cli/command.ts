@@ -26,12 +26,11 @@ export function commandFor(nodeFlags: string[], rest: string[]): Command {
 
   const file = isFile(target) ? resolve(target) : onPath(target);
   if (!file) {
-    // Node also runs `app` for app.js, and a folder for its main file.
-    if (!orNothing(() => require.resolve(resolve(target))))
+    if (!isRunnable(target))
       refuse(`cannot find ${JSON.stringify(target)}: it is neither a file nor a command on PATH`);
     return node(...nodeFlags, ...rest);
   }
-  const start = firstLine(file);
+  const start = startOfFile(file);
   const [interpreter, ...flags] = /^#!\s*(?:\S*\/env\s+(?:-S\s*)?)?(.*)/.exec(start)?.[1]?.trim().split(/\s+/) ?? [];
   if (interpreter ? isNode(interpreter) : SOURCE.test(file) || (isFile(target) && !isExecutable(file)))
     return node(...flags, ...nodeFlags, file, ...args);
@@ -44,7 +43,12 @@ export function commandFor(nodeFlags: string[], rest: string[]): Command {
   return { program: file, args, inheritedFlags: nodeFlags };
 }
 
-function onPath(name: string): string | undefined {
+/** Node also runs `app` for app.js, and a folder for its main file. */
+export function isRunnable(target: string): boolean {
+  return isFile(target) || !!onPath(target) || !!orNothing(() => require.resolve(resolve(target)));
+}
+
+export function onPath(name: string): string | undefined {
   if (name !== basename(name)) return;
   return (process.env.PATH ?? '')
     .split(delimiter)
@@ -71,7 +75,7 @@ function isExecutable(file: string): boolean {
   return !!orNothing(() => (accessSync(file, constants.X_OK), true));
 }
 
-export function firstLine(file: string): string {
+export function startOfFile(file: string): string {
   return (
     orNothing(() => {
       const buffer = Buffer.alloc(512);

@@ -5,7 +5,10 @@ import { WRITE_TAGS } from './arguments';
 // The help is kept apart from the declarations, so that the browser's file does not carry it. The type keeps it complete.
 const HELP: Record<OptionName, [value: string, meaning: string]> = {
   depth: ['<n>', `frames kept per promise (default ${DEFAULTS.depth})`],
-  ignore: ['<text>', 'do not report a reason that has this text or matches this /RegExp/; repeatable'],
+  ignore: [
+    '<text>',
+    "do not report a reason with this text or /RegExp/, or a finding by its path, package or 'callee()'",
+  ],
   json: ['<file>', 'append each report to this file as one JSON line'],
   policy: ['<name>', 'native (default), warn (keep running) or deferred (report once no handler can come)'],
   pending: ['', 'at exit, report promises that were waited for and never settled'],

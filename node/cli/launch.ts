@@ -35,12 +35,12 @@ export function keepTraced({ words, env, cwd }: Launch): Launch {
   const command = script === undefined ? words : (wordsOf(script) ?? []);
   const fromFiles = isNode(command[0] ?? '') ? optionsInEnvFiles(command, cwd) : undefined;
 
-  let options = withPreload(withoutPreload(env.NODE_OPTIONS) || fromFiles);
+  let options = withPreload(withoutPreload(env.NODE_OPTIONS) || fromFiles, env);
   // Node refuses this flag unless the permission model is on.
   if (PERMISSION.test(options)) options += ` ${quote(MAY_READ_US)}`;
 
   if (script !== undefined) {
-    args[1] = addToPermissions(prefixNodeOptions(script, withPreload()), MAY_READ_US);
+    args[1] = addToPermissions(prefixNodeOptions(script, withPreload('', env)), MAY_READ_US);
     if (args[1] === script) warnIfReplaced(script, 'a script');
   } else if (isNode(program)) {
     const index = nodeFlagsIn(args).findIndex((flag) => PERMISSION.test(flag));

@@ -27,7 +27,7 @@ function traced(options: SpawnOptions): SpawnOptions {
   const given = options.envPairs.find((pair) => pair.startsWith(prefix));
   const { words, env } = keepTraced({
     words: options.args,
-    env: { NODE_OPTIONS: given?.slice(prefix.length) },
+    env: { ...process.env, NODE_OPTIONS: given?.slice(prefix.length) },
     cwd: options.cwd ?? process.cwd(),
   });
   const others = options.envPairs.filter((pair) => pair !== given);

@@ -1,22 +1,26 @@
 // The value of NODE_OPTIONS that makes a Node process load the tracer.
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
+import { CARRYING_FOLDER, folderCarrying } from '../platform/carried-variables';
 import { quote } from '../platform/quote';
 
 export const PACKAGE_FOLDER = join(__dirname, '..');
-export const PRELOAD = `--require ${quote(join(__dirname, 'preload.cjs'))}`;
 
 /** Under Yarn Plug'n'Play our files are in an archive, which Node can read only after this preload. */
 const YARN_PRELOAD = /(?:--require|-r)[ =](?:"[^"]*\.pnp\.c?js"|\S*\.pnp\.c?js(?!\S))/;
 
 /** Ours comes as early as it can, so that other preloads are traced too. */
-export function withPreload(options = ''): string {
+export function withPreload(options: string | undefined, env: NodeJS.ProcessEnv): string {
   const others = withoutPreload(options);
   const yarn = YARN_PRELOAD.exec(others)?.[0] ?? activeYarnPreload();
-  return [yarn, PRELOAD, others.replace(YARN_PRELOAD, '').trim()].filter(Boolean).join(' ');
+  return [yarn, preloadFlag(folderCarrying(env)), others.replace(YARN_PRELOAD, '').trim()].filter(Boolean).join(' ');
 }
 
 export function withoutPreload(options = ''): string {
-  return options.replaceAll(PRELOAD, '').trim();
+  return options.replace(CARRYING_FOLDER, '').replaceAll(preloadFlag(), '').trim();
+}
+
+function preloadFlag(folder = ''): string {
+  return `--require ${quote(`${__dirname}${sep}${folder}preload.cjs`)}`;
 }
 
 /** How the user's shell spells the variable's present value. */

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
 import { packageAround } from '../platform/portable';
-import { firstLine, isNode } from './command';
+import { startOfFile, isNode } from './command';
 
 const NATIVE_RUNNER = /^(pnpm|pn|bun)([-.][\w.-]*)?$/i;
 
@@ -32,5 +32,5 @@ export function scriptsRunUnseen([program = '', ...args]: string[], cwd: string)
 
 /** A shim starts the real program, which is looked at then. Older versions of pnpm run in Node. */
 function isScript(program: string): boolean {
-  return firstLine(program).startsWith('#') || /\.(cmd|ps1)$/i.test(program);
+  return startOfFile(program).startsWith('#') || /\.(cmd|ps1)$/i.test(program);
 }

@@ -13,7 +13,8 @@ import { withBunPreload } from '../cli/node-options';
 import { quote } from '../platform/quote';
 import { readEnvironment } from '../tracer/environment';
 import { openGate } from '../cli/gate/gate';
-import { RUN_FILE_VARIABLE } from '../tracer/deliver/run-file';
+import { printAll } from '../cli/output';
+import { refuseSlips, warningOnLateFlags } from '../cli/slips';
 
 const ROOT = join(__dirname, '..');
 const BAD_USAGE = 2;
@@ -29,18 +30,21 @@ function main(): void {
   // The descriptors are listed before anything here opens one of its own.
   const descriptors = inheritedDescriptors();
   if (process.argv[2] === '--write-tags') return writeTags(process.argv.slice(3));
-  const { show, variables, gate: gateFlags, nodeFlags, rest } = parseArguments(process.argv.slice(2));
+  const invocation = parseArguments(process.argv.slice(2));
+  const { show, variables, nodeFlags, rest } = invocation;
   if (show) return console.log(show === 'help' ? helpText() : version());
+  refuseSlips(invocation);
+  const warning = warningOnLateFlags(invocation);
+  if (warning) console.error(oneLine(warning));
   const env = { ...process.env, ...variables };
   // A bad variable gets one line here, in place of a stack trace from each child.
   const options = readEnvironment(env, () => {});
   if (options.debug) setDebug((text) => console.error(asLines(text)));
   const { program, args, inheritedFlags = [] } = commandFor(nodeFlags, rest);
-  const launch = keepTraced({ words: [program, ...args], env, cwd: process.cwd() });
+  const gate = options.floating ? openGate(invocation.gate, options, version()) : undefined;
+  const launch = keepTraced({ words: [program, ...args], env: { ...env, ...gate?.variables }, cwd: process.cwd() });
   launch.env.NODE_OPTIONS = [launch.env.NODE_OPTIONS, ...inheritedFlags.map(quote)].join(' ');
   launch.env.BUN_OPTIONS = withBunPreload(launch.env.BUN_OPTIONS);
-  const gate = options.floating ? openGate(gateFlags, options, version()) : undefined;
-  if (gate) launch.env[RUN_FILE_VARIABLE] = gate.file;
   runInForeground(launch, descriptors, {
     onError: (error) => fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
     onExit(code) {
@@ -66,6 +70,6 @@ function version(): string {
 }
 
 function fail(message: string, code: number): never {
-  console.error(oneLine(message));
+  printAll('stderr', [oneLine(message)]);
   process.exit(code);
 }

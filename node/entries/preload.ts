@@ -1,8 +1,12 @@
 // What the CLI has each Node process load first. The repairs, which few need, load on demand.
 /* eslint-disable @typescript-eslint/no-require-imports */
 import type { Repairs } from '../cli/repairs';
-import { isDenied, OTHER_RUNTIME } from '../platform/runtime';
+import { orNothing } from '../../src/runtime/attempt';
+import { restoreCarried } from '../platform/carried-variables';
+import { isDenied, OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { IS_LAUNCHER } from '../platform/launchers';
+
+orNothing(() => restoreCarried(readableEnvironment()));
 
 // Deno obeys NODE_OPTIONS too, and is traced by tags. It may not let us read even our own files.
 if (isDenied('read')) console.error('trace-dangling: this runs untraced, because Deno was not given --allow-read.');

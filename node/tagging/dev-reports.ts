@@ -3,11 +3,17 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isFinding } from '../../src/report/finding';
 import type { Report } from '../../src/report/report';
 import { orNothing } from '../../src/runtime/attempt';
-import { tellFinding } from '../tracer/deliver/run-file';
+import { tellCliOnce, tellFinding } from '../tracer/deliver/run-file';
 
 export const REPORT_PATH = '__trace-dangling/report';
 
 const LARGEST_BODY = 200_000;
+
+/** A page has asked for code that has the tags for `floating`. */
+export function notePage({ headers, socket }: IncomingMessage): void {
+  const origin = `${'encrypted' in socket ? 'https' : 'http'}://${headers.host ?? headers[':authority']}`;
+  tellCliOnce({ type: 'page', origin, isChecked: true });
+}
 
 export function receiveReport(
   request: IncomingMessage,

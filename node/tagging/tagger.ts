@@ -6,7 +6,7 @@ import { withInlineMap } from '../platform/source-maps';
 
 export { tagForBundler } from './module';
 export { isMinifiedWithMapOnDisk } from './load/minified';
-export { keysOfOpenSites } from './open-sites';
+export { keyedSitesIn } from './keyed-sites';
 export { writeTags } from './files/command';
 export { dropMaps, tagNextOutput } from './next/output';
 

@@ -1,6 +1,8 @@
 import { DECLARATIONS, readOption, type Options } from '../../src/report/options';
 
 const PREFIX = 'TRACE_DANGLING_';
+/** The gate's file. It is no option, so it does not start as their variables do. */
+export const RUN_FILE_VARIABLE = `__${PREFIX}RUN`;
 
 export function variableOf(option: string): string {
   return PREFIX + option.replace(/[A-Z]/g, '_$&').toUpperCase();

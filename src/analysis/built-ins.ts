@@ -154,7 +154,7 @@ export const THROWING_BUILT_INS = /^(parse|URL|BigInt|decodeURI(Component)?|atob
 
 /** Node's functions that return the promise that they make, by their module and by their name. */
 export const PROMISING_MODULES =
-  /^node:(internal\/)?(fs|dns|stream|readline)\/promises$|^node:internal\/(util|crypto\/webcrypto|streams\/operators)$/;
+  /^node:(internal\/)?(fs|dns|stream|readline|timers)\/promises$|^node:internal\/(util|crypto\/webcrypto|streams\/operators)$/;
 export const PROMISING_FUNCTIONS = /\b(fetch|once|rejects|doesNotReject|pipeTo)]?$/;
 
 /** `element.onclick = …` and `emitter.on(…)` */

@@ -4,7 +4,7 @@ import { argumentsOf, calleeName, calleeOf, callInChain, callOf, isCall, receive
 import { functionAround, isFunction, isPause, ownNodesOf, returnedBy, tryAround, type Fn } from '../syntax/functions';
 import { propertyName, nameOf, rootOf } from '../syntax/names';
 import { membersNamed, mentionsOf, valueOf, valuesOfMember } from '../syntax/scopes';
-import { isTag } from '../syntax/tags';
+import { isTag, isTryOfTag } from '../syntax/tags';
 import { ancestry, descendants, parentOf, programOf, type Node } from '../syntax/tree';
 import { builtInNamed, isChaining, THROWING_BUILT_INS } from './built-ins';
 import { takesRejections } from './handlers';
@@ -68,7 +68,16 @@ function hasUncaughtRisk(fn: Fn, depth: number): boolean {
 function isRisk(node: Node, depth: number): boolean {
   if (node.type === 'ThrowStatement') return true;
   if (isPause(node)) return !('argument' in node && node.argument) || valueCanFail(node.argument, depth);
-  return isCall(node) && !isCleanUp(node) && mayThrow(node, depth);
+  return isCall(node) ? !isCleanUp(node) && mayThrow(node, depth) : readsDeepIntoArgument(node);
+}
+
+/** `async (user) => user.profile.name`. A function with a `try` has chosen what to guard, so there this would be noise. */
+function readsDeepIntoArgument(node: Node): boolean {
+  if (node.type !== 'MemberExpression' || node.optional || node.object.type !== 'MemberExpression') return false;
+  const fn = functionAround(node);
+  const root = nameOf(rootOf(node));
+  if (!fn?.async || callOf(node) || !fn.params.some((parameter) => !!root && nameOf(parameter) === root)) return false;
+  return !ownNodesOf(fn).some((inner) => inner.type === 'TryStatement' && !isTryOfTag(inner));
 }
 
 /**

@@ -1,7 +1,7 @@
 // What a stack alone shows of a floating promise. Most end here, before any source is read or any parser is loaded.
 import { ownerOf } from '../source/owner';
 import type { RawFrame } from '../source/stack';
-import { isInMockingLibrary } from '../source/tests';
+import { isInMockingLibrary, isTestPath } from '../source/tests';
 import { builtInNamed } from './built-ins';
 
 export function isPlainlyQuiet(stack: RawFrame[]): boolean {
@@ -11,7 +11,8 @@ export function isPlainlyQuiet(stack: RawFrame[]): boolean {
   const own = [...files].filter((file) => ownerOf(file) === 'app');
   // `Promise.resolve(1)` may be a test double's, if one file calls into another or into a mocking library.
   const mayBeDouble = own.length > 1 || [...files].some(isInMockingLibrary);
-  return !own.length || (!!builtInNamed(builtIn).neverRejects && !mayBeDouble);
+  const mayBeInTest = own.some((file) => isTestPath(file.replaceAll('\\', '/')));
+  return !own.length || (!!builtInNamed(builtIn).neverRejects && !mayBeDouble && !mayBeInTest);
 }
 
 /** A spy calls `then` on the promise that it passes on, to record how it ends. */

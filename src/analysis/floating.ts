@@ -1,12 +1,14 @@
 // A promise floats when the turn that made it ends and it has no handler. These are the ones that are not reported.
 import { isAppCode, type Place } from '../source/place';
-import { argumentsOf, calleeName, calleeOf, isCall } from '../syntax/calls';
+import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, isFunction } from '../syntax/functions';
+import { nameOf } from '../syntax/names';
 import { ancestry, parentOf, programOf, type Node } from '../syntax/tree';
 import type { Drop } from './site/drop';
 import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
 import { canFail } from './can-fail';
 import type { Site } from './describe';
+import { isGivenToAssertion, useOf } from './setting/use';
 import { isOnPurpose } from './may-float';
 import { isBehindThenable, isInPlaywright } from './site/shapes/thenables';
 import { isHandledInTime } from './flow/storage';
@@ -22,6 +24,8 @@ export interface FloatingEvidence {
   site: Site;
   /** A test double gave it to the application. The trail starts at the application's call. */
   isFromDouble: boolean;
+  /** The site is in a test, or in a file of tests. */
+  isInTest: boolean;
   /** A `then` or an `await` made it. */
   hasParent: boolean;
   /** It may have a handler that we did not see, or would have got one, so only a discarded call is certain. */
@@ -44,7 +48,7 @@ const QUIET: Rule[] = [
   isThenOfThenable,
   isWaitForEvent,
   isClosingCallOfEntry,
-  ({ places, parentPlaces }) => !canFail(places, parentPlaces),
+  (evidence) => !isRaceInTest(evidence) && !canFail(evidence.places, evidence.parentPlaces),
 ];
 
 export function isWorthReporting(evidence: FloatingEvidence): boolean {
@@ -111,8 +115,18 @@ function framesOfNode(places: Place[]): Place[] {
 }
 
 /** `test()` and its like give a promise that the runner looks after. */
-function isTestRunners({ trail }: FloatingEvidence): boolean {
-  return stepsOf(trail)[0]?.place.owner === 'runner';
+function isTestRunners({ trail, drop: { step } }: FloatingEvidence): boolean {
+  // `vi.waitFor(check);` and `jest.runAllTimersAsync();` are the test's to wait for.
+  const isUtility = !!step.call && /^(vi|jest)$/.test(nameOf(receiverOfCall(step.call)) ?? '');
+  return stepsOf(trail)[0]?.place.owner === 'runner' && !(isUtility && step.fate?.outcome === 'discarded');
+}
+
+/** In a test, a promise need not fail to do harm: a dropped `sleep(50)` does not sleep, and `expect(find())` checks nothing. */
+function isRaceInTest({ isInTest, drop: { kind, step } }: FloatingEvidence): boolean {
+  const { call, fate } = step;
+  if (!isInTest || kind !== 'call' || !call || fate?.outcome === 'late') return false;
+  const use = useOf(call);
+  return fate?.outcome === 'discarded' || (!!use && use !== 'handedOn') || isGivenToAssertion(call);
 }
 
 /** The code reads as if the promise were handled, and what we saw is not enough to overrule that. */
@@ -121,7 +135,7 @@ function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: F
   if (needsProof && (drop.kind !== 'call' || fate?.outcome !== 'discarded')) return true;
   const mayCrossRealms =
     fate?.outcome === 'passed' || (framesOfNode(places).length > 0 && fate?.outcome !== 'discarded');
-  if (mayHaveUnseenHandler && mayCrossRealms) return true;
+  if (mayHaveUnseenHandler && mayCrossRealms && !(call && isGivenToAssertion(call))) return true;
   // `for await` attaches its handlers without a promise hook.
   if (fate?.at?.type === 'ForOfStatement' && fate.at.await) return !call || !collectsResults(calleeName(call));
   const isMadeElsewhere = framesOfNode(places).length > 0 || stepsOf(trail)[0]?.place.owner === 'package';

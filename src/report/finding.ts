@@ -4,7 +4,8 @@ import type { Frame, Report } from './report';
 export interface Finding extends Report {
   site: Frame;
   key: string;
-  setAsideBy?: 'comment' | 'ignore';
+  /** `mock`: the call is of a mock, and nothing shows whether the real function gives a promise. */
+  setAsideBy?: 'comment' | 'ignore' | 'mock';
 }
 
 export function isFinding(report: Report): report is Finding {

@@ -23,6 +23,10 @@ const LIBRARIES: Library[] = [
 
 const IN_LIBRARY = /node_modules.(bluebird|creed)[\\/]|[\\/](bluebird|creed)[.\w]*\.js/;
 
+export function isPromiseLibrary(packageName: string): boolean {
+  return /^(bluebird|creed|q|when|rsvp)$/.test(packageName);
+}
+
 /** The creation trace that a promise library kept: bluebird's long stack traces, or creed's async traces. */
 export function stackKeptByLibrary(promise: unknown, reader: StackReader): RawFrame[] {
   const trace = peek(promise, '_trace');

@@ -112,6 +112,9 @@ export interface FloatingTag {
   isClosing: boolean;
 }
 
+/** Before the text of a tag: it counts only if React called its function for an event. */
+export const IF_DISPATCHED = '?';
+
 /** The global that those tags call. */
 export interface FloatingRuntime {
   /** Gets what a discarded call gave. `before` is what `entries` was before that call. */
@@ -120,4 +123,6 @@ export interface FloatingRuntime {
   entries: number;
   /** A function that gives a promise has begun. With `tag`, nothing will wait for that promise. */
   enter(canFail: boolean, tag?: string): void;
+  /** A function that may be an event handler has begun. A plain one's `tag` starts with `IF_DISPATCHED`. */
+  handler(tag: string): void;
 }

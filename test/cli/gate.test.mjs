@@ -1,106 +1,12 @@
-// `--floating --fail` as a team uses it: the baseline, SARIF, annotations and the summary.
+// `--floating --fail` as a team uses it: SARIF, annotations and the summary.
 import assert from 'node:assert/strict';
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import Ajv from 'ajv-draft-04';
-import { CLI, folderWith, MODULES, node, traced } from '../support/run.mjs';
+import { CLI, folderWith, MODULES, run, traced } from '../support/run.mjs';
 import { binaryOf } from '../support/runtimes.mjs';
-
-const HEAD = "const save = () => require('node:fs').promises.stat('.');\n";
-const APP = `${HEAD}class Orders {
-  create() {
-    save();
-  }
-  cancel() {
-    save().then(String);
-  }
-}
-for (const name of process.argv.slice(2)) new Orders()[name]();`;
-const BASELINE = 'trace-dangling-baseline.json';
-const BOTH = ['app.js', 'create', 'cancel'];
-
-const project = (files) => folderWith({ 'package.json': '{}', 'app.js': APP, ...files });
-const gate = (cwd, args, env) =>
-  node([CLI, '--floating', '--fail', ...args], { cwd, env: { GITHUB_ACTIONS: '', ...env } });
-const read = (cwd, name) => readFileSync(path.join(cwd, name), 'utf8');
-const edit = (cwd, ...change) => writeFileSync(path.join(cwd, 'app.js'), read(cwd, 'app.js').replace(...change));
-
-async function adopted() {
-  const cwd = project();
-  const { status, stderr } = await gate(cwd, ['--update-baseline', ...BOTH]);
-  assert.deepEqual(
-    [status, stderr],
-    [0, `trace-dangling: recorded 2 floating promises from 1 traced process in ${BASELINE}.\n`],
-  );
-  return cwd;
-}
-
-describe('the baseline', { concurrency: 2 }, () => {
-  test('has sorted, readable keys, and sets their findings aside', async () => {
-    const cwd = await adopted();
-    const findings = { 'app.js > Orders > cancel > save()': 1, 'app.js > Orders > create > save()': 1 };
-    assert.equal(read(cwd, BASELINE), `${JSON.stringify({ version: 1, findings }, null, 2)}\n`);
-    const { status, stderr } = await gate(cwd, BOTH);
-    assert.deepEqual(
-      [status, stderr],
-      [0, 'trace-dangling: no new floating promises in 1 traced process.\nSet aside: 2 by the baseline.\n'],
-    );
-  });
-
-  test('survives new lines, other formatting, CRLF, another folder and a shard', async () => {
-    const [from, cwd] = [await adopted(), folderWith()];
-    cpSync(from, cwd, { recursive: true });
-    edit(cwd, /\n */g, '\r\n\r\n\t');
-    writeFileSync(path.join(cwd, BASELINE), `\ufeff${read(cwd, BASELINE).replaceAll('\n', '\r\n')}`);
-    assert.deepEqual([(await gate(cwd, BOTH)).status, (await gate(cwd, ['app.js', 'create'])).status], [0, 0]);
-  });
-
-  test('a second drop in the same function is new', async () => {
-    const cwd = await adopted();
-    edit(cwd, 'save();', 'save(); save();');
-    const { status, stderr } = await gate(cwd, BOTH);
-    assert.equal(status, 1);
-    assert.match(stderr, /allows 1 of the 2 such findings[^]*Set aside: 1 by the baseline/);
-  });
-
-  test('an update keeps an entry that did not run, until its code is mended or gone', async () => {
-    const cwd = await adopted();
-    const keysAfterUpdate = async (script = 'app.js') => {
-      await gate(cwd, ['--update-baseline', script]);
-      return Object.keys(JSON.parse(read(cwd, BASELINE)).findings);
-    };
-    assert.equal((await keysAfterUpdate()).length, 2);
-    edit(cwd, '.then(String)', '.catch(String)');
-    assert.deepEqual(await keysAfterUpdate(), ['app.js > Orders > create > save()']);
-    rmSync(path.join(cwd, 'app.js'));
-    writeFileSync(path.join(cwd, 'other.js'), '');
-    assert.deepEqual(await keysAfterUpdate('other.js'), []);
-  });
-
-  const DAMAGED = {
-    '{\n  "version": 1,\n<<<<<<< HEAD\n': /json:3: this is a merge marker/,
-    '{\n  "version": 1,\n  "findings": {\n    "a": 1\n    "b": 1\n  }\n}': /json:5: this is not JSON/,
-    '{\n  "version": 2\n}': /json:2: "version" must be 1/,
-    '{\n  "version": 1,\n  "findings": {\n    "a": "many"\n  }\n}': /json:4: a count must be/,
-    '': /json:1: this is not JSON/,
-  };
-  for (const [text, message] of Object.entries(DAMAGED)) {
-    test(`a damaged one stays as it is: ${message.source}`, async () => {
-      const cwd = project({ [BASELINE]: text });
-      const { status, stderr } = await gate(cwd, ['--update-baseline', ...BOTH]);
-      assert.deepEqual([status, read(cwd, BASELINE)], [2, text]);
-      assert.match(stderr, message);
-    });
-  }
-
-  test('--baseline names another file, which must exist', async () => {
-    const cwd = project();
-    assert.match((await gate(cwd, ['--baseline', 'ci/old.json', ...BOTH])).stderr, /does not exist/);
-    await gate(cwd, ['--baseline=ci/old.json', '--update-baseline', ...BOTH]);
-    assert.equal((await gate(cwd, ['--baseline', 'ci/old.json', ...BOTH])).status, 0);
-  });
-});
+import { APP, BOTH, gate, HEAD, project, read } from './gate-project.mjs';
 
 test('a rejection has the key of its finding, and no comment hides it', async () => {
   const cwd = project({
@@ -122,7 +28,7 @@ test('SARIF fits its schema, and in it and in annotations a file’s name stays 
     GITHUB_ACTIONS: 'true',
     GITHUB_WORKSPACE: cwd,
   });
-  assert.match(stdout, /^::error file=a%2C b%25#\.js,line=4,col=5,title=.*::This promise is discarded.*\n$/);
+  assert.match(stdout, /^\n::error file=a%2C b%25#\.js,line=4,col=5,title=.*::This promise is discarded.*\n$/);
 
   const sarif = JSON.parse(read(cwd, 'out/found.sarif'));
   const schema = JSON.parse(read(MODULES, '@microsoft/jest-sarif/lib/schemas/sarif-2.1.0-rtm.5.json'));
@@ -130,6 +36,10 @@ test('SARIF fits its schema, and in it and in annotations a file’s name stays 
   assert.ok(ajv.validate(schema, sarif), ajv.errorsText());
   const [{ locations, partialFingerprints }] = sarif.runs[0].results;
   assert.equal(locations[0].physicalLocation.artifactLocation.uri, 'a%2C%20b%25%23.js');
+  assert.deepEqual(locations[0].physicalLocation.region, { startLine: 4, startColumn: 5, endLine: 4, endColumn: 9 });
+  assert.ok(
+    sarif.$schema && sarif.runs[0].tool.driver.rules.every(({ fullDescription, help }) => fullDescription && help),
+  );
   assert.deepEqual(Object.values(partialFingerprints), [`${name} > Orders > create > save()`]);
 });
 
@@ -152,7 +62,7 @@ describe('the summary', { concurrency: 2 }, () => {
     });
     assert.match(
       (await gate(cwd, ['app.js'])).stderr,
-      /job\.js:2:[^]*Not checked: the last turn of 1 worker that ended early/,
+      /job\.js:2:[^]*Not checked: the last turn of 1 worker that ended early or ran on \(job\.js\)\. Let/,
     );
   });
 
@@ -168,6 +78,7 @@ describe('the summary', { concurrency: 2 }, () => {
     const { stderr } = await gate(project({ 'app.js': `${HEAD}${'save();\n'.repeat(300)}process.title;` }), ['app.js']);
     assert.match(stderr, /save\(\) \(300\)[^]*The same at app\.js:3, 4, [^]* 301\./);
     assert.ok(stderr.split('\n').length < 30, stderr);
+    assert.match(stderr, /--ignore 'save\(\)'/);
   });
 });
 
@@ -221,4 +132,65 @@ describe('from tags', { concurrency: 2 }, () => {
 test('two drops on one line are two findings', async () => {
   const cwd = project({ 'app.js': `${HEAD}const keep = () => {};\nsave(); keep(save());\nprocess.title;` });
   assert.match((await gate(cwd, ['app.js'])).stderr, /2 floating promises/);
+});
+
+describe('ignore', { concurrency: 2 }, () => {
+  const FILES = {
+    'node_modules/cache/index.js': "exports.refresh = async () => { await require('node:fs').promises.stat('.'); };",
+    'test/a.js': `${HEAD}save();`,
+    'latest/a.js': `${HEAD}save();`,
+    'app.js': "require('./test/a.js'); require('./latest/a.js');\nrequire('cache').refresh();",
+  };
+  const LEFT = {
+    'test/': ['app.js', 'latest/a.js'],
+    test: ['app.js', 'latest/a.js'],
+    '<project>/test/': ['app.js', 'latest/a.js'],
+    'save()': ['app.js'],
+    'cache.refresh()': ['latest/a.js', 'test/a.js'],
+    cache: ['latest/a.js', 'test/a.js'],
+  };
+  for (const [rule, files] of Object.entries(LEFT)) {
+    test(rule, async () => {
+      const cwd = path.join(folderWith(), 'c++');
+      cpSync(project(FILES), cwd, { recursive: true });
+      const { reports } = await gate(cwd, ['--ignore', rule.replace('<project>', cwd), 'app.js']);
+      assert.deepEqual(
+        reports.map(({ site }) => path.relative(cwd, site.file)),
+        files,
+      );
+    });
+  }
+});
+
+test('a comment counts only where its linter would obey it', async () => {
+  const SET_ASIDE = [
+    '/* eslint-disable no-console,\n  @typescript-eslint/no-floating-promises -- it is\n  a cache */\nsave();\n/* eslint-enable */',
+    '/* eslint-disable-next-line\n  no-floating-promises */\nsave();',
+    '// biome-ignore lint/nursery/noFloatingPromises: a cache\n// biome-ignore lint/style/other: too\nsave();',
+    '// trace-dangling-ignore: a cache\n// Another comment.\nsave();',
+    '/** trace-dangling-ignore: a cache */\nsave();',
+    'const quote = /"/; save(); // trace-dangling-ignore: a "cache"',
+  ];
+  const REPORTED = [
+    '// eslint-disable no-floating-promises\nsave(1);',
+    '/* eslint-disable no-floating-promises */\n/* eslint-enable -- done */\nsave(1);',
+    '// eslint-disable-next-line no-console -- and not no-floating-promises\nsave(1);',
+    "save(1, '// trace-dangling-ignore: text');",
+    'const text = `\n/* eslint-disable no-floating-promises */`;\nsave(1);',
+  ];
+  const code = [HEAD, ...SET_ASIDE, ...REPORTED, 'process.title;'].join('\n');
+  const { reports } = await gate(project({ 'app.js': code }), ['app.js']);
+  assert.deepEqual(
+    reports.map(({ site }) => site.line),
+    code.split('\n').flatMap((line, index) => (line.startsWith('save(1') ? index + 1 : [])),
+  );
+});
+
+test('a slow pipe gets the whole summary, and each annotation starts a line', async () => {
+  const drops = Array.from({ length: 600 }, (_, index) => `const save${index} = save; save${index}();`).join('\n');
+  const cwd = project({ '::error::a.js': `${HEAD}process.stdout.write('no end');\n${drops}\nprocess.title;` });
+  const command = `"${process.execPath}" "${CLI}" --floating ./::error::a.js 2>&1 | (sleep 2; cat)`;
+  const { stdout } = await run('sh', ['-c', command], { cwd, env: { GITHUB_ACTIONS: 'true' } });
+  assert.match(stdout, /600 floating promises/);
+  assert.deepEqual([stdout.match(/^::error file=/gm).length, stdout.match(/^\s*::error::/gm)], [600, null]);
 });

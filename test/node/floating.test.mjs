@@ -74,15 +74,21 @@ test('the CLI merges processes and workers, and prints once at the end', async (
   );
   assert.equal(status, 0);
   assert.match(stderr, /^over\n\napp\.js \(1\)\n\n {2}app\.js:7:\d+ floating-call\n[^]*\nother\.js \(1\)/);
-  assert.match(stderr, /2 floating promises in 2 files, from 2 traced processes\.\nNothing has failed yet/);
+  assert.match(
+    stderr,
+    /2 floating promises in 2 files\. Checked 3 files of the project, in 2 traced processes\.\nNothing has failed yet/,
+  );
 });
 
-test('with no finding, one line says how many processes were traced', async () => {
+test('with no finding, one line says how much was checked', async () => {
   const cwd = folderWith({ 'package.json': '{ "scripts": { "test": "echo untraced" } }', 'app.js': '' });
   const [clean, empty] = [await cli(cwd, '--fail', 'app.js'), await cli(cwd, '--fail', 'npm', '--silent', 'test')];
-  assert.deepEqual([clean.status, clean.stderr], [0, 'trace-dangling: no floating promises in 1 traced process.\n']);
+  assert.deepEqual(
+    [clean.status, clean.stderr],
+    [0, 'trace-dangling: no floating promises. Checked 1 file of the project, in 1 traced process.\n'],
+  );
   assert.equal(empty.status, 1);
-  assert.match(empty.stderr, /0 traced processes, so nothing was checked/);
+  assert.match(empty.stderr, /nothing was checked .* in 0 traced processes/);
 });
 
 test('fail makes a run with findings exit 1, and keeps a code that is a failure already', async () => {

@@ -60,7 +60,7 @@ for (const [name, { files, serve, build }] of Object.entries(DEV_SERVERS)) {
     assert.equal(await page.locator('vite-error-overlay, iframe').count(), 0);
 
     await succeed(build[0], build.slice(1), { cwd });
-    assert.doesNotMatch(codeIn(path.join(cwd, 'dist')), /floating\.enter|isCommentedOut\\?":/);
+    assert.doesNotMatch(codeIn(path.join(cwd, 'dist')), /floating\.enter|isSuppressed\\?":/);
   });
 }
 
@@ -90,7 +90,7 @@ test('under the CLI, pages and Playwright’s own assertions join one summary an
   const gate = (...flags) =>
     node([CLI, '--floating', '--fail', ...flags, bin('playwright'), 'test'], { cwd, env: QUIET, timeout: 120_000 });
 
-  const { status, stdout, stderr } = await gate();
+  const { status, stdout, stderr, reports } = await gate();
   assert.match(stdout, /2 passed/, stderr);
   assert.deepEqual(
     [status, stderr.match(/(?<=^ {2})\S+:\d+(?=:\d+ )/gm)],
@@ -98,6 +98,49 @@ test('under the CLI, pages and Playwright’s own assertions join one summary an
     stderr,
   );
   assert.ok(stderr.includes(`Not checked: pages from ${untagged},`) && !stderr.includes(`:${port}`), stderr);
+  assert.doesNotMatch(stderr, /last turn/);
+  assert.deepEqual(
+    reports.map(({ key }) => key.split(' > ')[0]),
+    ['main.js', 'page.spec.mjs'],
+  );
   await gate('--update-baseline');
   assert.equal((await gate()).status, 0);
+});
+
+test('a handler that React calls for an event is a finding, as it is in a test under Node', async (context) => {
+  const main = `import { createRoot } from 'react-dom/client';
+    import { useCallback } from 'react';
+    import { guarded, save } from './api.js';
+    async function submit() { await save(); }
+    async function helper() { await save(); }
+    const Button = (props) => <button {...props} />;
+    function App() {
+      const remembered = useCallback(async () => { await save(); }, []);
+      return <>
+        <button id="a" onClick={async () => { await save(); }} />
+        <button id="b" onClick={submit} />
+        <button id="c" onClick={() => save()} />
+        <Button id="d" onClick={remembered} />
+        <button id="unused" onClick={helper} />
+        <button id="e" onClick={() => helper().catch(console.log)} />
+        <button id="f" onClick={guarded} />
+        <button id="g" onClick={() => guarded()} />
+      </>;
+    }
+    createRoot(document.getElementById('root')).render(<App />);`;
+  const cwd = projectOf('newest', {
+    ...APP,
+    ...viteConfig('{ floating: true }'),
+    'main.jsx': main,
+    'index.html': pageWith('<div id="root"></div><script type="module" src="/main.jsx"></script>'),
+  });
+  const server = await startServer(context, DEV_SERVERS.Vite.serve, { cwd });
+  const { press } = await openApp(context, server.url);
+  for (const name of 'efgabcd') await press(name);
+  const lines = () => [...server.output.matchAll(/Left floating at: =+\s+main\.jsx:(\d+)/g)].map(([, line]) => +line);
+  await until(() => lines().length >= 4, 'the terminal');
+  assert.deepEqual(
+    lines().sort((one, other) => one - other),
+    [4, 8, 10, 12],
+  );
 });

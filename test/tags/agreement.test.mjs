@@ -7,7 +7,7 @@ import { describe, test } from 'node:test';
 import { markIn } from '../support/marks.mjs';
 import { fixturesOf, folderWith, node, PACKAGE, PRODUCTION, ROOT, traced } from '../support/run.mjs';
 
-const { keysOfOpenSites } = createRequire(import.meta.url)(`${PACKAGE}/dist/tagger.cjs`);
+const { keyedSitesIn } = createRequire(import.meta.url)(`${PACKAGE}/dist/tagger.cjs`);
 const fixture = fixturesOf(new URL('../node/', import.meta.url), 'programs');
 const sourceOf = (name) => readFileSync(fixture(name), 'utf8');
 const names = readdirSync(fixture()).filter((name) => !/^(_|dependency-)/.test(name) && markIn(sourceOf(name)));
@@ -71,7 +71,7 @@ describe('under floating', { concurrency: 2 }, () => {
       if (NO_LINE_UNDER_FLOATING.includes(name)) assert.deepEqual(lines, []);
       else assert.ok(lines.includes(markIn(source).line), `lines ${lines}`);
 
-      const kept = keysOfOpenSites(source, name);
+      const kept = keyedSitesIn(source, name).flatMap(({ key, mayFloat }) => (mayFloat ? name + key : []));
       for (const { kind, key } of reports) assert.ok(kind !== 'floating' || kept.includes(key), key);
     });
   }

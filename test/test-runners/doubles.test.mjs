@@ -22,14 +22,13 @@ const DOUBLES = [
   ['node', "require('node:test').mock.fn(async () => 1)"],
 ];
 
-describe('the application’s line is a finding, and the test’s own is not', { concurrency: 2 }, () => {
+describe('the application’s line is a finding', { concurrency: 2 }, () => {
   for (const [runner, double] of DOUBLES) {
     test(`${runner}: ${double}`, async () => {
       const spec = `const { test } = require('./runner.js');
         const { order } = require('./orders.js');
         test('orders', async () => {
           const send = ${double};
-          send();
           await order({ send });
           await new Promise((resolve) => setTimeout(resolve, 10));
         });`;

@@ -8,7 +8,7 @@ import { buildSync } from 'esbuild';
 import { assertEachClick, marksIn, openApp, siteIn } from '../frameworks/clicks.mjs';
 import { codeIn, QUIET, serveFolder, startServer, succeed } from '../frameworks/project.mjs';
 import { blocksBySection, writeBlock } from '../support/docs.mjs';
-import { executableOf } from '../support/engines.mjs';
+import { executableOf, freePort } from '../support/engines.mjs';
 import { CLI, folderWith, node, run } from '../support/run.mjs';
 import { assertNamesEachBug, bin, copyOf, DOCS, fixture, TOOLCHAINS } from './project.mjs';
 
@@ -21,6 +21,31 @@ const RSPACK = `import { rspack } from '@rspack/core';
     module: { rules: [{ test: /\\.ts$/, loader: 'builtin:swc-loader', options: { jsc: { target: 'es2022', parser: { syntax: 'typescript' } } } }] },
     plugins: [new rspack.HtmlRspackPlugin(), new rspack.SubresourceIntegrityPlugin(), traceDangling({ production: true })],
   };`;
+
+test('Rspack’s dev server: a page’s finding fails the gate', async () => {
+  const cwd = copyOf('common', 'rspack');
+  const visits = `import { spawn } from 'node:child_process';
+    import { openEngine } from ${JSON.stringify(new URL('../support/engines.mjs', import.meta.url))};
+    const [rspack, port] = process.argv.slice(2);
+    const server = spawn(rspack, ['serve', '--mode', 'development', '--host', '127.0.0.1', '--port', port]);
+    while (!(await fetch('http://127.0.0.1:' + port).catch(() => false))) await new Promise((go) => setTimeout(go, 100));
+    const { page, close } = await openEngine('chromium');
+    try {
+      await page.goto('http://127.0.0.1:' + port);
+      await Promise.all([page.waitForResponse('**/report'), page.click('#submit')]);
+    } finally {
+      server.kill();
+      await close();
+    }`;
+  writeFileSync(path.join(cwd, 'package.json'), '{ "type": "module" }');
+  writeFileSync(path.join(cwd, 'rspack.config.js'), RSPACK.replace('new rspack.SubresourceIntegrityPlugin(), ', ''));
+  writeFileSync(path.join(cwd, 'visits.js'), visits);
+  const args = [CLI, '--floating', '--fail', 'visits.js', bin('rspack'), await freePort()];
+  const { status, stderr, reports } = await node(args, { cwd, timeout: 120_000 });
+  const found = reports.map(({ site }) => `${path.basename(site.file)}:${site.line}`);
+  assert.deepEqual([status, found], [1, [marksIn(fixture('rspack'))[0].place]], stderr);
+  assert.doesNotMatch(stderr, /Not checked: .*pages/);
+});
 
 for (const mode of ['production', 'development']) {
   test(`Rspack in ${mode}: the line, with no map and a right integrity value`, async (context) => {

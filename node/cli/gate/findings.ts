@@ -1,31 +1,33 @@
 // Turns what the processes of a run wrote down into one finding for each site.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { ruleThatIgnores } from '../../../src/report/deliver/ignore';
 import type { Finding } from '../../../src/report/finding';
 import { readOption, type Options } from '../../../src/report/options';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import { codeFrame } from '../../../src/source/code-frame';
+import { rootOf } from '../../platform/portable';
 import { appendReport } from '../../tracer/deliver/json-file';
 import type { Entry, Sender } from '../../tracer/deliver/run-file';
 import { analysis } from '../../tracer/sources/load-analysis';
+import { projectRoot } from './project';
 
 type Received = Extract<Entry, { type: 'finding' }>;
 
 /**
- * The findings are in the order of the files and their lines, and each site has an absolute path. `matchedRules` are
- * the entries of `ignore` that matched.
+ * The findings are in the order of the files and their lines, and each site has an absolute path. `idleRules` are the
+ * entries of `ignore` that matched nothing.
  */
-export function findingsIn(
-  entries: Entry[],
-  root: string,
-  options: Options,
-): { findings: Finding[]; matchedRules: Set<string> } {
+export function findingsIn(entries: Entry[], options: Options): { findings: Finding[]; idleRules: string[] } {
   const matchedRules = new Set(entries.flatMap((entry) => (entry.type === 'ignored' ? entry.rule : [])));
+  const sent = entries.filter((entry) => entry.type === 'finding');
+  const rootFor = ({ sender }: Received) => (sender.cwd && rootOf(sender.cwd)) || projectRoot();
+  const roots = [...new Set(sent.map(rootFor))];
   const bySite = new Map<string, Received>();
-  for (const received of [...entries.filter((entry) => entry.type === 'finding'), ...analyse(entries)]) {
-    const finding = withAbsoluteSite(received.finding, root);
-    const rule = !finding.setAsideBy && ruleThatIgnores(finding, ignoreOf(received.sender) ?? options.ignore);
+  for (const received of [...sent, ...analyse(entries)]) {
+    const finding = withAbsoluteSite(received.finding, [rootFor(received), projectRoot(), ...roots]);
+    const rule =
+      finding.setAsideBy !== 'comment' && ruleThatIgnores(finding, ignoreOf(received.sender) ?? options.ignore);
     if (rule) matchedRules.add(String(rule));
     if (rule) finding.setAsideBy = 'ignore';
     const position = `${finding.site.file}:${finding.site.line}:${finding.site.column}`;
@@ -38,7 +40,8 @@ export function findingsIn(
     const json = sender.json ?? options.json;
     if (json && !finding.setAsideBy) appendReport(json, finding, sender);
   }
-  return { findings: all.map(({ finding }) => finding), matchedRules };
+  const rules = [options.ignore ?? []].flat().map(String);
+  return { findings: all.map(({ finding }) => finding), idleRules: rules.filter((rule) => !matchedRules.has(rule)) };
 }
 
 function analyse(entries: Entry[]): Received[] {
@@ -48,7 +51,7 @@ function analyse(entries: Entry[]): Received[] {
 
   return recorded.flatMap(({ floating, sender }): Received | [] => {
     const result = attempt(() => ({ finding: analysis().explainFloating(floating) }));
-    if (!result) entries.push({ type: 'unread' });
+    if (!result) entries.push({ type: 'blind', what: 'unread' });
     return result?.finding ? { type: 'finding', finding: result.finding, sender } : [];
   });
 }
@@ -61,9 +64,10 @@ function inOrderOfSource({ site: one }: Finding, { site: other }: Finding): numb
   return one.file.localeCompare(other.file) || one.line - other.line || one.column - other.column;
 }
 
-/** From tags, a site has a path within the project, and no code frame. */
-function withAbsoluteSite(finding: Finding, root: string): Finding {
+/** From tags, a site has a path within its project, and no code frame. A test's process may not be in that project. */
+function withAbsoluteSite(finding: Finding, roots: string[]): Finding {
   if (isAbsolute(finding.site.file)) return finding;
-  const site = { ...finding.site, file: resolve(root, finding.site.file) };
+  const files = roots.map((root) => resolve(root, finding.site.file));
+  const site = { ...finding.site, file: files.find(existsSync) ?? (files[0] as string) };
   return { ...finding, site, codeFrame: orNothing(() => codeFrame(readFileSync(site.file, 'utf8'), site)) };
 }

@@ -1,18 +1,19 @@
 // `--floating`: gathers what every process, worker and page of a run found, and judges it once at the end.
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
-import { oneLine } from '../../../src/report/deliver/text';
+import { dirname, join, resolve } from 'node:path';
+import type { Finding } from '../../../src/report/finding';
 import type { Options } from '../../../src/report/options';
-import { orNothing } from '../../../src/runtime/attempt';
 import { rootOf } from '../../platform/portable';
-import type { Entry } from '../../tracer/deliver/run-file';
+import { RUN_FILE_VARIABLE } from '../../tracer/environment';
+import { printAll } from '../output';
 import { annotationOf } from './annotations';
-import { beyondBaseline, DEFAULT_BASELINE, readBaseline, writeBaseline } from './baseline';
+import { compare, updated, type Roots } from './baseline';
+import { DEFAULT_BASELINE, readBaseline, textOfBaseline } from './baseline-file';
 import { findingsIn } from './findings';
+import { isInside, projectRoot, projectsIn, rootOfBaseline } from './project';
+import { rewrite } from './rewrite';
+import { openRun, type Run } from './run';
 import { writeSarif } from './sarif';
-import { summaryOf } from './summary';
-import { updated } from './update';
+import { summaryOf, whyUnproven } from './summary';
 
 /** The flags that only the CLI has. */
 export interface GateFlags {
@@ -22,49 +23,53 @@ export interface GateFlags {
 }
 
 export interface Gate {
-  file: string;
-  /** Prints the summary. Gives false when anything new was reported, or nothing was traced. */
+  /** What the command's environment needs. */
+  variables: Record<string, string>;
+  /** Prints the summary. Gives false when anything new was reported, or the run proves nothing. */
   finish(exitCode: number | null): boolean;
 }
 
+/** A task that Turborepo or Nx takes from its cache runs no code. Nx's daemon would stay traced after the run. */
+const FOR_TASK_RUNNERS = { TURBO_FORCE: 'true', NX_SKIP_NX_CACHE: 'true', NX_DAEMON: 'false' };
+
 /** Throws, before the command runs, when the baseline cannot be read. */
 export function openGate(flags: GateFlags, options: Options, version: string): Gate {
-  const root = rootOf(process.cwd()) ?? process.cwd();
-  const baselineFile = flags.baseline ? resolve(flags.baseline) : join(root, DEFAULT_BASELINE);
-  const mustExist = !!flags.baseline && !flags.updateBaseline;
-  readBaseline(baselineFile, mustExist);
+  const baselineFile = flags.baseline ? resolve(flags.baseline) : join(projectRoot(), DEFAULT_BASELINE);
+  // It is read again at the end, since another shard may have updated it meanwhile.
+  const read = () => readBaseline(baselineFile, !!flags.baseline && !flags.updateBaseline);
+  read();
+  const { file, read: readRun } = openRun();
 
-  const folder = mkdtempSync(join(tmpdir(), 'trace-dangling-'));
-  const file = join(folder, 'run.jsonl');
-  const remove = () => rmSync(folder, { recursive: true, force: true });
-  writeFileSync(file, '');
-  process.on('exit', remove);
+  function update(findings: Finding[], roots: Roots): void {
+    // The first pass parses the sources, so that the lock is held only for a moment.
+    updated(read(), findings, roots);
+    rewrite(baselineFile, () => textOfBaseline(updated(read(), findings, roots)));
+  }
 
   function finish(exitCode: number | null): boolean {
-    const lines = orNothing(() => readFileSync(file, 'utf8').split('\n')) ?? [];
-    remove();
-    // A process that was killed may have left half a line.
-    const entries = lines.flatMap((line) => orNothing(() => JSON.parse(line) as Entry) ?? []);
-    const { findings, matchedRules } = findingsIn(entries, root, options);
+    const run = readRun();
+    const { findings, idleRules } = findingsIn(run.entries, options);
     const counted = findings.filter(({ setAsideBy }) => !setAsideBy);
-
-    // It is read again, since another shard may have updated it meanwhile.
-    let baseline = readBaseline(baselineFile, mustExist);
-    if (flags.updateBaseline) writeBaseline(baselineFile, (baseline = updated(baseline, counted, root)));
-    const fresh = beyondBaseline(counted, baseline);
-
-    const idleRules = [options.ignore ?? []]
-      .flat()
-      .map(String)
-      .filter((rule) => !matchedRules.has(rule));
+    const roots = rootsOf(baselineFile, run);
+    const unproven = whyUnproven(run);
     const written = flags.updateBaseline ? baselineFile : undefined;
-    const summary = summaryOf({ entries, findings, fresh, idleRules, exitCode, written });
-    console.error(summary.map((line) => oneLine(line).replaceAll('##[', '## [')).join('\n'));
-    if (process.env.GITHUB_ACTIONS === 'true') for (const one of fresh) console.log(annotationOf(one, root));
-    if (flags.sarif) writeSarif(resolve(flags.sarif), fresh, root, version);
+    if (written) update(counted, roots);
+    const baseline = read();
+    const comparison = compare(counted, baseline, roots);
+    const { fresh } = comparison;
 
-    const isTraced = entries.some((entry) => entry.type === 'began');
-    return !!flags.updateBaseline || (isTraced && !fresh.length && !entries.some(({ type }) => type === 'report'));
+    printAll('stderr', summaryOf({ run, findings, comparison, baseline, idleRules, exitCode, written }));
+    // The program's last line may have no end, and a command counts only at the start of one.
+    if (process.env.GITHUB_ACTIONS === 'true' && fresh.length) printAll('stdout', ['', ...fresh.map(annotationOf)]);
+    if (flags.sarif) writeSarif(resolve(flags.sarif), { findings: fresh, unproven, root: roots.root, version });
+    const isClean = !fresh.length && !run.entries.some(({ type }) => type === 'report');
+    return !unproven && (isClean || !!written);
   }
-  return { file, finish };
+  return { variables: { ...FOR_TASK_RUNNERS, [RUN_FILE_VARIABLE]: file }, finish };
+}
+
+function rootsOf(baselineFile: string, { files }: Run): Roots {
+  const root = rootOfBaseline(baselineFile);
+  const thatRan = [...files].flatMap((file) => rootOf(dirname(file)) ?? []).filter((one) => isInside(one, root));
+  return { root, projects: [...new Set([...projectsIn(root), ...thatRan])] };
 }

@@ -1,16 +1,19 @@
 // What the CLI prints at the end of a run. It says only what it knows, and names what was not checked.
-import { subjectOfKey } from '../../../src/analysis/key-parts';
-import { adviceWithNames, NOT_FAILED_YET } from '../../../src/report/deliver/text';
-import { plural } from '../../platform/plural';
-import type { Entry } from '../../tracer/deliver/run-file';
-import { shorten } from '../../tracer/deliver/terminal';
+import { NOT_FAILED_YET, oneLine } from '../../../src/report/deliver/text';
 import type { Finding } from '../../../src/report/finding';
+import { plural } from '../../platform/plural';
+import { shorten } from '../../tracer/deliver/terminal';
+import type { Comparison } from './baseline';
+import type { Baseline } from './baseline-file';
+import { blindSpotsOf } from './blind-spots';
+import { listOf } from './listing';
+import type { Run } from './run';
 
 export interface Outcome {
-  entries: Entry[];
+  run: Run;
   findings: Finding[];
-  /** Those that nothing sets aside. */
-  fresh: Finding[];
+  comparison: Comparison;
+  baseline: Baseline;
   /** The entries of `ignore` that matched nothing. */
   idleRules: string[];
   exitCode: number | null;
@@ -18,44 +21,62 @@ export interface Outcome {
   written?: string;
 }
 
-/** More findings than this on one callee are shown as one, with a list of their lines. */
-const MOST_SHOWN_APART = 4;
-const WIDTH = 116;
+const MOST_ENTRIES_SHOWN = 10;
 
 export function summaryOf(outcome: Outcome): string[] {
-  const { entries, fresh, idleRules, exitCode } = outcome;
-  const hasFailed = exitCode !== 0 || entries.some(({ type }) => type === 'report');
-  return [
-    ...listOf(fresh),
-    `trace-dangling: ${verdictOf(outcome)}.`,
+  const { run, findings, comparison, idleRules, exitCode } = outcome;
+  const reports = run.entries.filter((entry) => entry.type === 'report');
+  const blindSpots = blindSpotsOf(run, findings);
+  const lines = [
+    ...listOf(comparison.fresh),
+    `trace-dangling: ${verdictOf(outcome, blindSpots.length > 0)}`,
     ...setAsideIn(outcome),
-    ...uncheckedIn(entries),
+    ...staleEntriesIn(outcome),
+    ...blindSpots,
     ...idleRules.map((rule) => `The ignore entry ${rule} matched nothing.`),
-    ...(entries.some((entry) => entry.type === 'report' && entry.kind === 'unhandled')
-      ? ['A rejection went unhandled in this run.']
-      : []),
-    ...(fresh.length && !hasFailed ? [NOT_FAILED_YET] : []),
+    ...(reports.some(({ kind }) => kind === 'unhandled') ? ['A rejection went unhandled in this run.'] : []),
+    ...(comparison.fresh.length && exitCode === 0 && !reports.length ? [NOT_FAILED_YET] : []),
   ];
+  // A CI service would obey a file's name that looks like one of its commands.
+  return lines.map((line) =>
+    oneLine(line)
+      .replaceAll('##[', '## [')
+      .replace(/^\s*(?=::)/, '$&./'),
+  );
 }
 
-function verdictOf({ entries, findings, fresh, written }: Outcome): string {
-  const processes = entries.filter((entry) => entry.type === 'began' && !entry.isWorker).length;
-  const traced = plural(processes, 'traced process', 'traced processes');
-  if (!processes) return `${traced}, so nothing was checked for floating promises`;
+/** Why the run cannot show that the project is clean. Gives nothing when it can. */
+export function whyUnproven({ entries, files, loss }: Run): string | undefined {
+  if (loss)
+    return `findings were lost, because ${loss}. Free some space or set TMPDIR to another folder, and run again.`;
+  if (files.size || entries.some((entry) => entry.type === 'page' && entry.isChecked)) return;
+  const cause = 'The command may have taken its result from a cache, found no tests, or dropped NODE_OPTIONS.';
+  return `nothing was checked for floating promises: 0 files of the project ran, in ${processesIn(entries)}. ${cause}`;
+}
+
+function verdictOf({ run, findings, comparison: { fresh }, written }: Outcome, hasBlindSpots: boolean): string {
+  const unproven = whyUnproven(run);
+  if (unproven) return unproven;
+  const hasPages = run.entries.some((entry) => entry.type === 'page' && entry.isChecked);
+  const checked = `Checked ${plural(run.files.size, 'file')} of the project${hasPages ? ' and its pages' : ''}, in ${processesIn(run.entries)}.`;
   const counted = findings.filter(({ setAsideBy }) => !setAsideBy).length;
-  if (written) return `recorded ${plural(counted, 'floating promise')} from ${traced} in ${shorten(written)}`;
-  const noun = `${findings.length > fresh.length ? 'new ' : ''}floating promise`;
+  if (written) return `recorded ${plural(counted, 'floating promise')} in ${shorten(written)}. ${checked}`;
+  const known = findings.filter(({ setAsideBy }) => setAsideBy !== 'mock').length;
+  const noun = `${known > fresh.length ? 'new ' : ''}floating promise`;
   const files = plural(new Set(fresh.map(({ site }) => site.file)).size, 'file');
-  if (fresh.length) return `${plural(fresh.length, noun)} in ${files}, from ${traced}`;
-  return uncheckedIn(entries).length
-    ? `found no ${noun} in what was checked, from ${traced}`
-    : `no ${noun}s in ${traced}`;
+  if (fresh.length) return `${plural(fresh.length, noun)} in ${files}. ${checked}`;
+  return `no ${noun}s${hasBlindSpots ? ' in what was checked' : ''}. ${checked}`;
 }
 
-function setAsideIn({ findings, fresh, written }: Outcome): string[] {
+function processesIn(entries: Run['entries']): string {
+  const { length } = entries.filter((entry) => entry.type === 'began' && !entry.isWorker);
+  return plural(length, 'traced process', 'traced processes');
+}
+
+function setAsideIn({ findings, comparison, written }: Outcome): string[] {
   const countOf = (by: Finding['setAsideBy']) => findings.filter(({ setAsideBy }) => setAsideBy === by).length;
   const counts = {
-    'the baseline': written ? 0 : countOf(undefined) - fresh.length,
+    'the baseline': written ? 0 : countOf(undefined) - comparison.fresh.length,
     comments: countOf('comment'),
     ignore: countOf('ignore'),
   };
@@ -63,68 +84,16 @@ function setAsideIn({ findings, fresh, written }: Outcome): string[] {
   return parts.length ? [`Set aside: ${parts.join(', ')}.`] : [];
 }
 
-function uncheckedIn(entries: Entry[]): string[] {
-  const ended = new Set(entries.flatMap((entry) => (entry.type === 'ended' ? entry.id : [])));
-  const killed = entries.flatMap((entry) => (entry.type === 'began' && !ended.has(entry.id) ? entry : []));
-  const workers = killed.filter(({ isWorker }) => isWorker).length;
-  const cutShort = [
-    ...(killed.length > workers ? [plural(killed.length - workers, 'process', 'processes')] : []),
-    ...(workers ? [plural(workers, 'worker')] : []),
-  ];
-  const pages = entries.filter((entry) => entry.type === 'page');
-  const checked = new Set(pages.filter(({ isChecked }) => isChecked).map(({ origin }) => origin));
-  const origins = [...new Set(pages.map(({ origin }) => origin))].filter((origin) => !checked.has(origin));
-  const unread = entries.filter(({ type }) => type === 'unread').length;
-  return [
-    ...(unread ? [`Not checked: ${plural(unread, 'promise')} that could not be analysed. --debug says why.`] : []),
-    ...(cutShort.length ? [`Not checked: the last turn of ${cutShort.join(' and ')} that ended early.`] : []),
-    ...origins.map(
-      (origin) =>
-        `Not checked: pages from ${origin}, which have no tags for this. Serve them with the Vite or webpack plugin.`,
-    ),
-  ];
-}
-
-function listOf(findings: Finding[]): string[] {
-  const groups = [...groupsOf(findings, ({ key }) => subjectOfKey(key))].filter(
-    ([, group]) => group.length > MOST_SHOWN_APART,
-  );
-  const grouped = new Set(groups.flatMap(([, group]) => group));
-  const byFile = groupsOf(
-    findings.filter((one) => !grouped.has(one)),
-    ({ site }) => site.file,
-  );
+function staleEntriesIn({ comparison: { moved, mended }, baseline: { repeated } }: Outcome): string[] {
   const lines = [
-    ...[...byFile].flatMap(([file, inFile]) => ['', `${shorten(file)} (${inFile.length})`, ...inFile.flatMap(linesOf)]),
-    ...groups.flatMap(([subject, group]) => linesOfGroup(subject, group)),
+    ...moved.map(([from, to]) => `Renamed or moved: ${from} is now ${to}`),
+    ...mended.map((key) => `Mended: ${key}`),
+    ...repeated.map((key) => `Listed twice, so the larger count is used: ${key}`),
   ];
-  return lines.length ? [...lines, ''] : [];
-}
-
-function linesOf(finding: Finding): string[] {
-  const { site, pattern, codeFrame } = finding;
-  const heading = `${shorten(site.file)}:${site.line}:${site.column} ${pattern}`;
+  if (!lines.length) return [];
+  const more = lines.length - MOST_ENTRIES_SHOWN;
   return [
-    '',
-    `  ${heading}`,
-    ...[...(codeFrame?.split('\n') ?? []), adviceWithNames(finding)].map((line) => `    ${line}`),
+    'The baseline is out of date, and could hide a new drop. Run this again with --update-baseline.',
+    ...[...lines.slice(0, MOST_ENTRIES_SHOWN), ...(more > 0 ? [`and ${more} more`] : [])].map((line) => `  ${line}`),
   ];
-}
-
-function linesOfGroup(subject: string, [first, ...others]: Finding[]): string[] {
-  const byFile = [...groupsOf(others, ({ site }) => site.file)];
-  const places = byFile.map(([file, inFile]) => `${shorten(file)}:${inFile.map(({ site }) => site.line).join(', ')};`);
-  const rest =
-    `The same at ${places.join(' ').slice(0, -1)}.`.match(new RegExp(`\\S.{0,${WIDTH}}(?= |$)|\\S+`, 'g')) ?? [];
-  return ['', `${subject} (${others.length + 1})`, ...linesOf(first as Finding), ...rest.map((line) => `    ${line}`)];
-}
-
-function groupsOf(findings: Finding[], nameOf: (finding: Finding) => string): Map<string, Finding[]> {
-  const groups = new Map<string, Finding[]>();
-  for (const finding of findings) {
-    const group = groups.get(nameOf(finding)) ?? [];
-    groups.set(nameOf(finding), group);
-    group.push(finding);
-  }
-  return groups;
 }

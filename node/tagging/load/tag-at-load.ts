@@ -7,6 +7,7 @@ import { hasTags } from '../../../src/syntax/tag-names';
 import type { Dialect } from '../../../src/tags/write/typed';
 import { notify } from '../../platform/notify';
 import { portableName } from '../../platform/portable';
+import { tellRan } from '../../tracer/deliver/run-file';
 import { isAppFile } from '../app-files';
 import { ownMapOf } from '../../platform/source-maps';
 import type { Module } from '../module';
@@ -40,6 +41,7 @@ export function tagAtLoad(code: string, file: string, dialect?: Dialect): string
   try {
     if (!isAbsolute(file)) return code;
     isInPackage = !isAppFile(file);
+    if (IS_FLOATING && !isInPackage) tellRan(file);
     if (isInPackage && !isWantedPackageFile(packagesToTag(), file)) return code;
     const module = { code, file, dialect, root: dirname(process.argv[1] ?? file) };
     const tagged = isInPackage ? tagPackageFile(module) : tagAppFile(module);

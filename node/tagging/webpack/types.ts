@@ -5,8 +5,7 @@ import type { Packages } from '../packages';
 
 export interface Middleware {
   name?: string;
-  path: string;
-  middleware(request: IncomingMessage, response: ServerResponse): void;
+  middleware(request: IncomingMessage, response: ServerResponse, next: () => void): void;
 }
 
 interface Hook<T> {

@@ -73,7 +73,7 @@ function init(promise: object, parent: object | undefined): void {
   try {
     if (running === undefined) capturing.promisesOfTurn?.noticeTurn();
     else if (parent === undefined && running === callingThenable)
-      capturing.promisesOfTurn?.noticeUnseenHandler(promise);
+      capturing.promisesOfTurn?.noticeUnseenHandler(promise, running.step?.stack);
     const origin = new Origin();
     const { waits } = capturing;
     const isThen = speciesWasRead;

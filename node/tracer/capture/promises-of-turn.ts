@@ -1,9 +1,11 @@
 // For `floating`: keeps the promises that this turn made, and picks out those with no handler when it ends.
 // It runs inside the hooks, so it only sorts them. They are analysed afterwards.
+import { ownerOf } from '../../../src/source/owner';
 import { setImmediate, setTimeout } from '../../platform/clock';
 import { loopTurn } from '../../platform/loop';
+import { RUNNERS } from '../sources/runners';
 import type { Origin } from './origin';
-import { sitesOf, type Stack } from './stacks';
+import { readStack, sitesOf, type Stack } from './stacks';
 import { runningTimer } from './timers';
 
 export interface NewPromise {
@@ -16,18 +18,26 @@ export interface NewPromise {
   parentStack?: Stack;
   /** At the end of its turn, something else waited for its parent too. */
   isForked: boolean;
-  /** In its turn, some promise got a handler that the hooks could not place. */
+  /** In its turn, a promise of its class got a handler that the hooks could not place. */
   mayHaveUnseenHandler?: boolean;
   /** Its turn was cut short by `process.exit()` or a crash. */
   isCutShort?: boolean;
+}
+
+/** An `await` whose promise is known only by its class. `waiter` is the stack of the function that waits. */
+interface UnseenHandler {
+  prototype: object;
+  waiter?: Stack;
 }
 
 export interface PromisesOfTurn {
   add(promise: object, origin: Origin): void;
   /** This is called outside microtasks, where a new turn may have begun. */
   noticeTurn(): void;
-  /** While the debugger is on, V8 does not say which promise of another realm an `await` is for. `made` is its link. */
-  noticeUnseenHandler(made: object): void;
+  /** While the debugger is on, V8 does not say which promise of another realm an `await` is for. */
+  noticeUnseenHandler(link: object, waiter: Stack | undefined): void;
+  /** Has `afterTurn` run, though the turn may make no promise. */
+  scheduleEnd(): void;
   /** Ends the turn, and gives the floating promises whose stacks have not been seen before. */
   take(isCutShort?: boolean): NewPromise[];
 }
@@ -46,7 +56,7 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
   let floating: NewPromise[] = [];
   let limit = MOST_IN_TURN;
   let turn = { loop: 0, timer: undefined as object | undefined };
-  let mayHaveUnseenHandler = false;
+  let unseenHandlers: UnseenHandler[] = [];
   let isScheduled = false;
   let waker: NodeJS.Timeout | undefined;
 
@@ -56,10 +66,11 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
       if (seen.has(key)) continue;
       if (seen.size >= MOST_STACKS) seen.clear();
       seen.add(key);
+      const mayHaveUnseenHandler = unseenHandlers.some((handler) => mayBeOn(made.promise, handler));
       floating.push({ ...made, isCutShort, mayHaveUnseenHandler, isForked: (made.parent?.branches ?? 0) > 1 });
     }
     inTurn = [];
-    mayHaveUnseenHandler = false;
+    unseenHandlers = [];
     limit = MOST_IN_TURN;
   }
 
@@ -83,6 +94,14 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
     if ((timer && timer !== turn.timer) || loopTurn() !== turn.loop) endTurn();
   }
 
+  function scheduleEnd(): void {
+    if (isScheduled) return;
+    isScheduled = true;
+    setImmediate(runAfterTurn).unref();
+    // An immediate that keeps nothing running does not wake an idle loop. Such a timer does.
+    if (isUrgent) (waker ??= setTimeout(() => {}, 1).unref()).refresh();
+  }
+
   function runAfterTurn(): void {
     isScheduled = false;
     afterTurn();
@@ -102,15 +121,19 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
         isForked: false,
       });
       if (inTurn.length > limit) thinOut();
-      if (isScheduled) return;
-      isScheduled = true;
-      setImmediate(runAfterTurn).unref();
-      // An immediate that keeps nothing running does not wake an idle loop. Such a timer does.
-      if (isUrgent) (waker ??= setTimeout(() => {}, 1).unref()).refresh();
+      scheduleEnd();
     },
+    scheduleEnd,
     noticeTurn,
-    // A subclass's handler is on a promise of that subclass, which needs proof anyway.
-    noticeUnseenHandler: (made) => void (mayHaveUnseenHandler ||= !isOfSubclass(made)),
+    noticeUnseenHandler(link, waiter) {
+      // Past the limit, it is enough to know that anyone may have waited.
+      const handler = { prototype: Object.getPrototypeOf(link) as object, waiter };
+      if (unseenHandlers.length < MOST_IN_TURN) unseenHandlers.push(handler);
+      else
+        unseenHandlers = [...new Set(unseenHandlers.map(({ prototype }) => prototype))].map((prototype) => ({
+          prototype,
+        }));
+    },
     take(isCutShort) {
       noticeTurn();
       endTurn(isCutShort);
@@ -121,12 +144,19 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
   };
 }
 
+/** A runner waits for promises of its own, and is not given a test's. */
+function mayBeOn(promise: object, { prototype, waiter }: UnseenHandler): boolean {
+  return (
+    Object.getPrototypeOf(promise) === prototype && ownerOf(readStack(waiter)[0]?.file ?? '', RUNNERS) !== 'runner'
+  );
+}
+
 function hasNoHandler({ origin }: NewPromise): boolean {
   return origin.branches === 0;
 }
 
 /** Much quicker than reading the frames in full. */
-function stackId(stack: Error): string {
+export function stackId(stack: Error): string {
   let key = '';
   for (const site of sitesOf(stack)) key += `${site.getFileName()}:${site.getPosition()} `;
   return key;

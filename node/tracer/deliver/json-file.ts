@@ -1,8 +1,8 @@
-import fs from 'node:fs';
 import { oneLine } from '../../../src/report/deliver/text';
 import { summarize } from '../../../src/report/reason';
 import type { Report } from '../../../src/report/report';
 import { peek } from '../../../src/runtime/attempt';
+import { append } from '../../platform/append';
 import { nodeModule } from '../../platform/builtin';
 import { notify } from '../../platform/notify';
 
@@ -10,7 +10,6 @@ import { notify } from '../../platform/notify';
 const VERSION = 1;
 
 // Built-ins are taken at load, before a test can mock them.
-const { closeSync, openSync, writeSync } = fs;
 const RealDate = Date;
 
 /** The process and the thread that a report is about. */
@@ -23,7 +22,6 @@ export function thisThread(): Writer {
   return { pid: process.pid, threadId: nodeModule('node:worker_threads').threadId };
 }
 
-/** One write to a file opened for appending, so that lines from several processes do not mix. */
 export function appendReport(file: string, report: Report, { pid, threadId } = thisThread()): void {
   const { name, message } = summarize(report.reason);
   const line = JSON.stringify({
@@ -36,18 +34,8 @@ export function appendReport(file: string, report: Report, { pid, threadId } = t
     promise: undefined,
   });
   try {
-    appendLine(file, oneLine(line));
+    append(file, `${oneLine(line)}\n`);
   } catch (error) {
-    notify(`cannot write to ${file} (${String(peek(error, 'code'))}). Reports still print.`);
-  }
-}
-
-/** `appendFileSync` would call `fs.openSync`, which a test may have mocked. */
-function appendLine(file: string, line: string): void {
-  const descriptor = openSync(file, 'a');
-  try {
-    writeSync(descriptor, `${line}\n`);
-  } finally {
-    closeSync(descriptor);
+    notify(`cannot write to ${file} (${String(peek(error, 'code') ?? peek(error, 'message'))}). Reports still print.`);
   }
 }

@@ -8,7 +8,7 @@ import { reportForProgram } from '../../platform/program';
 import { hold } from './hold';
 import { appendReport } from './json-file';
 import { print, style } from './terminal';
-import { IS_UNDER_CLI, tellCli, tellFinding } from './run-file';
+import { IS_UNDER_CLI, tellCli, tellCliOnce, tellFinding } from './run-file';
 
 /** Async logger calls that are remembered until they finish. */
 const MOST_UNFINISHED = 100;
@@ -18,9 +18,8 @@ let ignore = [] as (() => Options['ignore'])[];
 let hasIgnoreInCode = false;
 let json: string | undefined;
 let isFailing = false;
-/** The kinds of report, the entries of `ignore` and the findings that have been passed on. */
+/** The kinds of report and the findings that have been passed on. */
 const told = new Set<string>();
-const ignoredBy = new Set<string>();
 const delivered = new Set<string>();
 /** The findings that the CLI will print. */
 const collected = new WeakSet<Report>();
@@ -35,7 +34,7 @@ export const reporter = createReporter({
   isCollected: (report) => collected.has(report),
   noteIgnored(report, rule) {
     if (isFinding(report)) tellFinding({ ...report, setAsideBy: 'ignore' });
-    if (!ignoredBy.has(String(rule)) && tellCli({ type: 'ignored', rule: String(rule) })) ignoredBy.add(String(rule));
+    tellCliOnce({ type: 'ignored', rule: String(rule) });
   },
   record(report) {
     const { kind } = report;
@@ -57,8 +56,9 @@ export const reporter = createReporter({
 
 /** Each site is reported once. */
 export function deliverFinding(finding: Finding): void {
-  if (delivered.has(finding.fingerprint)) return;
-  delivered.add(finding.fingerprint);
+  const id = `${finding.fingerprint} ${finding.setAsideBy}`;
+  if (delivered.has(id)) return;
+  delivered.add(id);
   if (finding.setAsideBy) tellFinding(finding);
   else reporter.deliver(finding);
 }

@@ -4,10 +4,9 @@ import type { FloatingPromise } from '../../../src/report/floating';
 import { orNothing } from '../../../src/runtime/attempt';
 import { ownerOf } from '../../../src/source/owner';
 import type { RawFrame } from '../../../src/source/stack';
-import { IS_LAUNCHER } from '../../platform/launchers';
-import { engineScript, lengthOfEngineScript, watchEngineScripts } from '../sources/engine-scripts';
+import { engineScript, lengthOfEngineScript } from '../sources/engine-scripts';
 import { jsonFile } from './outlet';
-import { IS_UNDER_CLI, senderWith, tellCli } from './run-file';
+import { senderWith, tellCli } from './run-file';
 
 /** A script up to this size is always sent, since a test may delete or change its file. */
 const ALWAYS_SENT = 100_000;
@@ -15,11 +14,6 @@ const ALWAYS_SENT = 100_000;
 // Built-ins are taken at load, before a test can mock them.
 const { readFileSync } = fs;
 const sent = new Set<string>();
-
-/** The engine lists every script when it is first asked, so it is asked while there are few. */
-export function startRecording(): void {
-  if (IS_UNDER_CLI && !IS_LAUNCHER) orNothing(watchEngineScripts);
-}
 
 /** Gives false when the CLI cannot be told. */
 export function recordForCli(floating: FloatingPromise): boolean {

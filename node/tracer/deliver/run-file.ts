@@ -5,34 +5,46 @@ import type { FloatingPromise } from '../../../src/report/floating';
 import type { Report } from '../../../src/report/report';
 import { orNothing } from '../../../src/runtime/attempt';
 import { ownerOf } from '../../../src/source/owner';
+import { append } from '../../platform/append';
 import { nodeModule } from '../../platform/builtin';
 import { IS_LAUNCHER } from '../../platform/launchers';
 import { isDenied, readableEnvironment } from '../../platform/runtime';
+import { RUN_FILE_VARIABLE, variableOf } from '../environment';
 import type { EngineScript } from '../sources/engine-scripts';
 import { RUNNERS } from '../sources/runners';
-import { variableOf } from '../environment';
 import { thisThread, type Writer } from './json-file';
-
-/** It is no option, so it does not start as their variables do. */
-export const RUN_FILE_VARIABLE = '__TRACE_DANGLING_RUN';
 
 /** The process that a finding comes from, and its options. */
 export interface Sender extends Writer {
+  cwd?: string;
   json?: string;
   ignore?: string;
 }
 
-/** One JSON line of the file. */
+/** Something that the run met, and in which a promise may have floated unseen. */
+export type BlindSpot =
+  /** A promise that could not be analysed. */
+  | { what: 'unread' }
+  /** A process started a browser. */
+  | { what: 'browser' }
+  /** A library that has promises of its own. */
+  | { what: 'library'; name: string }
+  /** A test runner whose mocks could not be watched. */
+  | { what: 'mocks'; name: string };
+
+/** One JSON line of the file. `id` stands for a process or a worker. */
 export type Entry =
-  /** A process or a worker is being traced. One that is killed never says that it has ended. */
-  | { type: 'began' | 'ended'; id: string; isWorker: boolean }
+  /** It is being traced. One that is killed never says that it has ended. */
+  | { type: 'began'; id: string; isWorker: boolean }
+  | { type: 'ended'; id: string }
+  /** It ran this file of the application's. */
+  | { type: 'ran'; id: string; file: string }
   /** Something other than a finding was reported, which `fail` counts. */
   | { type: 'report'; kind: Report['kind'] }
-  /** A floating promise could not be analysed. */
-  | { type: 'unread' }
+  | ({ type: 'blind' } & BlindSpot)
   /** This entry of `ignore` matched a report. */
   | { type: 'ignored'; rule: string }
-  /** A page that a test opened, or that sent a finding. Without floating tags, nothing in it is checked. */
+  /** A page that a test opened, or that a dev server gave tags to. Without floating tags, nothing in it is checked. */
   | { type: 'page'; origin: string; isChecked: boolean }
   /** A finding that was made from tags, or that a process has analysed itself, for its logger. */
   | { type: 'finding'; finding: Finding; sender: Sender }
@@ -42,43 +54,68 @@ export type Entry =
   | { type: 'script'; hash: string; script: EngineScript };
 
 // Built-ins are taken at load, before a test can mock the one or change the other.
-const { appendFileSync } = fs;
-const runFile = isDenied('write') ? undefined : readableEnvironment()[RUN_FILE_VARIABLE];
-const ignore = readableEnvironment()[variableOf('ignore')];
+const { unlinkSync } = fs;
+const env = readableEnvironment();
+const runFile = isDenied('write') ? undefined : env[RUN_FILE_VARIABLE];
+const ignore = env[variableOf('ignore')];
+const cwd = runFile && !isDenied('read') ? orNothing(process.cwd) : undefined;
+const said = new Set<string>();
 
 export const IS_UNDER_CLI = !!runFile;
 
-let announced: { id: string; isWorker: boolean } | undefined;
+let id: string | undefined;
+
+/** A process that cannot write removes this file, which needs no free space. The CLI then knows that something is lost. */
+export function proofOfWholeness(file: string): string {
+  return `${file}.whole`;
+}
 
 /** Gives false when there is no such file, or it cannot be written. The process must then speak for itself. */
 export function tellCli(entry: Entry): boolean {
-  const { O_APPEND, O_WRONLY } = fs.constants;
-  // Once the CLI has ended, its file is gone and must not come back.
-  const flag = (O_APPEND | O_WRONLY) as unknown as string;
-  return !!runFile && !!orNothing(() => (appendFileSync(runFile, `${JSON.stringify(entry)}\n`, { flag }), true));
+  if (!runFile) return false;
+  try {
+    // Once the CLI has ended, its file is gone and must not come back. The line before this one may be cut short.
+    append(runFile, `\n${JSON.stringify(entry)}`, fs.constants.O_APPEND | fs.constants.O_WRONLY);
+    return true;
+  } catch {
+    orNothing(() => unlinkSync(proofOfWholeness(runFile)));
+    return false;
+  }
+}
+
+export function tellCliOnce(entry: Entry): void {
+  const text = IS_UNDER_CLI && JSON.stringify(entry);
+  if (text && !said.has(text) && tellCli(entry)) said.add(text);
 }
 
 /** `json` is the file that the finding's line belongs in. */
 export function tellFinding(finding: Finding, json?: string): boolean {
-  return tellCli({ type: 'finding', finding, sender: senderWith(json) });
+  return IS_UNDER_CLI && tellCli({ type: 'finding', finding, sender: senderWith(json) });
+}
+
+export function tellRan(file: string): void {
+  if (IS_UNDER_CLI) tellCliOnce({ type: 'ran', id: id ?? '', file });
 }
 
 export function senderWith(json: string | undefined): Sender {
-  return { ...thisThread(), json, ignore };
+  return { ...thisThread(), cwd, json, ignore };
 }
 
 /** npm and its like are left out, so that a run in which nothing else was traced says so. */
 export function announceProcess(): void {
-  if (announced || IS_LAUNCHER || !IS_UNDER_CLI) return;
+  if (id || IS_LAUNCHER || !IS_UNDER_CLI) return;
   const { isMainThread, parentPort, threadId } = nodeModule('node:worker_threads');
   // Node's thread for loader hooks is no worker of the program's.
   if (!isMainThread && !parentPort) return;
-  announced = { id: `${process.pid} ${threadId}`, isWorker: !isMainThread };
-  tellCli({ type: 'began', ...announced });
+  id = `${process.pid} ${threadId}`;
+  tellCli({ type: 'began', id, isWorker: !isMainThread });
   // A test runner kills the workers of its pool as a matter of course, once their tests are over.
-  if ((parentPort || process.send) && ownerOf(process.argv[1] ?? '', RUNNERS) === 'runner') announceEnd();
+  const isOfPool = (parentPort || process.send) && ownerOf(process.argv[1] ?? '', RUNNERS) === 'runner';
+  // Playwright does the same to its web server, to which it gives these variables.
+  const isPlaywrightsServer = env.BROWSER === 'none' && !!env.DEBUG_COLORS;
+  if (isOfPool || isPlaywrightsServer) announceEnd();
 }
 
 export function announceEnd(): void {
-  if (announced) tellCli({ type: 'ended', ...announced });
+  if (id) tellCli({ type: 'ended', id });
 }

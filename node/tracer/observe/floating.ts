@@ -3,41 +3,51 @@ import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isPlainlyQuiet, isSpysHandler } from '../../../src/analysis/floating-stack';
 import type { FloatingPromise } from '../../../src/report/floating';
-import { attempt, orNothing } from '../../../src/runtime/attempt';
-import type { Undo } from '../../../src/runtime/patch';
+import { attempt, debugFailure, orNothing } from '../../../src/runtime/attempt';
+import { undoAll, type Undo } from '../../../src/runtime/patch';
 import { capturing } from '../capture/hooks';
 import { createPromisesOfTurn, isOfSubclass, type NewPromise } from '../capture/promises-of-turn';
 import { isTruncated, readStack } from '../capture/stacks';
 import { deliverFinding, mayLeaveToCli } from '../deliver/outlet';
-import { recordForCli, startRecording } from '../deliver/records';
+import { recordForCli } from '../deliver/records';
 import { announceProcess, IS_UNDER_CLI, tellCli } from '../deliver/run-file';
 import { claims } from '../expect/scope';
+import { noteMockCall, takeMockCalls } from '../mocks/calls';
+import { watchJestMocks } from '../mocks/jest';
+import { lookForVitestMocks } from '../mocks/vitest';
 import { analysis } from '../sources/load-analysis';
 import { namesOf } from '../tests/names';
+import { watchWhatIsChecked } from './checked';
 import { stateOf } from './state';
 
 let entry: string | undefined;
 
 export function startFloating(): Undo {
   announceProcess();
-  startRecording();
   entry ??= orNothing(() => realpathSync(createRequire(process.execPath).resolve(process.argv[1] ?? '')));
+  watchWhatIsChecked(entry);
   capturing.promisesOfTurn = createPromisesOfTurn(reportFloating, IS_UNDER_CLI);
-  return () => (capturing.promisesOfTurn = undefined);
+  return undoAll([() => (capturing.promisesOfTurn = undefined), watchJestMocks(noteMockCall)]);
 }
 
 /** `isCutShort`: the process is ending in the middle of a turn. */
 export function reportFloating(isCutShort?: boolean): void {
-  for (const made of attempt(() => capturing.promisesOfTurn?.take(isCutShort)) ?? []) {
-    if (!attempt(() => (report(made), true))) tellCli({ type: 'unread' });
-  }
+  attempt(() => lookForVitestMocks(noteMockCall));
+  const promises = attempt(() => capturing.promisesOfTurn?.take(isCutShort)) ?? [];
+  for (const made of promises) report(() => (made.origin.extra?.fromLogger ? undefined : floatingOf(made)));
+  for (const call of takeMockCalls()) report(() => call);
 }
 
-function report(made: NewPromise): void {
-  const floating = made.origin.extra?.fromLogger ? undefined : floatingOf(made);
-  if (!floating || (mayLeaveToCli() && recordForCli(floating))) return;
-  const finding = analysis().explainFloating(floating);
-  if (finding) deliverFinding(finding);
+function report(read: () => FloatingPromise | undefined): void {
+  try {
+    const floating = read();
+    if (!floating || (mayLeaveToCli() && recordForCli(floating))) return;
+    const finding = analysis().explainFloating(floating);
+    if (finding) deliverFinding(finding);
+  } catch (error) {
+    debugFailure(error);
+    tellCli({ type: 'blind', what: 'unread' });
+  }
 }
 
 function floatingOf(made: NewPromise): FloatingPromise | undefined {

@@ -1,5 +1,6 @@
 // tsx, ts-node, Jest and Vitest compile in memory. The engine has the code that ran, and its map, whoever made it.
 import type { Session } from 'node:inspector';
+import { attempt } from '../../../src/runtime/attempt';
 import { createCache } from '../../../src/runtime/cache';
 import { nodeModule } from '../../platform/builtin';
 
@@ -19,6 +20,9 @@ export interface EngineScript {
 
 const parsed = createCache<Parsed>(50_000);
 let session: Session | undefined;
+
+/** Gets the address of each script that the engine has compiled. */
+export const scriptListeners = new Set<(url: string) => void>();
 
 export function watchEngineScripts(): Session {
   return (session ??= connect());
@@ -57,6 +61,7 @@ function connect(): Session {
     if (!url || url.startsWith('node:')) return;
     parsed.entries.delete(hash);
     parsed(hash, () => ({ scriptId, url, startLine, startColumn, length }));
+    for (const listener of scriptListeners) attempt(() => listener(url));
   });
   opened.post('Debugger.enable', { maxScriptsCacheSize: 0 });
   opened.post('Debugger.setSkipAllPauses', { skip: true });

@@ -3,6 +3,9 @@ import Module from 'node:module';
 import { attempt } from '../../../src/runtime/attempt';
 import { assignOwn, patch, type Undo } from '../../../src/runtime/patch';
 
+const moduleWatchers = new Set<(module: Module) => void>();
+let stopWatchingModules: Undo | undefined;
+
 /** Calls back when a constructor assigns `key` to an object that inherits from `prototype`. */
 export function onConstruct<T>(prototype: object, key: string, listener: (instance: T) => void): Undo | undefined {
   return patch(prototype, key, {
@@ -57,6 +60,11 @@ export function onModule<T>(file: RegExp, listener: (exported: T) => void): Undo
   }
   const cache = (Module as unknown as { _cache: Record<string, Module> })._cache;
   for (const file in cache) attempt(() => watch(cache[file] as Module));
-  // This is the last property that Node's constructor assigns.
-  return onConstruct(Module.prototype, 'children', watch);
+  // This is the last property that Node's constructor assigns. It can have only one setter, which all callers share.
+  if (!moduleWatchers.size)
+    stopWatchingModules = onConstruct<Module>(Module.prototype, 'children', (made) =>
+      moduleWatchers.forEach((one) => one(made)),
+    );
+  moduleWatchers.add(watch);
+  return () => moduleWatchers.delete(watch) && !moduleWatchers.size && stopWatchingModules?.();
 }

@@ -1,9 +1,9 @@
 // Whether code takes a promise for its result, which is what a missing `await` looks like.
-import { calleeName, callOf } from '../../syntax/calls';
-import { propertyName } from '../../syntax/names';
+import { calleeName, callOf, isCall, receiverOfCall } from '../../syntax/calls';
+import { nameOf, propertyName } from '../../syntax/names';
 import { membersNamed, mentionsOf } from '../../syntax/scopes';
 import { isTag, tagAround } from '../../syntax/tags';
-import { parentOf, type Node } from '../../syntax/tree';
+import { descendants, parentOf, statementAround, type Node } from '../../syntax/tree';
 import { builtInNamed, HANDLE_KEYS, isChaining } from '../built-ins';
 import type { Harm } from '../fixes';
 import { userOf } from '../flow/fate';
@@ -65,6 +65,23 @@ export function useOf(value: Node, isThroughVariable = false): Use | undefined {
     default:
       return undefined;
   }
+}
+
+/** `expect(find()).toBeTruthy()` and `assert.ok(find())`, also by way of a variable. They look at the promise itself. */
+export function isGivenToAssertion(call: Node): boolean {
+  const declarator = parentOf(call);
+  const values = declarator?.type === 'VariableDeclarator' ? mentionsOfTarget(declarator.id) : [call];
+  const checks = values.slice(0, MOST_MENTIONS).flatMap((value) => {
+    const taker = parentOf(value);
+    const names = isCall(taker) ? [calleeName(taker), nameOf(receiverOfCall(taker))] : [];
+    return names.includes('expect') || names.includes('assert') ? statementAround(value) : [];
+  });
+  return checks.length > 0 && !checks.some((check) => descendants(check).some(isAboutPromises));
+}
+
+/** `expect(save()).toBeInstanceOf(Promise)` and `assert.rejects(save())` mean to have one. */
+function isAboutPromises(node: Node): boolean {
+  return /Promise|^(then|resolves|rejects|doesNotReject|eventually)$/.test(nameOf(node) ?? '');
 }
 
 /** A minifier writes `!function () {}()` for a statement. */

@@ -98,9 +98,7 @@ function wrapDrop(code: MagicString, node: Node, text: string, { value, began }:
 function wrapBody(code: MagicString, fn: Fn, { failure, entry, ...needs }: Needs, { value, began }: Names): void {
   const variables = [needs.value && value, needs.began && `${began}=${HAS_RUNTIME}?${PURE}${RUNTIME}.now():0`];
   const declaration = variables.some(Boolean) ? `var ${variables.filter(Boolean).join()};` : '';
-  const facts = entry && [entry.canFail, ...(entry.floating ? [literal(entry.floating)] : [])];
-  const entering = facts ? `${HAS_FLOATING}&&${FLOATING}.enter(${facts.join()});` : '';
-  const opening = declaration + entering + (failure ? 'try{' : '');
+  const opening = declaration + (entry ? entering(entry) : '') + (failure ? 'try{' : '');
   const closing = failure
     ? `}catch(e){throw ${HAS_RUNTIME}?${RUNTIME}.failed(e,${literal(encodeTag(failure))},${began}):e}`
     : '';
@@ -114,6 +112,14 @@ function wrapBody(code: MagicString, fn: Fn, { failure, entry, ...needs }: Needs
   const directive = body.body.findLast((statement) => 'directive' in statement && statement.directive !== undefined);
   code.appendLeft(directive?.end ?? body.start + 1, directive ? `;${opening}` : opening);
   code.appendRight(body.end - 1, closing);
+}
+
+function entering({ canFail, floating, ifDispatched }: EntryTag): string {
+  const calls = [
+    canFail !== undefined && `enter(${[canFail, ...(floating ? [literal(floating)] : [])].join()})`,
+    ifDispatched && `handler(${literal(ifDispatched)})`,
+  ];
+  return calls.map((call) => (call ? `${HAS_FLOATING}&&${FLOATING}.${call};` : '')).join('');
 }
 
 /** The string is ASCII, because the file may be served with any charset, or inside a script element. */

@@ -7,8 +7,9 @@ import type { Place } from '../../source/place';
 import { callInChain } from '../../syntax/calls';
 import { functionAround, isFunction, returnedBy } from '../../syntax/functions';
 import { descendants, type Node } from '../../syntax/tree';
-import { encodeTag, Role, type FloatingTag, type Tag } from '../format';
+import { encodeTag, IF_DISPATCHED, Role, type FloatingTag, type Tag } from '../format';
 import { isExemptBody } from './exemptions';
+import { isGivenAway } from './package-tags';
 import type { EntryTag, Plan, ValueTag } from './plan';
 import { roleOf } from './roles';
 
@@ -28,30 +29,38 @@ export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: numbe
     return JSON.stringify(floating);
   }
 
+  /** The plain functions that may be event handlers, each with its text. */
+  const plainHandlers = new Map<Node, string>();
   const drops = plan.values.flatMap((value): ValueTag | [] => {
     const dropped = droppedBy(value);
-    const floating = dropped && textOf(dropped, value.tag);
-    return floating ? { node: value.node, tag: value.tag, floating } : [];
+    const text = dropped && textOf(dropped, value.tag);
+    if (!dropped || !text) return [];
+    const isCertain = !isFunction(dropped) || roleOf(dropped) === Role.ignoredFails;
+    if (!isCertain) plainHandlers.set(dropped, IF_DISPATCHED + text);
+    return { node: value.node, tag: value.tag, floating: isCertain ? text : IF_DISPATCHED + text };
   });
-  const ignored = new Map(plan.failures.flatMap(({ fn, tag }) => (tag.role === Role.ignoredFails ? [[fn, tag]] : [])));
+
+  const failures = new Map(plan.failures.map(({ fn, tag }) => [fn, tag]));
   const entries = descendants(tree).flatMap((fn): EntryTag | [] => {
     if (!isFunction(fn) || fn.generator || isExemptBody(fn)) return [];
     if (!fn.async && !returnedBy(fn).some((value) => isResultOfPromisingCall(value))) return [];
     const canFail = describe(fn).canFail();
-    const tag = ignored.get(fn);
-    return fn.async || !canFail ? { fn, canFail, floating: tag && textOf(fn, tag) } : [];
+    if (!fn.async && canFail) return plainHandlers.has(fn) ? { fn, ifDispatched: plainHandlers.get(fn) } : [];
+    const tag = failures.get(fn);
+    const text = tag && textOf(fn, tag);
+    return tag?.role === Role.ignoredFails ? { fn, canFail, floating: text } : { fn, canFail, ifDispatched: text };
   });
   return { ...plan, values: [...drops, ...plan.values], entries };
 }
 
-/** The call of `save();` or `if (isAllowed())`, or the function of `setTimeout(() => save())`. Gives nothing for any other tag. */
+/** The call of `save();` or `if (isAllowed())`, or the function of `onClick={() => save()}`. Gives nothing for any other tag. */
 function droppedBy({ node, tag, method }: ValueTag): Node | undefined {
   const call = callInChain(node);
-  if (!call || method) return;
+  if (!call || (method && method !== 'handed')) return;
   const isTakenForResult = ['alwaysTrue', 'alwaysFalse', 'read'].includes(tag.setting?.harm ?? '');
   if (isTakenForResult && (tag.role === Role.discarded || tag.mistake === 'stored')) return call;
   if (tag.role === Role.discarded) return userOf(node)?.type === 'ExpressionStatement' ? call : undefined;
   const fn = functionAround(node);
-  const isIgnored = tag.role === Role.returned && fn && roleOf(fn) === Role.ignoredFails;
-  return isIgnored && returnedBy(fn).includes(node) ? fn : undefined;
+  const mayBeIgnored = tag.role === Role.returned && fn && !fn.async && isGivenAway(roleOf(fn));
+  return mayBeIgnored && returnedBy(fn).includes(node) ? fn : undefined;
 }

@@ -42,7 +42,10 @@ export interface FailureTag {
 /** For `floating`: tells the runtime that a function which gives a promise has begun. */
 export interface EntryTag {
   fn: Fn;
-  canFail: boolean;
+  /** It is absent for a plain function that only hands on a promise. */
+  canFail?: boolean;
+  /** The text of its finding, should React call it for an event. */
+  ifDispatched?: string;
   /** The text of its finding, when nothing ever waits for the function. */
   floating?: string;
 }

@@ -1,0 +1,58 @@
+// The new findings, as the summary lists them: by file, or by callee where many have the same one.
+import { subjectOfKey } from '../../../src/analysis/key-parts';
+import { adviceWithNames } from '../../../src/report/deliver/text';
+import type { Finding } from '../../../src/report/finding';
+import { shorten } from '../../tracer/deliver/terminal';
+
+/** More findings than this on one callee are shown as one, with a list of their lines. */
+const MOST_SHOWN_APART = 4;
+const WIDTH = 116;
+
+export function listOf(findings: Finding[]): string[] {
+  const groups = [...groupsOf(findings, ({ key }) => subjectOfKey(key))].filter(
+    ([, group]) => group.length > MOST_SHOWN_APART,
+  );
+  const grouped = new Set(groups.flatMap(([, group]) => group));
+  const byFile = groupsOf(
+    findings.filter((one) => !grouped.has(one)),
+    ({ site }) => site.file,
+  );
+  const lines = [
+    ...[...byFile].flatMap(([file, inFile]) => ['', `${shorten(file)} (${inFile.length})`, ...inFile.flatMap(linesOf)]),
+    ...groups.flatMap(([subject, group]) => linesOfGroup(subject, group)),
+  ];
+  return lines.length ? [...lines, ''] : [];
+}
+
+function linesOf(finding: Finding): string[] {
+  const { site, pattern, codeFrame } = finding;
+  const heading = `${shorten(site.file)}:${site.line}:${site.column} ${pattern}`;
+  return [
+    '',
+    `  ${heading}`,
+    ...[...(codeFrame?.split('\n') ?? []), adviceWithNames(finding)].map((line) => `    ${line}`),
+  ];
+}
+
+function linesOfGroup(subject: string, [first, ...others]: Finding[]): string[] {
+  const byFile = [...groupsOf(others, ({ site }) => site.file)];
+  const places = byFile.map(([file, inFile]) => `${shorten(file)}:${inFile.map(({ site }) => site.line).join(', ')};`);
+  const rest =
+    `The same at ${places.join(' ').slice(0, -1)}.`.match(new RegExp(`\\S.{0,${WIDTH}}(?= |$)|\\S+`, 'g')) ?? [];
+  // Any other name could mean something to a shell.
+  const flag = /^[\w$#]+\(\)$/.test(subject)
+    ? [`If none of these can fail, set them aside with --ignore '${subject}'.`]
+    : [];
+  const heading = `${subject} (${others.length + 1})`;
+  return ['', heading, ...linesOf(first as Finding), ...[...rest, ...flag].map((line) => `    ${line}`)];
+}
+
+function groupsOf(findings: Finding[], nameOf: (finding: Finding) => string): Map<string, Finding[]> {
+  const groups = new Map<string, Finding[]>();
+  for (const finding of findings) {
+    const group = groups.get(nameOf(finding)) ?? [];
+    groups.set(nameOf(finding), group);
+    group.push(finding);
+  }
+  return groups;
+}

@@ -1,0 +1,20 @@
+// Turborepo passes NODE_OPTIONS on to a task, and drops our other variables. So the path of our preload carries them, in a
+// folder that `..` takes away again: `dist/carries-<base64>/../preload.cjs`. Any flag for this would change the program.
+
+const OURS = /^(__)?TRACE_DANGLING_/;
+
+export const CARRYING_FOLDER = /carries-([\w-]+)[\\/]+\.\.[\\/]+/g;
+
+/** What goes before the preload's name. It is empty when there is nothing to carry. */
+export function folderCarrying(env: NodeJS.ProcessEnv): string {
+  const ours = Object.entries(env).filter(([name, value]) => OURS.test(name) && value);
+  return ours.length ? `carries-${Buffer.from(JSON.stringify(ours)).toString('base64url')}/../` : '';
+}
+
+/** A variable that is set stays as it is. */
+export function restoreCarried(env: NodeJS.ProcessEnv): void {
+  for (const [, encoded = ''] of env.NODE_OPTIONS?.matchAll(CARRYING_FOLDER) ?? []) {
+    const carried = JSON.parse(Buffer.from(encoded, 'base64url').toString()) as [string, string][];
+    for (const [name, value] of carried) if (OURS.test(name)) env[name] ??= value;
+  }
+}

@@ -1,0 +1,41 @@
+// What the gate sees in Jest and Vitest though no promise can fail: mocks, assertions, and whatever a test drops.
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import path from 'node:path';
+import { describe, test } from 'node:test';
+import { linesOf } from '../support/marks.mjs';
+import { CLI, fixturesOf, folderWith, MODULES, node, NODE_MAJOR, ROOT } from '../support/run.mjs';
+
+const fixture = fixturesOf(import.meta.url, 'mocked');
+const OTHER_VERSIONS = path.join(ROOT, 'test/test-runners/node_modules');
+const vitest = (folder) => [path.join(folder, 'vitest.mjs'), 'run', '--globals'];
+const RUNNERS = {
+  'Jest 29': [path.join(OTHER_VERSIONS, 'jest/bin/jest.js')],
+  'Jest 30': [path.join(MODULES, 'jest/bin/jest.js')],
+  'Vitest 3': vitest(path.join(MODULES, 'vitest')),
+  'Vitest 4': vitest(path.join(OTHER_VERSIONS, 'vitest4')),
+  ...(NODE_MAJOR >= 22 && { 'Vitest 5': vitest(path.join(OTHER_VERSIONS, 'vitest5')) }),
+};
+const BABEL = { presets: [['@babel/preset-env', { targets: { node: 'current' } }]] };
+
+describe('the marked lines are findings, and a mock of unknown kind is named', { concurrency: 2 }, () => {
+  for (const [name, command] of Object.entries(RUNNERS)) {
+    test(name, async () => {
+      const spelled = (text) => (name.startsWith('Vitest') ? text.replaceAll('jest.', 'vi.') : text);
+      const files = readdirSync(fixture()).map((file) => [file, spelled(readFileSync(fixture(file), 'utf8'))]);
+      const cwd = folderWith({ ...Object.fromEntries(files), 'package.json': JSON.stringify({ babel: BABEL }) });
+      if (name.startsWith('Jest')) symlinkSync(MODULES, path.join(cwd, 'node_modules'));
+      const { status, stdout, stderr, reports } = await node([CLI, '--floating', 'node', ...command], { cwd });
+
+      const marked = ['release.js', 'release.test.js'].flatMap((file) =>
+        linesOf(fixture(file), 'FLOATING').map((line) => `${file}:${line}`),
+      );
+      const found = reports.map(({ site }) => `${path.basename(site.file)}:${site.line}`);
+      assert.deepEqual([status, found], [0, marked], stdout + stderr);
+      const [unknown] = linesOf(fixture('release.js'), 'UNKNOWN');
+      assert.deepEqual(stderr.match(/^Not checked: [^]*?\. /gm), [
+        `Not checked: 1 call whose mock gave no promise: count() at release.js:${unknown}. `,
+      ]);
+    });
+  }
+});
