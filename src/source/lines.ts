@@ -1,7 +1,10 @@
 export const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/g;
 
 export function lineStartsOf(text: string): number[] {
-  return [0, ...Array.from(text.matchAll(LINE_BREAK), (match) => match.index + match[0].length)];
+  const starts = [0];
+  const lineBreak = new RegExp(LINE_BREAK);
+  while (lineBreak.test(text)) starts.push(lineBreak.lastIndex);
+  return starts;
 }
 
 /** The tagger asks for thousands of lines of one text in a row. */

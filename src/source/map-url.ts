@@ -7,6 +7,8 @@ const LONGEST_TRAILER = 20_000;
 
 /** The address in a script's last `sourceMappingURL` comment. Before more code, it is some tool's string. */
 export function mapUrlOf(text: string): string | undefined {
+  // A search from the end is many times slower, so it waits until there is something to find.
+  if (!text.includes('sourceMappingURL=')) return;
   const from = Math.max(0, text.lastIndexOf('sourceMappingURL=') - 4);
   const [match] = text.slice(from).matchAll(ANNOTATION);
   const trailer = match && text.slice(from + match.index + match[0].length);

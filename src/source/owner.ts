@@ -50,7 +50,15 @@ export function isTracersFile(file: string): boolean {
   return OURS.test(file);
 }
 
+/** The tagger asks about one file thousands of times in a row. */
+let latest: { file: string; folder?: string } = { file: '' };
+
 function installedFolderOf(file: string): string | undefined {
+  if (latest.file !== file) latest = { file, folder: findInstalledFolder(file) };
+  return latest.folder;
+}
+
+function findInstalledFolder(file: string): string | undefined {
   const path = file.replace(/\?.*/, '').replaceAll('\\', '/').replaceAll('%40', '@');
   const match = IN_NODE_MODULES.exec(path) ?? IN_DENOS_CACHE.exec(path) ?? ON_A_CDN.exec(path);
   return match?.[1] ?? match?.[2];

@@ -20,7 +20,7 @@ export function isClass(node: Node): node is Extract<Node, Class> {
 
 /** The function whose code this node is. Nothing at the top level, and in a class's field. */
 export function functionAround(node: Node): Fn | undefined {
-  for (const at of ancestry(node)) {
+  for (let at: Node | undefined = node; at; at = parentOf(at)) {
     if (at !== node && isFunction(at)) return at;
     if (at.type === 'PropertyDefinition' || at.type === 'StaticBlock') return;
   }

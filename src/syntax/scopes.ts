@@ -1,31 +1,38 @@
 // Which identifiers are the same variable.
 import type { Identifier, MemberExpression, Program } from 'acorn';
-import { analyze, type Scope } from 'periscopic';
+import { extract_names as namesIn, Scope } from 'periscopic';
 import { propertyName } from './names';
-import { ancestry, descendants, parentOf, programOf, type Node } from './tree';
+import { descendants, parentOf, programOf, type Node } from './tree';
 
 interface Index {
   top: Scope;
-  scopes: WeakMap<object, Scope>;
+  /** The scope that each function, block, loop and `catch` opens. */
+  scopes: Map<Node, Scope>;
   byName: Map<string, Identifier[]>;
-  byScope: Map<string, Map<Scope, Identifier[]>>;
+  /** The mentions of each identifier's variable. A name is filled in when it is first asked for. */
+  mentions: Map<Identifier, Identifier[]>;
+  onlyValues: Map<Identifier[], Node | undefined>;
   byKey: Map<string, MemberExpression[]>;
   methods: Map<string, Node[]>;
 }
 
-const onlyValues = new WeakMap<Identifier[], Node | undefined>();
+// prettier-ignore
+const BLOCKS = new Set([
+  'BlockStatement', 'ForStatement', 'ForInStatement', 'ForOfStatement', 'SwitchStatement', 'CatchClause',
+]);
+
 const indexes = new WeakMap<Program, Index>();
 
 /** Every mention of this identifier's variable, its declaration included, in the order of the source. */
 export function mentionsOf(identifier: Identifier): Identifier[] {
   const index = indexOf(identifier);
-  const { name } = identifier;
-  if (!index.byScope.has(name)) {
-    const groups = new Map<Scope, Identifier[]>();
-    for (const mention of index.byName.get(name) ?? []) add(groups, declaringScopeOf(mention) ?? index.top, mention);
-    index.byScope.set(name, groups);
-  }
-  return index.byScope.get(name)?.get(declaringScopeOf(identifier) ?? index.top) ?? [];
+  const known = index.mentions.get(identifier);
+  if (known) return known;
+  const byScope = new Map<Scope, Identifier[]>();
+  for (const mention of index.byName.get(identifier.name) ?? [])
+    add(byScope, declaringScopeOf(mention, index), mention);
+  for (const group of byScope.values()) for (const mention of group) index.mentions.set(mention, group);
+  return byScope.get(declaringScopeOf(identifier, index)) ?? [];
 }
 
 /** Every `anything.key` in the file that holds this node. */
@@ -40,11 +47,12 @@ export function valuesOfMember(node: Node, key: string): Node[] {
 
 /** Whether the file declares a variable of this name that is visible from the node. */
 export function isDeclared(node: Node, name: string): boolean {
-  return scopeAround(node).has(name);
+  return scopeAround(node, indexOf(node)).has(name);
 }
 
 /** The function, class or initial value of a variable that gets only one. */
 export function valueOf(identifier: Identifier): Node | undefined {
+  const { onlyValues } = indexOf(identifier);
   const mentions = mentionsOf(identifier);
   if (!onlyValues.has(mentions)) onlyValues.set(mentions, onlyValueAmong(mentions));
   return onlyValues.get(mentions);
@@ -71,16 +79,19 @@ function onlyValueAmong(mentions: Identifier[]): Node | undefined {
   return values.length === 1 ? values[0] : undefined;
 }
 
-function declaringScopeOf(identifier: Identifier): Scope | null {
+/** A global belongs to the outermost scope. */
+function declaringScopeOf(identifier: Identifier, index: Index): Scope {
   const parent = parentOf(identifier);
   // A declared function's name is written inside its node, and belongs outside.
   const from = parent?.type === 'FunctionDeclaration' && parent.id === identifier ? parentOf(parent) : identifier;
-  return scopeAround(from ?? identifier).find_owner(identifier.name);
+  return scopeAround(from, index).find_owner(identifier.name) ?? index.top;
 }
 
-function scopeAround(node: Node): Scope {
-  const { scopes, top } = indexOf(node);
-  for (const at of ancestry(node)) if (scopes.has(at)) return scopes.get(at) as Scope;
+function scopeAround(node: Node | undefined, { scopes, top }: Index): Scope {
+  for (let at = node; at; at = parentOf(at)) {
+    const scope = scopes.get(at);
+    if (scope) return scope;
+  }
   return top;
 }
 
@@ -90,25 +101,64 @@ function indexOf(node: Node): Index {
   return indexes.get(program) as Index;
 }
 
+/** periscopic's own walk also collects what we do not need, and took longer than the parser. */
 function createIndex(program: Program): Index {
-  // periscopic opens a scope at `export { a } from`, and never closes it.
-  const body = program.body.filter((statement) => !(statement.type === 'ExportNamedDeclaration' && statement.source));
-  const { scope, map } = analyze({ ...program, body } as Parameters<typeof analyze>[0]);
   const index: Index = {
-    top: scope,
-    scopes: map,
+    top: new Scope(null, false),
+    scopes: new Map(),
     byName: new Map(),
-    byScope: new Map(),
+    mentions: new Map(),
+    onlyValues: new Map(),
     byKey: new Map(),
     methods: new Map(),
   };
   for (const node of descendants(program)) {
-    if (node.type === 'Identifier' && isVariable(node)) add(index.byName, node.name, node);
-    if (node.type === 'MemberExpression') add(index.byKey, propertyName(node) ?? '', node);
-    const member = memberDefinedBy(node);
-    if (member) add(index.methods, member.key, member.value);
+    if (node.type === 'Identifier') {
+      if (isVariable(node)) add(index.byName, node.name, node);
+    } else if (node.type === 'MemberExpression') {
+      add(index.byKey, propertyName(node) ?? '', node);
+    } else {
+      addDeclarations(node, index);
+      const member = memberDefinedBy(node);
+      if (member) add(index.methods, member.key, member.value);
+    }
   }
   return index;
+}
+
+/** Parents must come first, since a node's scope is inside theirs. */
+function addDeclarations(node: Node, index: Index): void {
+  switch (node.type) {
+    case 'ImportSpecifier':
+    case 'ImportDefaultSpecifier':
+    case 'ImportNamespaceSpecifier':
+      return declare(index.top, [node.local]);
+    case 'VariableDeclaration':
+    case 'ClassDeclaration':
+      return scopeAround(node, index).add_declaration(node as never);
+    case 'FunctionDeclaration':
+      declare(scopeAround(node, index), [node.id]);
+      return declare(openScope(node, index), node.params);
+    case 'FunctionExpression':
+    case 'ArrowFunctionExpression':
+      return declare(openScope(node, index), [node.id, ...node.params]);
+    case 'CatchClause':
+      return declare(openScope(node, index), [node.param]);
+    default:
+      if (BLOCKS.has(node.type)) openScope(node, index);
+  }
+}
+
+function openScope(node: Node, index: Index): Scope {
+  const scope = new Scope(scopeAround(node, index), BLOCKS.has(node.type));
+  index.scopes.set(node, scope);
+  return scope;
+}
+
+function declare(scope: Scope, patterns: (Node | null | undefined)[]): void {
+  for (const pattern of patterns) {
+    for (const name of pattern ? namesIn(pattern as never) : []) scope.declarations.set(name, pattern as never);
+  }
 }
 
 /** `save() {}` in a class or an object, `save: value`, `save = value` and `store.save = value`. */
@@ -132,6 +182,7 @@ function isVariable(identifier: Identifier): boolean {
 }
 
 function add<Key, Value>(groups: Map<Key, Value[]>, key: Key, value: Value): void {
-  if (groups.has(key)) groups.get(key)?.push(value);
+  const group = groups.get(key);
+  if (group) group.push(value);
   else groups.set(key, [value]);
 }

@@ -37,7 +37,9 @@ export function statementAround(node: Node): Node {
 }
 
 export function programOf(node: Node): Program {
-  return closestAncestor(node, (at) => at.type === 'Program') as Program;
+  let root = node;
+  for (let at = parentOf(node); at; at = parentOf(at)) root = at;
+  return root as Program;
 }
 
 /** The node and all below it, parents first. `enters` may keep the walk out of a node's children. */

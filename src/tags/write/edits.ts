@@ -36,7 +36,7 @@ export function writePlan(code: MagicString, tree: Node, plan: Plan): void {
   const guarded = new Set<Node>();
 
   // Where two edits meet, the one that is made first goes outside. So parents come before their children.
-  for (const node of descendants(tree)) {
+  for (const node of descendants(tree).filter((one) => byNode.has(one) || needs.has(one))) {
     for (const valueTag of byNode.get(node) ?? []) {
       const statement = statementStartedBy(node);
       if (statement && !guarded.has(statement)) separateFromPrevious(code, statement);
