@@ -25,6 +25,8 @@ export interface Original {
 
 /** Stands in for a `null` source, which the library would resolve to the map's own address. */
 const NO_SOURCE = 'unknown-source:/';
+/** `Z:/app`, `Z:\app` or `\\server\share` */
+const WINDOWS_PATH = /^(?:[a-z]:[\\/]|\\\\)/i;
 const WEBPACK_SOURCE = /^webpack:\/\/((?:@[^/]+\/)?[^/]+)/;
 
 /** Reads a map or an index map, whose sources are relative to `url`. Throws when it is broken. */
@@ -81,6 +83,7 @@ function bundledPackageOf(file: string, files: SourceMap['files']): string | und
 
 interface RawMap {
   mappings?: unknown;
+  sourceRoot?: string;
   sources?: (string | null)[];
   sections?: { map: RawMap }[];
 }
@@ -88,5 +91,13 @@ interface RawMap {
 function withNamedSources(map: RawMap): RawMap {
   if (map.sections)
     return { ...map, sections: map.sections.map((one) => ({ ...one, map: withNamedSources(one.map) })) };
-  return { ...map, sources: map.sources?.map((source) => source ?? NO_SOURCE) };
+  const sourceRoot = map.sourceRoot && asAddress(map.sourceRoot);
+  return { ...map, sourceRoot, sources: map.sources?.map((source) => asAddress(source ?? NO_SOURCE)) };
+}
+
+/** Tools on Windows write paths where addresses belong, and `Z:/app/main.js` would be taken for a relative one. */
+function asAddress(source: string): string {
+  if (!WINDOWS_PATH.test(source)) return source;
+  const path = source.replaceAll('\\', '/').replace(/[%#]/g, encodeURIComponent);
+  return path.startsWith('//') ? `file:${path}` : `file:///${path}`;
 }

@@ -1,11 +1,12 @@
 // Each way in, on the system that runs this. With WINDOWS_NODE, the path of a node.exe, it runs that under Wine.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { closeSync, cpSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, cpSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { after, before, test } from 'node:test';
+import { transformSync } from 'esbuild';
 import { assertNoOwnFailure } from '../support/failures.mjs';
-import { folderWith, PACKAGE, readReports, ROOT } from '../support/run.mjs';
+import { folderWith, node, PACKAGE, readReports, ROOT } from '../support/run.mjs';
 
 const { WINDOWS_NODE } = process.env;
 const PROGRAM = "async function save() { await null; throw new Error('full'); }\r\nsave();\r\n";
@@ -106,4 +107,27 @@ test('--write-tags', () => {
   const cwd = projectWith({ 'dist/app.js': PROGRAM });
   assert.equal(runNode(cwd, [CLI, '--write-tags', 'dist']).status, 0);
   assertNames(runNode(cwd, ['--require', 'trace-dangling/tags', `dist${sep}app.js`]), /^dist\/app\.js$/);
+});
+
+test('a map may give its source by a full path, and a baseline from another system still passes', async () => {
+  const source =
+    'async function save(): Promise<void> { if (process.env.FULL) throw new Error(); }\nsave();\nconsole.log(1);\n';
+  const cwd = projectWith({ 'src/main.ts': source, 'dist/main.js': '' });
+  function compile(sourcefile) {
+    const { code } = transformSync(source, { loader: 'ts', sourcemap: 'inline', sourcefile });
+    writeFileSync(path.join(cwd, 'dist/main.js'), code);
+  }
+  const file = path.join(cwd, 'src/main.ts');
+
+  compile(file);
+  // Under Wine, it is Linux's Node that writes the baseline.
+  await node([path.join(PACKAGE, 'dist/cli.cjs'), '--floating', '--update-baseline', 'dist/main.js'], { cwd });
+  const spellings = [WINE ? `Z:${file}` : file].flatMap((one) => [one.replaceAll('\\', '/'), one.replaceAll('/', sep)]);
+  for (const spelling of new Set(spellings)) {
+    compile(spelling);
+    const { status, text } = runNode(cwd, [CLI, '--floating', '--fail', 'dist/main.js']);
+    assert.deepEqual([status, /1 by the baseline/.test(text)], [0, true], text);
+  }
+  assert.equal(runNode(cwd, [CLI, '--write-tags', 'dist']).status, 0);
+  assert.match(readFileSync(path.join(cwd, 'dist/main.js'), 'utf8'), /\|src\/main\.ts:2:1/);
 });

@@ -94,6 +94,15 @@ test('what it cannot read is named and left whole, and the rest is tagged', asyn
   for (const [name, text] of Object.entries(untouched)) assert.equal(read(cwd, name), text);
 });
 
+test('a map that refers to a source which it lacks is called broken', async () => {
+  const code = `${PLAIN}//# sourceMappingURL=app.js.map`;
+  const map = { version: 3, sources: ['app.ts'], names: [], mappings: 'AAAA;AACA,MKAA' };
+  const cwd = folderWith({ 'app.js': code, 'app.js.map': JSON.stringify(map) });
+  const { status, stderr } = await writeTags(cwd, 'app.js');
+  assert.deepEqual([status, stderr], [0, 'trace-dangling: left app.js as it was: its source map is broken\n']);
+  assert.equal(read(cwd, 'app.js'), code);
+});
+
 test('it refuses what git tracks, and changes nothing', async () => {
   const cwd = folderWith({ 'src/app.js': PLAIN, 'dist/app.js': PLAIN });
   await run('git', ['init'], { cwd });

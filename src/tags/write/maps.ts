@@ -1,6 +1,7 @@
 // Joins the map of the tagger's edits to the map that the code came with.
 import remapping from '@jridgewell/remapping';
 import { encodedMap } from '@jridgewell/trace-mapping';
+import { orNothing } from '../../runtime/attempt';
 import { parseMapText, readMap } from '../../source/source-map';
 import type { Output } from './tagger';
 
@@ -16,7 +17,9 @@ export function mapToSources(output: Output, json: string): string {
     names: inner.names ?? [],
     sources: sources.map((_, at) => `${at}`),
   };
-  const composed = remapping([output.map(), numbered] as never, () => null, true);
+  const composed = orNothing(() => remapping([output.map(), numbered] as never, () => null, true));
+  // Nothing before this follows every mapping, so only here does one turn out to lead to no source.
+  if (!composed) throw new Error('its source map is broken');
   const order = composed.sources.map(Number);
   const ignored = (inner.ignoreList ?? Reflect.get(inner, 'x_google_ignoreList')) as number[] | undefined;
   return JSON.stringify({
