@@ -11,25 +11,16 @@ import { isZonesClass, withoutZone } from './zone';
 // Built-ins are taken at load, since a test may fake them.
 const setTimeout = withoutZone('setTimeout');
 
-/** Under zone.js a page has promises of two classes. */
-class NativeOrZonePromise {
-  static [Symbol.hasInstance](value: unknown): boolean {
-    return value instanceof Promise || value instanceof NativePromise;
-  }
+let lastGlobal: unknown;
+let hasZone = false;
+
+/** Under zone.js, which may load at any time, a page has promises of two classes. */
+function takesMarks(value: unknown): value is object {
+  if (Promise !== lastGlobal) hasZone = isZonesClass((lastGlobal = Promise));
+  return value instanceof NativePromise || (hasZone && value instanceof Promise);
 }
 
-let lastGlobal: unknown;
-let Marked: Platform['Marked'] = NativePromise;
-
-const platform: Platform = {
-  // zone.js may load at any time.
-  get Marked() {
-    if (Promise !== lastGlobal) Marked = isZonesClass((lastGlobal = Promise)) ? NativeOrZonePromise : NativePromise;
-    return Marked;
-  },
-  turns: turnsByTimer((task) => void setTimeout(task)),
-  stackOfReason,
-};
+const platform: Platform = { takesMarks, turns: turnsByTimer((task) => void setTimeout(task)), stackOfReason };
 
 export function pageTags(): SharedTags {
   return sharedTags(globalThis, platform);

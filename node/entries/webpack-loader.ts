@@ -1,11 +1,12 @@
 // Tags one module, after every other loader has made JavaScript of it. So hashes and integrity values cover the tags.
 import { readFileSync } from 'node:fs';
 import { orNothing } from '../../src/runtime/attempt';
+import { dialectOfFile } from '../../src/source/extensions';
 import { hasTags } from '../../src/syntax/tag-names';
 import { notify } from '../platform/notify';
 import { isAppFile } from '../tagging/app-files';
 import { tagForBundler } from '../tagging/module';
-import { refusalForPackage } from '../tagging/packages';
+import { isWorthParsing, refusalForPackage } from '../tagging/packages';
 import type { LoaderContext } from '../tagging/webpack/types';
 
 type SourceMap = object | string | undefined;
@@ -47,15 +48,22 @@ function isJavaScript({ _module }: LoaderContext): boolean {
 /** Gives nothing for code that needs no tag. */
 async function tagCode(context: LoaderContext, code: string, map: SourceMap): Promise<Tagged | undefined> {
   const { resourcePath: file, rootContext: root, data } = context;
-  if (hasTags(code) || (!isAppFile(file) && refusalForPackage(code))) return;
-  const resolve = (request: string) => context.getResolve({ dependencyType: 'esm' })(context.context, request);
   const { floating, packages } = context.getOptions();
-  const tagged = await tagForBundler({ code, file, map: map || undefined, root, floating, packages }, resolve);
+  const isWanted = isAppFile(file) || (isWorthParsing(packages, code) && !refusalForPackage(code));
+  if (!isWanted || hasTags(code)) return;
+  const resolve = (request: string) => context.getResolve({ dependencyType: 'esm' })(context.context, request);
+  const module = { code, file, map: map || undefined, root, floating, packages };
+  const tagged = await tagForBundler({ ...module, dialect: map ? undefined : dialectLeftToHost(file) }, resolve);
   if (!tagged.tags) return;
   if (!map && isCompiled(code, file)) throw new Error('a loader changed it and gave no source map');
   if (!data.wantsMap) return { code: tagged.code };
   const ownMap = map ? undefined : { ...tagged.map(), sourcesContent: [code] };
   return { code: tagged.code, map: ownMap ?? (JSON.parse(tagged.mapToSources() as string) as object) };
+}
+
+/** webpack's own TypeScript support takes the types out after every loader has run, so tags go in beside them. */
+function dialectLeftToHost(file: string): 'ts' | undefined {
+  return dialectOfFile(file) === 'ts' ? 'ts' : undefined;
 }
 
 /** Its lines would pass for the source's. A script block, as Vue's loader gives it, is found in its file. */

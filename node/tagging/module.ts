@@ -1,7 +1,10 @@
 // The one function from a module to its tagged code. The command, the loader and every plugin call it.
 import { isBuiltin } from 'node:module';
+import { ownerOf } from '../../src/source/owner';
+import { LARGEST_SOURCE } from '../../src/source/script';
 import { mapToSources } from '../../src/tags/write/maps';
 import { addTags, type Output } from '../../src/tags/write/tagger';
+import { readRegularFile } from '../platform/regular-file';
 import { ownMapOf, parseMap, throughOwnMap, type OwnMap } from '../platform/source-maps';
 import { createLocator } from './sites';
 import { wantsPackage, type Packages } from './packages';
@@ -25,6 +28,8 @@ export interface Module {
   packages?: Packages;
   /** Modules that the code asks for, and that the bundler cannot find. */
   missing?: string[];
+  /** Another file of the application is exempt, and must not even say so itself. */
+  isBesideExemptFile?: boolean;
 }
 
 export interface TaggedModule extends Output {
@@ -51,6 +56,8 @@ export function tagModule(module: Module): TaggedModule {
     dialect: module.dialect,
     missing: module.missing,
     floating: module.floating,
+    isBesideExemptFile: module.isBesideExemptFile,
+    readSource: (source) => (ownerOf(source) === 'app' ? readRegularFile(source, LARGEST_SOURCE) : undefined),
     wantsPackage: (name) => !!module.packages && (!name || wantsPackage(module.packages, name)),
   });
   return { ...output, ownMap, sources, mapToSources: () => json && mapToSources(output, json) };

@@ -2,6 +2,7 @@
 import type { Options } from '../../src/report/options';
 import { mapUrlOf } from '../../src/source/map-url';
 import { isTracersFile, ownerOf, packageOf } from '../../src/source/owner';
+import { mayHandlePromises } from '../../src/tags/write/skim';
 
 export type Packages = Options['packages'];
 
@@ -38,6 +39,11 @@ export function refusalForPackage(code: string): string | undefined {
   const length = code.length - (mapUrlOf(code)?.length ?? 0);
   if (length > LARGEST_FILE) return 'it is a generated bundle';
   if (length > MINIFIED_LINE * (code.split('\n').length + 1)) return 'it is minified';
+}
+
+/** Whether a package's file is worth parsing. Each file of a package that the user named is. */
+export function isWorthParsing(packages: Packages, code: string): boolean {
+  return packages !== true || mayHandlePromises(code);
 }
 
 /** The listed names that have matched a module so far. */

@@ -10,10 +10,10 @@ export { keyedSitesIn } from './keyed-sites';
 export { writeTags } from './files/command';
 export { dropMaps, tagNextOutput } from './next/output';
 
-/** The code to run. With `rewritesMap`, an inline map allows for the tags. Gives nothing when it needs no tag. */
-export function tagForLoading(module: Module, rewritesMap: boolean): string | undefined {
+/** The code to run. With `rewritesMap`, an inline map allows for the tags. It is empty when the module needs no tag. */
+export function tagForLoading(module: Module, rewritesMap: boolean): string {
   const tagged = tagModule(module);
-  if (!tagged.tags) return;
+  if (!tagged.tags) return '';
   const { url, file: mapFile } = tagged.ownMap ?? {};
   const json = url && rewritesMap && tagged.mapToSources();
   if (!json) return tagged.code;

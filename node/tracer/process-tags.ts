@@ -17,12 +17,12 @@ export function processTags(): SharedTags {
 }
 
 function otherPlatform(): Platform {
-  return { Marked: NativePromise, stackOfReason, turns: turnsByTimer((task) => setTimeout(task).unref()) };
+  return { takesMarks, stackOfReason, turns: turnsByTimer((task) => setTimeout(task).unref()) };
 }
 
 function nodePlatform(): Platform {
   return {
-    Marked: NativePromise,
+    takesMarks,
     stackOfReason,
     turns: { current: loopTurn, isRecent: (turn) => turn === loopTurn() },
     afterMicrotasks: nextTick,
@@ -32,6 +32,10 @@ function nodePlatform(): Platform {
       return state === 'rejected' && isRejectedWith(promise, reason) ? 'failed' : 'other';
     },
   };
+}
+
+function takesMarks(value: unknown): value is object {
+  return value instanceof NativePromise;
 }
 
 export function stackOfReason(reason: unknown): RawFrame[] {

@@ -6,6 +6,9 @@ export const FLOATING = '$traceDangling$floating';
 export const OLD_STAMP = '$td';
 export const OLD_FAILED = '$tf';
 
+/** Tells the runtime that some of the application has no tags. An earlier runtime has no such function. */
+export const NOTICE_OF_UNTAGGED_CODE = `;typeof ${RUNTIME}=="function"&&${RUNTIME}.untagged&&${RUNTIME}.untagged();`;
+
 const TAG = /typeof \$traceDangling\$/;
 const OLD_TAG = /globalThis\.\$t[df]\s*(\|\||\?\?)/;
 

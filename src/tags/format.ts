@@ -63,6 +63,8 @@ export interface Runtime {
   failed(reason: unknown, tag: string, began?: number): unknown;
   /** Gets what an async function returns, and arranges to record its failure. */
   adopted(value: unknown, tag: string, began?: number): unknown;
+  /** Says that some of the application's code works with promises, and has no tags. */
+  untagged(): void;
 }
 
 const GRAMMAR = /^(.)(.)([^|]*?)(?:~([a-zA-Z]{2}))?\|([^]*):(\d+):(\d+)(\*?)([!^]?)$/;

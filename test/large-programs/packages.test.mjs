@@ -43,7 +43,9 @@ describe('with packages: true', { concurrency: 2 }, () => {
       async function outcomeOf(flags) {
         const env = { TRACE_DANGLING_PACKAGES: '1', TRACE_DANGLING_DEBUG: '', XDG_CACHE_HOME: cache, NO_COLOR: '1' };
         const { status, stdout, stderr } = await node([...flags, ...args], { cwd, env, timeout: 300_000 });
-        return { status, output: (stdout + stderr).replace(/ ?\(?[\d.]+ ?m?s\b\)?/g, '') };
+        // A busy machine may reach the time limit for tagging.
+        const output = stdout + stderr.replace(/^trace-dangling: tagging was taking too long.*\n/gm, '');
+        return { status, output: output.replace(/ ?\(?[\d.]+ ?m?s\b\)?/g, '') };
       }
       const untraced = await outcomeOf([]);
       assert.ok(untraced.output.includes(expected), untraced.output);

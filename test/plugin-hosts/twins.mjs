@@ -12,6 +12,14 @@ import { until } from '../support/until.mjs';
 export const HOSTS = path.join(ROOT, 'test/plugin-hosts');
 export const SUITE_OF = { oldest: HOSTS, newest: FRAMEWORKS };
 export const DROP = "const drop = async () => { throw new Error('dropped'); };\ndrop(); // DANGLING\n";
+/** It prints whether an exempt function, and one in an exempt file, hold a tag. */
+export const EXEMPT = {
+  'exempt.js': `import whole from './whole.js';
+    // trace-dangling-no-tags: its text is read
+    const kernel = (a) => globalThis.square(a);
+    console.log([kernel, whole].map((fn) => /Dangling/.test(fn)).join());`,
+  'whole.js': '// trace-dangling-no-tags\nconst one = 1;\nexport default async () => globalThis.square(one);',
+};
 
 const copiers = { oldest: copierFor(HOSTS), newest: copierFor(FRAMEWORKS) };
 

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { describe, test } from 'node:test';
 import { serveFolder, succeed } from '../frameworks/project.mjs';
 import { MODULES, node } from '../support/run.mjs';
-import { assertTwins, DROP, filesIn, projectOf, SUITE_OF, visit } from './twins.mjs';
+import { assertTwins, DROP, EXEMPT, filesIn, projectOf, SUITE_OF, visit } from './twins.mjs';
 
 const PAGE = '<link rel="icon" href="data:,"><script type="module" src="/main.js"></script>';
 const DONE = "setTimeout(() => console.log('done'), 200);\n";
@@ -15,6 +15,13 @@ const REGISTERS = "navigator.serviceWorker.register('/sw.js').then(() => console
 const ROWS = {
   'compiled code gets its line, and no map is written': {
     files: { 'main.js': `import './typed.ts'; ${DONE}`, 'typed.ts': `interface Row {\n  id: 1;\n}\n\n${DROP}` },
+  },
+  'exempt code keeps its text, also when its comment is compiled away': {
+    files: {
+      ...EXEMPT,
+      'typed.ts': EXEMPT['exempt.js'],
+      'main.js': `import './exempt.js'; import './typed.ts'; ${DONE}${DROP}`,
+    },
   },
   'a service worker with no import stays a classic script': {
     files: { 'main.js': REGISTERS, 'sw.js': "addEventListener('install', () => skipWaiting());" },

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { node, PACKAGE } from '../support/run.mjs';
-import { assertTwins, DROP, filesIn, projectOf, SUITE_OF } from './twins.mjs';
+import { assertTwins, DROP, EXEMPT, filesIn, projectOf, SUITE_OF } from './twins.mjs';
 
 const QUIET_DROP = DROP.replace(' // DANGLING', '');
 
@@ -14,6 +14,15 @@ const ROWS = {
     files: { 'main.js': `if (process.env.NEVER) require('trace-dangling/tags');\n${DROP}` },
     config:
       "{ externals: [({ request }, done) => done(null, /^node:/.test(request) ? 'commonjs ' + request : undefined)] }",
+  },
+  'exempt code keeps its text': { files: { ...EXEMPT, 'main.js': `import './exempt.js';\n${DROP}` } },
+  'TypeScript with no loader gets its line': {
+    files: {
+      'main.js': "import './typed.ts';",
+      'typed.ts': `interface Row {\n  id: 1;\n}\nexport const row = { id: 1 } as Row;\n${DROP}`,
+    },
+    only: 'newest',
+    host: 'webpack',
   },
   'CommonJS that uses import.meta stays CommonJS': {
     files: {
@@ -127,7 +136,8 @@ function buildScript(host, config, isTraced) {
 for (const [age, name, suite] of HOSTS) {
   describe(`${name}, ${age}`, { concurrency: 2 }, () => {
     const host = createRequire(path.join(suite, 'package.json')).resolve(name);
-    for (const [title, row] of Object.entries(ROWS).filter(([, { only = age }]) => only === age)) {
+    const applies = (row) => (row.only ?? age) === age && (row.host ?? name) === name;
+    for (const [title, row] of Object.entries(ROWS).filter(([, one]) => applies(one))) {
       test(title, () =>
         assertTwins(row, async (isTraced) => {
           const cwd = projectOf(age, { ...row.files, 'build.cjs': buildScript(host, row.config ?? '{}', isTraced) });

@@ -142,7 +142,7 @@ test('register() applies it to the modules that load later, also to ES modules',
 });
 
 test('a loader, a minified file and a generated bundle stay as they are, and nothing is printed', async () => {
-  const probe = 'module.exports = () => { other(); };';
+  const probe = 'module.exports = async () => { other(); };';
   const cwd = project({
     'node_modules/pirates/index.js': probe,
     'node_modules/minified/index.js': probe + 'var a=1;'.repeat(100),
@@ -153,6 +153,15 @@ test('a loader, a minified file and a generated bundle stay as they are, and not
   });
   const { stdout, stderr } = await tagged(['app.js'], cwd, '1', { TRACE_DANGLING_DEBUG: '' });
   assert.deepEqual([stdout, stderr], ['written\n', '']);
+});
+
+test('a file with no sign of a promise is tagged only when its package is named', async () => {
+  const cwd = project({
+    'node_modules/leaky/fail.js': `${FAIL}\nexports.fail = fail;`,
+    'node_modules/leaky/index.js': "const { fail } = require('./fail');\nexports.record = () => { fail(); };",
+  });
+  const siteWith = async (packages) => at((await tagged(['app.js'], cwd, packages)).reports[0].site);
+  assert.deepEqual([await siteWith('1'), await siteWith('leaky')], [undefined, 'leaky/index.js:2']);
 });
 
 test('after an upgrade that moves only the lines of a source, the cache gives the new line', async () => {

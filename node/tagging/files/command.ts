@@ -2,9 +2,10 @@
 import { relative } from 'node:path';
 import { oneLine } from '../../../src/report/deliver/text';
 import type { Options } from '../../../src/report/options';
+import { orNothing } from '../../../src/runtime/attempt';
 import { warnOfUnmatchedNames } from '../plugin-options';
 import { filesToTag } from './files';
-import { tagFile, type Outcome, type Project } from './tag-file';
+import { mayBeExempt, tagFile, type Outcome, type Project } from './tag-file';
 import { findRecords, type Recorded } from './records';
 import { plural } from '../../platform/plural';
 
@@ -21,10 +22,15 @@ export function tagFiles(files: string[], output: string[], project: Project): v
   const records = findRecords(files, output);
   const progress = createProgress(files.length);
   const outcomes: Outcome[] = [];
-  for (const [index, file] of files.entries()) {
+  // An exempt file must keep its bytes, so the files after it tell the runtime that there is one.
+  const first = files.filter((file) => orNothing(() => mayBeExempt(file)));
+  let isBesideExemptFile = false;
+  for (const [index, file] of [...new Set([...first, ...files])].entries()) {
     progress.show(index);
     try {
-      outcomes.push(tagFile(file, project, refusalFor(records.get(file))));
+      const outcome = tagFile(file, { ...project, isBesideExemptFile }, refusalFor(records.get(file)));
+      outcomes.push(outcome);
+      if (outcome.isExempt) isBesideExemptFile = true;
     } catch (error) {
       progress.clear();
       console.error(oneLine(`trace-dangling: left ${relative('.', file)} as it was: ${(error as Error).message}`));
@@ -48,6 +54,7 @@ function summarize(outcomes: Outcome[], total: number): string {
   const remarks = Object.entries({
     'had no source map': tagged.filter(({ hasMap }) => !hasMap).length,
     'had tags already': outcomes.filter(({ wasTagged }) => wasTagged).length,
+    'asked for no tags': outcomes.filter(({ isExempt }) => isExempt).length,
     'could not be tagged': total - outcomes.length,
   }).flatMap(([what, count]) => (count ? `${count} ${what}` : []));
   return `${[`Wrote ${plural(tags, 'tag')} in ${tagged.length} of ${plural(total, 'file')}`, ...remarks].join('; ')}.`;

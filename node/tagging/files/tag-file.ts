@@ -4,15 +4,17 @@ import { chmodSync, existsSync, readFileSync, renameSync, rmSync, statSync, writ
 import { basename, dirname, join } from 'node:path';
 import zlib from 'node:zlib';
 import { hasTags } from '../../../src/syntax/tag-names';
+import { NO_TAGS } from '../../../src/tags/write/no-tags-comment';
 import { tagModule, type Module, type TaggedModule } from '../module';
-import { withInlineMap } from '../../platform/source-maps';
+import { ownMapOf, withInlineMap } from '../../platform/source-maps';
 
-export type Project = Pick<Module, 'root' | 'hasAllSources' | 'packages'>;
+export type Project = Pick<Module, 'root' | 'hasAllSources' | 'packages' | 'isBesideExemptFile'>;
 
 export interface Outcome {
   tags: number;
   wasTagged?: boolean;
   hasMap?: boolean;
+  isExempt?: boolean;
 }
 
 /** A comment after the last statement says that this very file is done. It holds its own offset, which bundling moves. */
@@ -31,10 +33,17 @@ export function tagFile(file: string, project: Project, refusal?: string): Outco
   const code = bytes.toString();
   if (isSealed(code)) return { tags: 0, wasTagged: true };
   const tagged = tagModule({ ...project, code, file, isBuilt: true });
+  if (tagged.isExempt) return { tags: 0, isExempt: true };
   if (!tagged.tags) return { tags: 0, wasTagged: hasTags(code) };
   if (refusal) throw new Error(refusal);
   replaceFiles(withCompressedCopies(newTexts(file, tagged)));
   return { tags: tagged.tags, hasMap: !!tagged.ownMap };
+}
+
+/** Whether the comment that exempts code is in the file or in its map. */
+export function mayBeExempt(file: string): boolean {
+  const code = readFileSync(file, 'utf8');
+  return code.includes(NO_TAGS) || !!ownMapOf(file, code)?.json.includes(NO_TAGS);
 }
 
 function newTexts(file: string, tagged: TaggedModule): Record<string, string> {

@@ -1,54 +1,110 @@
-// Tagged code on disk. It is code that will run, so it is kept only where no other user can write.
-// Whatever goes wrong here costs time and nothing else.
+// Tagged code on disk. Whatever goes wrong here costs time and nothing else.
 import crypto from 'node:crypto';
 import fs from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
-import { isAbsolute, join, sep } from 'node:path';
+import { join, sep } from 'node:path';
 import { threadId } from 'node:worker_threads';
-import { debug, orNothing } from '../../../src/runtime/attempt';
-import { isDenied } from '../../platform/runtime';
+import { orNothing } from '../../../src/runtime/attempt';
+import { cachePaths, isTrusted, openFolder, type Folder } from './cache-folders';
+import { sayNoCache } from './start';
 
 const MOST_BYTES = 100e6;
 const MOST_ENTRIES = 20_000;
 const WRITES_BETWEEN_PRUNING = 500;
 const CHECKSUM_LENGTH = 64;
-const WRITABLE_BY_OTHERS = 0o022;
+const REMEDY =
+  'Set XDG_CACHE_HOME to a folder that only this user can write, or fill the cache while you build the image. See "The cache" in docs/production.md.';
 
 // Built-ins are taken at load, before a test can mock them.
-const { lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } = fs;
+const {
+  closeSync,
+  existsSync,
+  fstatSync,
+  lstatSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} = fs;
 const { createHash, hash } = crypto;
 
-let chosen: { folder?: string } | undefined;
+let paths: string[] | undefined;
+const folders = new Map<string, Folder>();
+/** An entry was missing, so more will be. A read that throws is slow, and asking first is then quicker. */
+let isCold = false;
 let writes = 0;
 
 /** Gives what is stored for these inputs, or else makes and stores it. */
 export function cached(inputs: string[], make: () => string): string {
-  const { folder } = (chosen ??= { folder: chooseFolder() });
-  if (!folder) return make();
+  if (!(paths ??= cachePaths()).length) return make();
   const key = checksumOf(...inputs);
-  const stored = orNothing(() => readEntry(folder, key));
-  if (stored !== undefined) return stored;
+  for (const folder of usableFolders()) {
+    const stored = orNothing(() => readEntry(folder, key));
+    if (stored !== undefined) return stored;
+    // Only behind a folder that cannot be written will an earlier start have used the next one.
+    if (folder.isWritable) break;
+  }
+  isCold = true;
   const text = make();
-  orNothing(() => writeEntry(folder, key, text));
+  store(key, text);
   return text;
 }
 
+/** Each is made only when it is needed. */
+function* usableFolders(): Generator<Folder> {
+  for (const path of paths ?? []) {
+    if (!folders.has(path)) folders.set(path, openFolder(path));
+    const folder = folders.get(path) as Folder;
+    if (!folder.flaw) yield folder;
+  }
+}
+
+function store(key: string, text: string): void {
+  const [best] = folders.values();
+  for (const folder of usableFolders()) {
+    if (!folder.isWritable || !orNothing(() => writeEntry(folder.path, key, text))) continue;
+    // With no home folder, the temporary one is the usual place. Otherwise it is a stopgap that a container forgets.
+    if (folder === best || !best?.exists) return;
+    break;
+  }
+  const problem = best?.flaw ?? 'lacks some modules, and cannot be written';
+  sayNoCache(`starts will stay slow, because the cache ${best?.path} ${problem}. ${REMEDY}`);
+}
+
 /** An entry starts with a checksum of its key and its text, so a damaged one counts as missing. */
-function readEntry(folder: string, key: string): string | undefined {
-  const entry = readFileSync(folder + sep + key, 'utf8');
+function readEntry({ path, isShared }: Folder, key: string): string | undefined {
+  const file = path + sep + key;
+  if (isCold && !existsSync(file)) return;
+  const entry = isShared ? readIfTrusted(file) : readFileSync(file, 'utf8');
   const text = entry.slice(CHECKSUM_LENGTH);
   return entry.startsWith(checksumOf(key, text)) ? text : undefined;
 }
 
-/** The rename is atomic, so a process that starts at the same time sees the whole entry or none. */
-function writeEntry(folder: string, key: string, text: string): void {
+/** The open file is the one that is checked, so nobody can swap it in between. */
+function readIfTrusted(file: string): string {
+  const descriptor = openSync(file, 'r');
+  try {
+    return isTrusted(fstatSync(descriptor)) ? readFileSync(descriptor, 'utf8') : '';
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/**
+ * The rename is atomic, so a process that starts at the same time sees the whole entry or none. The folder's mode
+ * decides who may read it.
+ */
+function writeEntry(folder: string, key: string, text: string): true {
   if (writes++ % WRITES_BETWEEN_PRUNING === 0) prune(folder);
   const draft = join(folder, `${key}.${process.pid}.${threadId}.tmp`);
   try {
-    writeFileSync(draft, checksumOf(key, text) + text, { mode: 0o600 });
+    writeFileSync(draft, checksumOf(key, text) + text, { mode: 0o644 });
     renameSync(draft, join(folder, key));
-  } finally {
+    return true;
+  } catch (error) {
     rmSync(draft, { force: true });
+    throw error;
   }
 }
 
@@ -64,28 +120,6 @@ function prune(folder: string): void {
     bytes += stats.size;
     if (bytes > MOST_BYTES || index >= MOST_ENTRIES) orNothing(() => rmSync(join(folder, name)));
   }
-}
-
-function chooseFolder(): string | undefined {
-  // Deno would ask the user for each of these.
-  if (isDenied('env') || isDenied('read') || isDenied('write') || isDenied('sys')) return;
-  const user = process.getuid?.();
-  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
-  const home = XDG_CACHE_HOME || LOCALAPPDATA || orNothing(() => join(homedir(), '.cache'));
-  const candidates = [
-    home && join(home, 'trace-dangling'),
-    user !== undefined && join(tmpdir(), `trace-dangling-${user}`),
-  ];
-  const folder = candidates.find((one) => one && isAbsolute(one) && orNothing(() => isPrivate(one, user)));
-  if (!folder) debug('trace-dangling: there is no private folder for the cache, so each start tags again.');
-  return folder || undefined;
-}
-
-/** Makes the folder if it is missing. Windows has no modes, and its folder is in the user's profile. */
-function isPrivate(folder: string, user: number | undefined): boolean {
-  mkdirSync(folder, { recursive: true, mode: 0o700 });
-  const stats = lstatSync(folder);
-  return stats.isDirectory() && (user === undefined || (stats.uid === user && !(stats.mode & WRITABLE_BY_OTHERS)));
 }
 
 /** A start may need thousands of these. `hash` is the quicker way, and came in Node 20.12. */

@@ -6,7 +6,7 @@ import { notify } from '../../platform/notify';
 import { isAppFile } from '../app-files';
 import { embeddedRuntime } from '../embedded';
 import { tagForBundler } from '../module';
-import { isWantedPackageFile, refusalForPackage } from '../packages';
+import { isWantedPackageFile, isWorthParsing, refusalForPackage } from '../packages';
 import { warnOfUnmatchedNames } from '../plugin-options';
 import { chunksForRuntime, withRuntimeFirst } from './chunks';
 import { CLASSIC_RUNTIME_PATH, RUNTIME_ID, runtimeModule, type Target } from './runtime-module';
@@ -128,7 +128,8 @@ function isAppModule(id: string): boolean {
 }
 
 function isPackageModule(id: string, code: string, { packages }: Options): boolean {
-  return isCode(id) && isWantedPackageFile(packages, fileOf(id)) && !refusalForPackage(code);
+  const isWanted = isCode(id) && isWantedPackageFile(packages, fileOf(id));
+  return isWanted && isWorthParsing(packages, code) && !refusalForPackage(code);
 }
 
 function isCode(id: string): boolean {

@@ -1,17 +1,18 @@
 // What tagged code calls. It runs for most calls, and must neither throw nor run code of the program's.
 import { isOfPackage, isReturned, Role, type Runtime } from '../format';
-import { createFailures, isObject, type Failures } from './failures';
+import { createFailures, isObject, type Failure, type Failures } from './failures';
 import { createHandedPromises, type AfterMicrotasks, type HandedPromises } from './handed';
 import { readMarks, writeMark, type Marks } from './marks';
 import type { Turns } from './turns';
 import { isThenable, ownValueOf, ownValuesOf } from './thenable';
+import { doubted } from './untagged';
 import { orNothing } from '../../runtime/attempt';
 import type { RawFrame } from '../../source/stack';
 
 /** What the runtime needs from Node or from a page. */
 export interface Platform {
-  /** The promises that get marks are its instances. */
-  Marked: abstract new (...args: never[]) => object;
+  /** Whether a value is of a class whose promises get marks. It throws on a revoked Proxy. */
+  takesMarks: (value: unknown) => value is object;
   turns: Turns;
   /** Reads a promise's state without adding a handler, which only Node can. `other`: it settled, but not with this reason. */
   outcomeOf?(promise: object, reason: unknown): 'pending' | 'failed' | 'other';
@@ -38,7 +39,8 @@ const NO_LIST = {};
 const { isArray } = Array;
 
 export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp: OldStamp; records: Records } {
-  const { turns } = platform;
+  // As a constant, the test is one that the engine can inline at each tagged call.
+  const { takesMarks, turns } = platform;
   const failures = createFailures(turns);
   const failuresInPackages = createFailures(turns);
   const handed = createHandedPromises(turns, platform.afterMicrotasks);
@@ -47,6 +49,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
   /** An array of promises that a function is returning. Its caller's tag applies to each of them. */
   let returnedList: unknown = NO_LIST;
   let calls = 0;
+  let hasUntaggedCode = false;
   // In a bundle with no source map, this code gets tagged too, and must not call itself for ever.
   let isBusy = false;
 
@@ -59,7 +62,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
   function markEach(list: unknown[], tag: string): void {
     for (let index = 0; index < list.length; index++) {
       const item = list[index];
-      if (!(item instanceof platform.Marked)) continue;
+      if (!takesMarks(item)) continue;
       writeMark(item, tag);
       if (isReturned(tag)) returnedList = list;
     }
@@ -71,7 +74,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     try {
       markLastLink();
       returnedList = NO_LIST;
-      if (value instanceof platform.Marked) writeMark(value, tag);
+      if (takesMarks(value)) writeMark(value, tag);
       else if (isArray(value)) markEach(value, tag);
       else if (isOfPackage(tag)) markEach(ownValuesOf(value), tag);
     } catch {
@@ -82,7 +85,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
 
   function isPromise(value: unknown): value is Promise<unknown> {
     try {
-      return value instanceof platform.Marked;
+      return takesMarks(value);
     } catch {
       // A revoked Proxy.
       return false;
@@ -101,7 +104,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
   // This is kept small. Engines inline it at each call, and would then inline fewer of the program's own functions.
   function markValue(value: unknown, tag: string): unknown {
     try {
-      if (value instanceof platform.Marked || value === returnedList) mark(value as object, tag);
+      if (takesMarks(value) || value === returnedList) mark(value as object, tag);
     } catch {
       // A revoked Proxy, or a full stack.
     }
@@ -157,6 +160,9 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     adopted(value: unknown, tag: string, began?: number) {
       return isPromise(value) || isThenable(value) ? new Adopted(value, tag, began) : value;
     },
+    untagged() {
+      hasUntaggedCode = true;
+    },
   });
 
   function startQueue(value: unknown, tag: string): unknown {
@@ -175,8 +181,19 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
 
   function marksOn(promise: unknown): Marks {
     markLastLink();
-    return isObject(promise) ? readMarks(promise) : {};
+    const marks = isObject(promise) ? readMarks(promise) : {};
+    if (!hasUntaggedCode || !marks.app) return marks;
+    const isOfHandler = handed.recent().some(({ tag }) => tag === marks.app);
+    return isOfHandler ? marks : { ...marks, app: doubted(marks.app) };
   }
 
-  return { runtime, oldStamp, records: { marksOn, failures, failuresInPackages, handed } };
+  /** The notice of untagged code may come after the failure, so the doubt is cast only now. */
+  function failuresWith(reason: unknown): Failure[] {
+    const found = failures.with(reason);
+    if (hasUntaggedCode) for (const failure of found) failure.tag = doubted(failure.tag);
+    return found;
+  }
+
+  const records = { marksOn, failures: { ...failures, with: failuresWith }, failuresInPackages, handed };
+  return { runtime, oldStamp, records };
 }

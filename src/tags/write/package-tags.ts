@@ -14,7 +14,8 @@ import { Role, type Tag } from '../format';
 import { isExemptBody } from './exemptions';
 import type { Subject } from './plan';
 
-const GIVEN_AWAY: (Role | undefined)[] = [Role.ignoredFails, Role.subscriberFails, Role.handlerFails];
+/** Not `handlerFails`: after `exports.save = save`, a call that has no tag may be what drops the promise. */
+const GIVEN_AWAY: (Role | undefined)[] = [Role.ignoredFails, Role.subscriberFails];
 
 const readAsText = new WeakMap<Fn, boolean>();
 

@@ -1,7 +1,7 @@
 // Marks each place in the application's code where a promise could be dropped. A pure function: it reads no file.
 import type { Program } from 'acorn';
 import MagicString, { type SourceMap as EncodedMap } from 'magic-string';
-import { isTracersFile } from '../../source/owner';
+import { isTracersFile, ownerOf } from '../../source/owner';
 import { isAppCode, packageAt, placeOf, type Place } from '../../source/place';
 import { positionOf, type Script } from '../../source/script';
 import type { SourceMap } from '../../source/source-map';
@@ -9,7 +9,7 @@ import { callInChain, siteOffsetOf } from '../../syntax/calls';
 import { isFunction, type Fn } from '../../syntax/functions';
 import { hasImportOrExport, requestsOf } from '../../syntax/imports';
 import { loweredBodyRunBy } from '../../syntax/lowered';
-import { hasTags } from '../../syntax/tag-names';
+import { hasTags, NOTICE_OF_UNTAGGED_CODE } from '../../syntax/tag-names';
 import { namesRuntime } from '../../syntax/tags';
 import { descendants, linkParents, parentOf, type Node } from '../../syntax/tree';
 import type { Tag } from '../format';
@@ -19,9 +19,11 @@ import { writePlan } from './edits';
 import { isExemptCall } from './exemptions';
 import { withFloatingTags } from './floating-tags';
 import { tagAsyncFunction } from './function-tags';
+import { withoutExemptCode } from './opt-out';
 import { isInFunctionReadAsText } from './package-tags';
 import type { Plan } from './plan';
 import { mayGivePromise } from '../../analysis/promising';
+import { canMatterInPackage } from './relevance';
 import { parseIn, type Dialect } from './typed';
 
 export interface Input {
@@ -38,6 +40,10 @@ export interface Input {
   locate(tag: Tag): Pick<Tag, 'site' | 'isGenerated' | 'dependency'> | undefined;
   /** Whether a package gets tags. A bundle's own name may be empty, and then only `locate` can tell. */
   wantsPackage?(name: string): boolean;
+  /** The text of a source that its map does not hold. */
+  readSource?(file: string): string | undefined;
+  /** Another file of the application is exempt, and must not even say so itself. */
+  isBesideExemptFile?: boolean;
 }
 
 export interface Output {
@@ -45,6 +51,8 @@ export interface Output {
   /** From the tagged code to the code that was given. */
   map(): EncodedMap;
   tags: number;
+  /** A comment exempts the whole file. Its only tag comes after its last statement, and says so to the runtime. */
+  isExempt: boolean;
   /** The modules that are asked for inside a `try` that a tag added. */
   requestsInTry: string[];
   /** It has `import`, `export` or `import.meta`, and so cannot be a classic script. */
@@ -68,34 +76,46 @@ export function addTags(input: Input): Output {
 
   const { values, failures } = withoutTagsAtAssertions(planFor(tree, input, placeAt), tree, script);
   const usual = { values: values.flatMap(located), failures: failures.flatMap(located) };
-  const plan: Plan = input.floating ? withFloatingTags(usual, tree, placeAt) : usual;
+  const full = input.floating ? withFloatingTags(usual, tree, placeAt) : usual;
+  const { plan, hidesPromises, isWholeFile } = withoutExemptCode(full, tree, { ...input, script, placeAt });
+  const tags = plan.values.length + plan.failures.length + (plan.entries?.length ?? 0);
+  const end = tree.body.at(-1)?.end ?? 0;
   const code = new MagicString(input.code);
-  writePlan(code, tree, plan);
+  if (tags) writePlan(code, tree, plan);
+  const isNoticeDue = hidesPromises || (tags > 0 && !!input.isBesideExemptFile);
+  const needsNotice = isNoticeDue && !input.code.includes(NOTICE_OF_UNTAGGED_CODE);
+  if (needsNotice) code.appendRight(end, NOTICE_OF_UNTAGGED_CODE);
   return {
     code: code.toString(),
     map: () => code.generateMap({ hires: 'boundary', source: input.file }),
-    tags: plan.values.length + plan.failures.length + (plan.entries?.length ?? 0),
+    tags: needsNotice ? tags + 1 : tags,
+    isExempt: hidesPromises && isWholeFile,
     requestsInTry: plan.failures.flatMap(({ fn }) => requestsOf(fn)),
     isModule: hasImportOrExport(tree) || usesImportMeta(tree, input.code),
-    trailerLength: input.code.length - (tree.body.at(-1)?.end ?? 0),
+    trailerLength: input.code.length - end,
   };
 }
 
 function planFor(
   tree: Program,
-  { code: text, missing, wantsPackage }: Input,
+  { code: text, file, missing, wantsPackage }: Input,
   placeAt: (offset: number) => Place,
 ): Plan {
   const plan: Plan = { values: [], failures: [] };
   const asksForMissing = (fn: Fn) => !!missing && requestsOf(fn).some((request) => missing.includes(request));
+  const isPackagesFile = ownerOf(file) === 'package';
   for (const node of descendants(tree)) {
     if (isFunction(node) && node.async && !node.generator && !asksForMissing(node)) {
       tagAsyncFunction(plan, node, placeAt(node.start));
     }
-    const call = parentOf(node)?.type === 'ChainExpression' ? undefined : callInChain(node);
-    if (!call || !mayGivePromise(call) || isExemptCall(call, node, text)) continue;
+    const call = callInChain(node);
+    if (!call || parentOf(node)?.type === 'ChainExpression') continue;
+    // In a package's own file this comes first, since it is the quickest test and rules out the most.
+    if (isPackagesFile && !canMatterInPackage(call)) continue;
+    if (!mayGivePromise(call) || isExemptCall(call, node, text)) continue;
     const place = placeAt(siteOffsetOf(call, text));
-    const isWanted = isAppCode(place) || (place.owner === 'package' && wantsPackage?.(packageAt(place) ?? ''));
+    const isInWantedPackage = place.owner === 'package' && wantsPackage?.(packageAt(place) ?? '');
+    const isWanted = isAppCode(place) || (isInWantedPackage && canMatterInPackage(call));
     // A map may give the start of a lowered async function to the compiler.
     if (isWanted || loweredBodyRunBy(call)) tagCall(plan, call, node, place);
   }

@@ -1,0 +1,181 @@
+// Which of a package's calls can matter. Most of a package has nothing to do with promises, and a tag there only costs
+// time and size. Functions are matched by name alone, which is quick, and errs towards keeping a tag.
+import type { Program } from 'acorn';
+import { builtInNamed, collectsResults, isChaining } from '../../analysis/built-ins';
+import { fateOf, isGuessedRelay } from '../../analysis/flow/fate';
+import { receiverOf } from '../../analysis/receivers';
+import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
+import { functionAround, functionName, isFunction, ownNodesOf, returnedBy, type Fn } from '../../syntax/functions';
+import { nameOf } from '../../syntax/names';
+import { descendants, parentOf, programOf, type Node } from '../../syntax/tree';
+import { isGivenAway } from './package-tags';
+import { roleOf } from './roles';
+
+/** What one file shows of its functions. */
+interface Survey {
+  /** The functions that work with promises. `undefined` stands for the code outside any function. */
+  promising: Set<Fn | undefined>;
+  /** The names of the functions that may return a promise. */
+  promisingNames: Set<string | undefined>;
+  /** The names of the functions that return nothing from outside the file. */
+  plainNames: Set<string | undefined>;
+}
+
+const RULES: ((call: Call, survey: Survey) => boolean)[] = [
+  isAmongPromises,
+  callsPromisingFunction,
+  isGivenPromisingFunction,
+  dropsUnknownResult,
+  collectsWhatMatters,
+];
+
+/** `Promise`, `isPromise`, `promisify`, `readAsync`, and compilers' helpers such as `__awaiter`. */
+const NAME_OF_PROMISE = /(?:promises?|thenable)$|promisif|async|await|^fetch$/i;
+const PASS_ON_VALUE = new Set(['ChainExpression', 'ConditionalExpression', 'LogicalExpression', 'SequenceExpression']);
+
+const surveys = new WeakMap<Program, Survey>();
+
+export function canMatterInPackage(call: Call): boolean {
+  const program = programOf(call);
+  if (!surveys.has(program)) surveys.set(program, surveyOf(program));
+  const survey = surveys.get(program) as Survey;
+  return RULES.some((rule) => rule(call, survey));
+}
+
+/** Each call in `async function save() { … }`, and in the callbacks that such a function writes into its calls. */
+function isAmongPromises(node: Node, survey: Survey): boolean {
+  const fn = functionAround(node);
+  return survey.promising.has(fn) || (!!fn && isCall(parentOf(fn)) && isAmongPromises(fn, survey));
+}
+
+/** `store.save()`, in a file that has an async `save` or awaits one. */
+function callsPromisingFunction(call: Call, { promisingNames }: Survey): boolean {
+  return promisingNames.has(targetName(call));
+}
+
+/** `limit(async () => {})` and `rows.map(save)` */
+function isGivenPromisingFunction(call: Call, { promising, promisingNames }: Survey): boolean {
+  return argumentsOf(call).some((one) => (isFunction(one) ? promising.has(one) : promisingNames.has(nameOf(one))));
+}
+
+/** `next();`, `this.ready = connect();` and `setTimeout(() => flush())`, which may drop a promise from another file. */
+function dropsUnknownResult(call: Call, { plainNames }: Survey): boolean {
+  const name = targetName(call);
+  // A variable is known by its scope, which is more exact, and `mayGivePromise` looks at that.
+  const isMethod = calleeOf(call).type === 'MemberExpression' && name === calleeName(call);
+  if (isMethod && !isDelegation(call) && (plainNames.has(name) || isMethodOfCollection(name))) return false;
+  const user = userOf(call);
+  if (user.type === 'ExpressionStatement' || user.type === 'PropertyDefinition') return true;
+  if (user.type === 'AssignmentExpression') return isPropertyOfThis(user.left);
+  const fn = isReturnedAtOnce(call) ? functionAround(call) : undefined;
+  return !!fn && !!receiverOf(fn) && isGivenAway(roleOf(fn));
+}
+
+/** In `save() { this.driver.save(); }`, the file's own `save` says nothing of the one that it calls. */
+function isDelegation(call: Call): boolean {
+  return calleeName(call) === nameOfFunction(functionAround(call));
+}
+
+/** A tag in the callback of `rows.map(…)` says that a throw abandoned the list, until the list's own tag replaces it. */
+function collectsWhatMatters(call: Call): boolean {
+  const callbacks = collectsResults(calleeName(call)) ? argumentsOf(call).filter(isFunction) : [];
+  return callbacks.some((fn) => ownNodesOf(fn).filter(isCall).some(canMatterInPackage));
+}
+
+function surveyOf(program: Program): Survey {
+  const callsByName = new Map<string | undefined, Call[]>();
+  const defined = new Set<string | undefined>();
+  const promising = new Set<Fn | undefined>();
+  for (const node of descendants(program)) {
+    if (isFunction(node)) {
+      defined.add(functionName(node));
+      if (node.async) promising.add(node);
+    } else if (isSignOfPromise(node)) {
+      promising.add(functionAround(node));
+    } else if (isCall(node)) {
+      const name = targetName(node);
+      if (!callsByName.has(name)) callsByName.set(name, []);
+      callsByName.get(name)?.push(node);
+    }
+  }
+  defined.delete(undefined);
+
+  /** Adds the name of each function that returns the result of one of these. A set visits what is added on the way. */
+  function withRelays(names: (string | undefined)[], passesOn: (call: Call) => boolean): Set<string | undefined> {
+    const found = new Set(names);
+    for (const name of found) {
+      for (const call of callsByName.get(name) ?? []) {
+        const relay = passesOn(call) ? nameOfFunction(functionAround(call)) : undefined;
+        if (relay) found.add(relay);
+      }
+    }
+    return found;
+  }
+
+  const makers = [...promising].filter((fn) => fn && (fn.async || returnedBy(fn).length)).map(nameOfFunction);
+  const waitedFor = [...callsByName].filter(([, calls]) => calls.some(isWaitedFor)).map(([name]) => name);
+  const known = [...makers, ...waitedFor].filter((name) => name !== undefined);
+
+  const undefinedNames = [...callsByName.keys()].filter((name) => !defined.has(name) && !isMethodOfCollection(name));
+  const unknown = withRelays(undefinedNames, (call) => call.type !== 'NewExpression' && isReturnedAtOnce(call));
+  return {
+    promising,
+    promisingNames: withRelays(known, isReturned),
+    plainNames: new Set([...defined].filter((name) => !unknown.has(name))),
+  };
+}
+
+function isSignOfPromise(node: Node): boolean {
+  if (node.type === 'Identifier') return NAME_OF_PROMISE.test(node.name);
+  if (node.type === 'MemberExpression') return isChaining(nameOf(node));
+  return node.type === 'AwaitExpression' || node.type === 'ImportExpression';
+}
+
+/** `await save()`, `save().then(…)`, and the `yield save()` that a compiler makes of the first. */
+function isWaitedFor(call: Call): boolean {
+  const user = userOf(call);
+  if (user.type === 'MemberExpression') return isChaining(nameOf(user));
+  return user.type === 'AwaitExpression' || (user.type === 'YieldExpression' && !user.delegate);
+}
+
+/** `return save()`, or `const saving = save(); return saving;` */
+function isReturned(call: Call): boolean {
+  const isStored = ['VariableDeclarator', 'AssignmentExpression'].includes(userOf(call).type);
+  if (!isStored) return isReturnedAtOnce(call);
+  const fate = fateOf(call);
+  return fate.outcome === 'returned' && !isGuessedRelay(fate);
+}
+
+function isReturnedAtOnce(call: Call): boolean {
+  const { type } = userOf(call);
+  return type === 'ReturnStatement' || type === 'ArrowFunctionExpression';
+}
+
+/** What gets the value of `save()` in `isDirty && save()`. */
+function userOf(value: Node): Node {
+  const parent = parentOf(value) as Node;
+  return PASS_ON_VALUE.has(parent.type) || isVoid(parent) ? userOf(parent) : parent;
+}
+
+function isVoid(node: Node): boolean {
+  return node.type === 'UnaryExpression' && node.operator === 'void';
+}
+
+/** The `save` of `store.save()` and of `save.call(store)`. */
+function targetName(call: Call): string | undefined {
+  const name = calleeName(call);
+  return name === 'call' || name === 'apply' ? nameOf(receiverOfCall(call)) : name;
+}
+
+function nameOfFunction(fn: Fn | undefined): string | undefined {
+  return fn && functionName(fn);
+}
+
+function isMethodOfCollection(name: string | undefined): boolean {
+  const { argument, elements } = builtInNamed(name);
+  return argument === 'stored' || !!elements;
+}
+
+function isPropertyOfThis(target: Node): boolean {
+  return target.type === 'MemberExpression' && target.object.type === 'ThisExpression';
+}
