@@ -103,7 +103,7 @@ const MISTAKES = {
   unmapped: ['n', 'unknown',
     'The line at fault is inside the function whose call is shown. A minifier inlined it, and left it out of the source map. Build without minifying to find the line.'],
   leftUnseen: ['z', 'unknown',
-    'The promise left the code that is shown through a getter, an object or a method that tags do not follow.'],
+    'The promise left the code that is shown through a getter, an object or a method that tags do not follow, or for code that has none.'],
   unread: ['U', 'unknown',
     'With no source to read, this is the first call in your code. {fix}'],
   ofLaterRelease: ['?', 'unknown',

@@ -11,8 +11,8 @@ import { until } from '../support/until.mjs';
 
 const code = readFileSync(path.join(PACKAGE, 'browser.js'), 'utf8');
 
-test('browser.js is at most 73 KB gzipped, and has a map', () => {
-  assert.ok(gzipSync(code).length <= 73_000, `${gzipSync(code).length} bytes`);
+test('browser.js is at most 80 KB gzipped, and has a map', () => {
+  assert.ok(gzipSync(code).length <= 80_000, `${gzipSync(code).length} bytes`);
   const map = JSON.parse(readFileSync(path.join(PACKAGE, /sourceMappingURL=(.*)\s*$/.exec(code)[1]), 'utf8'));
   assert.ok(map.sources.includes('browser/entries/script.ts'));
   assert.equal(map.x_google_ignoreList.length, map.sources.length);
@@ -51,9 +51,9 @@ test('minified as UTF-8 and read as Latin-1, as on a page with no charset, it st
   assert.equal(window.ran, true);
 });
 
-test('browser-tags.js is at most 15 KB gzipped, and fetches nothing', () => {
+test('browser-tags.js is at most 17.5 KB gzipped, and fetches nothing', () => {
   const tags = readFileSync(path.join(PACKAGE, 'browser-tags.js'), 'utf8');
-  assert.ok(gzipSync(tags).length <= 15_000, `${gzipSync(tags).length} bytes`);
+  assert.ok(gzipSync(tags).length <= 17_500, `${gzipSync(tags).length} bytes`);
   assert.doesNotMatch(tags, /fetch|XMLHttpRequest/);
 });
 

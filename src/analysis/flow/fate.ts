@@ -228,9 +228,9 @@ function fateOfArgument(call: Call, search: Search): Fate {
   // The `resolve` of an executor adopts it.
   if (name === 'resolve' && !isProven && !path.length) return byName({ outcome: 'handled', at: call });
   if (receiver && argument === 'stored') return fateOfStored(receiver, { ...search, path: [ANY, ...path] });
-  if (argument === 'returned') return byName(follow(call, search));
-
   const onward = follow(call, search);
+  // In `return Result.from(save())`, the `return` is at fault only if that method is the built-in.
+  if (argument === 'returned') return isProven || onward.obstacle !== 'cleanUp' ? byName(onward) : passed;
   const isAbrupt = onward.outcome === 'handled' && onward.at === call && !functionAround(call)?.async;
   // regenerator spells `return x` as `return context.abrupt('return', x)`.
   if (isAbrupt) return onward;
