@@ -32,6 +32,7 @@ const FATES = {
   'try { return save(); } finally { await close(); }': 'late by cleanUp',
   'let saving; load().then(() => { saving = save(); }); await saving;': 'stored by oldValue',
   'let saving; await load().then(() => { saving = save(); }); await saving;': 'late',
+  'try { return Result.from(save()); } finally { await close(); }': 'passed',
   'for await (const line of save()) log(line);': 'iterated',
   'return { done: save() };': 'returned at done, or stored',
   '() => save();': 'returned',
