@@ -11,7 +11,7 @@ export const SUITES = {
   tags: {},
   'test-runners': { packages: ['test-runners'] },
   browser: { needsBrowser: true },
-  install: {},
+  install: { packages: ['install'] },
   'large-programs': {},
   'planted-bugs': {},
   'composed-programs': { needsBrowser: true },

@@ -18,6 +18,8 @@ jobs:
         with:
           node-version: 24
           package-manager-cache: false
+      # Node may bring an npm that cannot stage a version.
+      - run: npm install --global npm@12
       - run: npm ci
       - run: npm run release -- "$GITHUB_REF_NAME"
         env:

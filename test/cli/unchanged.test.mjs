@@ -151,7 +151,7 @@ test('starts under Yarn Plug’n’Play, from an archive', async () => {
     ['cross-spawn', 'path-key', 'shebang-command', 'shebang-regex', 'which', 'isexe'].map(local),
   );
   const manifests = folderWith({
-    'ours.json': JSON.stringify({ ...manifest, dependencies: { 'cross-spawn': '*' }, peerDependencies: {} }),
+    'ours.json': JSON.stringify({ ...manifest, dependencies: { 'cross-spawn': '*' } }),
     'app.json': JSON.stringify({ dependencies: { 'trace-dangling': `file:${copy}` }, resolutions }),
   });
   renameSync(path.join(manifests, 'ours.json'), path.join(copy, 'package.json'));

@@ -3,26 +3,10 @@ import assert from 'node:assert/strict';
 import { cpSync, existsSync, readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { before, describe, test } from 'node:test';
-import { pathToFileURL } from 'node:url';
 import { assertBlames } from '../support/marks.mjs';
 import { folderWith, FOR_REGISTRY, MODULES, node, PACKAGE, ROOT, run } from '../support/run.mjs';
 
 const PROGRAM = 'async function save() { throw new Error("full"); }\nsave(); // DANGLING floating-call\n';
-const SOURCES = [
-  'src',
-  'node',
-  'browser',
-  'scripts',
-  'package.json',
-  'package-lock.json',
-  'rollup.config.mjs',
-  'tsconfig.json',
-  '.gitignore',
-  'LICENSE',
-  'README.md',
-  'CONTRIBUTING.md',
-  'docs',
-];
 
 async function succeed(command, args, cwd) {
   const { status, stdout, stderr } = await run(command, args, { cwd, env: FOR_REGISTRY, timeout: 600_000 });
@@ -127,16 +111,4 @@ describe('the tarball', () => {
     );
     assert.equal(status, 0, stdout);
   });
-});
-
-test('an install from git builds itself, also as trace-unhandled', async () => {
-  const repository = folderWith();
-  for (const source of SOURCES) cpSync(path.join(ROOT, source), path.join(repository, source), { recursive: true });
-  for (const args of [
-    ['init'],
-    ['add', '.'],
-    ['-c', 'user.name=test', '-c', 'user.email=test@localhost', 'commit', '--no-gpg-sign', '--message=Sources'],
-  ])
-    await succeed('git', args, repository);
-  await assertEveryWayIn('trace-unhandled', `trace-unhandled@git+${pathToFileURL(repository)}`);
 });

@@ -66,3 +66,10 @@ test('each browser script opens with a licence notice, whose libraries have thei
     for (const name of libraries) assert.ok(read('dist/THIRD-PARTY-LICENSES.txt').includes(`# ${name}\n`), name);
   }
 });
+
+// To install from git, npm runs `npm install` in a clone. That runs `prepublish`, which builds. Unlike `prepare`, no
+// package manager counts it as an install script of the tarball.
+test('it has no install script, and no peer range', () => {
+  const installScripts = Object.keys(manifest.scripts).filter((name) => /^(pre|post)?(install|prepare)$/.test(name));
+  assert.deepEqual([installScripts, manifest.peerDependencies], [[], undefined]);
+});

@@ -1,4 +1,4 @@
-// The versions that the package declares, and earlier versions of Sentry.
+// The versions that the docs promise, and earlier versions of Sentry.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
@@ -11,11 +11,16 @@ import { HOSTS, projectOf, visit } from './twins.mjs';
 
 const manifestIn = (folder) => JSON.parse(readFileSync(path.join(folder, 'package.json'), 'utf8'));
 
-test('the oldest version of each peer dependency is the one that is tested', () => {
-  const { peerDependencies, peerDependenciesMeta } = manifestIn(ROOT);
-  for (const name of ['vite', 'webpack', '@rspack/core', 'next']) {
-    const { version } = manifestIn(path.join(HOSTS, 'node_modules', name));
-    assert.deepEqual([peerDependencies[name], peerDependenciesMeta[name]], [`>=${version}`, { optional: true }]);
+test('the oldest version of each host that the docs give is the one that is tested', () => {
+  const page = readFileSync(path.join(ROOT, 'docs/frameworks.md'), 'utf8');
+  for (const [title, name] of Object.entries({
+    Vite: 'vite',
+    webpack: 'webpack',
+    Rspack: '@rspack/core',
+    Next: 'next',
+  })) {
+    const [, oldest] = new RegExp(`^\\| ${title} \\| ([\\d.]+)`, 'm').exec(page);
+    assert.equal(manifestIn(path.join(HOSTS, 'node_modules', name)).version, `${oldest}.0`);
   }
 });
 
