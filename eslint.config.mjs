@@ -22,7 +22,7 @@ const layerRules = LAYERS.map((layer, index) => {
 });
 
 export default tseslint.config(
-  { ignores: ['dist/', '*.js', '**/.tap/', 'test/*/scratch/'] },
+  { ignores: ['dist/', '*.js', '**/.tap/', 'test/plugins/*/scratch/'] },
   js.configs.recommended,
   { files: ['**/*.{ts,tsx,mts}'], extends: [tseslint.configs.recommended] },
   { files: ['**/*.{js,cjs,mjs}'], languageOptions: { globals: globals.node } },

@@ -10,7 +10,7 @@ const program =
   ({ flags, env }) => {
     const { status, stdout } = spawnSync(
       process.execPath,
-      [...flags, fileAt('../test/node/fixtures/memory/measure.cjs'), ...args],
+      [...flags, fileAt('../test/hooks/fixtures/memory/measure.cjs'), ...args],
       { env },
     );
     return status === 0 ? Number(stdout) : undefined;

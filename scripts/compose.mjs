@@ -15,7 +15,7 @@ const { values } = parseArgs({
 });
 
 await installForTests();
-const { tryPrograms } = await import('../test/composed-programs/trial.mjs');
+const { tryPrograms } = await import('../test/sites/composed/trial.mjs');
 const platforms = values.platform.split(',');
 if (platforms.includes('page')) (await import('./install-browsers.mjs')).installBrowsers(['chromium']);
 

@@ -31,4 +31,4 @@ jobs:
       - uses: actions/setup-node@v5
         with:
           node-version: 22
-      - run: npm test -- systems
+      - run: npm test -- install/systems.test.mjs

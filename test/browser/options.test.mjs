@@ -50,7 +50,9 @@ inEachEngine((it, engine) => {
   }
 
   it('swallowed names the ignored call, and no innocent one', async (site) => {
-    const [findings, quiet] = ['findings', 'quiet'].map((name) => fixture(`../../node/fixtures/swallowed/${name}.cjs`));
+    const [findings, quiet] = ['findings', 'quiet'].map((name) =>
+      fixture(`../../symptoms/fixtures/swallowed/${name}.cjs`),
+    );
     const files = { 'findings.js': readFileSync(findings), 'quiet.js': readFileSync(quiet) };
     const expected = linesOf(findings, 'IGNORED');
     const { reports } = await site.load(

@@ -54,7 +54,7 @@ test('each symptom', async () => {
     assertShows((await runExample('app.js', program, command.match(/--\w+/g))).text, shown);
   }
   const [recipe] = codes(sections['One dropped promise takes my server down']);
-  assert.ok(read('test/node/fixtures/policy/fastify.cjs').includes(`// RECIPE\n${recipe}// END`));
+  assert.ok(read('test/symptoms/fixtures/policy/fastify.cjs').includes(`// RECIPE\n${recipe}// END`));
 });
 
 test('the README shows the demo and its real report', async () => {

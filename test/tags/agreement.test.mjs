@@ -1,4 +1,4 @@
-// Each marked program by tags, and under `floating` with its failure turned off. The node suite runs them by hooks.
+// Each marked program by tags, and under `floating` with its failure turned off. The hooks suite runs them by hooks.
 // The ways agree on the line, or one gives none and says why.
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
@@ -8,7 +8,7 @@ import { markIn } from '../support/marks.mjs';
 import { fixturesOf, folderWith, node, PACKAGE, PRODUCTION, ROOT, traced } from '../support/run.mjs';
 
 const { keyedSitesIn } = createRequire(import.meta.url)(`${PACKAGE}/dist/tagger.cjs`);
-const fixture = fixturesOf(new URL('../node/', import.meta.url), 'programs');
+const fixture = fixturesOf(new URL('../hooks/', import.meta.url), 'programs');
 const sourceOf = (name) => readFileSync(fixture(name), 'utf8');
 const names = readdirSync(fixture()).filter((name) => !/^(_|dependency-)/.test(name) && markIn(sourceOf(name)));
 const loaderFor = (name) => (/\.tsx?$/.test(name) ? ['--import', 'tsx'] : []);

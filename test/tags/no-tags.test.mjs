@@ -1,4 +1,4 @@
-// `// trace-dangling-no-tags`, in `production` and `--write-tags`. The plugins' cases are in the plugin-hosts suite.
+// `// trace-dangling-no-tags`, in `production` and `--write-tags`. The plugins' cases are in test/plugins/hosts.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { buildSync, transformSync } from 'esbuild';
-import { installPackageFixtures } from '../node/package-fixtures.mjs';
+import { installPackageFixtures } from '../hooks/package-fixtures.mjs';
 import { folderWith, node, PRODUCTION, TAGS, traced, writeTags } from '../support/run.mjs';
 
 const tagged = (args, cwd, packages, env) =>

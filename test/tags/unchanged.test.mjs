@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
-import { SEEDED, source } from '../core/core.mjs';
+import { SEEDED, source } from '../support/core.mjs';
 import { fixturesOf, folderWith, node, TAGS } from '../support/run.mjs';
 import { program } from './programs.mjs';
 

@@ -1,0 +1,29 @@
+import assert from 'node:assert/strict';
+import path from 'node:path';
+import { describe, test } from 'node:test';
+import { linesOf } from '../support/marks.mjs';
+import { RUNNERS, runWith, TS_JEST } from '../test-runners/project.mjs';
+
+const CASES = [
+  ...Object.keys(RUNNERS).map((name) => [name, 'floats.test.js']),
+  ['jest', TS_JEST, 'floats-expect.test.ts'],
+  ['vitest', 'floats-expect.test.ts'],
+];
+
+describe('floating finds a test’s missing await, and the verdict stays', { concurrency: 2 }, () => {
+  for (const [runner, ...words] of CASES) {
+    test(`${runner} ${words.at(-1)}`, async () => {
+      const { status, reports, output, cwd } = await runWith(runner, 'cli', words, {
+        env: { TRACE_DANGLING_FLOATING: '1' },
+      });
+      const file = path.join(cwd, words.at(-1));
+      const found = reports.map(({ site }) => `${site.file}:${site.line}`);
+      assert.deepEqual(
+        found.sort(),
+        linesOf(file, 'FLOATING').map((line) => `${file}:${line}`),
+        output,
+      );
+      assert.deepEqual([status, output.match(/floating promises? in 1 file/g).length], [0, 1], output);
+    });
+  }
+});
