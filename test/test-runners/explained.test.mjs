@@ -16,9 +16,9 @@ const jest = (modules) => ({
   start: [path.join(modules, 'jest/bin/jest.js'), '--runInBand', '--transform={}'],
   setUp: [`--setupFiles=${SET_UP}`, '--'],
 });
-const vitest = (folder) => ({
+const vitest = (folder, pool) => ({
   runner: 'vitest',
-  start: [path.join(folder, 'vitest.mjs'), 'run', '--globals'],
+  start: [path.join(folder, 'vitest.mjs'), 'run', '--globals', `--pool=${pool}`],
   setUp: ['--config=set-up.mjs'],
 });
 const RUNNERS = {
@@ -26,9 +26,9 @@ const RUNNERS = {
   Mocha: { runner: 'mocha', start: [path.join(MODULES, 'mocha/bin/mocha.js')], setUp: ['--require', SET_UP] },
   'Jest 29': jest(OTHER_VERSIONS),
   'Jest 30': jest(MODULES),
-  'Vitest 3': vitest(path.join(MODULES, 'vitest')),
-  'Vitest 4': vitest(path.join(OTHER_VERSIONS, 'vitest4')),
-  ...(NODE_MAJOR >= 22 && { 'Vitest 5': vitest(path.join(OTHER_VERSIONS, 'vitest5')) }),
+  'Vitest 3': vitest(path.join(MODULES, 'vitest'), 'threads'),
+  'Vitest 4': vitest(path.join(OTHER_VERSIONS, 'vitest4'), 'forks'),
+  ...(NODE_MAJOR >= 22 && { 'Vitest 5': vitest(path.join(OTHER_VERSIONS, 'vitest5'), 'vmThreads') }),
   Playwright: {
     runner: 'playwright',
     start: [path.join(ROOT, 'node_modules/@playwright/test/cli.js'), 'test', '--workers=1', '--reporter=line'],

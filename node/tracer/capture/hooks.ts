@@ -24,7 +24,7 @@ export const capturing = {
   /** This is set while anything needs to know which promise waits for which. */
   waits: undefined as Waits | undefined,
   /** An adapter of a test runner may look at each new promise, before it gets its scope. */
-  onPromise: undefined as ((hasParent: boolean) => Scope | undefined) | undefined,
+  onPromise: undefined as ((promise: object, hasParent: boolean) => Scope | undefined) | undefined,
   /** What a hook last threw. */
   failure: undefined as unknown,
 };
@@ -80,7 +80,7 @@ function init(promise: object, parent: object | undefined): void {
     speciesWasRead = false;
     origin.job = job;
     origin.step = currentStep();
-    origin.scope = capturing.onPromise?.(parent !== undefined) ?? context.scope;
+    origin.scope = capturing.onPromise?.(promise, parent !== undefined) ?? context.scope;
     new OriginField(promise, origin);
     if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
     if (parent !== undefined) {

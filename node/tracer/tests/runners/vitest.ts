@@ -1,8 +1,9 @@
 // Vitest. A worker's state names the test or suite that is current, and each test and hook runs under a timer.
-import { attempt } from '../../../../src/runtime/attempt';
+import { attempt, orNothing, peek } from '../../../../src/runtime/attempt';
 import { chainFrom } from '../../../../src/runtime/chain';
 import { undoAll, type Undo } from '../../../../src/runtime/patch';
 import type { RawFrame } from '../../../../src/source/stack';
+import { nodeModule } from '../../../platform/builtin';
 import { program } from '../../../platform/program';
 import { readableEnvironment } from '../../../platform/runtime';
 import { context, enter, onCallback, watchResources, type Scope, type Test } from '../../capture/context';
@@ -29,23 +30,40 @@ const runs = new Map<Test, Task>();
 const openSuites = new Set<Task>();
 /** The scope of the next `await`. */
 let announced: Scope | undefined;
-let lastState: unknown;
+const watched = new WeakSet<object>();
+const globals = new WeakMap<object, object>();
+let testsGlobal: WeakRef<object> | undefined;
 
 export function watchVitest(): Undo | undefined {
-  const isWorker = !!readableEnvironment().VITEST && WORKER.test(process.argv[1] ?? '');
-  if (!isWorker && !(STATE in program)) return;
+  // A thread is not told its script until the preloads have run.
+  const isWorker = () => WORKER.test(process.argv[1] ?? '') || !nodeModule('node:worker_threads').isMainThread;
+  if (!readableEnvironment().VITEST || !isWorker()) return;
   expectTests();
   capturing.onPromise = onPromise;
   return undoAll([watchResources(onResource), () => (capturing.onPromise = undefined)]);
 }
 
-function onPromise(hasParent: boolean): Scope | undefined {
+function onPromise(promise: object, hasParent: boolean): Scope | undefined {
   // The state is defined, not assigned, so nothing announces it.
-  const state: unknown = Reflect.get(program, STATE);
-  if (state !== lastState && (lastState = state)) onWrite(state as object, 'current', onCurrent);
+  const global = globalOf(Object.getPrototypeOf(promise) as object);
+  const state = Reflect.get(global, STATE) as object | undefined;
+  if (state && !watched.has(state)) {
+    watched.add(state);
+    testsGlobal = new WeakRef(global);
+    onWrite(state, 'current', onCurrent);
+  }
   const scope = hasParent ? announced : undefined;
   if (scope) announced = undefined;
   return scope;
+}
+
+/** The `vm` pools run each file in a context of its own, and put the state there. Its `Function` leads to its global. */
+function globalOf(promisePrototype: object): object {
+  if (!globals.has(promisePrototype)) {
+    const RealmsFunction = peek(peek(promisePrototype, 'constructor'), 'constructor') as FunctionConstructor;
+    globals.set(promisePrototype, orNothing(() => RealmsFunction('return this')() as object) ?? program);
+  }
+  return globals.get(promisePrototype) as object;
 }
 
 /** The runner sets a test just before the `await` that leads to its hooks and body, and sets its suite after them. */
@@ -77,7 +95,7 @@ function onResource(type: string, timer: object): void {
   enter(test && { test });
   if (!task) return;
   const hook = runningHookOf(task);
-  onCallback(timer, () => attempt(() => noteTimeout(test, { isRunnersWait, hook })));
+  onCallback(timer, () => attempt(() => noteTimeout(test, { isRunnersWait, hook, global: testsGlobal?.deref() })));
 }
 
 /** Gives nothing while the hooks of two suites run together. */
