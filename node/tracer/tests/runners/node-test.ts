@@ -5,6 +5,7 @@ import { chainFrom } from '../../../../src/runtime/chain';
 import { patch, undoAll, type Undo } from '../../../../src/runtime/patch';
 import type { RawFrame } from '../../../../src/source/stack';
 import { pathOf } from '../../../platform/path';
+import { readableEnvironment } from '../../../platform/runtime';
 import { bind, type Test } from '../../capture/context';
 import { onConstruct, onRead } from '../intercept';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
@@ -60,7 +61,9 @@ function patchTests(prototype: NodeTest): Undo {
 }
 
 function begin(node: NodeTest): void {
-  const file = pathOf(node.entryFile ?? node.loc?.file ?? '') || undefined;
+  // `loc` may be in a helper that declares tests. Under `--test`, each file is the script of its own process.
+  const script = readableEnvironment().NODE_TEST_CONTEXT ? process.argv[1] : undefined;
+  const file = pathOf(node.entryFile ?? script ?? node.loc?.file ?? '') || undefined;
   if (isHook(node)) {
     const test = bySignal.get(node.getRunArgs().ctx.signal ?? node);
     runs.set(node, test ?? beginSuiteHook(titlesOf(node.parentTest), node.hookType ?? 'suite', file));

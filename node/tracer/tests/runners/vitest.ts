@@ -4,6 +4,7 @@ import { chainFrom } from '../../../../src/runtime/chain';
 import { undoAll, type Undo } from '../../../../src/runtime/patch';
 import type { RawFrame } from '../../../../src/source/stack';
 import { nodeModule } from '../../../platform/builtin';
+import { OWN_FILE } from '../../../platform/own-file';
 import { program } from '../../../platform/program';
 import { readableEnvironment } from '../../../platform/runtime';
 import { context, enter, onCallback, watchResources, type Scope, type Test } from '../../capture/context';
@@ -108,13 +109,14 @@ function beginHook(): Test | undefined {
   return test;
 }
 
-/** Whether the runner is setting the timer of a test or a hook. Its caller is then the nearest named function of Vitest's. */
+/** Whether the runner is setting the timer of a test or a hook. It calls the test from the same executor, in another file. */
 function isTimeLimit(): boolean {
   const sites = sitesOf(captureWith(8));
   const promise = sites.findIndex((site) => site.isConstructor() && site.getFunctionName() === 'Promise');
-  const isVitests = (site: NodeJS.CallSite) =>
-    /^node:|vitest|trace-dangling|tracer\.cjs$/.test(site.getFileName() ?? '');
-  return promise >= 0 && sites[promise + 1]?.getFunctionName() === CALLER && sites.slice(0, promise).every(isVitests);
+  const caller = promise < 0 ? undefined : sites[promise + 1];
+  if (caller?.getFunctionName() !== CALLER) return false;
+  const files = sites.slice(0, promise).map((site) => site.getFileName() ?? '');
+  return files.every((file) => file === caller.getFileName() || file === OWN_FILE || file.startsWith('node:'));
 }
 
 function runningHookOf({ result }: Task): string | undefined {
