@@ -31,7 +31,7 @@ export async function measure() {
   const times = {};
   const heaps = {};
   for (const runner of Object.keys(RUNNERS)) {
-    times[runner] = await interleave(Object.keys(FLAGS), 5, (name) => resultOf(runner, name, TESTS).cpu);
+    times[runner] = await interleave(Object.keys(FLAGS), 3, (name) => resultOf(runner, name, TESTS).cpu);
     const added = (tests) => resultOf(runner, 'trace-dangling', tests).heap - resultOf(runner, 'untraced', tests).heap;
     heaps[runner] = Object.fromEntries([TESTS, 10 * TESTS].map((tests) => [`${tests} tests`, added(tests)]));
   }
