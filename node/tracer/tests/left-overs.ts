@@ -29,7 +29,7 @@ export function noticeLateWork(wait: Wait): void {
   const owner = wait.scope?.test;
   if (owner && !searched.has(owner)) {
     searched.add(owner);
-    markDrops();
+    markDrops(owner);
   }
   const drop = wait.scope?.drop;
   if (!drop) return;
@@ -41,8 +41,8 @@ export function noticeLateWork(wait: Wait): void {
 }
 
 /** Gives all the work behind each promise that an ended test dropped a scope which names that promise. */
-export function markDrops(): void {
-  const graph = graphOf(capturing.waits?.pending ?? []);
+export function markDrops(only?: Test): void {
+  const graph = graphOf([...(capturing.waits?.pending ?? [])].filter(({ scope }) => !only || scope?.test === only));
   for (const top of topsOf(graph)) {
     const test = top.scope?.test;
     // What a suite's hook starts is meant to run during tests.
