@@ -1,4 +1,6 @@
 // The one function from a module to its tagged code. The command, the loader and every plugin call it.
+// Tags go in last, after TypeScript, JSX and macros. Bun and Node's type stripping compile later still, so there they go
+// into the TypeScript.
 import { isBuiltin } from 'node:module';
 import { ownerOf } from '../../src/source/owner';
 import { LARGEST_SOURCE } from '../../src/source/script';

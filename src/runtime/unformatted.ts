@@ -1,5 +1,6 @@
 // V8 formats an error's stack when it is first read, and keeps that text. A read by the tracer would freeze the
 // message and skip a later `prepareStackTrace`. But a formatter that throws leaves the error as it was.
+// Formatting would also change the message that Node prints for a crash, so a report waits until that is made.
 import { orNothing, peek } from './attempt';
 import { patch, undoAll } from './patch';
 

@@ -1,4 +1,6 @@
 // The hot path. It runs inside the page's own calls, so it uses no built-in that the page may have replaced.
+// A Proxy over `Promise` and wrappers on `then` record stacks, and a getter on `Promise.prototype.constructor` sees each
+// `await`. We never add a handler to a promise that has none, since that would hide its rejection.
 import { attempt } from '../../../src/runtime/attempt';
 import { assignOwn, patch, undoAll, type Undo } from '../../../src/runtime/patch';
 import { proxyPromise, type Construct, type Executor } from '../../../src/runtime/promise-proxy';

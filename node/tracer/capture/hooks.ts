@@ -1,4 +1,6 @@
 // The hot path. It runs for every promise, so it formats nothing and calls no code of the program's.
+// The promises that `await` makes for itself cannot dangle, and get no stack. We know them because only `then` reads
+// `Symbol.species`, so `Promise[Symbol.species]` has a getter of ours.
 import { AsyncResource } from 'node:async_hooks';
 import { patch, undoAll, type Undo } from '../../../src/runtime/patch';
 import { nodeModule } from '../../platform/builtin';

@@ -1,5 +1,6 @@
 // An unformatted stack keeps each frame's `this` and closure alive, so it must go once its promise can no
 // longer be reported. For a settled promise with no handler, that is after this turn's rejection events.
+// If the heap grows fast within one turn, the waiting stacks are formatted, which also lets their objects go.
 import { nodeModule } from '../../platform/builtin';
 import { Phase, type Origin } from './origin';
 import { readStack } from './stacks';

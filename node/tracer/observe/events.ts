@@ -1,4 +1,5 @@
 // A listener for 'unhandledRejection' would turn Node's crash into exit code 0, so events are watched in process.emit.
+// We wrap it on the prototype of `process`. If we load late or after signal-exit, we also wrap what was assigned there.
 import { EventEmitter } from 'node:events';
 import { peek } from '../../../src/runtime/attempt';
 import { patch, undoAll, type Undo } from '../../../src/runtime/patch';

@@ -1,4 +1,5 @@
 // Ways to hear from a runner that put no frame of ours on a test's stack, where its failure would show it.
+// They are getters and setters, on the runner's objects or on the prototypes of Node's own classes.
 import Module from 'node:module';
 import { attempt } from '../../../src/runtime/attempt';
 import { assignOwn, patch, type Undo } from '../../../src/runtime/patch';

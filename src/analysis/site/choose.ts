@@ -1,4 +1,4 @@
-// Chooses the line to change, for a rejection, a floating promise or a page. docs/architecture.md has the same rows.
+// Chooses the line to change, for a rejection, a floating promise or a page.
 import { firstResult } from '../../runtime/search';
 import { abandonedInCollection } from './abandoned';
 import { failedCallback, throwingCallback, withFunctionBehindHelper } from './cause';
@@ -21,7 +21,7 @@ import { packagesIterable } from './shapes/iterable';
 import { droppedThenable } from './shapes/thenables';
 
 /** The first of these that gives anything finds the drop, or says why there is none. */
-export const FIND: FindRule[] = [
+const FIND: FindRule[] = [
   droppedThenable, //       expect(save()).rejects.toThrow();
   abandonedInCollection, // await Promise.all(rows.map(save)), where a later row throws
   packagesIterable, //      for await (const line of spawn())
@@ -38,7 +38,7 @@ export const FIND: FindRule[] = [
 ];
 
 /** The first of these that gives anything moves the site out of a package, to the application. */
-export const MOVE: MoveRule[] = [
+const MOVE: MoveRule[] = [
   promiseOnReturnedObject, // const task = page.render(), which has task.promise
   failedCallback, //          cli.action(async () => {}), which a package chains
   throwingCallback, //        cli.action(() => { throw error; })

@@ -1,6 +1,7 @@
 // Remembers the promises that plain functions lately returned to packages, as in `handleSubmit((values) => post(values))`.
 // A package may await such a promise and drop one of its own, and then that function is the site.
 // We add no handler to these promises, since that would hide their rejection.
+// Node keeps up to 72 of them alive until the microtasks drain, with one `nextTick` in a turn that has eight or more.
 import type { Turns } from './turns';
 
 export interface Handed {

@@ -1,4 +1,7 @@
 // What tagged code calls. It runs for most calls, and must neither throw nor run code of the program's.
+// The exception is a Proxy that a tagged call returns. Its `getPrototypeOf` trap is called, and `has` if an async function
+// returns it. The last link of a `queue = queue.then(…)`, and the last array of promises that a function returned, stay
+// alive until the next tagged promise.
 import { isOfPackage, isReturned, Role, type Runtime } from '../format';
 import { createFailures, isObject, type Failure, type Failures } from './failures';
 import { createHandedPromises, type AfterMicrotasks, type HandedPromises } from './handed';

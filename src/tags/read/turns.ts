@@ -1,5 +1,6 @@
 // A rejection's event comes in the turn that rejected the promise, or in a page just after that turn. A program may
 // reject with one reason many times, so a failure from an earlier turn says nothing about this event.
+// Outside Node, we count turns with two timers after a tagged function fails. In Bun, one may fall due before a crash.
 import { orNothing } from '../../runtime/attempt';
 
 export interface Turns {

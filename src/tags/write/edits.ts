@@ -1,4 +1,11 @@
 // Writes tags into code. Each needs nothing from outside its function, adds no line, and does nothing without the runtime.
+// So a function can still be sent elsewhere as text. With `R` for the runtime, a call and an async function become:
+//
+//   (typeof($v=save(user))=="object"&&typeof R=="function"?R($v,"dd|src/app.js:8:3"):$v);
+//   async function onClick() {var $t=typeof R=="function"?R.now():0;try{ … }catch(e){throw typeof R=="function"?R.failed(e,"ha|src/app.js:12:1",$t):e}}
+//
+// The first marks a promise, and tests with `typeof` because `instanceof` throws on a revoked Proxy. The second records
+// a failure, to name the function when untagged code drops its promise.
 import type MagicString from 'magic-string';
 import { functionAround, isFunction, type Fn } from '../../syntax/functions';
 import { FLOATING, RUNTIME } from '../../syntax/tag-names';

@@ -1,5 +1,6 @@
 // Which of a package's calls can matter. Most of a package has nothing to do with promises, and a tag there only costs
 // time and size. Functions are matched by name alone, which is quick, and errs towards keeping a tag.
+// The application keeps every tag, since its commonest drop is a bare `save();` in a file that never mentions a promise.
 import type { Program } from 'acorn';
 import { builtInNamed, collectsResults, isChaining } from '../../analysis/built-ins';
 import { fateOf, isGuessedRelay } from '../../analysis/flow/fate';
