@@ -1,5 +1,6 @@
 // Fetches a script and its map again, mostly from the browser's cache.
-import { LARGEST_SOURCE, type Script } from '../../src/source/script';
+import { LARGEST_SOURCE } from '../../src/source/largest-source';
+import type { Script } from '../../src/source/script';
 import { LARGEST_MAP, parseMapText, readMap } from '../../src/source/source-map';
 import { decodeMappings } from '../../src/source/mappings';
 import { inSlices, pauseIfDue } from './slices';

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { orNothing } from '../../src/runtime/attempt';
 import { endingIn, JAVASCRIPT } from '../../src/source/extensions';
 import { inlineText, mapUrlOf } from '../../src/source/map-url';
-import { LARGEST_SOURCE } from '../../src/source/script';
+import { LARGEST_SOURCE } from '../../src/source/largest-source';
 import { LARGEST_MAP, readMap, type SourceMap } from '../../src/source/source-map';
 import { pathOf, sourceFileOf } from './path';
 import { readRegularFile } from './regular-file';

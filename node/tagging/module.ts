@@ -3,7 +3,7 @@
 // into the TypeScript.
 import { isBuiltin } from 'node:module';
 import { ownerOf } from '../../src/source/owner';
-import { LARGEST_SOURCE } from '../../src/source/script';
+import { LARGEST_SOURCE } from '../../src/source/largest-source';
 import { mapToSources } from '../../src/tags/write/maps';
 import { addTags, type Output } from '../../src/tags/write/tagger';
 import { readRegularFile } from '../platform/regular-file';

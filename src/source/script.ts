@@ -30,8 +30,6 @@ export interface Script {
   isUnparsable?: boolean;
 }
 
-export const LARGEST_SOURCE = 32e6;
-
 /** A text up to twice this size is parsed whole. So is the code around a position, if it is in braces of this size. */
 const WHOLE = 100_000;
 /** In a larger text, a tree is made for the block that holds a position, and one on each side. */

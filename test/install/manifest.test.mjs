@@ -73,3 +73,9 @@ test('it has no install script, and no peer range', () => {
   const installScripts = Object.keys(manifest.scripts).filter((name) => /^(pre|post)?(install|prepare)$/.test(name));
   assert.deepEqual([installScripts, manifest.peerDependencies], [[], undefined]);
 });
+
+test('what a process loads at its start holds no parser', () => {
+  const holdsParser = (name) => read(`dist/${name}.cjs`).includes('Unterminated template');
+  const files = ['cli', 'load-hooks', 'production', 'tags', 'tracer', 'analysis'];
+  assert.deepEqual(files.filter(holdsParser), ['analysis']);
+});
