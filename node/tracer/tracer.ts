@@ -103,7 +103,9 @@ function refresh(): void {
     return;
   }
   const awake = !!settings && (!settings.standby || standby.isAwake());
-  if (awake || hasScopes()) setDepth((settings ?? DEFAULTS).depth);
+  const { depth, floating } = settings ?? DEFAULTS;
+  // A stack that ends before the drop gives no finding, so with fewer frames the gate would pass blind.
+  if (awake || hasScopes()) setDepth(floating ? Math.max(depth, DEFAULTS.depth) : depth);
   capturing.logger = reporter;
   capturing.context = EVENTS_LOSE_CONTEXT && hasLogger();
   keep(startEvents, needed);

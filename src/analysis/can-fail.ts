@@ -152,8 +152,26 @@ function executorCanFail(argument: Node | undefined): boolean {
   const resolvedWith =
     resolve?.type === 'Identifier' ? mentionsOf(resolve).flatMap((use) => argumentsOf(callOf(use) ?? use)) : [];
   if (resolvedWith.some((value) => isResultOfPromisingCall(value) && valueCanFail(value))) return true;
+  if (resolve?.type === 'Identifier' && isResolvedElsewhereWithPromise(resolve)) return true;
   if (ownNodesOf(executor).some((node) => mayThrowInExecutor(node) && !tryAround(node))) return true;
   return throws(executor) || (!!reject && mentionsOf(reject).some((use) => use !== reject && mayBeCalled(use)));
+}
+
+/** A queue keeps `resolve`, as in `jobs.push({ resolve })`, and its own code later calls `job.resolve(run())`. */
+function isResolvedElsewhereWithPromise(resolve: Extract<Node, { type: 'Identifier' }>): boolean {
+  const isKept = (use: Node) => {
+    const parent = parentOf(use) as Node;
+    return parent.type === 'Property' || (isCall(parent) && !callOf(use) && !!ownFunctionOf(parent));
+  };
+  const isInExecutor = (node: Node) =>
+    ancestry(node).some((outer) => outer.type === 'NewExpression' && calleeName(outer) === 'Promise');
+  const resolvesWithPromise = (node: Node) =>
+    isCall(node) &&
+    calleeName(node) === resolve.name &&
+    !/^(Promise|path|require)$/.test(nameOf(receiverOfCall(node)) ?? '') &&
+    argumentsOf(node).some((value) => isResultOfPromisingCall(value)) &&
+    !isInExecutor(node);
+  return mentionsOf(resolve).some(isKept) && descendants(programOf(resolve)).some(resolvesWithPromise);
 }
 
 /** An executor that throws rejects its promise. This counts a parser, and the `load()` of a closing `load().then(resolve)`. */

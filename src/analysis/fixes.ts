@@ -16,6 +16,8 @@ const HARMS = {
   cleanUp: ['l', 'The clean-up runs before the work ends.'],
   neverSettles: ['s', 'If it fails, the promise around it never settles.'],
   resolvesFirst: ['v', 'The promise around it resolves before the work ends.'],
+  exits: ['x', 'The process exits before the work ends.'],
+  neverAnswers: ['a', 'If it fails, whoever waits for the answer gets none.'],
 } satisfies Record<string, [code: string, text: string]>;
 
 /** With `mayRunOn`, `.catch()` is offered too, unless there is a harm. */
@@ -30,13 +32,18 @@ const FIXES = {
   return: ['r', 'Return {it}.'],
   moveToHook: ['b', 'Await {it}, in an async beforeAll() or before() hook.'],
   catch: ['c', 'Add .catch() to {it}.'],
-  catchUnlessWaited: ['w', 'Add .catch() to {it}. Awaiting it helps only if the caller of this callback waits too.'],
+  catchUnlessWaited: [
+    'w',
+    'If the caller of this callback waits for it, as a transaction does, await {it} in an async callback. If not, add .catch() to {it}.',
+  ],
   guard: ['g', 'Await {it}, inside an async function that catches its own errors.'],
   bridgeToTest: ['t', 'Have the test await a new Promise, and end this work with .then(resolve, reject).'],
   reject: ['j', "Pass its failure to the executor's reject: .catch(reject)."],
   resolveAfter: ['v', 'Resolve only after it, and pass its failure to reject: .then(() => resolve(), reject).'],
   dropExecutor: ['x', 'Await {it}, in an async function in place of new Promise(). A failure then rejects.'],
   done: ['d', 'Pass its failure to done: .then(undefined, done).'],
+  callback: ['C', 'Pass its failure to the callback too: .catch(callback).'],
+  respond: ['R', 'Answer the request when it fails too, as with .catch(next) in Express.'],
   dropDone: ['e', 'Await {it}, in an async callback that takes no done.'],
 
   // These are for a function whose promise is ignored.
@@ -63,7 +70,7 @@ export function harmText(harm: Harm): string {
 /** `subject` is what the user has to await. */
 export function fixText({ harm, fix }: Setting, subject: string): string {
   const [, text, mayRunOn] = FIXES[fix] as FixRow;
-  const first = text.replace('{it}', () => subject);
+  const first = text.replaceAll('{it}', () => subject);
   return mayRunOn && harm === 'none' ? `${first} ${OR_CATCH}` : first;
 }
 

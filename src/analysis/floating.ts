@@ -8,7 +8,7 @@ import type { Drop } from './site/drop';
 import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
 import { canFail } from './can-fail';
 import type { Site } from './describe';
-import { isGivenToAssertion, useOf } from './setting/use';
+import { isGivenToAssertion, isTakenForResult, useOf } from './setting/use';
 import { isOnPurpose } from './may-float';
 import { isBehindThenable, isInPlaywright } from './site/shapes/thenables';
 import { isHandledInTime } from './flow/storage';
@@ -48,7 +48,7 @@ const QUIET: Rule[] = [
   isThenOfThenable,
   isWaitForEvent,
   isClosingCallOfEntry,
-  (evidence) => !isRaceInTest(evidence) && !canFail(evidence.places, evidence.parentPlaces),
+  (evidence) => !harmsWithoutFailing(evidence) && !canFail(evidence.places, evidence.parentPlaces),
 ];
 
 export function isWorthReporting(evidence: FloatingEvidence): boolean {
@@ -108,10 +108,12 @@ function isRuntimesOwn({ places, drop: { step } }: FloatingEvidence): boolean {
   return inNode.length > 1 && (step.fate?.outcome === 'stored' || step.fate?.outcome === 'passed');
 }
 
-/** The frames of Node's own code between the promise and the first caller outside Node. */
+/** The frames of Node's own code between the promise and the first caller outside Node. `t.assert.rejects` only hands it on. */
 function framesOfNode(places: Place[]): Place[] {
   const end = places.findIndex(({ owner }) => owner !== 'runtime');
-  return places.slice(0, Math.max(0, end)).filter(({ raw }) => raw.file);
+  return places
+    .slice(0, Math.max(0, end))
+    .filter(({ raw }) => raw.file && !raw.functionName?.startsWith('assert.<computed>'));
 }
 
 /** `test()` and its like give a promise that the runner looks after. */
@@ -121,12 +123,11 @@ function isTestRunners({ trail, drop: { step } }: FloatingEvidence): boolean {
   return stepsOf(trail)[0]?.place.owner === 'runner' && !(isUtility && step.fate?.outcome === 'discarded');
 }
 
-/** In a test, a promise need not fail to do harm: a dropped `sleep(50)` does not sleep, and `expect(find())` checks nothing. */
-function isRaceInTest({ isInTest, drop: { kind, step } }: FloatingEvidence): boolean {
+/** `if (isAdmin(user))` lets everyone in. In a test, a dropped `sleep(50)` does not sleep, and `expect(find())` checks nothing. */
+function harmsWithoutFailing({ isInTest, drop: { kind, step } }: FloatingEvidence): boolean {
   const { call, fate } = step;
-  if (!isInTest || kind !== 'call' || !call || fate?.outcome === 'late') return false;
-  const use = useOf(call);
-  return fate?.outcome === 'discarded' || (!!use && use !== 'handedOn') || isGivenToAssertion(call);
+  if (kind !== 'call' || !call || fate?.outcome === 'late') return false;
+  return isTakenForResult(useOf(call)) || (isInTest && (fate?.outcome === 'discarded' || isGivenToAssertion(call)));
 }
 
 /** The code reads as if the promise were handled, and what we saw is not enough to overrule that. */

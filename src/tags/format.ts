@@ -112,6 +112,8 @@ export interface FloatingTag {
   isSuppressed: boolean;
   /** It is a `main();` at the end of its file. */
   isClosing: boolean;
+  /** The code takes the promise for its result, so it is a finding even if it cannot fail. */
+  isAlwaysWrong?: true;
 }
 
 /** Before the text of a tag: it counts only if React called its function for an event. */

@@ -47,6 +47,26 @@ const CASES = [
     'await new Promise(async (resolve, reject) => { resolve(await save()); });',
     ['resolve(await save());', 'try { $& } catch (error) { reject(error); }'],
   ],
+  [
+    'Pass its failure to the callback too',
+    "await require('node:util').promisify((callback) => { save().then(() => callback()); })();",
+    ['callback())', '$&.catch(callback)'],
+  ],
+  [
+    'Answer the request when it fails too',
+    'const route = (req, res, next) => { save().then(() => res.end()); };\nawait new Promise((end, next) => route({}, { end }, next));',
+    ['res.end())', '$&.catch(next)'],
+  ],
+  [
+    'Return it.',
+    'async function attempt(n) { try { return await check(!n); } catch (error) { if (!n) throw error; attempt(0); } }\nawait attempt(1);',
+    ['attempt(0)', 'return $&'],
+  ],
+  [
+    'await it in an async callback. If not',
+    'const transaction = (work) => void Promise.resolve(work()).catch(log);\ntransaction(() => { save(); });',
+    ['() => { save', 'async () => { await save'],
+  ],
   ['Await it at once', 'const p = save(); await sleep(50); await p;', ['save', 'await save']],
   ['Write "return await"', 'try { return save(); } finally { await sleep(50); }', ['return', 'return await']],
   [
@@ -110,4 +130,10 @@ describe('following the advice ends the report', { concurrency: 2 }, () => {
       assert.deepEqual([status, stdout.includes('end\n'), reports], [0, true, []]);
     });
   }
+});
+
+test('before an exit, .catch() is not offered', async () => {
+  const cwd = folderWith({ 'app.js': `${PREAMBLE}\nsetTimeout(() => { save(); process.exit(); });` });
+  const { reports } = await traced(['app.js'], { cwd, env: { TRACE_DANGLING_FLOATING: '1' } });
+  assert.match(reports[0].advice, /The process exits before the work ends\. Await it, inside an async function/);
 });

@@ -138,7 +138,7 @@ test('a handler that React calls for an event is a finding, as it is in a test u
   const { press } = await openApp(context, server.url);
   for (const name of 'efgabcd') await press(name);
   const lines = () => [...server.output.matchAll(/Left floating at: =+\s+main\.jsx:(\d+)/g)].map(([, line]) => +line);
-  await until(() => lines().length >= 4, 'the terminal');
+  await until(() => lines().length >= 4, 'the terminal').catch(() => assert.fail(server.output));
   assert.deepEqual(
     lines().sort((one, other) => one - other),
     [4, 8, 10, 12],

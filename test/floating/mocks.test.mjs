@@ -34,7 +34,7 @@ describe('the marked lines are findings, and a mock of unknown kind is named', {
       assert.deepEqual([status, found], [0, marked], stdout + stderr);
       const [unknown] = linesOf(fixture('release.js'), 'UNKNOWN');
       assert.deepEqual(stderr.match(/^Not checked: [^]*?\. /gm), [
-        `Not checked: 1 call whose mock gave no promise: count() at release.js:${unknown}. `,
+        `Not checked: 1 call whose mock made no promise: count() at release.js:${unknown}. `,
       ]);
     });
   }

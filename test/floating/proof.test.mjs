@@ -93,3 +93,18 @@ describe('a task runner with its default settings finds the drop, twice in a row
     });
   }
 });
+
+test('a low depth hides no finding', async () => {
+  const { status, reports } = await gate(project({ 'app.js': DROP }), ['--depth', '1', 'app.js']);
+  assert.deepEqual([status, reports.length], [1, 1]);
+});
+
+test('a child that gets no NODE_OPTIONS is named as not checked', async () => {
+  const start = (env) => `require('node:child_process').fork('job.js', { env: ${env} });`;
+  const cwd = project({ 'job.js': '', 'bare.js': start('{}'), 'passed.js': start('{ ...process.env }') });
+  assert.match(
+    (await gate(cwd, ['bare.js'])).stderr,
+    /^Not checked: child processes that got no NODE_OPTIONS \(job\.js\)/m,
+  );
+  assert.doesNotMatch((await gate(cwd, ['passed.js'])).stderr, /Not checked/);
+});

@@ -13,6 +13,7 @@ export function blindSpotsOf(run: Run, findings: Finding[]): string[] {
   const { entries } = run;
   const lines = [
     ...killed(run),
+    ...untraced(entries),
     ...pages(entries),
     ...libraries(entries),
     ...mocks(entries, findings),
@@ -40,6 +41,13 @@ function killed({ entries, files }: Run): string[] {
   ];
 }
 
+function untraced(entries: Entry[]): string[] {
+  const names = some(namesOf(blind(entries, 'child')).map(shorten));
+  return names
+    ? [`child processes that got no NODE_OPTIONS (${names}). Start each with { env: { ...process.env } }.`]
+    : [];
+}
+
 function pages(entries: Entry[]): string[] {
   const opened = entries.filter((entry) => entry.type === 'page');
   if (!opened.length)
@@ -62,7 +70,7 @@ function mocks(entries: Entry[], findings: Finding[]): string[] {
     ...namesOf(blind(entries, 'mocks')).map(
       (name) => `mocks that give no promise, in this version of ${name}. ${remedy}`,
     ),
-    ...(calls.length ? [`${plural(calls.length, 'call')} whose mock gave no promise: ${some(places)}. ${remedy}`] : []),
+    ...(calls.length ? [`${plural(calls.length, 'call')} whose mock made no promise: ${some(places)}. ${remedy}`] : []),
   ];
 }
 

@@ -1,4 +1,5 @@
 // The new findings, as the summary lists them: by file, or by callee where many have the same one.
+import { isChaining } from '../../../src/analysis/built-ins';
 import { subjectOfKey } from '../../../src/analysis/key-parts';
 import { adviceWithNames } from '../../../src/report/deliver/text';
 import type { Finding } from '../../../src/report/finding';
@@ -10,7 +11,8 @@ const WIDTH = 116;
 
 export function listOf(findings: Finding[]): string[] {
   const groups = [...groupsOf(findings, ({ key }) => subjectOfKey(key))].filter(
-    ([, group]) => group.length > MOST_SHOWN_APART,
+    // Chains have nothing in common but their `then()`.
+    ([subject, group]) => group.length > MOST_SHOWN_APART && !isChaining(subject.replace('()', '')),
   );
   const grouped = new Set(groups.flatMap(([, group]) => group));
   const byFile = groupsOf(

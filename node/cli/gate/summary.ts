@@ -22,6 +22,8 @@ export interface Outcome {
 }
 
 const MOST_ENTRIES_SHOWN = 10;
+const UNHANDLED =
+  "A rejection went unhandled in this run, and its report is above. No baseline covers that: fix it, or add --ignore '<its message>'.";
 
 export function summaryOf(outcome: Outcome): string[] {
   const { run, findings, comparison, idleRules, exitCode } = outcome;
@@ -34,7 +36,7 @@ export function summaryOf(outcome: Outcome): string[] {
     ...staleEntriesIn(outcome),
     ...blindSpots,
     ...idleRules.map((rule) => `The ignore entry ${rule} matched nothing.`),
-    ...(reports.some(({ kind }) => kind === 'unhandled') ? ['A rejection went unhandled in this run.'] : []),
+    ...(reports.some(({ kind }) => kind === 'unhandled') ? [UNHANDLED] : []),
     ...(comparison.fresh.length && exitCode === 0 && !reports.length ? [NOT_FAILED_YET] : []),
   ];
   // A CI service would obey a file's name that looks like one of its commands.

@@ -27,6 +27,8 @@ export type BlindSpot =
   | { what: 'unread' }
   /** A process started a browser. */
   | { what: 'browser' }
+  /** A process started this script of the application's without our preload. */
+  | { what: 'child'; name: string }
   /** A library that has promises of its own. */
   | { what: 'library'; name: string }
   /** A test runner whose mocks could not be watched. */

@@ -1,11 +1,10 @@
 // Tells the gate what this process ran, and what it met that hooks cannot see into. A pass rests on this.
 import type { ChildProcess } from 'node:child_process';
 import { subscribe } from 'node:diagnostics_channel';
-import { dirname, isAbsolute } from 'node:path';
+import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import { isPromiseLibrary } from '../../../src/source/library';
 import { isTracersFile, ownerOf, packageOf } from '../../../src/source/owner';
-import { nextTick } from '../../platform/clock';
 import { IS_LAUNCHER } from '../../platform/launchers';
 import { OWN_FILE } from '../../platform/own-file';
 import { pathOf } from '../../platform/path';
@@ -16,6 +15,12 @@ import { scriptListeners, watchEngineScripts } from '../sources/engine-scripts';
 const BROWSER_WORD =
   /^--?(remote-debugging-(pipe|port)|(juggler|inspector)-pipe|marionette)\b|((chrome|gecko|edge)driver|Cypress)(\.exe)?$/;
 
+interface Launch {
+  args?: string[];
+  cwd?: string;
+  envPairs?: string[];
+}
+
 let isWatching = false;
 
 /** The engine lists every script when it is first asked, so it is asked while there are few. */
@@ -25,8 +30,7 @@ export function watchWhatIsChecked(entry: string | undefined): void {
   scriptListeners.add((url) => noteScript(pathOf(url)));
   // Without an inspector, the entry script is all that is known to run.
   if (!orNothing(watchEngineScripts) && entry) noteScript(entry);
-  // A child gets its command just after it is announced.
-  subscribe('child_process', (message) => nextTick(noteChild, (message as { process: ChildProcess }).process));
+  subscribe('child_process', (message) => attempt(() => watchChild((message as { process: ChildProcess }).process)));
 }
 
 function noteScript(file: string): void {
@@ -37,7 +41,21 @@ function noteScript(file: string): void {
   if (ownerOf(file) === 'app' && !isOurs) tellRan(file);
 }
 
-function noteChild(child: ChildProcess): void {
-  const isBrowser = attempt(() => child.spawnargs?.some((word) => BROWSER_WORD.test(word)));
-  if (isBrowser) tellCliOnce({ type: 'blind', what: 'browser' });
+/** A child is announced just before Node calls its `spawn`, which alone is given the environment. */
+function watchChild(child: ChildProcess): void {
+  function spawn(launch: Launch): unknown {
+    Reflect.deleteProperty(child, 'spawn');
+    attempt(() => noteLaunch(launch));
+    return Reflect.apply(Reflect.get(child, 'spawn'), child, [launch]);
+  }
+  Object.defineProperty(child, 'spawn', { value: spawn, configurable: true, writable: true });
+}
+
+function noteLaunch({ args = [], cwd, envPairs = [] }: Launch): void {
+  if (args.some((word) => BROWSER_WORD.test(word))) tellCliOnce({ type: 'blind', what: 'browser' });
+  const isNode = /^node(\.exe)?$/.test(basename(args[0] ?? ''));
+  if (!isNode || envPairs.some((pair) => pair.startsWith('NODE_OPTIONS='))) return;
+  const script = args.find((word) => /^[^-].*\.[cm]?[jt]s$/.test(word));
+  const name = script && resolve(cwd ?? '', script);
+  if (name && ownerOf(name) === 'app') tellCliOnce({ type: 'blind', what: 'child', name });
 }

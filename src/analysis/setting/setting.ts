@@ -5,6 +5,7 @@ import { functionAround, isFunction, tryAround, type Fn } from '../../syntax/fun
 import { mentionsOf } from '../../syntax/scopes';
 import { ancestry, contains, parentOf, statementAround, type Node } from '../../syntax/tree';
 import type { Fix, Harm, Setting } from '../fixes';
+import { answerGivenBy, isFollowedByExit, isRetry, type Answer } from './dependants';
 import { homeIn, homeOf, testAround, type Home } from './home';
 
 /** An executor, or a test that takes `done`. Either is over only when it calls its parameter. */
@@ -21,6 +22,8 @@ interface Facts extends Home {
   isInTest: boolean;
   isLast: boolean;
   settler?: Settler;
+  answer?: Answer;
+  isRetry: boolean;
 }
 
 /** The first of these that holds is the fix. */
@@ -30,6 +33,9 @@ const FIXES: [Fix, (is: Facts) => unknown][] = [
   ['dropExecutor', (is) => is.settler && (is.isUsed || is.harm === 'cleanUp')],
   ['resolveAfter', (is) => is.settler?.settlesNext],
   ['reject', (is) => is.settler],
+  ['callback', (is) => is.answer === 'callback' && is.harm === 'neverAnswers'],
+  ['respond', (is) => is.answer === 'response' && is.harm === 'neverAnswers'],
+  ['return', (is) => is.isRetry && is.harm === 'none'],
   ['moveToHook', (is) => is.kind === 'suite'],
   ['useLoop', (is) => is.kind === 'loop'],
   ['bridgeToTest', (is) => is.kind === 'listener' && is.isInTest && !is.isUsed],
@@ -49,8 +55,16 @@ export function settingOfCall(call: Node, use: Harm | undefined): Setting {
   const home = homeOf(call);
   const settler = settlerOf(home, call);
   const test = testAround(home);
-  const harm = use ?? harmAround(call, settler, test);
-  const facts = { ...home, harm, settler, isUsed: !!use, isInTest: !!test, isLast: isLastStatement(call) };
+  const answer = answerGivenBy(call);
+  const harm = use ?? harmAround(call, settler, test, answer);
+  const facts = {
+    ...home,
+    ...{ harm, settler, answer },
+    isUsed: !!use,
+    isInTest: !!test,
+    isLast: isLastStatement(call),
+    isRetry: isRetry(call),
+  };
   const [fix] = FIXES.find(([, holds]) => holds(facts)) as [Fix, unknown];
   return { harm, fix };
 }
@@ -64,11 +78,13 @@ export function settingOfFunction(fn: Fn): Setting {
   return test ? { harm: test, fix: 'bridgeToTest' } : { harm: 'none', fix: 'catchInside' };
 }
 
-function harmAround(call: Node, settler: Settler | undefined, test: Harm | undefined): Harm {
+function harmAround(call: Node, settler: Settler | undefined, test: Harm | undefined, answer?: Answer): Harm {
   if (settler?.kind === 'done' && !settler.settlesNext) return 'none';
   if (test && settler?.kind !== 'executor') return test;
   if (isUnderCleanUp(call)) return 'cleanUp';
   if (settler) return settler.settlesNext ? 'resolvesFirst' : 'neverSettles';
+  if (answer) return 'neverAnswers';
+  if (isFollowedByExit(call)) return 'exits';
   return tryAround(call) ? 'uncaught' : 'none';
 }
 

@@ -67,6 +67,10 @@ export function useOf(value: Node, isThroughVariable = false): Use | undefined {
   }
 }
 
+export function isTakenForResult(harm: Harm | undefined): boolean {
+  return harm === 'alwaysTrue' || harm === 'alwaysFalse' || harm === 'read';
+}
+
 /** `expect(find()).toBeTruthy()` and `assert.ok(find())`, also by way of a variable. They look at the promise itself. */
 export function isGivenToAssertion(call: Node): boolean {
   const declarator = parentOf(call);

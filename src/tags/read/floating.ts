@@ -30,8 +30,9 @@ export function watchFloating(): void {
     if (isConditional && tag !== dispatched) return value;
     // The first function that the call entered made the promise. If that function cannot fail, there is no finding.
     const entered = runtime.entries - before;
-    if (!(entered > 0 && entered <= MOST_ENTRIES && cannotFail[before % MOST_ENTRIES]))
-      report(isConditional ? tag.slice(1) : tag);
+    const isSafe = entered > 0 && entered <= MOST_ENTRIES && cannotFail[before % MOST_ENTRIES];
+    // The tag is searched, since parsing it for each call would be slow.
+    if (!isSafe || tag.includes('"isAlwaysWrong":true')) report(isConditional ? tag.slice(1) : tag);
     return value;
   }
 

@@ -1,5 +1,6 @@
 // The tags for `floating`. They go where the code alone shows that nothing will wait for a promise.
 import { isResultOfPromisingCall } from '../../analysis/can-fail';
+import { isTakenForResult } from '../../analysis/setting/use';
 import { describeSite, dropAt } from '../../analysis/describe';
 import { isClosingCall } from '../../analysis/floating';
 import { userOf } from '../../analysis/flow/fate';
@@ -19,12 +20,14 @@ export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: numbe
   /** Gives nothing for a site that is no finding. A team cannot fix a package's. */
   function textOf(node: Node, tag: Tag): string | undefined {
     const site = describe(node);
-    if (tag.dependency || !site.mayFloat() || !site.canFail()) return;
+    const isAlwaysWrong = isTakenForResult(tag.setting?.harm);
+    if (tag.dependency || !site.mayFloat() || !(isAlwaysWrong || site.canFail())) return;
     const floating: FloatingTag = {
       tag: encodeTag(tag),
       key: site.key(tag.site.file),
       isSuppressed: site.isSuppressed(),
       isClosing: !isFunction(node) && isClosingCall(node),
+      ...(isAlwaysWrong && { isAlwaysWrong }),
     };
     return JSON.stringify(floating);
   }
@@ -57,8 +60,7 @@ export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: numbe
 function droppedBy({ node, tag, method }: ValueTag): Node | undefined {
   const call = callInChain(node);
   if (!call || (method && method !== 'handed')) return;
-  const isTakenForResult = ['alwaysTrue', 'alwaysFalse', 'read'].includes(tag.setting?.harm ?? '');
-  if (isTakenForResult && (tag.role === Role.discarded || tag.mistake === 'stored')) return call;
+  if (isTakenForResult(tag.setting?.harm) && (tag.role === Role.discarded || tag.mistake === 'stored')) return call;
   if (tag.role === Role.discarded) return userOf(node)?.type === 'ExpressionStatement' ? call : undefined;
   const fn = functionAround(node);
   const mayBeIgnored = tag.role === Role.returned && fn && !fn.async && isGivenAway(roleOf(fn));
