@@ -108,3 +108,16 @@ test('a child that gets no NODE_OPTIONS is named as not checked', async () => {
   );
   assert.doesNotMatch((await gate(cwd, ['passed.js'])).stderr, /Not checked/);
 });
+
+test("an assertion of node:test's context is a finding unless it is awaited", async () => {
+  const code = `const fail = () => require('node:fs').promises.stat('missing');
+    require('node:test')('fails', async (context) => {
+      context.assert.rejects(fail());
+      await context.assert.rejects(fail());
+    });`;
+  const { reports } = await gate(project({ 'app.js': code }), ['app.js']);
+  assert.deepEqual(
+    reports.map(({ site }) => site.line),
+    [3],
+  );
+});

@@ -10,9 +10,8 @@ import { functionAround, isFunction, returnedBy } from '../../syntax/functions';
 import { descendants, type Node } from '../../syntax/tree';
 import { encodeTag, IF_DISPATCHED, Role, type FloatingTag, type Tag } from '../format';
 import { isExemptBody } from './exemptions';
-import { isGivenAway } from './package-tags';
 import type { EntryTag, Plan, ValueTag } from './plan';
-import { roleOf } from './roles';
+import { isHandler, roleOf } from './roles';
 
 export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: number) => Place): Plan {
   const describe = (node: Node) => describeSite(dropAt(node, placeAt(node.start)));
@@ -63,6 +62,7 @@ function droppedBy({ node, tag, method }: ValueTag): Node | undefined {
   if (isTakenForResult(tag.setting?.harm) && (tag.role === Role.discarded || tag.mistake === 'stored')) return call;
   if (tag.role === Role.discarded) return userOf(node)?.type === 'ExpressionStatement' ? call : undefined;
   const fn = functionAround(node);
-  const mayBeIgnored = tag.role === Role.returned && fn && !fn.async && isGivenAway(roleOf(fn));
+  if (tag.role !== Role.returned || !fn || fn.async) return;
+  const mayBeIgnored = roleOf(fn) === Role.ignoredFails || isHandler(roleOf(fn));
   return mayBeIgnored && returnedBy(fn).includes(node) ? fn : undefined;
 }
