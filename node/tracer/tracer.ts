@@ -6,7 +6,7 @@ import { replaceTagsTracer } from '../../src/tags/read/shared';
 import { capturing, startCapture, wasStackFull } from './capture/hooks';
 import { originOf } from './capture/origin';
 import { readStack, setDepth } from './capture/stacks';
-import { stopContext } from './capture/context';
+import { stopContext, trusted } from './capture/context';
 import { clearTimeout, setTimeout } from '../platform/clock';
 import { hasLogger, reporter, useLogger } from './deliver/outlet';
 import { copyForProgram } from '../platform/program';
@@ -52,7 +52,7 @@ const session: Session = {
     rejection.tagged = tagged;
     debugHookFailure();
     const scope = originOf(promise)?.scope;
-    return withBystander({ ...analysis().explain(rejection), ...namesOf(scope) }, scope?.test);
+    return withBystander({ ...analysis().explain(rejection), ...namesOf(scope) }, trusted(scope).test);
   },
   explainLate: (first, { lateHandler }) => analysis().explainLate(first, readStack(lateHandler)),
   claims,

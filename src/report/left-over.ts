@@ -13,8 +13,9 @@ import { assemble } from './assemble';
 import type { Report } from './report';
 import { verdictOnSite } from './site';
 
-const ADVICE =
-  'Nothing waits for this work, so it outlived its test. Await it, or return it to a caller that does. A .catch() does not wait.';
+const OUTLIVED = 'Nothing waits for this work, so it outlived its test.';
+const AWAIT = 'Await it, or return it to a caller that does. A .catch() does not wait.';
+const USE_LOOP = 'Use for...of with await, or await Promise.all(items.map(...)).';
 const NOT_PROVEN = 'This is what was seen. The failure may have another cause.';
 
 /** `stack` made a promise that nothing waits for. Gives nothing unless the application dropped it. */
@@ -23,7 +24,10 @@ export function explainLeftOver(stack: RawFrame[], description: string, host: Ho
   const drop = chooseSite({ places, trail: trailOf(places), earlier: [], thrown: [] });
   if (!isDrop(drop) || !isAppCode(drop.step.place) || drop.inferred) return;
   const first = atStartOfChain(drop);
-  const verdict = { ...verdictOnSite(describeSite(first), first, undefined, host), advice: ADVICE };
+  const site = describeSite(first);
+  const { mistake, setting } = site.diagnosis();
+  const fix = mistake === 'loopCallback' || setting?.fix === 'useLoop' ? USE_LOOP : AWAIT;
+  const verdict = { ...verdictOnSite(site, first, undefined, host), advice: `${OUTLIVED} ${fix}` };
   if (!verdict.site) return;
   const parts = { reason: undefined, verdict, made: framesOf(places), thrown: [], notes: [NOT_PROVEN] };
   return { ...assemble({ ...parts, kind: 'left-over' }, host.portableName), description };

@@ -51,7 +51,8 @@ const FAKE_TIMERS =
 const NO_DONE =
   'This function takes a done callback, which has not been called. Call it on every path, or remove the parameter.';
 const NO_ANSWER = 'This handler has not answered the request. End the response on every path.';
-const NO_LINE = 'No line of yours is known to be waiting.';
+const NO_LINE =
+  'No line of yours is known to be waiting. If the code is compiled, target ES2017 or later. If --test-timeout ended a whole file, give the test a { timeout } of its own.';
 
 export function explainTimeout(timeout: Timeout, host: Host): Report[] {
   const testFunction = applicationsFunction(timeout.testFunction, host);

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { lineOf } from '../support/marks.mjs';
-import { CLI, fixturesOf, node, REGISTER, traced } from '../support/run.mjs';
+import { CLI, fixturesOf, folderWith, node, REGISTER, traced } from '../support/run.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'requests');
 
@@ -75,4 +75,48 @@ describe('pendingAfter', { concurrency: 2 }, () => {
       require('assert').throws(() => require(${JSON.stringify(REGISTER.replace('register', 'index'))}).register({ pendingAfter }), /above 0/);`;
     assert.equal((await node(['-e', code])).status, 0);
   });
+});
+
+/** A server with this handler, which gets these requests. It ends when it has printed a report for each. */
+function serve(setUp, handler, paths, env) {
+  const code = `${setUp};
+    const http = require('http');
+    const server = http.createServer(${handler}).listen(0, '127.0.0.1', () => {
+      for (const path of ${JSON.stringify(paths)}) http.get({ host: '127.0.0.1', port: server.address().port, path });
+    });
+    const reports = () => require('fs').readFileSync(process.env.TRACE_DANGLING_JSON, { encoding: 'utf8', flag: 'a+' });
+    setInterval(() => reports().split('\\n').length > ${paths.length} && process.exit(), 50);`;
+  return traced(['app.js'], { cwd: folderWith({ 'app.js': code }), env });
+}
+
+test('two routes that hang on one lock are both printed', async () => {
+  const handler = `async ({ url }) => {
+    if (url === '/poll') await acquire();
+    else await acquire();
+  }`;
+  const setUp = 'const acquire = () => new Promise(() => {})';
+  const { stderr } = await serve(setUp, handler, ['/poll', '/pay'], { TRACE_DANGLING_PENDING_AFTER: '0.5' });
+  assert.deepEqual(stderr.match(/(?<=the request GET )\S+/g).sort(), ['/pay', '/poll']);
+});
+
+test("a queue's next job is not taken for the work of the request before it", async () => {
+  const setUp = `const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+    let bothCame;
+    const ready = new Promise((resolve) => (bothCame = resolve));
+    let count = 0;
+    async function work(path) {
+      await ready;
+      await sleep(20);
+      Promise.reject(new Error(path));
+      await sleep(20);
+    }
+    const jobs = [];
+    const next = () => jobs.length && work(jobs[0].path).then(() => { jobs.shift().resolve(); next(); });
+    const push = (path) => new Promise((resolve) => jobs.push({ path, resolve }) === 1 && next())`;
+  const handler = 'async (req, res) => { if (++count === 2) bothCame(); await push(req.url); res.end(); }';
+  const { reports } = await serve(setUp, handler, ['/a', '/b'], { TRACE_DANGLING_POLICY: 'warn' });
+  assert.deepEqual(
+    reports.map(({ request }) => request?.path),
+    [reports[0].reason.message, undefined],
+  );
 });

@@ -15,6 +15,8 @@ export interface Scope {
   request?: Request;
   /** The promise that an ended test dropped, when this work belongs to it. */
   drop?: Wait;
+  /** The work went on after it settled an earlier promise. A queue does so to start its next job, which may be anyone's. */
+  mayBeNextJob?: boolean;
 }
 
 /** One run of a test with its `beforeEach` and `afterEach` hooks, or one run of a suite's hook. */
@@ -130,6 +132,11 @@ export function wokenBy(scope: Scope, waker: Scope): Scope {
   const losesRequest = !!request && waker.request !== request && request.isOver();
   if (!losesTest && !losesRequest) return scope;
   return { test: losesTest ? undefined : test, request: losesRequest ? undefined : request, drop };
+}
+
+/** The scope without the names that may mislead. A test or a request that is still running keeps its name. */
+export function trusted(scope: Scope = {}): Scope {
+  return scope.mayBeNextJob ? wokenBy(scope, {}) : scope;
 }
 
 function init(_id: number, type: string, _trigger: number, resource: object): void {

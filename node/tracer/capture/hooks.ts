@@ -191,7 +191,11 @@ function settled(promise: object): void {
       else settledUnhandled(promise, origin);
     }
     origin.phase = Phase.Resolved;
-    if (origin.branches > 0) origin.settledIn = context.scope;
+    const { scope } = context;
+    if (origin.branches > 0) origin.settledIn = scope;
+    const isEarlierPromise = origin.job !== job && origin.parent === undefined && origin !== running;
+    if (scope !== undefined && running !== undefined && isEarlierPromise && !scope.mayBeNextJob)
+      context.scope = { ...scope, mayBeNextJob: true };
     if (origin.wait !== undefined) capturing.waits?.settle(origin.wait);
   } catch (error) {
     capturing.failure = error;

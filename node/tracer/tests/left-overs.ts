@@ -4,7 +4,7 @@ import { quoted } from '../../../src/report/deliver/text';
 import { ownerOf } from '../../../src/source/owner';
 import { nextTick } from '../../platform/clock';
 import { attempt } from '../../../src/runtime/attempt';
-import { context, isWithin, type Test } from '../capture/context';
+import { context, isWithin, trusted, type Test } from '../capture/context';
 import { capturing } from '../capture/hooks';
 import type { Wait } from '../capture/waits';
 import { reporter } from '../deliver/outlet';
@@ -44,7 +44,7 @@ export function noticeLateWork(wait: Wait): void {
 export function markDrops(only?: Test): void {
   const graph = graphOf([...(capturing.waits?.pending ?? [])].filter(({ scope }) => !only || scope?.test === only));
   for (const top of topsOf(graph)) {
-    const test = top.scope?.test;
+    const { test } = trusted(top.scope);
     // What a suite's hook starts is meant to run during tests.
     if (!test?.isOver || test.isHook || top.scope?.drop) continue;
     // What a spy attaches for its own records is no handler.

@@ -48,8 +48,8 @@ export function createReporter(outlet: Outlet): Reporter {
         return false;
       }
       const tally = tallies(report.kind + report.fingerprint, () => ({ seen: 0, printed: 0 }));
-      // Each test that fails needs its own explanation, though two may be stuck on one line.
-      const isAboutFailure = explainsOnly(report.kind) && !!report.test;
+      // Each test or request that hangs needs its own explanation, though two may be stuck on one lock.
+      const isAboutFailure = explainsOnly(report.kind);
       report.count = ++tally.seen;
       outlet.record?.(report);
       const print = () =>
