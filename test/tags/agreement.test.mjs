@@ -44,7 +44,6 @@ const NO_LINE_UNDER_FLOATING = [
   'second-query-fails.cjs',
   'sinon-spy.cjs',
   'tagged-template.cjs',
-  'view.tsx',
   'void-in-arrow.cjs',
 ];
 
