@@ -35,10 +35,10 @@ const folders = new Map<string, Folder>();
 let isCold = false;
 let writes = 0;
 
-/** Gives what is stored for these inputs, or else makes and stores it. */
-export function cached(inputs: string[], make: () => string): string {
+/** Gives what is stored for this file and these inputs, or else makes and stores it. */
+export function cached(file: string, inputs: string[], make: () => string): string {
   if (!(paths ??= cachePaths()).length) return make();
-  const key = checksumOf(...inputs);
+  const key = checksumOf(file, ...inputs);
   for (const folder of usableFolders()) {
     const stored = orNothing(() => readEntry(folder, key));
     if (stored !== undefined) return stored;
@@ -47,7 +47,7 @@ export function cached(inputs: string[], make: () => string): string {
   }
   isCold = true;
   const text = make();
-  store(key, text);
+  store(key, text, file);
   return text;
 }
 
@@ -60,7 +60,7 @@ function* usableFolders(): Generator<Folder> {
   }
 }
 
-function store(key: string, text: string): void {
+function store(key: string, text: string, file: string): void {
   const [best] = folders.values();
   for (const folder of usableFolders()) {
     if (!folder.isWritable || !orNothing(() => writeEntry(folder.path, key, text))) continue;
@@ -68,7 +68,7 @@ function store(key: string, text: string): void {
     if (folder === best || !best?.exists) return;
     break;
   }
-  const problem = best?.flaw ?? 'lacks some modules, and cannot be written';
+  const problem = best?.flaw ?? `lacks some modules, such as ${file}, and cannot be written`;
   sayNoCache(`starts will stay slow, because the cache ${best?.path} ${problem}. ${REMEDY}`);
 }
 

@@ -76,7 +76,7 @@ function tagAppFile(given: Module): string {
   // Only a bundle holds packages, and only its map says where.
   const packages = mapUrl || map ? packagesToTag() : undefined;
   const settings = JSON.stringify([portableName(file, root), dialect, IS_FLOATING, packages]);
-  return cached([BUILD_ID, file, settings, map ?? '', code], () => {
+  return cached(file, [BUILD_ID, settings, map ?? '', code], () => {
     if (!hasTimeToTag('app')) throw new OutOfTime();
     return timed(() => tagUnlessMinified({ ...given, floating: IS_FLOATING, packages }, map));
   });
@@ -90,7 +90,7 @@ function tagPackageFile(module: Module): string {
   const { code, file, dialect } = module;
   if (!isWorthParsing(packagesToTag(), code)) return UNCHANGED;
   const rewritesMap = process.sourceMapsEnabled !== false;
-  return cached([BUILD_ID, file, `${versionOfPackageAt(file)} ${dialect} ${rewritesMap}`, code], () => {
+  return cached(file, [BUILD_ID, `${versionOfPackageAt(file)} ${dialect} ${rewritesMap}`, code], () => {
     if (isTaggedAlready(code, mapUrlOf(code))) return UNCHANGED;
     const refusal = refusalForPackage(code);
     if (refusal) throw new Refusal(refusal);
