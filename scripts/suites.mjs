@@ -20,7 +20,7 @@ export const QUICK = [
   'tags/kinds.test.mjs',
   'tags/released.test.mjs',
   'tags/tagger.test.mjs',
-  'test-runners/helpers.test.mjs',
+  'test-runners/testing.test.mjs',
 ];
 
 export const WITH_BROWSER = [

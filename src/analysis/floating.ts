@@ -8,7 +8,7 @@ import type { Drop } from './site/drop';
 import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
 import { canFail } from './can-fail';
 import type { Site } from './describe';
-import { isGivenToAssertion, isTakenForResult, useOf } from './setting/use';
+import { isGivenToAssertion, isTakenForResult } from './setting/use';
 import { isOnPurpose } from './may-float';
 import { isBehindThenable, isInPlaywright } from './site/shapes/thenables';
 import { isHandledInTime } from './flow/storage';
@@ -124,10 +124,11 @@ function isTestRunners({ trail, drop: { step } }: FloatingEvidence): boolean {
 }
 
 /** `if (isAdmin(user))` lets everyone in. In a test, a dropped `sleep(50)` does not sleep, and `expect(find())` checks nothing. */
-function harmsWithoutFailing({ isInTest, drop: { kind, step } }: FloatingEvidence): boolean {
+function harmsWithoutFailing({ isInTest, site, drop: { kind, step } }: FloatingEvidence): boolean {
   const { call, fate } = step;
   if (kind !== 'call' || !call || fate?.outcome === 'late') return false;
-  return isTakenForResult(useOf(call)) || (isInTest && (fate?.outcome === 'discarded' || isGivenToAssertion(call)));
+  if (isTakenForResult(site.diagnosis().setting?.harm)) return true;
+  return isInTest && (fate?.outcome === 'discarded' || isGivenToAssertion(call));
 }
 
 /** The code reads as if the promise were handled, and what we saw is not enough to overrule that. */

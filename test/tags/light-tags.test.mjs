@@ -38,6 +38,7 @@ const CALLS = [
   'class A { constructor(db) { this.ready = db.|connect(); } }',
   'class A { send(db) { return db.write(); } } function run(a) { a.|send(); }',
   'class A { save() { this.driver.|save(); } }',
+  'class Point { move() {} } const point = new Point(); class Shape { move() { point.move(); } }',
   'class Vector { copy() { return this; } } function move(a, b, list) { a.copy(b); list.push(a); }',
   'function clone(value, copy) { const result = copy(value); if (value.isDeep()) return copy(result); }',
 ];

@@ -6,8 +6,9 @@ import { builtInNamed, collectsResults, isChaining } from '../../analysis/built-
 import { fateOf, isGuessedRelay } from '../../analysis/flow/fate';
 import { receiverOf } from '../../analysis/receivers';
 import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
-import { functionAround, functionName, isFunction, ownNodesOf, returnedBy, type Fn } from '../../syntax/functions';
+import { functionAround, functionName, isClass, isFunction, ownNodesOf, returnedBy, type Fn } from '../../syntax/functions';
 import { nameOf } from '../../syntax/names';
+import { valueOf } from '../../syntax/scopes';
 import { descendants, parentOf, programOf, type Node } from '../../syntax/tree';
 import { isGivenAway } from './package-tags';
 import { roleOf } from './roles';
@@ -74,7 +75,14 @@ function dropsUnknownResult(call: Call, { plainNames }: Survey): boolean {
 
 /** In `save() { this.driver.save(); }`, the file's own `save` says nothing of the one that it calls. */
 function isDelegation(call: Call): boolean {
-  return calleeName(call) === nameOfFunction(functionAround(call));
+  return calleeName(call) === nameOfFunction(functionAround(call)) && !isOfOwnClass(receiverOfCall(call));
+}
+
+/** The `point` of `const point = new Vector()`, in the file that defines `Vector`. */
+function isOfOwnClass(receiver: Node | undefined): boolean {
+  const value = receiver?.type === 'Identifier' ? valueOf(receiver) : undefined;
+  const maker = value?.type === 'NewExpression' && value.callee.type === 'Identifier' && valueOf(value.callee);
+  return !!maker && isClass(maker) && !maker.superClass;
 }
 
 /** A tag in the callback of `rows.map(…)` says that a throw abandoned the list, until the list's own tag replaces it. */
