@@ -3,7 +3,7 @@
 // The application keeps every tag, since its commonest drop is a bare `save();` in a file that never mentions a promise.
 import type { Program } from 'acorn';
 import { builtInNamed, collectsResults, isChaining } from '../../analysis/built-ins';
-import { fateOf, isGuessedRelay } from '../../analysis/flow/fate';
+import { fateOf, isGuessedRelay, userOf } from '../../analysis/flow/fate';
 import { receiverOf } from '../../analysis/receivers';
 import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
 import { functionAround, functionName, isClass, isFunction, ownNodesOf, returnedBy, type Fn } from '../../syntax/functions';
@@ -33,7 +33,6 @@ const RULES: ((call: Call, survey: Survey) => boolean)[] = [
 
 /** `Promise`, `isPromise`, `promisify`, `readAsync`, and compilers' helpers such as `__awaiter`. */
 const NAME_OF_PROMISE = /(?:promises?|thenable)$|promisif|async|await|^fetch$/i;
-const PASS_ON_VALUE = new Set(['ChainExpression', 'ConditionalExpression', 'LogicalExpression', 'SequenceExpression']);
 
 const surveys = new WeakMap<Program, Survey>();
 
@@ -66,7 +65,7 @@ function dropsUnknownResult(call: Call, { plainNames }: Survey): boolean {
   // A variable is known by its scope, which is more exact, and `mayGivePromise` looks at that.
   const isMethod = calleeOf(call).type === 'MemberExpression' && name === calleeName(call);
   if (isMethod && !isDelegation(call) && (plainNames.has(name) || isMethodOfCollection(name))) return false;
-  const user = userOf(call);
+  const user = takerOf(call);
   if (user.type === 'ExpressionStatement' || user.type === 'PropertyDefinition') return true;
   if (user.type === 'AssignmentExpression') return isPropertyOfThis(user.left);
   const fn = isReturnedAtOnce(call) ? functionAround(call) : undefined;
@@ -142,32 +141,28 @@ function isSignOfPromise(node: Node): boolean {
 
 /** `await save()`, `save().then(…)`, and the `yield save()` that a compiler makes of the first. */
 function isWaitedFor(call: Call): boolean {
-  const user = userOf(call);
+  const user = takerOf(call);
   if (user.type === 'MemberExpression') return isChaining(nameOf(user));
   return user.type === 'AwaitExpression' || (user.type === 'YieldExpression' && !user.delegate);
 }
 
 /** `return save()`, or `const saving = save(); return saving;` */
 function isReturned(call: Call): boolean {
-  const isStored = ['VariableDeclarator', 'AssignmentExpression'].includes(userOf(call).type);
+  const isStored = ['VariableDeclarator', 'AssignmentExpression'].includes(takerOf(call).type);
   if (!isStored) return isReturnedAtOnce(call);
   const fate = fateOf(call);
   return fate.outcome === 'returned' && !isGuessedRelay(fate);
 }
 
 function isReturnedAtOnce(call: Call): boolean {
-  const { type } = userOf(call);
+  const { type } = takerOf(call);
   return type === 'ReturnStatement' || type === 'ArrowFunctionExpression';
 }
 
-/** What gets the value of `save()` in `isDirty && save()`. */
-function userOf(value: Node): Node {
-  const parent = parentOf(value) as Node;
-  return PASS_ON_VALUE.has(parent.type) || isVoid(parent) ? userOf(parent) : parent;
-}
-
-function isVoid(node: Node): boolean {
-  return node.type === 'UnaryExpression' && node.operator === 'void';
+/** What gets a value. `void save();` counts as `save();`. */
+function takerOf(value: Node): Node {
+  const user = userOf(value) as Node;
+  return user.type === 'UnaryExpression' && user.operator === 'void' ? takerOf(user) : user;
 }
 
 /** The `save` of `store.save()` and of `save.call(store)`. */
