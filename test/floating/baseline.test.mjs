@@ -46,6 +46,17 @@ describe('the baseline', { concurrency: 2 }, () => {
     assert.match(stderr, /allows 1 of the 2 such findings[^]*Set aside: 1 by the baseline/);
   });
 
+  test('an update keeps the entries of JSX, whose compiled functions have names', async () => {
+    const view = `${HEAD}
+      <form onClick={() => { save(); }}>{() => { save(); }}</form>;
+      const first = <Row extends object>(rows: Row[]) => rows[0];`;
+    const findings = { 'view.tsx > children > save()': 1, 'view.tsx > onClick > save()': 1 };
+    const baseline = { version: 1, findings: { ...findings, 'view.tsx > first > save()': 1 } };
+    const cwd = project({ 'app.js': '', 'view.tsx': view, [BASELINE]: JSON.stringify(baseline) });
+    await gate(cwd, ['--update-baseline', 'app.js']);
+    assert.deepEqual(keysIn(cwd), Object.keys(findings));
+  });
+
   test('an update keeps an entry that did not run, until its code is mended or gone', async () => {
     const cwd = await adopted();
     const keysAfterUpdate = async (script = 'app.js') => {

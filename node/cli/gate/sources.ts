@@ -24,8 +24,13 @@ export function sitesWith(key: string, file: string): Sites {
   if (source === undefined) return NONE;
   const sites = sitesByFile(file, () => orNothing(() => readSites(source, file)));
   if (!sites) return hasNames(source, key) ? UNKNOWN : NONE;
-  const found = sites.filter((site) => site.key === keyWithinFile(key));
+  const found = sites.filter((site) => asWritten(site.key) === asWritten(keyWithinFile(key)));
   return { all: found.length, open: found.filter(({ mayFloat }) => mayFloat).length };
+}
+
+/** A compiler may turn the function in `<Form>{() => …}</Form>` into a property, which gives it a name. */
+function asWritten(key: string): string {
+  return key.replaceAll(' > children > ', ' > ');
 }
 
 function readSites(source: string, file: string): KeyedSite[] | undefined {

@@ -42,7 +42,12 @@ const STAND_INS: Record<string, (node: Loose) => unknown> = {
   JSXFragment: (node) => like(node, 'ArrayExpression', { elements: node.children }),
   JSXOpeningElement: (node) => like(node, 'ObjectExpression', { properties: node.attributes }),
   JSXAttribute: (node) =>
-    like(node, 'Property', { key: node.name, value: node.value ?? like(node, 'Literal'), kind: 'init' }),
+    like(node, 'Property', {
+      key: node.name,
+      value: node.value ?? like(node, 'Literal'),
+      kind: 'init',
+      computed: false,
+    }),
   JSXSpreadAttribute: (node) => like(node, 'SpreadElement', { argument: node.argument }),
   JSXIdentifier: (node) => like(node, 'Identifier', { name: node.name }),
   JSXExpressionContainer: inside('expression'),
@@ -51,7 +56,7 @@ const STAND_INS: Record<string, (node: Loose) => unknown> = {
 /** With no dialect, the text is JavaScript. Throws a SyntaxError for text that is not of that syntax. */
 export function parseIn(dialect: Dialect | undefined, text: string): Program {
   if (!dialect) return parse(text);
-  const Parser = ParserWithoutRegExpCheck.extend(tsPlugin({ jsx: dialect === 'tsx' }));
+  const Parser = ParserWithoutRegExpCheck.extend(tsPlugin({ jsx: dialect === 'tsx' }), allowGenericArrows);
   const options = {
     ecmaVersion: 'latest',
     sourceType: 'module',
@@ -59,6 +64,13 @@ export function parseIn(dialect: Dialect | undefined, text: string): Program {
     allowReturnOutsideFunction: true,
   } as const;
   return plain(Parser.parse(text, options)) as Program;
+}
+
+/** The plugin refuses `<Row extends Base>(row: Row) => …` in TSX, which TypeScript accepts. */
+function allowGenericArrows(Base: typeof ParserWithoutRegExpCheck): typeof ParserWithoutRegExpCheck {
+  return class extends Base {
+    reportReservedArrowTypeParam(): void {}
+  };
 }
 
 function plain(value: unknown): unknown {
