@@ -28,7 +28,7 @@ export const FAILURES = {
   'through a web stream': 'await kit.stream(down, REASON).getReader().read();',
   'in for await': 'for await (const row of kit.rows(down, REASON)) kit.log(row);',
   'through all': 'await Promise.all([kit.sleep(1), kit.request(down, REASON)]);',
-  'through race': 'await Promise.race([kit.request(down, REASON), kit.sleep(15)]);',
+  'through race': 'await Promise.race([kit.request(down, REASON), kit.muchLater()]);',
   'by returning a promise': 'return kit.request(down, REASON);',
   'past a finally': 'try {\n  await kit.request(down, REASON);\n} finally {\n  await kit.sleep(1);\n}',
 };
