@@ -49,9 +49,10 @@ function isAmongPromises(node: Node, survey: Survey): boolean {
   return survey.promising.has(fn) || (!!fn && isCall(parentOf(fn)) && isAmongPromises(fn, survey));
 }
 
-/** `store.save()`, in a file that has an async `save` or awaits one. */
-function callsPromisingFunction(call: Call, { promisingNames }: Survey): boolean {
-  return promisingNames.has(targetName(call));
+/** `store.save()`, in a file that has an async `save` or awaits one, and a minifier's `!async function () {}()`. */
+function callsPromisingFunction(call: Call, { promising, promisingNames }: Survey): boolean {
+  const callee = calleeOf(call);
+  return isFunction(callee) ? promising.has(callee) : promisingNames.has(targetName(call));
 }
 
 /** `limit(async () => {})` and `rows.map(save)` */
@@ -66,10 +67,16 @@ function dropsUnknownResult(call: Call, { plainNames }: Survey): boolean {
   const isMethod = calleeOf(call).type === 'MemberExpression' && name === calleeName(call);
   if (isMethod && !isDelegation(call) && (plainNames.has(name) || isMethodOfCollection(name))) return false;
   const user = takerOf(call);
-  if (user.type === 'ExpressionStatement' || user.type === 'PropertyDefinition') return true;
+  if (user.type === 'ExpressionStatement' || user.type === 'PropertyDefinition' || isBeforeComma(call)) return true;
   if (user.type === 'AssignmentExpression') return isPropertyOfThis(user.left);
   const fn = isReturnedAtOnce(call) ? functionAround(call) : undefined;
   return !!fn && !!receiverOf(fn) && isGivenAway(roleOf(fn));
+}
+
+/** A minifier makes `return flush(), size` of two statements. */
+function isBeforeComma(call: Call): boolean {
+  const parent = parentOf(call);
+  return parent?.type === 'SequenceExpression' && parent.expressions.at(-1) !== call;
 }
 
 /** In `save() { this.driver.save(); }`, the file's own `save` says nothing of the one that it calls. */
