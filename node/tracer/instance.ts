@@ -11,12 +11,16 @@ export function instance(): Tracer {
   return real[SLOT] as Tracer;
 }
 
-// Jest's `require` would load the tracer into the sandbox, with a `process` that gets no events, and it
-// would keep that sandbox alive. This uses Node's own loader, with no parent module to hold on to.
+/* eslint-disable @typescript-eslint/no-require-imports */
 function load(isSandboxed: boolean): Tracer {
-  /* eslint-disable @typescript-eslint/no-require-imports */
-  const loaded = isSandboxed
-    ? require('node:module').prototype.require.call(null, `${__dirname}/loader.cjs`)
-    : require('./loader.cjs');
+  const loaded = isSandboxed ? requireOutsideSandbox(`${__dirname}/loader.cjs`) : require('./loader.cjs');
   return (loaded as { tracer: Tracer }).tracer;
+}
+
+// A sandbox's `require` would give the tracer a `process` that gets no events, and the tracer would keep that sandbox
+// alive. This uses Node's own loader, with no parent module to hold on to.
+function requireOutsideSandbox(file: string): unknown {
+  // Vitest's `vm` pools give an imitation of this module.
+  const Module = runInThisContext("process.getBuiltinModule?.('node:module')") ?? require('node:module');
+  return Module.prototype.require.call(null, file);
 }
