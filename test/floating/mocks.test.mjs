@@ -31,7 +31,8 @@ describe('the marked lines are findings, and a mock of unknown kind is named', {
         linesOf(fixture(file), 'FLOATING').map((line) => `${file}:${line}`),
       );
       const found = reports.map(({ site }) => `${path.basename(site.file)}:${site.line}`);
-      assert.deepEqual([status, found], [0, marked], stdout + stderr);
+      // Vitest 5 itself fails a test that does not await an assertion.
+      assert.deepEqual([status, found], [name === 'Vitest 5' ? 1 : 0, marked], stdout + stderr);
       const [unknown] = linesOf(fixture('release.js'), 'UNKNOWN');
       assert.deepEqual(stderr.match(/^Not checked: [^]*?\. /gm), [
         `Not checked: 1 call whose mock made no promise: count() at release.js:${unknown}. `,

@@ -111,6 +111,34 @@ test('Jest’s "Cannot log after tests are done" gets the drop', async () => {
   }
 });
 
+// Vitest moves each line of these files, and from version 5 its compiled code names no source map.
+const COMPILED = {
+  'spied.ts': `interface Row {\n  id: number;\n}\n\nexport function save(row: Row): void {\n  Promise.reject(row);\n}`,
+  'typed.test.ts': `import { setTimeout as sleep } from 'node:timers/promises';
+    import { save } from './spied.ts';
+    type Never = Promise<never>;
+    vi.mock('./spied.ts', { spy: true });
+    test('saves', async () => {
+      vi.resetModules();
+      save({ id: 1 });
+      await sleep(20);
+    });
+    test('hangs', (): Never => new Promise(() => {}), 300);`,
+};
+
+for (const [title, how] of Object.entries(RUNNERS).filter(([, { runner }]) => runner === 'vitest')) {
+  test(`${title}’s lines are those of the source`, async () => {
+    for (const way of ['cli', 'set-up']) {
+      const { reports, output } = await runFiles(how, way, ['typed.test.ts'], { written: COMPILED });
+      assert.deepEqual(
+        reports.map(({ kind, site }) => `${kind} ${path.basename(site.file)}:${site.line}`),
+        ['unhandled spied.ts:6', 'stuck typed.test.ts:10'],
+        output,
+      );
+    }
+  });
+}
+
 test('the README shows a real timeout, before and after', async () => {
   const [program, plain, traced] = blocksBySection('README.md')['When a test times out'].map(({ code }) => code);
   const written = { 'cart.test.js': program };

@@ -1,8 +1,9 @@
 // tsx, ts-node, Jest and Vitest compile in memory. The engine has the code that ran, and its map, whoever made it.
 import type { Session } from 'node:inspector';
-import { attempt } from '../../../src/runtime/attempt';
+import { attempt, orNothing } from '../../../src/runtime/attempt';
 import { createCache } from '../../../src/runtime/cache';
 import { nodeModule } from '../../platform/builtin';
+import { mapKeptByVitest } from './vitest-maps';
 
 interface Parsed {
   scriptId: string;
@@ -16,6 +17,8 @@ export interface EngineScript {
   text: string;
   lineShift: number;
   columnShift: number;
+  /** The JSON of a source map that the text does not name. */
+  keptMap?: string;
 }
 
 const parsed = createCache<Parsed>(50_000);
@@ -43,9 +46,9 @@ export function engineScript(hash: string): EngineScript | undefined {
       { scriptId: script.scriptId },
       (error, result) => (text = error ? undefined : result.scriptSource),
     );
-  return script && text !== undefined
-    ? { text, lineShift: script.startLine, columnShift: script.startColumn }
-    : undefined;
+  if (!script || text === undefined) return;
+  const keptMap = orNothing(() => mapKeptByVitest(script.url, text as string));
+  return { text, lineShift: script.startLine, columnShift: script.startColumn, keptMap };
 }
 
 /** The script that the engine knows by this id. */

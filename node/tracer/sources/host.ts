@@ -10,11 +10,14 @@ import { nodeModule } from '../../platform/builtin';
 import { OWN_FILE } from '../../platform/own-file';
 import type { EngineScript } from './engine-scripts';
 import { readRegularFile } from '../../platform/regular-file';
-import { parseOwnMap, throughOwnMap } from '../../platform/source-maps';
+import { parseMap, parseOwnMap, throughOwnMap } from '../../platform/source-maps';
 import { portableName } from '../../platform/portable';
 import { RUNNERS } from './runners';
 import { stackReader } from './stack-reader';
 import { mapUrlOf } from '../../../src/source/map-url';
+
+/** Vite has moved the lines of such a script. Vitest 5 gives no way to the map of a `globalSetup` file. */
+const VITES_WRAPPER = /^[^\n]{0,40}__vite_ssr_exports__/;
 
 const scripts = createCache<Script | undefined>(64);
 
@@ -45,13 +48,16 @@ function load({ file, hash }: RawFrame): Script | undefined {
     [saved, saved.replace(/^\ufeff/, '')].find(
       (version) => !hash || (orNothing(() => hashOf(version)) ?? hash) === hash,
     );
-  const script: Script | undefined = text ? { text } : hash ? orNothing(() => engineScript?.(hash)) : undefined;
+  const inMemory = !text && hash ? orNothing(() => engineScript?.(hash)) : undefined;
+  const script: Script | undefined = text ? { text } : inMemory;
   if (!script || script.text.length > LARGEST_SOURCE + LARGEST_MAP) return script && tooLarge(file);
-  const hasComment = !!mapUrlOf(script.text);
+  const keptMap = inMemory?.keptMap;
+  const hasMap = !!keptMap || !!mapUrlOf(script.text);
+  const readMap = () => (keptMap ? parseMap(keptMap, file) : parseOwnMap(file, script.text));
   // A map beside the file does not fit code that was changed in memory.
-  const map = text || hasComment ? orNothing(() => parseOwnMap(file, script.text)) : undefined;
+  const map = text || hasMap ? orNothing(readMap) : undefined;
   if (map) return { ...script, map: text ? map : throughOwnMap(map, file) };
-  if (hasComment) {
+  if (hasMap || (inMemory && VITES_WRAPPER.test(inMemory.text))) {
     const note = `The source map of ${file} is missing, broken or over ${LARGEST_MAP / 1e6} MB, so positions are in the compiled code.`;
     return { ...script, note };
   }

@@ -6,7 +6,15 @@ import { builtInNamed, collectsResults, isChaining } from '../../analysis/built-
 import { fateOf, isGuessedRelay, userOf } from '../../analysis/flow/fate';
 import { receiverOf } from '../../analysis/receivers';
 import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
-import { functionAround, functionName, isClass, isFunction, ownNodesOf, returnedBy, type Fn } from '../../syntax/functions';
+import {
+  functionAround,
+  functionName,
+  isClass,
+  isFunction,
+  ownNodesOf,
+  returnedBy,
+  type Fn,
+} from '../../syntax/functions';
 import { nameOf } from '../../syntax/names';
 import { valueOf } from '../../syntax/scopes';
 import { descendants, parentOf, programOf, type Node } from '../../syntax/tree';

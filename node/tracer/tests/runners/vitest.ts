@@ -10,6 +10,7 @@ import { readableEnvironment } from '../../../platform/runtime';
 import { context, enter, onCallback, watchResources, type Scope, type Test } from '../../capture/context';
 import { capturing } from '../../capture/hooks';
 import { captureWith, sitesOf } from '../../capture/stacks';
+import { useMapsOfVitest } from '../../sources/vitest-maps';
 import { onWrite } from '../intercept';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
 
@@ -51,6 +52,7 @@ function onPromise(promise: object, hasParent: boolean): Scope | undefined {
   if (state && !watched.has(state)) {
     watched.add(state);
     testsGlobal = new WeakRef(global);
+    useMapsOfVitest(state);
     onWrite(state, 'current', onCurrent);
   }
   const scope = hasParent ? announced : undefined;
