@@ -80,6 +80,11 @@ describe('the summary', { concurrency: 2 }, () => {
     assert.ok(stderr.split('\n').length < 30, stderr);
     assert.match(stderr, /--ignore 'save\(\)'/);
   });
+
+  test('four findings on one callee get the flag that sets them aside', async () => {
+    const { stderr } = await gate(project({ 'app.js': `${HEAD}${'save();\n'.repeat(4)}process.title;` }), ['app.js']);
+    assert.match(stderr, /--ignore 'save\(\)'/);
+  });
 });
 
 test('a package’s function that is named like an element’s method is no listener', async () => {

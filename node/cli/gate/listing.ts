@@ -6,7 +6,7 @@ import type { Finding } from '../../../src/report/finding';
 import { shorten } from '../../tracer/deliver/terminal';
 
 /** More findings than this on one callee are shown as one, with a list of their lines. */
-const MOST_SHOWN_APART = 4;
+const MOST_SHOWN_APART = 3;
 const WIDTH = 116;
 
 export function listOf(findings: Finding[]): string[] {
