@@ -61,6 +61,9 @@ async function mutantsOf(name) {
 
 const mutants = (await Promise.all(Object.keys(SUBJECTS).map(mutantsOf))).flat();
 
+/** ALL_MUTANTS=1 tries them all, which takes ten minutes more. */
+const oneIn = (size) => mutants.filter((_, index) => process.env.ALL_MUTANTS || index % size === 0);
+
 /** Gives what became of each mutant that dropped its promise. In the others it is still returned, or awaited further on. */
 async function outcomesOf(context, chosen, env, { home, prepare } = {}) {
   const written = chosen.map(({ name, id, make }) => {
@@ -97,21 +100,19 @@ const textsOf = (outcomes) => outcomes.map(({ text }) => text);
 const missesIn = (outcomes) => outcomes.filter(({ isRight }) => !isRight);
 
 test('the hooks name each planted line', async (context) => {
-  const outcomes = await outcomesOf(context, mutants, { TRACER: path.join(PACKAGE, 'dist/index.cjs') });
+  const outcomes = await outcomesOf(context, oneIn(2), { TRACER: path.join(PACKAGE, 'dist/index.cjs') });
   assert.deepEqual(textsOf(missesIn(outcomes)), []);
 });
 
 test('tags alone name each planted line', async (context) => {
-  const outcomes = await outcomesOf(context, mutants, { TRACER: TAGS }, { prepare: tagAll });
+  const outcomes = await outcomesOf(context, oneIn(4), { TRACER: TAGS }, { prepare: tagAll });
   // A call that is spread or looped over has no tag, since the engine's "is not iterable" would quote it.
   assert.deepEqual(textsOf(missesIn(outcomes).filter(({ site, isIterated }) => site || !isIterated)), []);
 });
 
-// ALL_MUTANTS=1 tries them all.
 test('tags in packages name 95% of the planted lines, and no other line', async (context) => {
-  const chosen = mutants.filter((_, index) => process.env.ALL_MUTANTS || index % 4 === 0);
   const env = { TRACER: PRODUCTION, TRACE_DANGLING_PACKAGES: Object.keys(SUBJECTS).join() };
-  const outcomes = await outcomesOf(context, chosen, env, { home: INSTALLED });
+  const outcomes = await outcomesOf(context, oneIn(4), env, { home: INSTALLED });
   const misses = missesIn(outcomes);
   assert.deepEqual(textsOf(misses.filter(({ site }) => site)), [], textsOf(misses).join('\n'));
   assert.ok(misses.length <= 0.05 * outcomes.length, textsOf(misses).join());

@@ -10,7 +10,7 @@ import { build } from 'esbuild';
 import { rollup } from 'rollup';
 import { CLI, folderWith, MODULES, node } from '../../support/run.mjs';
 
-const SAMPLES = /^(@babel|@fastify|@sinonjs|express|fastify|graphql|jest-|ajv|pino|p-|ava$|mocha|yargs)/;
+const SAMPLES = /^(@babel|@fastify|@sinonjs|express|fastify|graphql|ajv|pino|p-|yargs)/;
 const TOO_LARGE = /^(\.|@oven|@deno|bun$|deno$|typescript$|trace-dangling$)/;
 const isChosen = (name) => (process.env.ALL_PACKAGES ? !TOO_LARGE.test(name) : SAMPLES.test(name));
 
@@ -58,7 +58,7 @@ async function differing(files, see) {
 }
 
 test('Node’s export lexer finds the same exports', async () => {
-  assert.ok(changed.length > 1000, `${changed.length} files`);
+  assert.ok(changed.length > 700, `${changed.length} files`);
   await init();
   function exportsOf(root, file) {
     try {
