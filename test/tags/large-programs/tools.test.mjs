@@ -19,8 +19,8 @@ const OWN = {
   'own/exports.js': 'module.exports = { schema: build.a().b(), ...require("./more").all(), last };',
   'own/more.js': 'module.exports = require("./exports")(1);',
   'own/loads.mjs': `import { createRequire } from 'node:module'; import path from 'node:path'; import fs from 'node:fs';
-    const load = createRequire(import.meta.url); const data = load('./data.json');
-    const folder = path.join(import.meta.dirname, 'text'); fs.readFileSync(path.join(folder, 'a.txt'));`,
+    const load = createRequire(import.meta.url); use(load('./data.json'));
+    const folder = path.join(import.meta.dirname, 'text'); use(fs.readFileSync(path.join(folder, 'a.txt')));`,
   'own/data.json': '{}',
   'own/text/a.txt': '',
   'own/shaken.mjs': `import { make } from './maker.mjs'; export const used = 1; export const unused = make('UNUSED');`,
