@@ -79,7 +79,7 @@ export function parseArguments(argv: string[]): Invocation {
   return invocation;
 }
 
-/** `/work/app/test/` is spelled like a RegExp. */
+/** `/srv/app/test/` is spelled like a RegExp. */
 function isAbsoluteFolder(text: string): boolean {
   return /^\/.+\/.+\/$/.test(text) && existsSync(text);
 }
