@@ -19,28 +19,42 @@ const RELAYED: NodeJS.Signals[] = [
 /** Windows gives these to every process of the console. */
 const CONSOLE_EVENTS: NodeJS.Signals[] = ['SIGINT', 'SIGBREAK'];
 
+/** These ask a program to stop. It may catch one and exit with any code, and a shell reports one as 128 plus its number. */
+const STOPPING: NodeJS.Signals[] = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGKILL', 'SIGBREAK'];
+
+/** How the program ended. */
+export interface End {
+  code: number | null;
+  signal: NodeJS.Signals | null;
+  /** It was killed or asked to stop, so it may not have done all of its work. */
+  isInterrupted: boolean;
+}
+
 export interface Ending {
   onError(error: Error): void;
   /** Runs when the program has ended. It may give another exit code. */
-  onExit(code: number | null): number | null;
+  onExit(end: End): number | null;
 }
 
 export function runInForeground(launch: Launch, descriptors: number[], { onError, onExit }: Ending): void {
   const [program = '', ...args] = launch.words;
   const signals = process.platform === 'win32' ? CONSOLE_EVENTS : RELAYED;
+  let isAskedToStop = false;
   // We listen before we spawn, so that an early signal cannot end us and leave the program behind.
   for (const signal of signals) process.on(signal, relay);
   const child = spawn(program, args, { env: launch.env, stdio: stdioWith(descriptors) });
   const witness = child.pid && signals === RELAYED ? startWitness(child.pid, signals) : undefined;
 
   function relay(signal: NodeJS.Signals): void {
+    isAskedToStop ||= STOPPING.includes(signal);
     void witness?.sawSignal().then((programHasIt) => programHasIt || child.kill(signal));
   }
 
   child.on('error', onError);
   child.on('exit', (code, signal) => {
     witness?.dismiss();
-    const ourCode = onExit(code);
+    const isStoppedInShell = STOPPING.some((one) => code === 128 + constants.signals[one]);
+    const ourCode = onExit({ code, signal, isInterrupted: !!signal || isAskedToStop || isStoppedInShell });
     if (!signal) process.exit(ourCode);
     process.removeAllListeners(signal);
     if (signal !== 'SIGUSR1') process.kill(process.pid, signal);

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { asLines, oneLine } from '../../src/report/deliver/text';
-import { setDebug } from '../../src/runtime/attempt';
+import { orNothing, setDebug } from '../../src/runtime/attempt';
 import { parseArguments, parseWriteTags } from '../cli/arguments';
 import { commandFor } from '../cli/command';
 import { inheritedDescriptors } from '../cli/descriptors';
@@ -11,14 +11,17 @@ import { helpText } from '../cli/help';
 import { keepTraced } from '../cli/launch';
 import { withBunPreload } from '../cli/node-options';
 import { quote } from '../platform/quote';
-import { readEnvironment } from '../tracer/environment';
+import { GATE_VARIABLE, readEnvironment, RUN_FILE_VARIABLE } from '../tracer/environment';
 import { openGate } from '../cli/gate/gate';
 import { printAll } from '../cli/output';
+import { openRun, type Run } from '../cli/run';
 import { refuseSlips, warningOnLateFlags } from '../cli/slips';
 
 const ROOT = join(__dirname, '..');
 const BAD_USAGE = 2;
 const CANNOT_RUN = 127;
+const FAILED_FOR_REPORT =
+  'trace-dangling: the command passed, but one of its processes had a report, so --fail exits 1.';
 
 try {
   main();
@@ -42,20 +45,33 @@ function main(): void {
   if (options.debug) setDebug((text) => console.error(asLines(text)));
   const { program, args, inheritedFlags = [] } = commandFor(nodeFlags, rest);
   const gate = options.floating ? openGate(invocation.gate, options, version()) : undefined;
-  const launch = keepTraced({ words: [program, ...args], env: { ...env, ...gate?.variables }, cwd: process.cwd() });
+  // Only the gate cannot do without the folder. Otherwise each process still speaks, and fails, for itself.
+  const folder = gate ? openRun() : orNothing(openRun);
+  Object.assign(env, gate?.variables, { [RUN_FILE_VARIABLE]: folder?.file, [GATE_VARIABLE]: gate && '1' });
+  const launch = keepTraced({ words: [program, ...args], env, cwd: process.cwd() });
   launch.env.NODE_OPTIONS = [launch.env.NODE_OPTIONS, ...inheritedFlags.map(quote)].join(' ');
   launch.env.BUN_OPTIONS = withBunPreload(launch.env.BUN_OPTIONS);
   runInForeground(launch, descriptors, {
     onError: (error) => fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
-    onExit(code) {
+    onExit(end) {
       try {
-        const isClean = gate?.finish(code) ?? true;
-        return options.fail && !isClean && code === 0 ? 1 : code;
+        const run = folder?.read();
+        const isClean = run && gate ? gate.finish(run, end) : !hasReports(run);
+        if (!options.fail || isClean || end.code !== 0) return end.code;
+        if (!gate) printAll('stderr', [FAILED_FOR_REPORT]);
+        return 1;
       } catch (error) {
-        return fail((error as Error).message, code || BAD_USAGE);
+        return fail((error as Error).message, end.code || BAD_USAGE);
+      } finally {
+        // We may be about to end by the program's signal, which runs no listener for 'exit'.
+        folder?.remove();
       }
     },
   });
+}
+
+function hasReports(run: Run | undefined): boolean {
+  return !!run?.entries.some(({ type }) => type === 'report');
 }
 
 function writeTags(argv: string[]): void {

@@ -1,8 +1,10 @@
 import { DECLARATIONS, readOption, type Options } from '../../src/report/options';
 
 const PREFIX = 'TRACE_DANGLING_';
-/** The gate's file. It is no option, so it does not start as their variables do. */
+/** The file that the CLI reads at the end. It is no option, so it does not start as their variables do. */
 export const RUN_FILE_VARIABLE = `__${PREFIX}RUN`;
+/** It is set when that CLI has `--floating`, and so judges the findings. */
+export const GATE_VARIABLE = `__${PREFIX}GATE`;
 
 export function variableOf(option: string): string {
   return PREFIX + option.replace(/[A-Z]/g, '_$&').toUpperCase();

@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
-import { folderWith } from '../support/run.mjs';
+import { CLI, folderWith, node } from '../support/run.mjs';
 import { adopted, APP, BASELINE, BOTH, CHECKED, edit, gate, HEAD, project, read } from './gate-project.mjs';
 
 const keysIn = (cwd, name = BASELINE) => Object.keys(JSON.parse(read(cwd, name)).findings);
@@ -144,14 +144,47 @@ describe('an update', { concurrency: 2 }, () => {
     const waits =
       "const poll = setInterval(() => require('node:fs').readdirSync('ready').length === 6 && clearInterval(poll), 5);";
     const code = `${HEAD}save();\nrequire('node:fs').writeFileSync('ready/' + process.pid, '');\n${waits}`;
-    const cwd = project({ ...Object.fromEntries(names.map((name) => [name, code])), [`${BASELINE}.lock`]: '{' });
+    const cwd = project({
+      ...Object.fromEntries(names.map((name) => [name, code])),
+      [`${BASELINE}.1@elsewhere.lock`]: '{',
+    });
     mkdirSync(path.join(cwd, 'ready'));
-    utimesSync(path.join(cwd, `${BASELINE}.lock`), 1, 1);
+    utimesSync(path.join(cwd, `${BASELINE}.1@elsewhere.lock`), 1, 1);
     await Promise.all(names.map((name) => gate(cwd, ['--update-baseline', name])));
     assert.deepEqual(
       [keysIn(cwd), readdirSync(cwd).filter((name) => name.startsWith(BASELINE))],
       [names.map((name) => `${name} > save()`), [BASELINE]],
     );
+  });
+
+  const INTERRUPTIONS = {
+    'the program is killed': "process.kill(process.pid, 'SIGKILL')",
+    'the program catches Ctrl-C and exits 0':
+      "process.on('SIGINT', () => process.exit(0)).kill(process.ppid, 'SIGINT')",
+    'a shell reports a signal': 'process.exit(130)',
+  };
+  for (const [name, code] of Object.entries(INTERRUPTIONS)) {
+    test(`leaves the file as it was when ${name}`, async () => {
+      const stored = '{ "version": 1, "findings": {} }';
+      const app = `${HEAD}save();\nsetTimeout(() => ${code}, 20);\nsetTimeout(String, 60_000);`;
+      const cwd = project({ 'app.js': app, [BASELINE]: stored });
+      const { stderr } = await gate(cwd, ['--update-baseline', 'app.js']);
+      assert.deepEqual([read(cwd, BASELINE), readdirSync(cwd).length], [stored, 3]);
+      assert.match(stderr, /interrupted, so the baseline was left as it is/);
+    });
+  }
+
+  test('does not wait for one that was killed as it wrote', async () => {
+    const cwd = project({
+      'dies.js': "require('node:fs').renameSync = () => process.kill(process.pid, 'SIGKILL');",
+      'impatient.js': "Atomics.wait = () => { throw new Error('it waited'); };",
+    });
+    const update = (preload) =>
+      node(['-r', preload, CLI, '--update-baseline', ...BOTH], { cwd, env: { TMPDIR: folderWith() } });
+    const baselines = () => readdirSync(cwd).filter((name) => name.startsWith(BASELINE));
+    assert.equal((await update('./dies.js')).signal, 'SIGKILL');
+    assert.match(baselines().join(), /^[^,]+\.lock$/);
+    assert.deepEqual([(await update('./impatient.js')).status, baselines()], [0, [BASELINE]]);
   });
 
   test('is suggested for a key that is listed twice, whose larger count holds', async () => {

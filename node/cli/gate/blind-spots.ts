@@ -4,7 +4,7 @@ import type { Finding } from '../../../src/report/finding';
 import { plural } from '../../platform/plural';
 import type { BlindSpot, Entry } from '../../tracer/deliver/run-file';
 import { shorten } from '../../tracer/deliver/terminal';
-import type { Run } from './run';
+import type { Run } from '../run';
 
 const USE_PLUGIN = 'Serve them from a dev server that has the Vite or webpack plugin.';
 const MOST_NAMED = 3;

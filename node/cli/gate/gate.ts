@@ -3,15 +3,15 @@ import { dirname, join, resolve } from 'node:path';
 import type { Finding } from '../../../src/report/finding';
 import type { Options } from '../../../src/report/options';
 import { rootOf } from '../../platform/portable';
-import { RUN_FILE_VARIABLE } from '../../tracer/environment';
+import type { End } from '../foreground';
 import { printAll } from '../output';
+import type { Run } from '../run';
 import { annotationOf } from './annotations';
 import { compare, updated, type Roots } from './baseline';
 import { DEFAULT_BASELINE, readBaseline, textOfBaseline } from './baseline-file';
 import { findingsIn } from './findings';
 import { isInside, projectRoot, projectsIn, rootOfBaseline } from './project';
 import { rewrite } from './rewrite';
-import { openRun, type Run } from './run';
 import { writeSarif } from './sarif';
 import { summaryOf, whyUnproven } from './summary';
 
@@ -26,11 +26,13 @@ export interface Gate {
   /** What the command's environment needs. */
   variables: Record<string, string>;
   /** Prints the summary. Gives false when anything new was reported, or the run proves nothing. */
-  finish(exitCode: number | null): boolean;
+  finish(run: Run, end: End): boolean;
 }
 
 /** A task that Turborepo or Nx takes from its cache runs no code. Nx's daemon would stay traced after the run. */
 const FOR_TASK_RUNNERS = { TURBO_FORCE: 'true', NX_SKIP_NX_CACHE: 'true', NX_DAEMON: 'false' };
+
+const NOT_UPDATED = 'trace-dangling: the run was interrupted, so the baseline was left as it is.';
 
 /** Throws, before the command runs, when the baseline cannot be read. */
 export function openGate(flags: GateFlags, options: Options, version: string): Gate {
@@ -38,7 +40,6 @@ export function openGate(flags: GateFlags, options: Options, version: string): G
   // It is read again at the end, since another shard may have updated it meanwhile.
   const read = () => readBaseline(baselineFile, !!flags.baseline && !flags.updateBaseline);
   read();
-  const { file, read: readRun } = openRun();
 
   function update(findings: Finding[], roots: Roots): void {
     // The first pass parses the sources, so that the lock is held only for a moment.
@@ -46,26 +47,25 @@ export function openGate(flags: GateFlags, options: Options, version: string): G
     rewrite(baselineFile, () => textOfBaseline(updated(read(), findings, roots)));
   }
 
-  function finish(exitCode: number | null): boolean {
-    const run = readRun();
+  function finish(run: Run, { code: exitCode, isInterrupted }: End): boolean {
     const { findings, idleRules } = findingsIn(run.entries, options);
     const counted = findings.filter(({ setAsideBy }) => !setAsideBy);
     const roots = rootsOf(baselineFile, run);
     const unproven = whyUnproven(run);
-    const written = flags.updateBaseline ? baselineFile : undefined;
+    const written = flags.updateBaseline && !isInterrupted ? baselineFile : undefined;
     if (written) update(counted, roots);
     const baseline = read();
     const comparison = compare(counted, baseline, roots);
     const { fresh } = comparison;
 
     printAll('stderr', summaryOf({ run, findings, comparison, baseline, idleRules, exitCode, written }));
+    if (flags.updateBaseline && !written) printAll('stderr', [NOT_UPDATED]);
     // The program's last line may have no end, and a command counts only at the start of one.
     if (process.env.GITHUB_ACTIONS === 'true' && fresh.length) printAll('stdout', ['', ...fresh.map(annotationOf)]);
     if (flags.sarif) writeSarif(resolve(flags.sarif), { findings: fresh, unproven, root: roots.root, version });
-    const isClean = !fresh.length && !run.entries.some(({ type }) => type === 'report');
-    return !unproven && (isClean || !!written);
+    return !unproven && !fresh.length && !run.entries.some(({ type }) => type === 'report');
   }
-  return { variables: { ...FOR_TASK_RUNNERS, [RUN_FILE_VARIABLE]: file }, finish };
+  return { variables: FOR_TASK_RUNNERS, finish };
 }
 
 function rootsOf(baselineFile: string, { files }: Run): Roots {

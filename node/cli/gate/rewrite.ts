@@ -1,8 +1,10 @@
-// Rewrites a file that other runs may be rewriting too. As in git, the lock is the draft, which then takes the file's place.
+// Rewrites a file that other runs may be rewriting too. Each run announces itself with a draft that is named for its
+// process, and goes ahead once it sees no other. The draft then takes the file's place.
 import {
   chmodSync,
   existsSync,
   mkdirSync,
+  readdirSync,
   readlinkSync,
   realpathSync,
   renameSync,
@@ -10,28 +12,31 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { hostname } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
 import { refuse } from '../../../src/report/options';
 import { orNothing } from '../../../src/runtime/attempt';
 import { pause } from '../output';
 
-/** An update holds the lock for a moment, so one that is this old was left by a run that was killed. */
+/** A draft lasts for a moment. One that is this old was left by a run that was killed, on whatever machine. */
 const STALE_MS = 10_000;
-const RETRY_MS = 10;
+const LONGEST_RETRY_MS = 50;
+const HOST = encodeURIComponent(hostname());
+const DRAFT_ENDING = /^\.(\d+)@(.*)\.lock$/;
 
-/** `makeText` runs under the lock. When it or the write fails, the file stays as it was. */
+/** No other run writes while `makeText` runs. When it or the write fails, the file stays as it was. */
 export function rewrite(given: string, makeText: () => string): void {
   const file = targetOf(given);
-  const lock = `${file}.lock`;
-  let isLocked = false;
+  const draft = `${file}.${process.pid}@${HOST}.lock`;
   try {
     mkdirSync(dirname(file), { recursive: true });
-    while (!(isLocked = takeLock(lock))) pause(RETRY_MS);
-    writeFileSync(lock, makeText());
-    if (existsSync(file)) chmodSync(lock, statSync(file).mode);
-    renameSync(lock, file);
+    // Two that see each other both step back, each for its own time.
+    while (!takeTurn(file, draft)) pause(Math.random() * LONGEST_RETRY_MS);
+    writeFileSync(draft, makeText());
+    if (existsSync(file)) chmodSync(draft, statSync(file).mode);
+    renameSync(draft, file);
   } catch (error) {
-    if (isLocked) rmSync(lock, { force: true });
+    orNothing(() => rmSync(draft));
     const { code } = error as NodeJS.ErrnoException;
     if (code) refuse(`cannot write ${given} (${code}). It was left as it is`);
     throw error;
@@ -43,14 +48,28 @@ function targetOf(file: string): string {
   return orNothing(() => realpathSync(file)) ?? orNothing(() => resolve(dirname(file), readlinkSync(file))) ?? file;
 }
 
-function takeLock(lock: string): boolean {
+function takeTurn(file: string, ownDraft: string): boolean {
+  writeFileSync(ownDraft, '');
+  for (const name of readdirSync(dirname(file))) {
+    const draft = join(dirname(file), name);
+    const [, pid, host] = (draft.startsWith(file) && DRAFT_ENDING.exec(name.slice(basename(file).length))) || [];
+    if (!pid || draft === ownDraft) continue;
+    const isAbandoned = isStale(draft) || (host === HOST && !isRunning(Number(pid)));
+    rmSync(isAbandoned ? draft : ownDraft, { force: true });
+    if (!isAbandoned) return false;
+  }
+  return true;
+}
+
+function isStale(draft: string): boolean {
+  const stats = statSync(draft, { throwIfNoEntry: false });
+  return !!stats && Math.abs(Date.now() - stats.mtimeMs) > STALE_MS;
+}
+
+function isRunning(pid: number): boolean {
   try {
-    writeFileSync(lock, '', { flag: 'wx' });
-    return true;
+    return process.kill(pid, 0);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-    const stats = statSync(lock, { throwIfNoEntry: false });
-    if (stats && Math.abs(Date.now() - stats.mtimeMs) > STALE_MS) rmSync(lock, { force: true });
-    return false;
+    return (error as NodeJS.ErrnoException).code !== 'ESRCH';
   }
 }

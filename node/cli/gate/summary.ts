@@ -7,7 +7,7 @@ import type { Comparison } from './baseline';
 import type { Baseline } from './baseline-file';
 import { blindSpotsOf } from './blind-spots';
 import { listOf } from './listing';
-import type { Run } from './run';
+import type { Run } from '../run';
 
 export interface Outcome {
   run: Run;

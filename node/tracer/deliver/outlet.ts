@@ -8,7 +8,7 @@ import { reportForProgram } from '../../platform/program';
 import { hold } from './hold';
 import { appendReport } from './json-file';
 import { print, style } from './terminal';
-import { IS_UNDER_CLI, tellCli, tellCliOnce, tellFinding } from './run-file';
+import { IS_UNDER_GATE, tellCli, tellCliOnce, tellFinding } from './run-file';
 
 /** Async logger calls that are remembered until they finish. */
 const MOST_UNFINISHED = 100;
@@ -42,7 +42,9 @@ export const reporter = createReporter({
     if (isFinding(report) && tellFinding(report, json)) return void collected.add(report);
     if (kind !== 'handled-late' && !explainsOnly(kind) && !told.has(kind)) {
       told.add(kind);
-      isFailing ||= kind === 'floating' || !tellCli({ type: 'report', kind });
+      // A parent may ignore this process's exit code, as Mocha does a worker's. So the CLI is told too.
+      const isHeard = tellCli({ type: 'report', kind });
+      isFailing ||= !(isHeard && IS_UNDER_GATE);
     }
     if (json) appendReport(json, report);
   },
@@ -78,7 +80,7 @@ export function hasFindings(): boolean {
 
 /** The CLI knows the variables and flags, and cannot call a logger or follow rules that were given in code. */
 export function mayLeaveToCli(): boolean {
-  return IS_UNDER_CLI && !hasLogger() && !hasIgnoreInCode;
+  return IS_UNDER_GATE && !hasLogger() && !hasIgnoreInCode;
 }
 
 export function jsonFile(): string | undefined {

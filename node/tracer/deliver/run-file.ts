@@ -1,4 +1,4 @@
-// Under `trace-dangling --floating`, every process and worker adds what it finds to one file, which the CLI reads at the end.
+// Under the CLI, every process and worker adds what it finds to one file, which the CLI reads at the end.
 import fs from 'node:fs';
 import type { Finding } from '../../../src/report/finding';
 import type { FloatingPromise } from '../../../src/report/floating';
@@ -9,7 +9,7 @@ import { append } from '../../platform/append';
 import { nodeModule } from '../../platform/builtin';
 import { IS_LAUNCHER } from '../../platform/launchers';
 import { isDenied, readableEnvironment } from '../../platform/runtime';
-import { RUN_FILE_VARIABLE, variableOf } from '../environment';
+import { GATE_VARIABLE, RUN_FILE_VARIABLE, variableOf } from '../environment';
 import type { EngineScript } from '../sources/engine-scripts';
 import { RUNNERS } from '../sources/runners';
 import { thisThread, type Writer } from './json-file';
@@ -64,6 +64,8 @@ const cwd = runFile && !isDenied('read') ? orNothing(process.cwd) : undefined;
 const said = new Set<string>();
 
 export const IS_UNDER_CLI = !!runFile;
+/** The CLI has `--floating`. Only then does it want findings, scripts, and word of what ran. */
+export const IS_UNDER_GATE = IS_UNDER_CLI && !!env[GATE_VARIABLE];
 
 let id: string | undefined;
 
@@ -92,11 +94,11 @@ export function tellCliOnce(entry: Entry): void {
 
 /** `json` is the file that the finding's line belongs in. */
 export function tellFinding(finding: Finding, json?: string): boolean {
-  return IS_UNDER_CLI && tellCli({ type: 'finding', finding, sender: senderWith(json) });
+  return IS_UNDER_GATE && tellCli({ type: 'finding', finding, sender: senderWith(json) });
 }
 
 export function tellRan(file: string): void {
-  if (IS_UNDER_CLI) tellCliOnce({ type: 'ran', id: id ?? '', file });
+  if (IS_UNDER_GATE) tellCliOnce({ type: 'ran', id: id ?? '', file });
 }
 
 export function senderWith(json: string | undefined): Sender {
@@ -105,7 +107,7 @@ export function senderWith(json: string | undefined): Sender {
 
 /** npm and its like are left out, so that a run in which nothing else was traced says so. */
 export function announceProcess(): void {
-  if (id || IS_LAUNCHER || !IS_UNDER_CLI) return;
+  if (id || IS_LAUNCHER || !IS_UNDER_GATE) return;
   const { isMainThread, parentPort, threadId } = nodeModule('node:worker_threads');
   // Node's thread for loader hooks is no worker of the program's.
   if (!isMainThread && !parentPort) return;

@@ -8,7 +8,7 @@ import { isTracersFile, ownerOf, packageOf } from '../../../src/source/owner';
 import { IS_LAUNCHER } from '../../platform/launchers';
 import { OWN_FILE } from '../../platform/own-file';
 import { pathOf } from '../../platform/path';
-import { IS_UNDER_CLI, tellCliOnce, tellRan } from '../deliver/run-file';
+import { IS_UNDER_GATE, tellCliOnce, tellRan } from '../deliver/run-file';
 import { scriptListeners, watchEngineScripts } from '../sources/engine-scripts';
 
 /** What Playwright, Puppeteer, Karma, Selenium and Cypress start a browser with. */
@@ -25,7 +25,7 @@ let isWatching = false;
 
 /** The engine lists every script when it is first asked, so it is asked while there are few. */
 export function watchWhatIsChecked(entry: string | undefined): void {
-  if (!IS_UNDER_CLI || IS_LAUNCHER || isWatching) return;
+  if (!IS_UNDER_GATE || IS_LAUNCHER || isWatching) return;
   isWatching = true;
   scriptListeners.add((url) => noteScript(pathOf(url)));
   // Without an inspector, the entry script is all that is known to run.

@@ -10,7 +10,7 @@ import { createPromisesOfTurn, isOfSubclass, type NewPromise } from '../capture/
 import { isTruncated, readStack } from '../capture/stacks';
 import { deliverFinding, mayLeaveToCli } from '../deliver/outlet';
 import { recordForCli } from '../deliver/records';
-import { announceProcess, IS_UNDER_CLI, tellCli } from '../deliver/run-file';
+import { announceProcess, IS_UNDER_GATE, tellCli } from '../deliver/run-file';
 import { claims } from '../expect/scope';
 import { noteMockCall, takeMockCalls } from '../mocks/calls';
 import { watchJestMocks } from '../mocks/jest';
@@ -26,7 +26,7 @@ export function startFloating(): Undo {
   announceProcess();
   entry ??= orNothing(() => realpathSync(createRequire(process.execPath).resolve(process.argv[1] ?? '')));
   watchWhatIsChecked(entry);
-  capturing.promisesOfTurn = createPromisesOfTurn(reportFloating, IS_UNDER_CLI);
+  capturing.promisesOfTurn = createPromisesOfTurn(reportFloating, IS_UNDER_GATE);
   return undoAll([() => (capturing.promisesOfTurn = undefined), watchJestMocks(noteMockCall)]);
 }
 

@@ -1,10 +1,18 @@
-// The file that the processes of one run write to, and what it holds at the end.
+// The folder through which the processes of one run tell the CLI things, and what its file holds at the end.
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { refuse } from '../../../src/report/options';
-import { orNothing } from '../../../src/runtime/attempt';
-import { proofOfWholeness, type Entry } from '../../tracer/deliver/run-file';
+import { refuse } from '../../src/report/options';
+import { orNothing } from '../../src/runtime/attempt';
+import { proofOfWholeness, type Entry } from '../tracer/deliver/run-file';
+
+export interface RunFolder {
+  path: string;
+  /** Each process appends its entries to this file in it. */
+  file: string;
+  read(): Run;
+  remove(): void;
+}
 
 export interface Run {
   entries: Entry[];
@@ -17,17 +25,17 @@ export interface Run {
 /** A tool reads these even when it then runs no code of the project's. */
 const SETTINGS = /^\.|\.config\.\w+$|^(karma|wdio)\.conf\./;
 
-export function openRun(): { file: string; read(): Run } {
-  const folder = makeFolder();
-  const file = join(folder, 'run.jsonl');
-  const remove = () => rmSync(folder, { recursive: true, force: true });
+/** Throws an error that names the cause, when the folder cannot be made. */
+export function openRun(): RunFolder {
+  const path = makeFolder();
+  const file = join(path, 'run.jsonl');
+  const remove = () => void orNothing(() => rmSync(path, { recursive: true, force: true }));
   process.on('exit', remove);
   for (const empty of [file, proofOfWholeness(file)]) writeFileSync(empty, '');
 
   function read(): Run {
     const bytes = orNothing(() => readFileSync(file));
     const isProvenWhole = existsSync(proofOfWholeness(file));
-    remove();
     const parsed = linesOf(bytes ?? Buffer.alloc(0)).map((line) => orNothing(() => JSON.parse(line) as Entry));
     const entries = parsed.filter((entry) => !!entry);
     const ran = entries.flatMap((entry) =>
@@ -38,7 +46,7 @@ export function openRun(): { file: string; read(): Run } {
     if (isProvenWhole && entries.length === parsed.length) return run;
     return { ...run, loss: `a process could not write to ${tmpdir()}, which may be full` };
   }
-  return { file, read };
+  return { path, file, read, remove };
 }
 
 function makeFolder(): string {
