@@ -15,6 +15,8 @@ export interface Script {
   map?: SourceMap;
   /** What to show in place of `text`: TypeScript before its types were stripped, or UTF-8 that a page misread. */
   shown?: string;
+  /** The text of its file, when the code that ran differs from that and has no map. */
+  saved?: string;
   /** Where a column of `text` is in `shown`, and in the map, when that is elsewhere. */
   shownColumn?(line: number, column: number): number;
   /** What the engine adds to each line number, and to each column on the first line. */

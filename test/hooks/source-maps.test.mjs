@@ -237,3 +237,15 @@ test('a fingerprint is the same in another folder, and differs for another line'
   assert.equal(await fingerprint(code), await fingerprint(code));
   assert.notEqual(await fingerprint(code), await fingerprint(`\n${code}`));
 });
+
+test('a map that does not fit its source gives the compiled position, and no frame', async () => {
+  const { transformSync } = await import('esbuild');
+  const source = "async function save() {\n  throw new Error('full');\n}\nsave();\n";
+  const { code } = transformSync(source, { sourcefile: 'source.js', sourcemap: 'inline', sourcesContent: false });
+  for (const added of ['\n\n\n\n', 'start();\n']) {
+    const cwd = folderWith({ 'built.js': code, 'source.js': added + source });
+    const [{ site, codeFrame, notes }] = (await traced(['built.js'], { cwd })).reports;
+    assert.deepEqual([path.basename(site.file), site.line, codeFrame], ['built.js', 4, undefined]);
+    assert.match(notes.join(), /This position is in compiled code/);
+  }
+});

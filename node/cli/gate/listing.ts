@@ -32,7 +32,7 @@ function linesOf(finding: Finding): string[] {
   return [
     '',
     `  ${heading}`,
-    ...[...(codeFrame?.split('\n') ?? []), adviceWithNames(finding)].map((line) => `    ${line}`),
+    ...[...(codeFrame?.split('\n') ?? []), adviceWithNames(finding), ...finding.notes].map((line) => `    ${line}`),
   ];
 }
 

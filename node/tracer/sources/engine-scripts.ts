@@ -2,7 +2,10 @@
 import type { Session } from 'node:inspector';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import { createCache } from '../../../src/runtime/cache';
+import { mapUrlOf } from '../../../src/source/map-url';
 import { nodeModule } from '../../platform/builtin';
+import { pathOf } from '../../platform/path';
+import { mapKeptByJest } from './jest-maps';
 import { mapKeptByVitest } from './vitest-maps';
 
 interface Parsed {
@@ -47,8 +50,13 @@ export function engineScript(hash: string): EngineScript | undefined {
       (error, result) => (text = error ? undefined : result.scriptSource),
     );
   if (!script || text === undefined) return;
-  const keptMap = orNothing(() => mapKeptByVitest(script.url, text as string));
+  const keptMap = orNothing(() => mapKeptByRunner(script.url, text as string));
   return { text, lineShift: script.startLine, columnShift: script.startColumn, keptMap };
+}
+
+function mapKeptByRunner(url: string, text: string): string | undefined {
+  const hasInlineMap = mapUrlOf(text)?.startsWith('data:');
+  return mapKeptByVitest(url, text) ?? (hasInlineMap ? undefined : mapKeptByJest(pathOf(url)));
 }
 
 /** The script that the engine knows by this id. */

@@ -12,12 +12,12 @@ import type { EngineScript } from './engine-scripts';
 import { readRegularFile } from '../../platform/regular-file';
 import { parseMap, parseOwnMap, throughOwnMap } from '../../platform/source-maps';
 import { portableName } from '../../platform/portable';
+import { withoutJestsWrapper } from './jest-wrapper';
 import { RUNNERS } from './runners';
 import { stackReader } from './stack-reader';
 import { mapUrlOf } from '../../../src/source/map-url';
 
-/** Vite has moved the lines of such a script. Vitest 5 gives no way to the map of a `globalSetup` file. */
-const VITES_WRAPPER = /^[^\n]{0,40}__vite_ssr_exports__/;
+const STARTED = nodeModule('node:perf_hooks').performance.timeOrigin;
 
 const scripts = createCache<Script | undefined>(64);
 
@@ -49,24 +49,31 @@ function load({ file, hash }: RawFrame): Script | undefined {
       (version) => !hash || (orNothing(() => hashOf(version)) ?? hash) === hash,
     );
   const inMemory = !text && hash ? orNothing(() => engineScript?.(hash)) : undefined;
-  const script: Script | undefined = text ? { text } : inMemory;
+  const script: Script | undefined = text ? { text } : inMemory && withoutJestsWrapper(inMemory);
   if (!script || script.text.length > LARGEST_SOURCE + LARGEST_MAP) return script && tooLarge(file);
+  const isAsSaved = !!text || script.text === saved;
   const keptMap = inMemory?.keptMap;
   const hasMap = !!keptMap || !!mapUrlOf(script.text);
   const readMap = () => (keptMap ? parseMap(keptMap, file) : parseOwnMap(file, script.text));
   // A map beside the file does not fit code that was changed in memory.
-  const map = text || hasMap ? orNothing(readMap) : undefined;
-  if (map) return { ...script, map: text ? map : throughOwnMap(map, file) };
-  if (hasMap || (inMemory && VITES_WRAPPER.test(inMemory.text))) {
+  const map = isAsSaved || hasMap ? orNothing(readMap) : undefined;
+  if (map) return { ...script, map: isAsSaved ? map : throughOwnMap(map, file) };
+  // A file that was edited since the start says nothing of the code that ran.
+  const unmapped = isAsSaved || isEditedSinceStart(file) ? script : { ...script, saved };
+  if (hasMap) {
     const note = `The source map of ${file} is missing, broken or over ${LARGEST_MAP / 1e6} MB, so positions are in the compiled code.`;
-    return { ...script, note };
+    return { ...unmapped, note };
   }
   // Node's type stripping keeps every position.
-  return /\.[cm]?ts$/.test(file) && !text ? { ...script, shown: saved } : script;
+  return /\.[cm]?ts$/.test(file) && !isAsSaved ? { ...unmapped, shown: saved } : unmapped;
 }
 
 function isTooLarge(file: string, limit: number): boolean {
   return (orNothing(() => statSync(file).size) ?? 0) > limit;
+}
+
+function isEditedSinceStart(file: string): boolean {
+  return (orNothing(() => statSync(file).mtimeMs) ?? 0) > STARTED;
 }
 
 function tooLarge(file: string): Script {

@@ -5,6 +5,7 @@ import { undoAll, type Undo } from '../../../../src/runtime/patch';
 import type { RawFrame } from '../../../../src/source/stack';
 import { enter, type Test } from '../../capture/context';
 import { capturing } from '../../capture/hooks';
+import { useMapsOfJest, type JestRuntime } from '../../sources/jest-maps';
 import { observe, onModule, onRead } from '../intercept';
 import { explainLateLog, markDrops } from '../left-overs';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
@@ -44,7 +45,7 @@ interface Environment {
   handleTestEvent?(event: Event, state: { rootDescribeBlock: Tree }): unknown;
 }
 
-interface Runtime {
+interface Runtime extends JestRuntime {
   _environment?: Environment;
   _testPath?: string;
 }
@@ -60,9 +61,11 @@ export function watchJest(): Undo {
   return undoAll(undos);
 }
 
-function follow({ _environment: environment, _testPath: file }: Runtime): void {
+function follow(runtime: Runtime): void {
+  const { _environment: environment, _testPath: file } = runtime;
   if (!environment || followed.has(environment)) return;
   followed.add(environment);
+  useMapsOfJest(runtime);
   expectTests();
   const { global, handleTestEvent } = environment;
   const onEvent = listenerFor(file, global);
