@@ -108,7 +108,7 @@ export default [
   bundle('node/tracer/tracer.ts', 'dist/tracer.cjs'),
   bundle('node/tracer/sources/analysis.ts', 'dist/analysis.cjs'),
   bundle('node/entries/index.ts', 'dist/index.cjs'),
-  bundle('node/entries/register.ts', 'dist/register.cjs', linking('./index', './index.cjs')),
+  bundle('node/entries/register.ts', 'dist/register.cjs'),
   bundle('node/entries/loader.ts', 'dist/loader.cjs'),
   bundle('node/entries/testing.ts', 'dist/testing.cjs'),
   bundle('node/entries/cli.ts', 'dist/cli.cjs'),

@@ -2,7 +2,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
-import { oneLine } from '../../src/report/deliver/text';
+import { notify } from '../platform/notify';
 import { quote } from '../platform/quote';
 import { isNode } from './command';
 import { denoCheckIn } from './deno-checks';
@@ -28,7 +28,7 @@ export function keepTraced({ words, env, cwd }: Launch): Launch {
   const script = SHELLS.has(basename(program)) && args[0] === '-c' ? args[1] : undefined;
   const check = denoCheckIn(script ?? [basename(program), ...args.map(asOneWord)].join(' '), cwd);
   if (check) {
-    console.error(`trace-dangling: this command runs untraced, because Deno would ignore ${check} if it were traced.`);
+    notify(`this command runs untraced, because Deno would ignore ${check} if it were traced.`);
     return { words, env: { ...env, NODE_OPTIONS: withoutPreload(env.NODE_OPTIONS) }, cwd };
   }
 
@@ -69,7 +69,7 @@ function warnIfReplaced(text: string, name: string): void {
   const replaces = /^(?!\s*#)(?!.*cross-env).*\bNODE_OPTIONS=(?!.*[$%]\{?NODE_OPTIONS)/m.test(text);
   if (!replaces) return;
   const fix = `Keep the old value in it: ${settingNodeOptions(`${OLD_NODE_OPTIONS} ...`)}`;
-  console.error(oneLine(`trace-dangling: ${name} sets NODE_OPTIONS, so what it starts may run untraced. ${fix}`));
+  notify(`${name} sets NODE_OPTIONS, so what it starts may run untraced. ${fix}`);
 }
 
 function shellFileText(file: string): string {

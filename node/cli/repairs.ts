@@ -1,10 +1,12 @@
 // What the preload needs in the few processes where setting NODE_OPTIONS is not enough.
 import { isMainThread } from 'node:worker_threads';
-import { asLines, oneLine } from '../../src/report/deliver/text';
+import { asLines } from '../../src/report/deliver/text';
 import { optionsInEnvFiles } from './env-files';
 import { keepChildrenTraced } from './launchers';
 import { settingNodeOptions, withoutPreload } from './node-options';
 import { setDebug } from '../../src/runtime/attempt';
+import { notify } from '../platform/notify';
+import { printLine } from '../platform/stderr';
 import { readEnvironment } from '../tracer/environment';
 
 /** This process was started by one that we do not see into, and it is too late to apply the file's options. */
@@ -13,11 +15,11 @@ function warnOfLostOptions(): void {
   const lost = optionsInEnvFiles(process.execArgv, process.cwd());
   if (!lost) return;
   const fix = `Set it before the command: ${settingNodeOptions(lost)} trace-dangling ...`;
-  console.error(oneLine(`trace-dangling: Node ignores the NODE_OPTIONS of an --env-file while ours is set. ${fix}`));
+  notify(`Node ignores the NODE_OPTIONS of an --env-file while ours is set. ${fix}`);
 }
 
 // This file is built apart from the tracer, so it has a switch of its own.
-if (readEnvironment(process.env, () => {}).debug) setDebug((text) => console.error(asLines(text)));
+if (readEnvironment(process.env, () => {}).debug) setDebug((text) => printLine(asLines(text)));
 
 export const repairs = { keepChildrenTraced, warnOfLostOptions };
 

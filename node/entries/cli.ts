@@ -11,7 +11,7 @@ import { helpText } from '../cli/help';
 import { keepTraced } from '../cli/launch';
 import { withBunPreload } from '../cli/node-options';
 import { quote } from '../platform/quote';
-import { GATE_VARIABLE, readEnvironment, RUN_FILE_VARIABLE } from '../tracer/environment';
+import { checkEnvironment, GATE_VARIABLE, RUN_FILE_VARIABLE } from '../tracer/environment';
 import { openGate } from '../cli/gate/gate';
 import { printAll } from '../cli/output';
 import { openRun, type Run } from '../cli/run';
@@ -40,8 +40,8 @@ function main(): void {
   const warning = warningOnLateFlags(invocation);
   if (warning) console.error(oneLine(warning));
   const env = { ...process.env, ...variables };
-  // A bad variable gets one line here, in place of a stack trace from each child.
-  const options = readEnvironment(env, () => {});
+  // A bad variable gets one line here, in place of a warning from each child.
+  const options = checkEnvironment(env);
   if (options.debug) setDebug((text) => console.error(asLines(text)));
   const { program, args, inheritedFlags = [] } = commandFor(nodeFlags, rest);
   const gate = options.floating ? openGate(invocation.gate, options, version()) : undefined;
@@ -76,7 +76,7 @@ function hasReports(run: Run | undefined): boolean {
 
 function writeTags(argv: string[]): void {
   const { variables, targets } = parseWriteTags(argv);
-  const options = readEnvironment({ ...process.env, ...variables }, () => {});
+  const options = checkEnvironment({ ...process.env, ...variables });
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   (require('./tagger.cjs') as typeof import('../tagging/tagger')).writeTags(targets, options);
 }

@@ -2,6 +2,7 @@ import { adaptToConsole } from '../../src/report/deliver/console-logger';
 import type { Options } from '../../src/report/options';
 import type { Frame, Logger } from '../../src/report/report';
 import { readableEnvironment } from '../platform/runtime';
+import { checkEnvironment } from '../tracer/environment';
 import { instance } from '../tracer/instance';
 
 export type { IgnoreRule, Options, Policy } from '../../src/report/options';
@@ -9,7 +10,9 @@ export type { Frame, Kind, Logger, Logger as LoggerFunction, Pattern, Report } f
 
 /** Starts tracing this thread. Call it again to change options: those that you leave out stay as they are. */
 export function register(options?: Options): void {
-  instance().register(options, readableEnvironment());
+  const env = readableEnvironment();
+  checkEnvironment(env);
+  instance().register(options, env);
 }
 
 /** Stops tracing, and undoes every patch. */
@@ -17,7 +20,7 @@ export function unregister(): void {
   instance().unregister();
 }
 
-/** Sends every report to `logger`. With no argument, restores the default: `console.error`. */
+/** Sends every report to `logger`. With no argument, restores the default, which writes to stderr. */
 export function setLogger(logger?: Logger): void {
   instance().setLogger(adaptToConsole(logger, console));
 }

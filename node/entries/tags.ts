@@ -19,7 +19,7 @@ export function unregister(): void {
   tracer.unregister();
 }
 
-/** Sends every report to `logger`. With no argument, restores the default: `console.error`. */
+/** Sends every report to `logger`. With no argument, restores the default, which writes to stderr. */
 export function setLogger(logger?: Logger): void {
   tracer.setLogger(adaptToConsole(logger, console));
 }

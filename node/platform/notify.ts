@@ -1,13 +1,11 @@
-import fs from 'node:fs';
 import { oneLine } from '../../src/report/deliver/text';
-import { orNothing } from '../../src/runtime/attempt';
+import { printLine } from './stderr';
 
-const { writeSync } = fs;
 const said = new Set<string>();
 
-/** Tells the user, once, what is not traced. It needs no stream, so it also works on Node's thread for loader hooks. */
+/** Tells the user, once, what is not traced. */
 export function notify(text: string): void {
   if (said.has(text)) return;
   said.add(text);
-  orNothing(() => writeSync(2, `${oneLine(`trace-dangling: ${text}`)}\n`));
+  printLine(oneLine(`trace-dangling: ${text}`));
 }

@@ -10,8 +10,26 @@ export function variableOf(option: string): string {
   return PREFIX + option.replace(/[A-Z]/g, '_$&').toUpperCase();
 }
 
+type Warn = (message: string) => void;
+
+/** A bad value only warns, and its option keeps the default: a mistyped variable must not stop a server. */
+export function readEnvironment(env: NodeJS.ProcessEnv, warn: Warn): Options {
+  return read(env, warn, (error) => warn(`${error.message}. The default is used.`));
+}
+
+/** Throws for a bad value. */
+export function checkEnvironment(env: NodeJS.ProcessEnv): Options {
+  return read(
+    env,
+    () => {},
+    (error) => {
+      throw error;
+    },
+  );
+}
+
 /** An unknown variable only warns: it may be meant for another version, further down the process tree. */
-export function readEnvironment(env: NodeJS.ProcessEnv, warn: (message: string) => void): Options {
+function read(env: NodeJS.ProcessEnv, warn: Warn, onBadValue: (error: Error) => void): Options {
   const options: Options = {};
   const names = Object.keys(DECLARATIONS);
   const known = names.map(variableOf);
@@ -19,8 +37,12 @@ export function readEnvironment(env: NodeJS.ProcessEnv, warn: (message: string) 
     const text = variable.startsWith(PREFIX) && env[variable];
     if (!text) continue;
     const name = names[known.indexOf(variable)];
-    if (name) Object.assign(options, readOption(name, text, variable));
-    else warn(`trace-dangling: unknown variable ${variable}; the variables are ${known.join(', ')}`);
+    try {
+      if (name) Object.assign(options, readOption(name, text, variable));
+      else warn(`trace-dangling: unknown variable ${variable}; the variables are ${known.join(', ')}`);
+    } catch (error) {
+      onBadValue(error as Error);
+    }
   }
   return options;
 }

@@ -5,14 +5,15 @@ import { reporter, useIgnore, useJson } from './deliver/outlet';
 import { readEnvironment } from './environment';
 import { setDebug } from '../../src/runtime/attempt';
 import { asLines } from '../../src/report/deliver/text';
-import { print } from './deliver/terminal';
+import { nodeModule } from '../platform/builtin';
+import { printLine } from '../platform/stderr';
 
 let given: Options = {};
 let hasIgnoreInCode = false;
 
 export function applyOptions(options: Options | undefined, env: NodeJS.ProcessEnv): Settings {
   const { ignore, ...others } = checkOptions(options);
-  const { ignore: ignoreInEnv, ...fromEnv } = readEnvironment(env, reporter.warn);
+  const { ignore: ignoreInEnv, ...fromEnv } = readEnvironment(env, warnOnMainThread);
   // The rules are not kept with the settings: they may belong to a sandbox.
   const namesIgnore = !!options && 'ignore' in options;
   if (namesIgnore) hasIgnoreInCode = ignore !== undefined;
@@ -31,6 +32,11 @@ export function forgetOptions(): void {
   setDebug(undefined);
 }
 
+/** Each worker has the same variables, and so has Node's thread for loader hooks. */
+function warnOnMainThread(message: string): void {
+  if (nodeModule('node:worker_threads').isMainThread) reporter.warn(message);
+}
+
 function printDebug(text: string): void {
-  print(asLines(text));
+  printLine(asLines(text));
 }

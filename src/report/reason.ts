@@ -5,6 +5,8 @@ const LONGEST_TEXT = 4000;
 const LONGEST_DESCRIPTION = 8000;
 const DEEPEST_CAUSE = 8;
 const MOST_MEMBERS = 10;
+/** A thrown object may hold a password or a request's headers, so its other keys are shown by name only. */
+const KEYS_WITH_VALUES = /^(name|message|code|status)$/;
 
 /** A reason's name and message. For a value that is no Error, its type and a preview. */
 export function summarize(reason: unknown): { name: string; message: string; isError: boolean } {
@@ -17,6 +19,12 @@ export function summarize(reason: unknown): { name: string; message: string; isE
     message: cut(typeof reason === 'string' ? reason : preview(reason, 2)),
     isError: false,
   };
+}
+
+/** The same with all of a plain object's values. It is for matching, and must never be shown or stored. */
+export function textToMatch(reason: unknown): string {
+  const { message, isError } = summarize(reason);
+  return isError || typeof reason === 'string' ? message : cut(preview(reason, 2, /^/));
 }
 
 export function describeReason(reason: unknown): string {
@@ -53,8 +61,10 @@ export function describeReason(reason: unknown): string {
 /** `throw response` is common, and a Response has no properties of its own to show. */
 function describeResponse(value: unknown): string | undefined {
   if (orNothing(() => ({}).toString.call(value)) !== '[object Response]') return;
-  const facts = ['status', 'statusText', 'url'].map((key) => orNothing(() => String(peek(value, key) ?? '')));
-  return cut(['Response', ...facts].filter(Boolean).join(' '));
+  const [status, text, url] = ['status', 'statusText', 'url'].map((key) =>
+    orNothing(() => String(peek(value, key) ?? '')),
+  );
+  return cut(['Response', status, text, url?.replace(/[?;#][^]*/, '')].filter(Boolean).join(' '));
 }
 
 /** Assertion libraries colour their messages. Any other escape sequence stays, to be printed as text. */
@@ -67,7 +77,8 @@ function cut(text: string, limit = LONGEST_TEXT): string {
   return text.length > limit ? `${text.slice(0, limit)}... [${text.length - limit} more characters cut]` : text;
 }
 
-function preview(value: unknown, depth: number): string {
+/** `{ code: 'EAUTH', password }`. `shown` matches the keys whose values are shown, and `isShown` says that this is one. */
+function preview(value: unknown, depth: number, shown = KEYS_WITH_VALUES, isShown = false): string {
   if (typeof value === 'string') return `'${cut(value, 200)}'`;
   if (typeof value === 'function') return '[function]';
   if (Object(value) !== value) return String(value);
@@ -77,10 +88,12 @@ function preview(value: unknown, depth: number): string {
       if (!depth || ArrayBuffer.isView(value)) return '[object]';
       const keys = Object.keys(isList ? value.slice(0, MOST_MEMBERS + 1) : (value as object));
       const parts = keys.slice(0, MOST_MEMBERS).map((key) => {
-        const property = Object.getOwnPropertyDescriptor(value, key);
-        return (
-          (isList ? '' : `${cut(key, 200)}: `) + (property?.get ? '[getter]' : preview(property?.value, depth - 1))
-        );
+        const { get, value: member } = Object.getOwnPropertyDescriptor(value, key) as PropertyDescriptor;
+        const mayShow = shown.test(key) || (isList && isShown);
+        const text = () => (get ? '[getter]' : preview(member, depth - 1, shown, mayShow));
+        if (!isList) return cut(key, 200) + (mayShow ? `: ${text()}` : '');
+        // An item has no name. One that is an object is shown by its own keys, as in a list of errors.
+        return mayShow || Object(member) === member ? text() : typeof member;
       });
       if (keys.length > MOST_MEMBERS) parts.push('[more cut]');
       return isList ? `[${parts.join(', ')}]` : keys.length ? `{ ${parts.join(', ')} }` : {}.toString.call(value);

@@ -43,6 +43,17 @@ test('SARIF fits its schema, and in it and in annotations a file’s name stays 
   assert.deepEqual(Object.values(partialFingerprints), [`${name} > Orders > create > save()`]);
 });
 
+test('a request’s path is in neither SARIF nor annotations', async () => {
+  const cwd = project({
+    'app.js': `${HEAD}const http = require('node:http');
+      const server = http.createServer((request, response) => { save(); response.end(); server.close(); });
+      server.listen(0, '127.0.0.1', () => http.get({ host: '127.0.0.1', port: server.address().port, path: '/reset/' + process.pid, agent: false }).on('response', (got) => got.resume()));`,
+  });
+  const { stdout, stderr } = await gate(cwd, ['--sarif=out.sarif', 'app.js'], { GITHUB_ACTIONS: 'true' });
+  assert.deepEqual([/the request GET \/reset\/\d/.test(stderr), /::error/.test(stdout)], [true, true]);
+  assert.doesNotMatch(stdout + read(cwd, 'out.sarif'), /reset/);
+});
+
 describe('the summary', { concurrency: 2 }, () => {
   test('ignore is matched within the project, and an idle entry is named', async () => {
     const cwd = path.join(folderWith({ 'above/package.json': '{}', 'above/app.js': APP }), 'above');

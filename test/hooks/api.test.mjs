@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { test } from 'node:test';
-import { fixturesOf, folderWith, node, readReports, traced } from '../support/run.mjs';
+import { CLI, fixturesOf, folderWith, node, PRODUCTION, readReports, REGISTER, TAGS, traced } from '../support/run.mjs';
 
 const fixture = fixturesOf(import.meta.url);
 const program = fixture('programs/shared-error-then.cjs');
@@ -33,6 +33,19 @@ test('variables: bad, unknown, empty, and in any letter case', async () => {
   assert.match((await withEnv({ TRACE_DANGLING_DEPHT: '3' })).stderr, /unknown variable TRACE_DANGLING_DEPHT/);
   assert.equal((await withEnv({ TRACE_DANGLING_DEPTH: '', TRACE_DANGLING_STANDBY: 'False' })).reports[0].site.line, 10);
   assert.equal((await withEnv({ TRACE_DANGLING_STANDBY: 'TRUE' })).reports[0].site, undefined);
+});
+
+test('a bad variable does not stop a preloaded runtime, and the CLI and register() refuse it', async () => {
+  const env = { TRACE_DANGLING_POLICY: 'WARN', TRACE_DANGLING_DEPTH: '0', TRACE_DANGLING_PACKAGES: 'a;b' };
+  for (const runtime of [PRODUCTION, TAGS, REGISTER]) {
+    const code = "console.log('started'); Promise.reject(1);";
+    const { status, stdout, stderr, reports } = await node(['-r', runtime, '-e', code], { env });
+    assert.deepEqual([status, stdout, reports.length], [1, 'started\n', 1]);
+    assert.equal(stderr.match(/TRACE_DANGLING_\w+ must be .* The default is used/g).length, 3);
+  }
+  const called = await node(['-e', 'require("trace-dangling").register()'], { env, cwd: fixture() });
+  assert.match(called.stderr, /TypeError: trace-dangling: TRACE_DANGLING_POLICY must be/);
+  assert.equal((await node([CLI, program], { env })).status, 2);
 });
 
 test('an ignored rejection still crashes the program', async () => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { lineOf, linesOf } from '../support/marks.mjs';
-import { fixturesOf, folderWith, traced } from '../support/run.mjs';
+import { fixturesOf, folderWith, node, PRODUCTION, REGISTER, traced } from '../support/run.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'reasons');
 const ours = (stderr) => stderr.split('node:internal/process/promises')[0];
@@ -115,4 +115,28 @@ test('a line that only listens to a promise of Node’s is not where the error w
   const { reports, stderr } = await traced(['-e', code]);
   assert.deepEqual([reports[0].site.line, reports[0].errorStack], [2, []]);
   assert.doesNotMatch(stderr, /Error at/);
+});
+
+test('a thrown object shows four values and its other keys, in each output', async () => {
+  const code = `process.on('unhandledRejection', () => {});
+    const thrown = { code: 'EAUTH', status: 401, message: ['a'], password: process.env.SECRET, headers: { cookie: process.env.SECRET } };
+    Promise.reject(thrown);
+    Promise.reject([{ message: 'no', token: process.env.SECRET }, process.env.SECRET]);
+    Promise.reject(new Error('failed', { cause: { code: { key: process.env.SECRET } } }));
+    Promise.reject(Object.defineProperty(new Response(''), 'url', { value: 'https://shop.test/a?' + process.env.SECRET }));
+    Promise.reject({ type: 'cancelled' });`;
+  const env = { SECRET: 'hunter2', TRACE_DANGLING_IGNORE: 'cancelled' };
+  for (const runtime of [REGISTER, PRODUCTION]) {
+    const { stderr, reports } = await node(['-r', runtime, 'app.js'], { cwd: folderWith({ 'app.js': code }), env });
+    assert.deepEqual(
+      reports.map(({ description }) => description),
+      [
+        "{ code: 'EAUTH', status: 401, message: ['a'], password, headers }",
+        "[{ message: 'no', token }, string]",
+        'Error: failed\n  Caused by: { code: { key } }',
+        'Response 200 https://shop.test/a',
+      ],
+    );
+    assert.doesNotMatch(stderr + JSON.stringify(reports), /hunter2/);
+  }
 });

@@ -181,9 +181,8 @@ test('after an upgrade that moves only the lines of a source, the cache gives th
   assert.equal(built[0], built[1]);
 });
 
-test('a bad list gets an error that names it', async () => {
-  const { status, stderr } = await tagged(['app.js'], project(), 'leaky;other');
-  assert.equal(status, 1);
+test('a bad list gets a warning that names it', async () => {
+  const { stderr } = await tagged(['app.js'], project(), 'leaky;other');
   assert.match(stderr, /TRACE_DANGLING_PACKAGES must be true, false or a list of package names, not "leaky;other"/);
 });
 

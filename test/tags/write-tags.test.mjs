@@ -140,15 +140,33 @@ test('it shows progress when the work takes long', async () => {
   assert.match(stdout, /^Wrote \d+ tags in 2 of 2 files.*\n$/);
 });
 
-test('it knows sources without git, in each format of the index, and in a checkout of another user’s', async () => {
-  for (const setUp of ['--index-version=2', '--index-version=4', '--split-index']) {
-    const cwd = folderWith({ 'src/a.js': PLAIN, 'src/app.js': PLAIN, 'dist/app.js': PLAIN });
-    for (const args of [['init'], ['add', 'src'], ['update-index', setUp]]) await run('git', args, { cwd });
-    const env = { PATH: '', GIT_TEST_ASSUME_DIFFERENT_OWNER: '1' };
-    const statusOf = async (target) => (await node([CLI, '--write-tags', target], { cwd, env })).status;
-    assert.deepEqual([await statusOf('src/app.js'), await statusOf('dist')], [2, 0]);
-    assert.deepEqual([read(cwd, 'src/app.js') === PLAIN, read(cwd, 'dist/app.js') === PLAIN], [true, false]);
+test('a file that may be a source is kept: with no repository, before git add, and with no git', async () => {
+  for (const [script, env] of [['true'], ['git init -q'], ['git init -q && git add .', { PATH: '' }]]) {
+    const cwd = folderWith({ 'src/app.js': PLAIN });
+    await run('sh', ['-c', script], { cwd });
+    const { status, stdout } = await node([CLI, '--write-tags', 'src'], { cwd, env });
+    assert.deepEqual([status, readdirSync(path.join(cwd, 'src'))], [0, ['app.js']]);
+    assert.match(stdout, /in 1 of 1 file.* The original of each file with no map is in \.trace-dangling\./);
+    assert.equal(read(cwd, '.trace-dangling/src/app.js.orig'), PLAIN);
+    assert.doesNotMatch((await run('git', ['status', '--short'], { cwd })).stdout, /trace-dangling/);
   }
+});
+
+test('a second run keeps the first original, and a build with maps needs none', async () => {
+  const cwd = bundled('linked');
+  await writeTags(cwd, 'dist');
+  assert.ok(!readdirSync(cwd).includes('.trace-dangling'));
+  writeFileSync(path.join(cwd, 'own.js'), PLAIN);
+  await writeTags(cwd, 'own.js');
+  writeFileSync(path.join(cwd, 'own.js'), `save();\n${read(cwd, 'own.js')}`);
+  await writeTags(cwd, '.');
+  assert.equal(read(cwd, '.trace-dangling/own.js.orig'), PLAIN);
+});
+
+test('where only the output can be written, the original is kept beside it', async () => {
+  const cwd = folderWith({ '.trace-dangling': 'no folder', 'dist/app.js': PLAIN });
+  assert.match((await writeTags(cwd, 'dist')).stdout, /in 1 of 1 file.* beside it/);
+  assert.equal(read(cwd, 'dist/app.js.orig'), PLAIN);
 });
 
 test('it knows sources with GIT_DIR, a sparse index and a split index', async () => {
@@ -163,13 +181,8 @@ test('it knows sources with GIT_DIR, a sparse index and a split index', async ()
   for (const [script, env] of SET_UPS) {
     const cwd = folderWith({ 'src/app.js': PLAIN, 'dist/app.js': PLAIN });
     assert.equal((await run('sh', ['-c', script], { cwd })).status, 0);
-    const statusOf = async (target, more) =>
-      (await node([CLI, '--write-tags', target], { cwd, env: { ...env, ...more } })).status;
-    assert.deepEqual(
-      [await statusOf('src'), await statusOf('src', { PATH: '' }), await statusOf('dist')],
-      [2, 2, 0],
-      script,
-    );
+    const statusOf = async (target) => (await node([CLI, '--write-tags', target], { cwd, env })).status;
+    assert.deepEqual([await statusOf('src'), await statusOf('dist')], [2, 0], script);
   }
 });
 

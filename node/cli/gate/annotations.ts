@@ -1,6 +1,7 @@
 // A finding as a workflow command, which GitHub Actions shows beside its line.
-import { adviceWithNames, oneLine } from '../../../src/report/deliver/text';
+import { oneLine } from '../../../src/report/deliver/text';
 import type { Finding } from '../../../src/report/finding';
+import { publicAdvice } from './listing';
 import { pathFrom, repositoryRoot } from './project';
 
 export function annotationOf(finding: Finding): string {
@@ -8,7 +9,7 @@ export function annotationOf(finding: Finding): string {
   const file = pathFrom(repositoryRoot(), site.file);
   const properties = { file, line: site.line, col: site.column, title: `Floating promise (${pattern})` };
   const listed = Object.entries(properties).map(([name, value]) => `${name}=${escaped(String(value), /[%\r\n:,]/g)}`);
-  return oneLine(`::error ${listed.join()}::${escaped(adviceWithNames(finding), /[%\r\n]/g)}`);
+  return oneLine(`::error ${listed.join()}::${escaped(publicAdvice(finding), /[%\r\n]/g)}`);
 }
 
 function escaped(text: string, special: RegExp): string {

@@ -26,6 +26,11 @@ export function listOf(findings: Finding[]): string[] {
   return lines.length ? [...lines, ''] : [];
 }
 
+/** For SARIF and annotations, which are kept and shown widely. A request's path can hold a secret, as in `/reset/<token>`. */
+export function publicAdvice(finding: Finding): string {
+  return adviceWithNames({ ...finding, request: undefined });
+}
+
 function linesOf(finding: Finding): string[] {
   const { site, pattern, codeFrame } = finding;
   const heading = `${shorten(site.file)}:${site.line}:${site.column} ${pattern}`;

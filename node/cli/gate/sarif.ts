@@ -1,13 +1,13 @@
 // `--sarif`: the new findings in SARIF 2.1.0, which code-scanning services read.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { adviceWithNames } from '../../../src/report/deliver/text';
 import type { Finding } from '../../../src/report/finding';
 import { refuse } from '../../../src/report/options';
 import type { Frame, Pattern } from '../../../src/report/report';
 import { orNothing } from '../../../src/runtime/attempt';
 import { lineOf } from '../../../src/source/lines';
 import { keyFromRoot } from './baseline';
+import { publicAdvice } from './listing';
 import { pathFrom, repositoryRoot } from './project';
 
 export interface Log {
@@ -58,7 +58,7 @@ function resultOf(finding: Finding, root: string): object {
   return {
     ruleId: pattern,
     level: 'error',
-    message: messageOf(adviceWithNames(finding)),
+    message: messageOf(publicAdvice(finding)),
     locations: [{ physicalLocation: { artifactLocation: { uri, uriBaseId: '%SRCROOT%' }, region } }],
     partialFingerprints: { 'key/v1': keyFromRoot(finding, root) },
     properties: test && { test: test.name },

@@ -13,7 +13,7 @@ import { plural } from '../../platform/plural';
 const PROGRESS_MS = { terminal: 100, log: 2000 };
 
 export function writeTags(targets: string[], options: Options): void {
-  tagFiles(filesToTag(targets), targets, { root: process.cwd(), packages: options.packages });
+  tagFiles(filesToTag(targets), targets, { root: process.cwd(), packages: options.packages, mayHoldSources: true });
   warnOfUnmatchedNames(options);
 }
 
@@ -57,7 +57,9 @@ function summarize(outcomes: Outcome[], total: number): string {
     'asked for no tags': outcomes.filter(({ isExempt }) => isExempt).length,
     'could not be tagged': total - outcomes.length,
   }).flatMap(([what, count]) => (count ? `${count} ${what}` : []));
-  return `${[`Wrote ${plural(tags, 'tag')} in ${tagged.length} of ${plural(total, 'file')}`, ...remarks].join('; ')}.`;
+  const keptAt = tagged.find((one) => one.keptAt)?.keptAt;
+  const kept = keptAt ? ` The original of each file with no map is ${keptAt}.` : '';
+  return `${[`Wrote ${plural(tags, 'tag')} in ${tagged.length} of ${plural(total, 'file')}`, ...remarks].join('; ')}.${kept}`;
 }
 
 function createProgress(total: number): { show(done: number): void; clear(): void } {

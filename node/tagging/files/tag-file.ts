@@ -7,14 +7,20 @@ import { hasTags } from '../../../src/syntax/tag-names';
 import { NO_TAGS } from '../../../src/tags/write/no-tags-comment';
 import { tagModule, type Module, type TaggedModule } from '../module';
 import { ownMapOf, withInlineMap } from '../../platform/source-maps';
+import { keepOriginal } from './originals';
 
-export type Project = Pick<Module, 'root' | 'hasAllSources' | 'packages' | 'isBesideExemptFile'>;
+export type Project = Pick<Module, 'root' | 'hasAllSources' | 'packages' | 'isBesideExemptFile'> & {
+  /** The user named the files, so some may be written by hand. */
+  mayHoldSources?: boolean;
+};
 
 export interface Outcome {
   tags: number;
   wasTagged?: boolean;
   hasMap?: boolean;
   isExempt?: boolean;
+  /** Where its original was kept. */
+  keptAt?: string;
 }
 
 /** A comment after the last statement says that this very file is done. It holds its own offset, which bundling moves. */
@@ -36,8 +42,9 @@ export function tagFile(file: string, project: Project, refusal?: string): Outco
   if (tagged.isExempt) return { tags: 0, isExempt: true };
   if (!tagged.tags) return { tags: 0, wasTagged: hasTags(code) };
   if (refusal) throw new Error(refusal);
+  const keptAt = project.mayHoldSources && !tagged.ownMap ? keepOriginal(file, hasTags(code)) : undefined;
   replaceFiles(withCompressedCopies(newTexts(file, tagged)));
-  return { tags: tagged.tags, hasMap: !!tagged.ownMap };
+  return { tags: tagged.tags, hasMap: !!tagged.ownMap, keptAt };
 }
 
 /** Whether the comment that exempts code is in the file or in its map. */

@@ -6,7 +6,7 @@ import { readableEnvironment } from '../../platform/runtime';
 import { packagesAskedFor } from '../../tracer/environment';
 import { matchedNames, warningsOnNames, type Packages } from '../packages';
 
-// A bad value is refused with the other variables, when the runtime starts.
+// A bad value gets its warning with the other variables, when the runtime starts.
 const FROM_VARIABLE = orNothing(() => packagesAskedFor(readableEnvironment()));
 
 let packages = FROM_VARIABLE;

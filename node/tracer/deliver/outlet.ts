@@ -5,9 +5,10 @@ import type { Options } from '../../../src/report/options';
 import { explainsOnly, type Logger, type Report } from '../../../src/report/report';
 import { stateOf } from '../observe/state';
 import { reportForProgram } from '../../platform/program';
+import { printLine } from '../../platform/stderr';
 import { hold } from './hold';
 import { appendReport } from './json-file';
-import { print, style } from './terminal';
+import { style } from './terminal';
 import { IS_UNDER_GATE, tellCli, tellCliOnce, tellFinding } from './run-file';
 
 /** Async logger calls that are remembered until they finish. */
@@ -26,7 +27,7 @@ const collected = new WeakSet<Report>();
 const unfinished = new Map<Promise<unknown>, () => void>();
 
 export const reporter = createReporter({
-  print,
+  print: printLine,
   style,
   logger: () => logger(),
   copyForProgram: reportForProgram,

@@ -3,7 +3,7 @@ import { fileOfKey, subjectOfKey } from '../../analysis/key-parts';
 import { orNothing, peek } from '../../runtime/attempt';
 import { ownerOf, packageOf } from '../../source/owner';
 import type { IgnoreRule, Options } from '../options';
-import { summarize, withoutColours } from '../reason';
+import { summarize, textToMatch, withoutColours } from '../reason';
 import type { Report } from '../report';
 
 export function ruleThatIgnores(
@@ -23,7 +23,8 @@ export function ruleThatIgnores(
 /** A floating promise has no reason to match, so its file stands in for one. */
 function textsOf(report: Report): string[] {
   if (report.kind === 'floating') return [withSlashes(report.site?.file), pathInProject(report)];
-  const { name, message } = summarize(report.reason);
+  const { name } = summarize(report.reason);
+  const message = textToMatch(report.reason);
   const texts = [
     message,
     `${name}: ${message}`,
