@@ -1,14 +1,12 @@
 // How tags look in code, so that the analysis can see through them and the tagger adds no second one.
 import { descendants, parentOf, type Node } from './tree';
-import { FLOATING, OLD_FAILED, OLD_STAMP, RUNTIME } from './tag-names';
+import { FLOATING, RUNTIME } from './tag-names';
 
 const PARTS_OF_TEST = new Set(['UnaryExpression', 'BinaryExpression', 'LogicalExpression', 'ConditionalExpression']);
 
 export function namesRuntime(node: Node): boolean {
   if (node.type === 'Identifier') return node.name === RUNTIME || node.name === FLOATING;
-  if (node.type !== 'MemberExpression' || node.object.type !== 'Identifier') return false;
-  const isOld = node.property.type === 'Identifier' && [OLD_STAMP, OLD_FAILED].includes(node.property.name);
-  return namesRuntime(node.object) || (node.object.name === 'globalThis' && isOld);
+  return node.type === 'MemberExpression' && node.object.type === 'Identifier' && namesRuntime(node.object);
 }
 
 /** Whether this call is part of a tag. Each such call gives its first argument back. */
@@ -17,8 +15,7 @@ export function isTag(call: Node | undefined): boolean {
   const { callee } = call;
   // ($v => typeof $v == "object" && typeof RUNTIME == "function" ? RUNTIME($v, "…") : $v)(save())
   if (callee.type === 'ArrowFunctionExpression') return testsForRuntime(callee.body, callee.params[0]);
-  // (globalThis.$td || [v => v][0])(save(), "…")
-  return namesRuntime(callee.type === 'LogicalExpression' ? callee.left : callee);
+  return namesRuntime(callee);
 }
 
 /** The whole tag, when this value is the `save()` of `typeof ($v = save()) == "object" && … ? RUNTIME($v, "…") : $v`. */

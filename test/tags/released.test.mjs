@@ -1,4 +1,4 @@
-// What users have stored with a release must keep its meaning. The fixtures were made by commit ef0794f.
+// What users have stored with a release must keep its meaning. The fixtures were made by commits ef0794f and 0899e7b.
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
@@ -37,4 +37,10 @@ test('a released build gives them too, also beside newly tagged code', async () 
   await writeTags(cwd, '.');
   const { fresh, ...others } = await sitesIn(cwd, TAGS, 'main.cjs');
   assert.deepEqual([fresh.split(' ')[0], others], ['3:1', PINNED]);
+});
+
+test('a build from before that release still runs, and gets no line', async () => {
+  const cwd = project(read('sites-tagged-earlier.txt'));
+  const { status, reports } = await node(['--require', TAGS, 'sites.cjs'], { cwd, env });
+  assert.deepEqual([status, reports.map(({ site }) => site)], [0, Object.keys(PINNED).map(() => undefined)]);
 });

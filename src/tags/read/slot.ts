@@ -5,9 +5,9 @@ import type { Undo } from '../../runtime/patch';
 
 /** Copies of the package, of any version, call each other through this. Only ever add to it. */
 export interface SharedTags {
-  /** The newest version of tags that it reads. A copy that reads only version 1 does not say. */
-  version?: number;
-  /** Defines the globals for as long as someone needs them. */
+  /** The version of the tags that it reads. */
+  version: number;
+  /** Defines the global for as long as someone needs it. */
   use(): Undo;
   verdictOn(reason: unknown, promise: unknown): Verdict | undefined;
   /** The tracer that works from tags alone. `yieldTo` stops it, and passes its options and logger to the full tracer. */
