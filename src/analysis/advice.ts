@@ -1,5 +1,5 @@
 // Each kind of drop: its code in a tag, its pattern, and what to do about it.
-// Builds keep their tags, so a code never changes its meaning.
+// Builds keep their tags, so a code never changes its meaning. Do not use `a`, `t`, `C` or `D`, which some builds hold.
 import { fixText, harmText, type Setting } from './fixes';
 
 export type Pattern =
@@ -21,7 +21,7 @@ export interface Diagnosis {
   name?: string;
   /** The package that dropped the promise. */
   dependency?: string;
-  /** It is absent when there was no source to read, and in the tags of earlier releases. */
+  /** It is absent when there was no source to read, and in a tag that has the usual one. */
   setting?: Setting;
 }
 
@@ -56,6 +56,8 @@ const MISTAKES = {
     'The second argument of then() cannot see what the first one throws. {secondArgument}'],
   catchRethrows: ['w', 'catch-rethrows',
     'This rejection handler failed too, and nothing follows it. {rethrown}'],
+  handlerIsUnknown: ['N', 'catch-rethrows',
+    'Check that what {name}() is given is a function: undefined handles nothing. If it is one, it failed too, and nothing follows it. {rethrown}'],
   handlerIsCall: ['K', 'catch-rethrows',
     'catch() is given the result of a call. If that is not a function, write (error) => before it. If it is, it failed too: do not throw from it. {alsoWait}'],
 
@@ -106,8 +108,8 @@ const MISTAKES = {
     'The promise left the code that is shown through a getter, an object or a method that tags do not follow, or for code that has none.'],
   unread: ['U', 'unknown',
     'With no source to read, this is the first call in your code. {fix}'],
-  ofLaterRelease: ['?', 'unknown',
-    'Nothing handles this promise. A later trace-dangling wrote its tag, so upgrade to be told the fix.'],
+  ofOtherRelease: ['?', 'unknown',
+    'Nothing handles this promise. Another release of trace-dangling wrote its tag. Build and run with one release to be told the fix.'],
 } satisfies Record<string, Row>;
 
 /** What stands for each word in braces. */
@@ -136,21 +138,13 @@ const BLANKS: Record<string, (diagnosis: Diagnosis & { setting: Setting }) => st
 
 export type Mistake = keyof typeof MISTAKES;
 
-/** Codes that are no longer written, and what they stand for. */
-const RETIRED: Record<string, Diagnosis> = {
-  a: { mistake: 'ignoredCallback' },
-  t: { mistake: 'discarded', setting: { harm: 'uncaught', fix: 'await' } },
-  D: { mistake: 'discarded', setting: { harm: 'none', fix: 'catchUnlessWaited' } },
-  C: { mistake: 'missingCatch', setting: { harm: 'none', fix: 'catchUnlessWaited' } },
-};
-
 export function codeOf(mistake: Mistake): string {
   return MISTAKES[mistake][0];
 }
 
 export function diagnosisWithCode(code: string): Diagnosis {
   const mistake = (Object.keys(MISTAKES) as Mistake[]).find((one) => codeOf(one) === code);
-  return mistake ? { mistake } : (RETIRED[code] ?? { mistake: 'ofLaterRelease' });
+  return { mistake: mistake ?? 'ofOtherRelease' };
 }
 
 export const ADVICE_ON_CANDIDATES =

@@ -13,6 +13,8 @@ export interface BuiltIn {
   callbackResult?: 'ignored' | 'tested' | 'collected' | 'returned' | 'chained';
   /** It calls its callback for each element before it returns, so `for...of` with `await` can replace it. */
   isLoop?: boolean;
+  /** It gives its callback's result to the next call of that callback, and gives back only the last. */
+  isReducer?: boolean;
   /** It runs listeners or an executor, with no frame of its own on the stack between them and its caller. */
   dispatches?: boolean;
   /** It is a method of an element. Test libraries have functions of the same name, which take the element. */
@@ -65,8 +67,8 @@ const BUILT_INS: Record<string, BuiltIn> = {
   sort: { callbackResult: 'tested' },
   replace: { callbackResult: 'tested' },
   replaceAll: { callbackResult: 'tested' },
-  reduce: { callbackResult: 'returned' },
-  reduceRight: { callbackResult: 'returned' },
+  reduce: { callbackResult: 'returned', isReducer: true },
+  reduceRight: { callbackResult: 'returned', isReducer: true },
   push: { argument: 'stored' },
   unshift: { argument: 'stored' },
   add: { argument: 'stored' },
@@ -185,6 +187,10 @@ export function isChaining(name: string | undefined): boolean {
 
 export function collectsResults(name: string | undefined): boolean {
   return builtInNamed(name).callbackResult === 'collected';
+}
+
+export function isReducer(name: string | undefined): boolean {
+  return !!builtInNamed(name).isReducer;
 }
 
 export function isCombinator(name: string | undefined): boolean {

@@ -1,6 +1,7 @@
 // What a link of a chain is given to take rejections.
 import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
-import { isFunction, returnedBy } from '../syntax/functions';
+import { functionAround, isFunction, returnedBy, tryAround, type Fn } from '../syntax/functions';
+import { isAsync } from '../syntax/lowered';
 import { isDeclared, valueOf } from '../syntax/scopes';
 import { parentOf, type Node } from '../syntax/tree';
 import { isChaining } from './built-ins';
@@ -27,6 +28,26 @@ export function isNoFunction(value: Node): boolean {
   const fn = callee.type === 'Identifier' ? valueOf(callee) : undefined;
   if (isFunction(fn)) return fn.async || returnedBy(fn).length === 0;
   return isCall(value) && calleeName(value) !== 'bind' && isPlainBuiltIn(value);
+}
+
+/** `options.onError`, a parameter or an import: nothing in the file shows that it is a function. */
+export function mayBeUndefined(handler: Node): boolean {
+  return !functionOf(handler) && handler.type !== 'CallExpression';
+}
+
+/** The function that is written here, or that this variable holds. */
+export function functionOf(value: Node): Fn | undefined {
+  const found = value.type === 'Identifier' ? valueOf(value) : value;
+  return isFunction(found) ? found : undefined;
+}
+
+/** The function of `queue.error((error) => { throw error; })`, given its `throw`. */
+export function rethrowerAt(node: Node): Fn | undefined {
+  const thrown = node.type === 'ThrowStatement' ? node.argument : undefined;
+  if (thrown?.type !== 'Identifier') return;
+  const fn = functionAround(node);
+  const isParameter = fn?.params.some((one) => one.type === 'Identifier' && one.name === thrown.name);
+  return fn && isParameter && !isAsync(fn) && !tryAround(node) ? fn : undefined;
 }
 
 /** The variable of `queue = queue.then(…)`. */

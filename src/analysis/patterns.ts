@@ -11,8 +11,8 @@ import { parentOf, type Node } from '../syntax/tree';
 import type { Diagnosis, Mistake } from './advice';
 import type { Harm, Setting } from './fixes';
 import { fateOf, isGivenToResolve, type Fate } from './flow/fate';
-import { isNoFunction, queueOf, rejectionHandlerOf } from './handlers';
-import { builtInNamed, collectsResults, dropsResultsAtOnce, isChaining } from './built-ins';
+import { isNoFunction, mayBeUndefined, queueOf, rejectionHandlerOf } from './handlers';
+import { builtInNamed, collectsResults, dropsResultsAtOnce, isChaining, isReducer } from './built-ins';
 import { homeOf, testAround } from './setting/home';
 import { settingOfCall, settingOfFunction } from './setting/setting';
 import { useOf } from './setting/use';
@@ -66,7 +66,7 @@ const ENTRIES: Entry[] = [
   { mistake: 'asyncExecutor', when: (is) => is.receiver === 'Promise' },
   {
     mistake: 'loopCallback',
-    when: (is) => builtInNamed(is.receiver).isLoop || collectsResults(is.receiver),
+    when: (is) => builtInNamed(is.receiver).isLoop || collectsResults(is.receiver) || isReducer(is.receiver),
     name: (is) => is.receiver,
   },
   { mistake: 'testedCallback', when: (is) => dropsResultsAtOnce(is.receiver), name: (is) => is.receiver },
@@ -87,6 +87,11 @@ const ENTRIES: Entry[] = [
   { mistake: 'passed', when: (is) => is.outcome === 'passed', name: takerName },
   { mistake: 'handlerIsNoFunction', when: (is) => is.handler && isNoFunction(is.handler), name: (is) => is.method },
   { mistake: 'handlerIsCall', when: (is) => is.method === 'catch' && isCallButNotBind(is.handler) },
+  {
+    mistake: 'handlerIsUnknown',
+    when: (is) => is.handler && mayBeUndefined(is.handler) && (is.method === 'catch' || is.parent.rejected),
+    name: (is) => is.method,
+  },
   { mistake: 'catchRethrows', when: (is) => is.handler && (is.method === 'catch' || is.parent.rejected) },
   { mistake: 'secondArgument', when: (is) => is.handler },
   {

@@ -78,7 +78,7 @@ export function handsOverInResult(step: Step | undefined): boolean {
 }
 
 /** An `at async` frame is at an `await`, or inside what that waits for. */
-function readAwait(place: Place): Step | undefined {
+export function readAwait(place: Place): Step | undefined {
   const node = syntaxOf(place)?.node;
   const pause = node && closestAncestor(node, (outer) => outer.type === 'AwaitExpression');
   const call = pause && callInChain(pause.argument);

@@ -1,12 +1,12 @@
 import { attempt } from '../runtime/attempt';
 import { returnPastCatch } from '../analysis/site/cause';
 import { chooseSite } from '../analysis/site/choose';
-import { isDrop, type Evidence } from '../analysis/site/drop';
+import { isDrop, type Evidence, type NoSite } from '../analysis/site/drop';
 import type { Host } from '../source/host';
 import { firstAppOrPackagePlace, framesOf, isAppCode, movePlace, placesOf, type Place } from '../source/place';
 import { stackOf, type RawFrame } from '../source/stack';
 import { isAsync } from '../syntax/lowered';
-import { trailOf, type Trail } from '../analysis/trail';
+import { stepsOf, trailOf, type Trail } from '../analysis/trail';
 import type { Frame, Report } from './report';
 import { asHandledLate, assemble, NO_SITE, noSiteBecause, type Parts, type Verdict } from './assemble';
 import { describeSite } from '../analysis/describe';
@@ -34,8 +34,10 @@ export interface Rejection {
   isThroughCut?: boolean;
   /** The stacks of the async steps that led to the making of the promise, the latest first. */
   earlier?: RawFrame[][];
+  /** The creation stacks of the promises whose ends set off those steps. */
+  awaited?: RawFrame[][];
   /** Gives the facts about linked promises, where they are slow to read. A repeat of a plain drop needs none. */
-  readLinks?(): Pick<Rejection, 'parent' | 'through' | 'isThroughCut' | 'earlier'>;
+  readLinks?(): Pick<Rejection, 'parent' | 'through' | 'isThroughCut' | 'earlier' | 'awaited'>;
   notes?: string[];
   /** What tags say, for when the stacks name no line or only guess one. */
   tagged?: Verdict;
@@ -48,6 +50,8 @@ const FAILED = 'trace-dangling could not analyse this code. The option debug pri
 const CALL_TOO_DEEP = 'Your call into the package is further out than the trace goes. Raise the depth option.';
 const NO_CALL =
   'The package started this work from an event or a timer, so no call of yours is on its stack. Look at where you set the package up.';
+const AFTER_FUNCTION =
+  'The package began this work when the function of yours that is shown ended. If that function calls the package and does not wait, as in "reply.send(body);", return or await that call.';
 const HISTORY_CUT = 'Some steps that this rejection came through were not kept.';
 
 const byOwnStacks = createRepeats<{ traced?: Traced }>();
@@ -93,9 +97,9 @@ function traceOnce(rejection: Rejection, host: Host): Traced {
   if (known.traced) return known.traced;
 
   const whole = { ...rejection, ...rejection.readLinks?.() };
-  const { through = [], earlier = [] } = whole;
+  const { through = [], earlier = [], awaited = [] } = whole;
   const linkFacts = [whole.isThroughCut, whole.parent?.rejected, through.length];
-  const traced = byAllStacks([stack, thrown, ...through, ...earlier], [...facts, ...linkFacts], () =>
+  const traced = byAllStacks([stack, thrown, ...through, ...earlier, ...awaited], [...facts, ...linkFacts], () =>
     trace(whole, thrown, host),
   );
   if (!dependsOnLinks(traced)) known.traced = traced;
@@ -141,7 +145,7 @@ function judge(rejection: Rejection, places: Place[], thrown: Place[], host: Hos
   const earlier = through.slice(0, -1).map((stack) => trailOf(placesOf(stack, host)));
   const evidence: Evidence = { places, trail, earlier, thrown };
   const drop = chooseSite(evidence);
-  if (!isDrop(drop)) return noSiteBecause(drop.why);
+  if (!isDrop(drop)) return verdictWithoutSite(drop);
 
   const isPackagesOwn = drop.circumstance === 'cause' || drop.step.place.owner === 'package';
   // The application's call into a package may be on this stack, on that of an earlier step, or on the error's.
@@ -150,7 +154,18 @@ function judge(rejection: Rejection, places: Place[], thrown: Place[], host: Hos
     : [places.slice(places.findIndex(({ raw }) => raw === drop.dropper?.place.raw))];
   const chosen = { ...drop, inferred: drop.inferred || inferred };
   const verdict = verdictOnSite(describeSite(chosen, parent), chosen, callerOf(stacksWithCaller), host);
+  if (verdict.dependency && !verdict.calledFrom) return withFunctionBefore(verdict, rejection.awaited ?? [], host);
   return verdict.site ? withReturnPastCatch(verdict, [...earlier, trail]) : verdict;
+}
+
+function verdictWithoutSite({ why, candidates = [] }: NoSite): Verdict {
+  const sites = candidates.map((one) => describeSite(one).place);
+  const dropper = candidates[0]?.dropper;
+  return {
+    ...noSiteBecause(why),
+    ...(sites.length && { candidates: framesOf(sites.filter(isAppCode)) }),
+    ...(dropper && { droppedAt: describeSite({ kind: 'call', step: dropper }).place.frame }),
+  };
 }
 
 /** The application's call into the package, which may have been some async steps ago. */
@@ -159,6 +174,15 @@ function callerOf(stacks: Place[][]): Frame | undefined {
     (places) => places.find(({ owner }) => owner === 'package' || owner === 'app')?.owner === 'package',
   );
   return intoPackage.flat().find(isAppCode)?.frame;
+}
+
+/** No call of the application's led to the package's drop, but the end of one of its async functions may have. */
+function withFunctionBefore(verdict: Verdict, awaited: RawFrame[][], host: Host): Verdict {
+  const step = awaited
+    .map((stack) => stepsOf(trailOf(placesOf(stack, host)))[0])
+    .findLast((maker) => maker?.isAsync && isAppCode(maker.place));
+  if (!step) return verdict;
+  return { ...verdict, calledFrom: describeSite({ kind: 'function', step }).place.frame, note: AFTER_FUNCTION };
 }
 
 function withReturnPastCatch(verdict: Verdict, trails: Trail[]): Verdict {

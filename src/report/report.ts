@@ -53,7 +53,7 @@ export interface Report {
   droppedAt?: Frame;
   /** A `return` inside a `try`, which took the rejection past its `catch`. */
   returnedAt?: Frame;
-  /** The application's call into that package. */
+  /** The application's call into that package, or its async function whose end set the package's work off. */
   calledFrom?: Frame;
   /** Lines that may be at fault, when the evidence does not single one out. */
   candidates?: Frame[];

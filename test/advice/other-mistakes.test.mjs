@@ -67,6 +67,11 @@ const CASES = [
     'const transaction = (work) => void Promise.resolve(work()).catch(log);\ntransaction(() => { save(); });',
     ['() => { save', 'async () => { await save'],
   ],
+  [
+    'Check that what catch() is given is a function',
+    'const options = {};\nsave().catch(options.onError);',
+    ['{}', '{ onError: log }'],
+  ],
   ['Await it at once', 'const p = save(); await sleep(50); await p;', ['save', 'await save']],
   ['Write "return await"', 'try { return save(); } finally { await sleep(50); }', ['return', 'return await']],
   [

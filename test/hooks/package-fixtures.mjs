@@ -3,7 +3,7 @@ import { cpSync, readdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { fixturesOf, folderWith, MODULES } from '../support/run.mjs';
 
-const REAL = ['commander', 'cors', 'p-limit', 'bluebird', 'graphql', 'nano-spawn', 'idb', 'fake-indexeddb'];
+const REAL = ['commander', 'cors', 'fastq', 'p-limit', 'bluebird', 'graphql', 'nano-spawn', 'idb', 'fake-indexeddb'];
 
 /** Gives a new folder with the programs and their packages. */
 export function installPackageFixtures() {

@@ -45,17 +45,17 @@ for (const [code, expected] of Object.entries(TAGGED)) {
   });
 }
 
-test('released codes keep their pattern, and a code from a later release gets neutral words', () => {
+test('released codes keep their pattern, and a code from another release gets neutral words', () => {
   const { adviceOn, decodeTag } = source('src/analysis/advice', 'src/tags/format');
   const read = (code) => adviceOn(decodeTag(`d${code}|app.js:1:1`));
   const RELEASED = {
-    'floating-call': 'dtsveD',
-    'missing-catch': 'ckC',
+    'floating-call': 'dsve',
+    'missing-catch': 'ck',
     'missing-return': 'r',
     'side-branch': 'b',
     'then-second-argument': '2',
-    'catch-rethrows': 'wK',
-    'async-callback': 'ifua',
+    'catch-rethrows': 'wKN',
+    'async-callback': 'ifu',
     'async-executor': 'x',
     'awaited-too-late': 'lyogL',
     'in-dependency': 'PRA',
@@ -64,5 +64,5 @@ test('released codes keep their pattern, and a code from a later release gets ne
   for (const [pattern, codes] of Object.entries(RELEASED)) {
     for (const code of codes) assert.equal(read(code).pattern, pattern, code);
   }
-  assert.match(read('9').advice, /A later trace-dangling wrote its tag/);
+  assert.match(read('9').advice, /Another release of trace-dangling wrote its tag/);
 });

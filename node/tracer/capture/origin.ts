@@ -46,6 +46,8 @@ export interface AsyncStep {
   stack: Stack | undefined;
   /** It resumes an `await`, and the stack is the awaited promise's. */
   isAwait: boolean;
+  /** For the callback of a `then`: the stack of the promise that it waited for. */
+  awaited?: Stack;
   earlier: AsyncStep | undefined;
   /** The step that began the chain, and how many lie between. */
   first: AsyncStep | undefined;

@@ -13,14 +13,19 @@ export function stepOf(reaction: Origin): AsyncStep {
   const awaited = reaction.parentOrigin;
   // `await 0` waits for a promise with no stack, whose step is the async function's own.
   const stack = reaction.stack ?? awaited?.stack ?? awaited?.step?.stack;
-  return stepAfter(reaction.step, stack, isAwait);
+  return stepAfter(reaction.step, stack, isAwait, isAwait ? undefined : awaited?.stack);
 }
 
-export function stepAfter(previous: AsyncStep | undefined, stack: Stack | undefined, isAwait = false): AsyncStep {
-  if (previous === undefined) return { stack, isAwait, earlier: undefined, first: undefined, length: 1 };
+export function stepAfter(
+  previous: AsyncStep | undefined,
+  stack: Stack | undefined,
+  isAwait = false,
+  awaited?: Stack,
+): AsyncStep {
+  if (previous === undefined) return { stack, isAwait, awaited, earlier: undefined, first: undefined, length: 1 };
   const first = previous.first ?? previous;
   const earlier = previous.length < MOST_STEPS ? previous : first;
-  return { stack, isAwait, earlier, first, length: earlier.length + 1 };
+  return { stack, isAwait, awaited, earlier, first, length: earlier.length + 1 };
 }
 
 /** The stacks of the steps before a promise, the latest first. */

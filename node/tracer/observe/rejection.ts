@@ -41,6 +41,7 @@ export function rejectionOf(reason: unknown, promise: unknown, untraced = TOO_EA
         through,
         isThroughCut: isCut,
         earlier: stacksBefore(origin),
+        awaited: chainFrom(origin.step, ({ earlier }) => earlier).map(({ awaited }) => readStack(awaited)),
       };
     },
   };

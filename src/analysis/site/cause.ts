@@ -2,14 +2,20 @@
 import type { Drop, Evidence, MoveRule } from './drop';
 import { endsInHandler, functionHandedOver } from './find';
 import { isAppCode, packageAt, syntaxOf, type Place } from '../../source/place';
-import { functionAround, tryAround } from '../../syntax/functions';
+import { calleeName, isCall } from '../../syntax/calls';
+import { functionAround, ownNodesOf, tryAround, type Fn } from '../../syntax/functions';
 import { bareBodyAround, isAsync } from '../../syntax/lowered';
-import { parentOf } from '../../syntax/tree';
-import { isCallbackOfChain } from '../receivers';
+import { descendants, parentOf, programOf } from '../../syntax/tree';
+import { functionOf, rejectionHandlerOf, rethrowerAt } from '../handlers';
+import { isCallbackOfChain, isLinkOfChain, receiversOf } from '../receivers';
 import { stepsOf, type Step, type Trail } from '../trail';
 
+const RETHROWN =
+  'A package caught the failure of your function and passed it on, and then it was thrown again. Look for an error listener that throws, or that is missing.';
+const MOST_RETHROWERS = 4;
+
 /** The outermost function of the application's whose failure a package was waiting for. */
-export const failedCallback: MoveRule = (drop, { earlier }) => {
+export const failedCallback = (drop: Drop, { earlier }: Evidence): Drop | undefined => {
   if (!mayHaveCause(drop)) return;
   const dependency = packageAt(drop.step.place);
   const handedOver = earlier.filter(
@@ -23,6 +29,27 @@ export const failedCallback: MoveRule = (drop, { earlier }) => {
   const step = trail && functionHandedOver(trail);
   return step && { kind: 'function', step, dropper: drop.step, circumstance: 'cause', inferred: !step.fn };
 };
+
+/** The package took the callback's failure with a handler that throws nothing itself, so what that handler called threw. */
+export const rethrownFailure: MoveRule = (drop, evidence) => {
+  const given = drop.step.call && rejectionHandlerOf(drop.step.call);
+  const handler = given && functionOf(given);
+  const failed = handler && !failsByItself(handler) && failedCallback(drop, evidence);
+  return failed && { why: RETHROWN, candidates: [failed, ...rethrowersBeside(failed.step)] };
+};
+
+function failsByItself(fn: Fn): boolean {
+  return ownNodesOf(fn).some(
+    (node) => node.type === 'ThrowStatement' || (isCall(node) && calleeName(node) === 'reject'),
+  );
+}
+
+/** The callbacks in the same script that throw what they are given. */
+function rethrowersBeside({ place, fn }: Step): Drop[] {
+  const all = new Set(fn ? descendants(programOf(fn)).flatMap((node) => rethrowerAt(node) ?? []) : []);
+  const givenAway = [...all].filter((one) => receiversOf(one).some((receiver) => !isLinkOfChain(receiver)));
+  return givenAway.slice(0, MOST_RETHROWERS).map((one) => ({ kind: 'function', step: { place, fn: one } }));
+}
 
 /** The application's function that threw an error straight into a package. */
 export const throwingCallback: MoveRule = (drop, { thrown }) => {

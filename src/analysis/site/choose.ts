@@ -1,12 +1,13 @@
 // Chooses the line to change, for a rejection, a floating promise or a page.
 import { firstResult } from '../../runtime/search';
 import { abandonedInCollection } from './abandoned';
-import { failedCallback, throwingCallback, withFunctionBehindHelper } from './cause';
+import { failedCallback, rethrownFailure, throwingCallback, withFunctionBehindHelper } from './cause';
 import { isDrop, type Choice, type Evidence, type FindRule, type MoveRule } from './drop';
 import {
   applicationsCall,
   applicationsFunction,
   callbackOfBuiltIn,
+  earlierResultOfReducer,
   nestedList,
   packagesCall,
   packagesFunction,
@@ -17,6 +18,7 @@ import {
 } from './find';
 import { withoutWrongGuesses } from './guesses';
 import { promiseOnReturnedObject } from './shapes/exposed';
+import { promiseBehindGetter } from './shapes/getters';
 import { packagesIterable } from './shapes/iterable';
 import { droppedThenable } from './shapes/thenables';
 
@@ -26,6 +28,7 @@ const FIND: FindRule[] = [
   abandonedInCollection, // await Promise.all(rows.map(save)), where a later row throws
   packagesIterable, //      for await (const line of spawn())
   stackIsCut, //            return save(), in every frame that was kept
+  earlierResultOfReducer, // await rows.reduce(async (sum, row) => sum + (await save(row)))
   readsAsHandled, //        await save()
   nestedList, //            await Promise.all([[save()]])
   callbackOfBuiltIn, //     rows.forEach(async () => {})
@@ -40,6 +43,8 @@ const FIND: FindRule[] = [
 /** The first of these that gives anything moves the site out of a package, to the application. */
 const MOVE: MoveRule[] = [
   promiseOnReturnedObject, // const task = page.render(), which has task.promise
+  promiseBehindGetter, //     const { whole } = await tell(), where whole is a getter
+  rethrownFailure, //         queue.error((error) => { throw error; })
   failedCallback, //          cli.action(async () => {}), which a package chains
   throwingCallback, //        cli.action(() => { throw error; })
 ];

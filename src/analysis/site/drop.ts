@@ -38,13 +38,15 @@ export interface Drop {
 /** Why no line can be named, and what to try. */
 export interface NoSite {
   why: string;
+  /** The drops that it may be. */
+  candidates?: Drop[];
 }
 
 export type Choice = Drop | NoSite;
 
 /** `trail` ends where a guess is disproved, and `whole` does not. */
 export type FindRule = (evidence: Evidence & { whole: Trail }) => Choice | undefined | false;
-export type MoveRule = (drop: Drop, evidence: Evidence) => Drop | undefined | false;
+export type MoveRule = (drop: Drop, evidence: Evidence) => Choice | undefined | false;
 
 export function isDrop(choice: Choice): choice is Drop {
   return 'step' in choice;

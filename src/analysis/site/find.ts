@@ -1,9 +1,10 @@
 // The general rules that find the drop on a trail.
 import { ownerOf } from '../../source/owner';
 import { isAppCode } from '../../source/place';
-import { argumentsOf, isCall } from '../../syntax/calls';
+import { argumentsOf, calleeName, isCall } from '../../syntax/calls';
 import { isInHelper } from '../../syntax/lowered';
 import { contains, type Node } from '../../syntax/tree';
+import { isReducer } from '../built-ins';
 import { ANY, isGivenToResolve, isGuessedRelay } from '../flow/fate';
 import { isCallbackOfChain, receiverOf } from '../receivers';
 import { stepsOf, type Step, type Trail } from '../trail';
@@ -18,6 +19,18 @@ const NOT_IN_MAP =
 export const stackIsCut: FindRule = ({ trail }) => trail.isCut && { why: RAISE_DEPTH };
 
 export const readsAsHandled: FindRule = ({ trail }) => endsInHandler(trail) && { why: READS_AS_HANDLED };
+
+/** Something waits for what `reduce` gives, so this promise is an earlier one, which the next call of the callback got. */
+export const earlierResultOfReducer: FindRule = ({ trail }) => {
+  const steps = stepsOf(trail);
+  const step = steps.find(({ call }, index) => call && isReducer(calleeName(call)) && steps[index - 1]?.isAsync);
+  if (!step?.call || !isAppCode(step.place) || !endsInHandler(trail)) return;
+  return {
+    kind: 'call',
+    step: { ...step, builtIn: calleeName(step.call), fate: { outcome: 'discarded' } },
+    inferred: true,
+  };
+};
 
 /** The site is where the inner list is made. */
 export const nestedList: FindRule = ({ trail }) => {

@@ -18,6 +18,7 @@ import { ancestry, closestAncestor, contains, descendants, parentOf, type Node }
 import { readStep, stepsOf, type Step } from '../../trail';
 import type { MoveRule } from '../drop';
 import { propertyOf } from '../find';
+import { gettersThatMayGive } from './getters';
 import { isBehindThen } from './thenables';
 
 export const promiseOnReturnedObject: MoveRule = ({ kind, step, circumstance }, { trail, places }) => {
@@ -34,10 +35,11 @@ export const promiseOnReturnedObject: MoveRule = ({ kind, step, circumstance }, 
 };
 
 /** The same without a stack, for tags: whether the application may be able to reach a promise that a package keeps. */
-export function mayBeExposed(made: Node, { outcome, onThis }: Fate): boolean {
+export function mayBeExposed(made: Node, fate: Fate): boolean {
+  const { outcome, onThis } = fate;
   const [firstKey] = onThis ?? [];
   const hasGetter = !!onThis && membersNamed(made, onThis.at(-1) ?? '').some(getterThatReturns);
-  if (hasGetter || keyOfMapEntry(made) || isBehindThen(made)) return true;
+  if (hasGetter || gettersThatMayGive(made, fate).length || keyOfMapEntry(made) || isBehindThen(made)) return true;
   if (outcome === 'late' || /^[#_]/.test(firstKey ?? '')) return false;
   const fn = functionAround(made);
   const isInConstructor = !!fn && functionName(fn) === 'constructor';
