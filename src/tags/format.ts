@@ -1,6 +1,6 @@
 // What a tag says, as one short string: `<role><mistake><name>~<setting>|<file>:<line>:<column>`. The setting is optional.
 // A star at the end says that the position is in generated code.
-// In a package, the role is a capital and the name is the package's. A last `^` stands for `callsAsync`, and `!` is retired.
+// In a package, the role is a capital and the name is the package's. A last `^` stands for `callsAsync`.
 // Builds keep these strings, and a later runtime must read them, so no letter ever changes its meaning.
 import { codeOf, diagnosisWithCode, usualSetting, type Diagnosis } from '../analysis/advice';
 import { decodeSetting, encodeSetting } from '../analysis/fixes';
@@ -12,12 +12,8 @@ export const Role = {
   discarded: 'd',
   /** The result is kept or passed on. */
   kept: 'k',
-  /** Version 1 only: the same, for each promise in an array. */
-  keptEach: 'e',
   /** The function returns it. Whatever its caller does with it replaces this. */
   returned: 'r',
-  /** Version 1 only: an async function returns it, and so fails when it does. */
-  adopted: 'a',
 
   // These record the failure of an async function, and say who gets the function's promise.
   /** It is given only to what ignores its result: `setTimeout(save)`. */
@@ -59,7 +55,10 @@ export interface Runtime {
   now(): number;
   /** Marks what a plain function returns to a package. */
   handed(value: unknown, tag: string, began: number): unknown;
-  /** Records that an async function threw. */
+  /** Gets the callback of `rows.forEach(save)` before the loop runs, and the loop's result after it. */
+  loop(callback: unknown, tag: string): unknown;
+  looped(value: unknown, tag: string): unknown;
+  /** Records that an async function threw, or that a plain one threw its own argument. */
   failed(reason: unknown, tag: string, began?: number): unknown;
   /** Gets what an async function returns, and arranges to record its failure. */
   adopted(value: unknown, tag: string, began?: number): unknown;
@@ -67,7 +66,7 @@ export interface Runtime {
   untagged(): void;
 }
 
-const GRAMMAR = /^(.)(.)([^|]*?)(?:~([a-zA-Z]{2}))?\|([^]*):(\d+):(\d+)(\*?)([!^]?)$/;
+const GRAMMAR = /^(.)(.)([^|]*?)(?:~([a-zA-Z]{2}))?\|([^]*):(\d+):(\d+)(\*?)(\^?)$/;
 
 export function encodeTag(tag: Tag): string {
   const { role, mistake, name = '', setting = usualSetting(mistake), site, isGenerated, dependency, callsAsync } = tag;

@@ -13,12 +13,17 @@ const ASYNC = 'async-missing-await.js';
 /** No browser shows where this promise is made, and it leaves nothing to infer from. */
 const HIDDEN =
   "const failure = new Error('full');\nasync function save() { await null; throw failure; }\nsave(); // DANGLING";
+/** The second transition makes the browser reject a promise of the first. */
+const TRANSITIONS = 'document.startViewTransition(() => {});\ndocument.startViewTransition(() => {});';
 
 const pages = Object.fromEntries(
   readdirSync(fixturesOf(import.meta.url, 'pages')()).map((name) => [name, source(`pages/${name}`)]),
 );
 const marked = Object.keys(pages).filter((name) => markIn(pages[name]));
-const files = await tagged(folderWith({ ...pages, 'hidden.js': HIDDEN, 'package.json': '{}' }), '.');
+const files = await tagged(
+  folderWith({ ...pages, 'hidden.js': HIDDEN, 'transitions.js': TRANSITIONS, 'package.json': '{}' }),
+  '.',
+);
 files['browser-tags.js'] = readFileSync(path.join(PACKAGE, 'browser-tags.js'));
 
 async function tagged(cwd, folder) {
@@ -50,6 +55,14 @@ inEachEngine((it) => {
       assertBlames(reports, name, pages[name]);
       assert.deepEqual([printed, site.requests.filter((one) => one.startsWith(name))], [[], [name]]);
     }
+  });
+
+  it('a promise that the platform made is not put down to a package', async (site) => {
+    const [{ site: line, notes }] = (await site.load(RUNTIME + script('transitions.js'), reported(), { files }))
+      .reports;
+    assert.equal(line, undefined);
+    assert.match(notes.join(), /The platform made its error/);
+    assert.doesNotMatch(notes.join(), /package/);
   });
 
   it('Promise is left alone', async (site) => {

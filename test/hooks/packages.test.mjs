@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { test } from 'node:test';
 import { assertBlames, lineOf } from '../support/marks.mjs';
-import { folderWith, traced } from '../support/run.mjs';
+import { folderWith, node, PRODUCTION, traced } from '../support/run.mjs';
 import { installPackageFixtures } from './package-fixtures.mjs';
 
 const cwd = installPackageFixtures();
@@ -66,7 +66,7 @@ test('a task that a package retries: the package’s line, and the way to silenc
   assert.match(reports[0].advice, /--ignore tiny-retry/);
 });
 
-for (const name of ['inLiteral', 'inClass', 'onDemand']) {
+for (const name of ['inLiteral', 'inClass', 'onDemand', 'byDescriptor', 'byConstructor', 'afterPause']) {
   test(`a package’s getter that is awaited too late: ${name}`, async () => {
     const code = `(async () => {
       const { whole } = await require('tiny-getters').${name}(); // DANGLING awaited-too-late
@@ -196,4 +196,26 @@ test('bluebird’s long stack traces lead past a callback that returns a pending
       [3],
     );
   }
+});
+
+test('an error listener that throws: hooks list it beside the task, and tags name it', async () => {
+  const code = `const queue = require('fastq').promise(async () => { throw new Error('full'); }, 1);
+    queue.error((error) => { throw error; });
+    queue.push(1).catch(() => {});`;
+  writeFileSync(at('rethrow.cjs'), code);
+  const [{ site, candidates }] = (await traced(['rethrow.cjs'], { cwd })).reports;
+  assert.deepEqual([site, candidates.map(({ line }) => line)], [undefined, [1, 2]]);
+  assert.equal((await node(['--require', PRODUCTION, 'rethrow.cjs'], { cwd })).reports[0].site.line, 2);
+});
+
+test('a route that does not return its reply, as in Fastify 4: the handler is shown, with advice that works', async () => {
+  const withHandler = (body) => `const serve = require('tiny-reply');
+    const onSend = async () => { await new Promise(setImmediate); };
+    serve(onSend, async (reply) => { ${body} });`;
+  writeFileSync(at('reply.cjs'), withHandler('reply.send();'));
+  const [{ dependency, calledFrom, notes }] = (await traced(['reply.cjs'], { cwd })).reports;
+  assert.deepEqual([dependency, calledFrom.line], ['tiny-reply', 3]);
+  assert.match(notes.join(), /return or await that call/);
+  writeFileSync(at('reply.cjs'), withHandler('return reply.send();'));
+  assert.deepEqual((await traced(['reply.cjs'], { cwd })).reports, []);
 });

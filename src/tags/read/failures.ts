@@ -4,7 +4,7 @@ import { chainFrom } from '../../runtime/chain';
 
 export interface Failure {
   tag: string;
-  /** When the call began, by the runtime's count of calls. Tags of version 1 do not say. */
+  /** When the call began, by the runtime's count of calls. A plain function that rethrows does not say. */
   began: number | undefined;
   /** A function may fail several times with one reason in one turn. Each report uses up one of those failures. */
   count: number;

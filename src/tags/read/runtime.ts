@@ -2,9 +2,10 @@
 // The exception is a Proxy that a tagged call returns. Its `getPrototypeOf` trap is called, and `has` if an async function
 // returns it. The last link of a `queue = queue.then(…)`, and the last array of promises that a function returned, stay
 // alive until the next tagged promise.
-import { isOfPackage, isReturned, Role, type Runtime } from '../format';
+import { isOfPackage, isReturned, type Runtime } from '../format';
 import { createFailures, isObject, type Failure, type Failures } from './failures';
 import { createHandedPromises, type AfterMicrotasks, type HandedPromises } from './handed';
+import { createLoops, type Loops } from './loops';
 import { readMarks, writeMark, type Marks } from './marks';
 import type { Turns } from './turns';
 import { isThenable, ownValueOf, ownValuesOf } from './thenable';
@@ -31,22 +32,25 @@ export interface Records {
   failures: Failures;
   failuresInPackages: Failures;
   handed: HandedPromises;
+  loops: Loops;
+  /** When a plain function returned this promise, if a loop was running. */
+  returnedAt(promise: unknown): number | undefined;
 }
-
-/** The function that tags of version 1 call for every value. */
-type OldStamp = (value: unknown, tag: string, previous?: unknown) => unknown;
 
 const NO_LIST = {};
 
 // Built-ins are taken at load, since the program may replace them.
 const { isArray } = Array;
 
-export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp: OldStamp; records: Records } {
+export function createRuntime(platform: Platform): { runtime: Runtime; records: Records } {
   // As a constant, the test is one that the engine can inline at each tagged call.
   const { takesMarks, turns } = platform;
   const failures = createFailures(turns);
   const failuresInPackages = createFailures(turns);
   const handed = createHandedPromises(turns, platform.afterMicrotasks);
+  const loops = createLoops();
+  const returns = new WeakMap<object, number>();
+  const noteReturn = returns.set.bind(returns);
   /** In `queue = queue.then(…)`, only the last promise can dangle. To save time, we mark it only once other tagged code runs. */
   const lastLink = { promise: undefined as object | undefined, tag: '' };
   /** An array of promises that a function is returning. Its caller's tag applies to each of them. */
@@ -80,6 +84,7 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
       if (takesMarks(value)) writeMark(value, tag);
       else if (isArray(value)) markEach(value, tag);
       else if (isOfPackage(tag)) markEach(ownValuesOf(value), tag);
+      if (loops.isRunning() && isReturned(tag)) noteReturn(value, ++calls);
     } catch {
       // A revoked Proxy, or a full stack.
     }
@@ -159,6 +164,14 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
       }
       return value;
     },
+    loop(callback: unknown, tag: string) {
+      orNothing(() => loops.begin(tag, calls));
+      return callback;
+    },
+    looped(value: unknown, tag: string) {
+      orNothing(() => loops.end(tag, calls));
+      return value;
+    },
     failed,
     adopted(value: unknown, tag: string, began?: number) {
       return isPromise(value) || isThenable(value) ? new Adopted(value, tag, began) : value;
@@ -175,13 +188,6 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     return value;
   }
 
-  const oldStamp: OldStamp = (value, tag, previous) => {
-    if (!isObject(value) || typeof tag !== 'string') return value;
-    if (previous) return runtime.link(value, tag, previous);
-    if (tag[0] === Role.adopted) return runtime.adopted(value, tag.slice(1));
-    return tag[0] === Role.keptEach ? runtime.each(value, tag) : markValue(value, tag);
-  };
-
   function marksOn(promise: unknown): Marks {
     markLastLink();
     const marks = isObject(promise) ? readMarks(promise) : {};
@@ -197,6 +203,14 @@ export function createRuntime(platform: Platform): { runtime: Runtime; oldStamp:
     return found;
   }
 
-  const records = { marksOn, failures: { ...failures, with: failuresWith }, failuresInPackages, handed };
-  return { runtime, oldStamp, records };
+  const returnedAt = (promise: unknown) => returns.get(promise as object);
+  const records = {
+    marksOn,
+    loops,
+    returnedAt,
+    failures: { ...failures, with: failuresWith },
+    failuresInPackages,
+    handed,
+  };
+  return { runtime, records };
 }

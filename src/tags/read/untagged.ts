@@ -6,7 +6,7 @@ import { decodeTag, encodeTag, Role, type Tag } from '../format';
  * The function in `setTimeout(() => save())` has its caller in sight, and keeps the blame. The table of built-ins would
  * add a kilobyte to each page.
  */
-const TIMER_OR_EVENT = /^(set(Timeout|Interval|Immediate)|on[a-z]*|add(Event)?Listener)$/;
+export const TIMER_OR_EVENT = /^(set(Timeout|Interval|Immediate)|on[a-z]*|add(Event)?Listener)$/;
 
 /** The same tag, or one that makes its site only a candidate. */
 export function doubted(text: string): string {

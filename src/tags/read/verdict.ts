@@ -3,11 +3,12 @@ import { ADVICE_ON_CANDIDATES, adviceOn } from '../../analysis/advice';
 import { NO_SITE, verdictOnUnmappedCall, type Verdict } from '../../report/assemble';
 import { USE_HOOKS } from './explain';
 import { firstResult } from '../../runtime/search';
-import { distinctFrames } from '../../source/frames';
+import { distinctFrames, isSamePosition, type Frame } from '../../source/frames';
 import { decodeTag, Role, type Tag } from '../format';
 import { dropInPackage, throwerCalledBy, mayBeCause, verdictOnPackage, type PackageDrop } from './packages';
 import type { Platform, Records } from './runtime';
 import { findCulprit, isLikelyToHaveFailed, type Suspect, type Suspicion } from './suspects';
+import { TIMER_OR_EVENT } from './untagged';
 
 const GENERATED =
   'This file had no source map when it was tagged. If a tool built it, this position is in generated code.';
@@ -18,6 +19,7 @@ const THROWN_INTO_PACKAGE =
 /** What the runtime knows of one rejection. */
 interface Evidence {
   reason: unknown;
+  promise: unknown;
   records: Records;
   platform: Platform;
   /** The application's mark on the promise, and a package's. */
@@ -32,11 +34,13 @@ type Rule<Facts> = (evidence: Facts) => Verdict | undefined | false;
 const BY_MARKS: Rule<Evidence>[] = [
   applicationsCall, //   save();
   packagesOwnFault, //   results[key] = run(key), in a package, where a later key throws
+  loopOverPlainFunction, // rows.forEach(save), where save returns a promise
   applicationsReturn, // emitter.on('row', () => save())
 ];
 
 /** The same when the application did not drop it. These also look at the functions that failed with the reason. */
 const BY_FAILURES: Rule<Evidence & Suspicion>[] = [
+  loopOverAsyncFunction, // rows.forEach(save), where save is async
   failedCallback, //   router.get('/', async () => {})
   likelyCallbacks, //  the same, where several have failed
   throwingCallback, // cli.action(() => { throw error; })
@@ -57,6 +61,7 @@ export function verdictFromTags(
   const drop = dropInPackage(marks, () => platform.stackOfReason(reason));
   const evidence = {
     reason,
+    promise,
     records,
     platform,
     drop,
@@ -77,6 +82,35 @@ function packagesOwnFault({ drop }: Evidence): Verdict | false {
   return (
     !!drop && (mistake === 'abandonedByPackage' || mistake === 'resolvedTooLateByPackage') && verdictOnPackage(drop)
   );
+}
+
+function loopOverPlainFunction({ mark, inPackage, promise, records }: Evidence): Verdict | undefined {
+  if (mark?.mistake !== 'ignoredCallback' || inPackage || TIMER_OR_EVENT.test(mark.name ?? '')) return;
+  const isHandler = records.handed.recent().some(({ tag }) => isSamePosition(mark.site, decodeTag(tag)?.site));
+  return verdictOnLoop(records.returnedAt(promise), mark, isHandler, records);
+}
+
+function loopOverAsyncFunction({ culprit, drop, records }: Evidence & Suspicion): Verdict | undefined {
+  const tag = culprit && decodeTag(culprit.tag);
+  // A timer or an emitter called such a function, though the loop may have set that off.
+  if (!culprit || !tag || drop || tag.role === Role.ignoredFails || tag.role === Role.subscriberFails) return;
+  const verdict = verdictOnLoop(culprit.began, tag, tag.role === Role.handlerFails, records);
+  if (verdict) useUp(culprit, records);
+  return verdict;
+}
+
+/** `callee` ran at the count `began`. If a loop was running then, it called `callee`, unless a package did so for it. */
+function verdictOnLoop(
+  began: number | undefined,
+  callee: Tag,
+  isHandler: boolean,
+  { loops }: Records,
+): Verdict | undefined {
+  if (began === undefined) return;
+  const loop = loops.around(began);
+  if (loop && !isHandler) return verdictOn(decodeTag(loop), true);
+  const sites = (loop ? [loop] : loops.forgottenAround(began)).flatMap((tag) => decodeTag(tag)?.site ?? []);
+  return sites.length ? verdictOnSites([...sites, callee.site], { note: USE_HOOKS }) : undefined;
 }
 
 function applicationsReturn({ mark, drop }: Evidence): Verdict | undefined {
@@ -129,7 +163,11 @@ function verdictOnCandidates(candidates: Suspect[], drop?: PackageDrop): Verdict
   const sites = distinctFrames(candidates.flatMap(({ tag }) => decodeTag(tag)?.site ?? []));
   if (!sites.length) return;
   const rest = drop ? { droppedAt: drop.tag.site, note: USE_HOOKS } : { note: MAY_BE_NONE };
-  return { ...NO_SITE, candidates: sites, inferred: true, advice: ADVICE_ON_CANDIDATES, ...rest };
+  return verdictOnSites(sites, rest);
+}
+
+function verdictOnSites(candidates: Frame[], rest: Partial<Verdict>): Verdict {
+  return { ...NO_SITE, candidates, inferred: true, advice: ADVICE_ON_CANDIDATES, ...rest };
 }
 
 function verdictOn(tag: Tag | undefined, inferred: boolean, drop?: PackageDrop): Verdict | undefined {

@@ -85,7 +85,7 @@ function wrapValue(
   const pure = isUnread ? '' : PURE;
   const extra = method === 'handed' || method === 'adopted' ? began : (chain ?? (key && literal(key)));
   const args = [value, literal(encodeTag(tag)), ...(extra ? [extra] : [])];
-  const choice = `=="object"&&${HAS_RUNTIME}?${pure}${RUNTIME}${method ? `.${method}` : ''}(${args.join()}):${value}`;
+  const choice = `${testFor(method)}?${pure}${RUNTIME}${method ? `.${method}` : ''}(${args.join()}):${value}`;
   const [open, close] = node.type === 'SequenceExpression' ? ['(', ')'] : ['', ''];
   if (usesVariable(node)) {
     code.appendRight(node.start, `(typeof(${value}=${open}`);
@@ -94,6 +94,12 @@ function wrapValue(
     code.appendRight(node.start, `(${pure}(${value}=>typeof ${value}${choice})(${open}`);
     code.prependLeft(node.end, `${close}))`);
   }
+}
+
+/** What follows `typeof value`. A page may have kept a copy of the runtime that knows no loops, and must not fail. */
+function testFor(method: ValueTag['method']): string {
+  if (method !== 'loop' && method !== 'looped') return `=="object"&&${HAS_RUNTIME}`;
+  return `${method === 'loop' ? '==' : '!='}"function"&&${HAS_RUNTIME}&&${RUNTIME}.loop`;
 }
 
 function wrapDrop(code: MagicString, node: Node, text: string, { value, began }: Names): void {

@@ -1,6 +1,8 @@
 // The tags of a function, for when untagged code drops its promise: an event, a timer, a framework.
-import { builtInNamed, isNamedLikePlainMethod } from '../../analysis/built-ins';
+import type { ThrowStatement } from 'acorn';
+import { builtInNamed, isNamedLikePlainMethod, isReducer } from '../../analysis/built-ins';
 import { describeSite } from '../../analysis/describe';
+import { rethrowerAt } from '../../analysis/handlers';
 import { receiverOf, receiversOf } from '../../analysis/receivers';
 import { settingOfCall } from '../../analysis/setting/setting';
 import { isAppCode, movePlace, type Place } from '../../source/place';
@@ -13,7 +15,7 @@ import { isExemptBody, isExemptCall } from './exemptions';
 import { isGivenAway, packageTag } from './package-tags';
 import type { Plan } from './plan';
 import { isPlainBuiltIn } from '../../analysis/promising';
-import { roleOf } from './roles';
+import { isHandler, roleOf } from './roles';
 
 const MAY_HOLD_PROMISE = new Set([
   ...['Identifier', 'MemberExpression', 'ChainExpression'],
@@ -31,6 +33,14 @@ export function tagAsyncFunction(plan: Plan, fn: Fn, place: Place): void {
   for (const node of returnedBy(fn)) {
     if (mayBeAdopted(node, place.script?.text ?? '')) plan.values.push({ node, tag, method: 'adopted' });
   }
+}
+
+/** `queue.error((error) => { throw error; })` takes the failure over from the task that failed first. */
+export function tagRethrow(plan: Plan, statement: ThrowStatement, placeAt: (offset: number) => Place): void {
+  const fn = rethrowerAt(statement);
+  if (!fn || !isHandler(roleOf(fn)) || isExemptBody(fn)) return;
+  const tag = tagOfFunction(fn, placeAt(fn.start), Role.handlerFails);
+  if (tag && tag.dependency === undefined) plan.values.push({ node: statement.argument, tag, method: 'failed' });
 }
 
 /** `body` is where a compiler moved the code of an async function. */
@@ -60,16 +70,16 @@ function hasUntaggedCallers(fn: Fn): boolean {
 
 function tagOfFailure(fn: Fn, place: Place, role: Role): Tag | undefined {
   const tag = tagOfFunction(fn, place, role);
-  const isIgnoredInApp = tag && tag.dependency === undefined && role === Role.ignoredFails;
-  return (isIgnoredInApp && tagOfLoopOver(fn, place)) || tag;
+  return (tag && tag.dependency === undefined && tagOfLoopOver(fn, place, role)) || tag;
 }
 
-/** In `items.forEach(save)` the function may be right, and the loop is not. */
-function tagOfLoopOver(fn: Fn, place: Place): Tag | undefined {
+/** In `items.forEach(save)` and `items.reduce(async () => {})` the function may be right, and the loop is not. */
+function tagOfLoopOver(fn: Fn, place: Place, role: Role): Tag | undefined {
   const [{ name, token, call } = {}, another] = receiversOf(fn);
-  if (receiverOf(fn) || another || !token || !call || !builtInNamed(name).isLoop) return;
+  const isLoop = receiverOf(fn) ? isReducer(name) : role === Role.ignoredFails && builtInNamed(name).isLoop;
+  if (!isLoop || another || !token || !call) return;
   return {
-    role: Role.ignoredFails,
+    role,
     mistake: 'loopCallback',
     name,
     setting: settingOfCall(call, undefined),

@@ -22,7 +22,7 @@ export interface ValueTag {
   node: Node;
   tag: Tag;
   /** Which of the runtime's functions gets it. Without one, the runtime itself does. */
-  method?: 'each' | 'link' | 'handed' | 'adopted';
+  method?: 'each' | 'link' | 'handed' | 'adopted' | 'loop' | 'looped' | 'failed';
   /** For `each`: the key under which the value, an object, holds the promise. */
   key?: string;
   /** For `link`: the variable that holds the chain. */

@@ -18,7 +18,8 @@ import { tagCall } from './call-tags';
 import { writePlan } from './edits';
 import { isExemptCall } from './exemptions';
 import { withFloatingTags } from './floating-tags';
-import { tagAsyncFunction } from './function-tags';
+import { tagAsyncFunction, tagRethrow } from './function-tags';
+import { namedCallbackOf, tagLoop } from './loop-tags';
 import { withoutExemptCode } from './opt-out';
 import { isInFunctionReadAsText } from './package-tags';
 import type { Plan } from './plan';
@@ -108,10 +109,15 @@ function planFor(
     if (isFunction(node) && node.async && !node.generator && !asksForMissing(node)) {
       tagAsyncFunction(plan, node, placeAt(node.start));
     }
+    if (node.type === 'ThrowStatement' && !isPackagesFile) tagRethrow(plan, node, placeAt);
     const call = callInChain(node);
     if (!call || parentOf(node)?.type === 'ChainExpression') continue;
     // In a package's own file this comes first, since it is the quickest test and rules out the most.
     if (isPackagesFile && !canMatterInPackage(call)) continue;
+    const callback = isPackagesFile ? undefined : namedCallbackOf(call);
+    if (callback && !isExemptCall(call, node, text)) {
+      tagLoop(plan, call, node, callback, placeAt(siteOffsetOf(call, text)));
+    }
     if (!mayGivePromise(call) || isExemptCall(call, node, text)) continue;
     const place = placeAt(siteOffsetOf(call, text));
     const isInWantedPackage = place.owner === 'package' && wantsPackage?.(packageAt(place) ?? '');
