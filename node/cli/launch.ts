@@ -4,6 +4,8 @@ import { basename } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
 import { notify } from '../platform/notify';
 import { quote } from '../platform/quote';
+import { tellCli, type Unseen } from '../tracer/deliver/run-file';
+import { GATE_VARIABLE, RUN_FILE_VARIABLE } from '../tracer/environment';
 import { isNode } from './command';
 import { denoCheckIn } from './deno-checks';
 import { optionsInEnvFiles } from './env-files';
@@ -28,7 +30,8 @@ export function keepTraced({ words, env, cwd }: Launch): Launch {
   const script = SHELLS.has(basename(program)) && args[0] === '-c' ? args[1] : undefined;
   const check = denoCheckIn(script ?? [basename(program), ...args.map(asOneWord)].join(' '), cwd);
   if (check) {
-    notify(`this command runs untraced, because Deno would ignore ${check} if it were traced.`);
+    if (!tellGate(env, { what: 'deno', name: check }))
+      notify(`this command runs untraced, because Deno would ignore ${check} if it were traced.`);
     return { words, env: { ...env, NODE_OPTIONS: withoutPreload(env.NODE_OPTIONS) }, cwd };
   }
 
@@ -41,14 +44,14 @@ export function keepTraced({ words, env, cwd }: Launch): Launch {
 
   if (script !== undefined) {
     args[1] = addToPermissions(prefixNodeOptions(script, withPreload('', env)), MAY_READ_US);
-    if (args[1] === script) warnIfReplaced(script, 'a script');
+    if (args[1] === script) warnIfReplaced(script, 'a script', env);
   } else if (isNode(program)) {
     const index = nodeFlagsIn(args).findIndex((flag) => PERMISSION.test(flag));
     if (index >= 0) args.splice(index + 1, 0, MAY_READ_US);
   } else {
-    warnIfReplaced([...args, ...words.slice(0, 2).map(shellFileText)].join('\n'), basename(program));
+    warnIfReplaced([...args, ...words.slice(0, 2).map(shellFileText)].join('\n'), basename(program), env);
   }
-  for (const [name, text] of scriptsRunUnseen(words, cwd)) warnIfReplaced(text, `the script ${name}`);
+  for (const [name, text] of scriptsRunUnseen(words, cwd)) warnIfReplaced(text, `the script ${name}`, env);
   return { words: [program, ...args], env: { ...env, NODE_OPTIONS: options }, cwd };
 }
 
@@ -64,12 +67,17 @@ function nodeFlagsIn(args: string[]): string[] {
   return end < 0 ? args : args.slice(0, end);
 }
 
-function warnIfReplaced(text: string, name: string): void {
+function warnIfReplaced(text: string, name: string, env: NodeJS.ProcessEnv): void {
   // cross-env is a Node program, and puts the tracer back when it starts its command.
   const replaces = /^(?!\s*#)(?!.*cross-env).*\bNODE_OPTIONS=(?!.*[$%]\{?NODE_OPTIONS)/m.test(text);
-  if (!replaces) return;
+  if (!replaces || tellGate(env, { what: 'command', name })) return;
   const fix = `Keep the old value in it: ${settingNodeOptions(`${OLD_NODE_OPTIONS} ...`)}`;
   notify(`${name} sets NODE_OPTIONS, so what it starts may run untraced. ${fix}`);
+}
+
+/** Gives false when the launch is under no gate. The CLI itself calls this too, so `env` names the run. */
+function tellGate(env: NodeJS.ProcessEnv, unseen: Unseen): boolean {
+  return !!env[GATE_VARIABLE] && tellCli({ type: 'blind', ...unseen }, env[RUN_FILE_VARIABLE]);
 }
 
 function shellFileText(file: string): string {

@@ -2,7 +2,7 @@
 import { isMainThread } from 'node:worker_threads';
 import { asLines } from '../../src/report/deliver/text';
 import { optionsInEnvFiles } from './env-files';
-import { keepChildrenTraced } from './launchers';
+import { keepChildrenTraced } from './children';
 import { settingNodeOptions, withoutPreload } from './node-options';
 import { setDebug } from '../../src/runtime/attempt';
 import { notify } from '../platform/notify';

@@ -5,6 +5,7 @@ import { orNothing } from '../../src/runtime/attempt';
 import { restoreCarried } from '../platform/carried-variables';
 import { isDenied, OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { IS_LAUNCHER } from '../platform/launchers';
+import { GATE_VARIABLE } from '../tracer/environment';
 
 orNothing(() => restoreCarried(readableEnvironment()));
 
@@ -15,5 +16,5 @@ else require('./register.cjs');
 
 const repairs = () => (require('./repairs.cjs') as { repairs: Repairs }).repairs;
 
-if (IS_LAUNCHER) repairs().keepChildrenTraced();
+if (IS_LAUNCHER || (!OTHER_RUNTIME && process.env[GATE_VARIABLE])) repairs().keepChildrenTraced();
 if (process.execArgv.some((flag) => flag.startsWith('--env-file'))) repairs().warnOfLostOptions();

@@ -5,9 +5,13 @@ const OURS = /^(__)?TRACE_DANGLING_/;
 
 export const CARRYING_FOLDER = /carries-([\w-]+)[\\/]+\.\.[\\/]+/g;
 
+export function ourVariablesIn(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name, value]) => OURS.test(name) && value));
+}
+
 /** What goes before the preload's name. It is empty when there is nothing to carry. */
 export function folderCarrying(env: NodeJS.ProcessEnv): string {
-  const ours = Object.entries(env).filter(([name, value]) => OURS.test(name) && value);
+  const ours = Object.entries(ourVariablesIn(env));
   return ours.length ? `carries-${Buffer.from(JSON.stringify(ours)).toString('base64url')}/../` : '';
 }
 

@@ -7,7 +7,7 @@ import type { FloatingTag } from '../../src/tags/format';
 import { standIn } from '../../src/tags/read/stand-in';
 import { FLOATING } from '../../src/syntax/tag-names';
 import { deliverFinding, reporter, useLogger } from './deliver/outlet';
-import { announceProcess } from './deliver/run-file';
+import { announceProcess, IS_UNDER_GATE } from './deliver/run-file';
 import { portableName } from '../platform/portable';
 import { interceptEvents } from './observe/events';
 import { createInterceptors, type Session } from './observe/interceptors';
@@ -45,9 +45,11 @@ export function tagsTracer(): Api {
       stop ??= undoAll([tags.use(), listen(session)]);
     },
     unregister() {
+      forgetOptions();
+      // The gate was started from outside the program, so the program cannot end it.
+      if (IS_UNDER_GATE) return void (session.settings = applyOptions({}, readableEnvironment()));
       stop?.();
       stop = session.settings = undefined;
-      forgetOptions();
     },
     setLogger: (logger) => useLogger(checkLogger(logger)),
     originOf: () => undefined,

@@ -9,6 +9,7 @@ import { readStack, setDepth } from './capture/stacks';
 import { stopContext, trusted } from './capture/context';
 import { clearTimeout, setTimeout } from '../platform/clock';
 import { hasLogger, reporter, useLogger } from './deliver/outlet';
+import { IS_UNDER_GATE } from './deliver/run-file';
 import { copyForProgram } from '../platform/program';
 import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { analysis } from './sources/load-analysis';
@@ -76,6 +77,8 @@ export const tracer: Tracer = {
     session.settings = undefined;
     tags.full = undefined;
     forgetOptions();
+    // The gate was started from outside the program, so the program cannot end it.
+    if (IS_UNDER_GATE) return tracer.register();
     refresh();
   },
   setLogger(logger) {

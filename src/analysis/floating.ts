@@ -9,6 +9,7 @@ import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES }
 import { canFail } from './can-fail';
 import type { Site } from './describe';
 import { isGivenToAssertion, isTakenForResult } from './setting/use';
+import { ignoresResult, receiversOf } from './receivers';
 import { isOnPurpose } from './may-float';
 import { isBehindThenable, isInPlaywright } from './site/shapes/thenables';
 import { isHandledInTime } from './flow/storage';
@@ -134,7 +135,7 @@ function harmsWithoutFailing({ isInTest, site, drop: { kind, step } }: FloatingE
 /** The code reads as if the promise were handled, and what we saw is not enough to overrule that. */
 function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: FloatingEvidence): boolean {
   const { call, fate } = drop.step;
-  if (needsProof && (drop.kind !== 'call' || fate?.outcome !== 'discarded')) return true;
+  if (needsProof && !isDiscardedInSource(drop)) return true;
   const mayCrossRealms =
     fate?.outcome === 'passed' || (framesOfNode(places).length > 0 && fate?.outcome !== 'discarded');
   if (mayHaveUnseenHandler && mayCrossRealms && !(call && isGivenToAssertion(call))) return true;
@@ -143,6 +144,11 @@ function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: F
   const isMadeElsewhere = framesOfNode(places).length > 0 || stepsOf(trail)[0]?.place.owner === 'package';
   const readsAsHandled = !!call && !!fate && isHandledInTime(call, fate);
   return isMadeElsewhere && ((!!drop.inferred && !drop.property) || readsAsHandled);
+}
+
+/** `save();` or `rows.forEach(async () => {})` */
+function isDiscardedInSource({ kind, step: { fate, fn } }: Drop): boolean {
+  return kind === 'call' ? fate?.outcome === 'discarded' : !!fn && receiversOf(fn).some(ignoresResult);
 }
 
 /** `then(...handlers) { return this.promise.then(...handlers); }`. The engine calls it with both handlers. */

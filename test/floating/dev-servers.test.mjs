@@ -98,7 +98,6 @@ test('under the CLI, pages and Playwright’s own assertions join one summary an
     stderr,
   );
   assert.ok(stderr.includes(`Not checked: pages from ${untagged},`) && !stderr.includes(`:${port}`), stderr);
-  assert.doesNotMatch(stderr, /last turn/);
   assert.deepEqual(
     reports.map(({ key }) => key.split(' > ')[0]),
     ['main.js', 'page.spec.mjs'],

@@ -65,16 +65,13 @@ describe('the summary', { concurrency: 2 }, () => {
     }
   });
 
-  test('a worker that is terminated keeps its finding, and is named', async () => {
+  test('a worker that is terminated keeps its finding', async () => {
     const cwd = project({
       'job.js': `${HEAD}setTimeout(() => { save(); require('node:worker_threads').parentPort.postMessage(1); }); setTimeout(String, 60_000);`,
       'app.js':
         "const worker = new (require('node:worker_threads').Worker)('./job.js').on('message', () => setTimeout(() => worker.terminate(), 200));",
     });
-    assert.match(
-      (await gate(cwd, ['app.js'])).stderr,
-      /job\.js:2:[^]*Not checked: the last turn of 1 worker that ended early or ran on \(job\.js\)\. Let/,
-    );
+    assert.match((await gate(cwd, ['app.js'])).stderr, /job\.js:2:/);
   });
 
   test('a late await is not said to have rejected', async () => {

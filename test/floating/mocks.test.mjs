@@ -34,8 +34,8 @@ describe('the marked lines are findings, and a mock of unknown kind is named', {
       // Vitest 5 itself fails a test that does not await an assertion.
       assert.deepEqual([status, found], [name === 'Vitest 5' ? 1 : 0, marked], stdout + stderr);
       const [unknown] = linesOf(fixture('release.js'), 'UNKNOWN');
-      assert.deepEqual(stderr.match(/^Not checked: [^]*?\. /gm), [
-        `Not checked: 1 call whose mock made no promise: count() at release.js:${unknown}. `,
+      assert.deepEqual(stderr.match(/^Not(e| checked): [^]*?\. /gm), [
+        `Note: 1 call whose mock made no promise: count() at release.js:${unknown}. `,
       ]);
     });
   }

@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
-import { folderWith, MODULES } from '../support/run.mjs';
-import { gate, HEAD, project, read } from './gate-project.mjs';
+import { folderWith, MODULES, node } from '../support/run.mjs';
+import { BASELINE, gate, HEAD, project, read } from './gate-project.mjs';
 
 const DROP = `${HEAD}save();\nprocess.title;`;
 
@@ -43,30 +43,125 @@ test('a test that mocks fs neither sees nor stops the gate’s writing', async (
   assert.deepEqual([stdout, reports.length], ['', 1]);
 });
 
-describe('each blind spot gets one line with its remedy', { concurrency: 2 }, () => {
-  const LINES = {
-    "require('bluebird').resolve(1);": /^Not checked: the promises of bluebird, .* Return native promises/,
-    "require('node:child_process').spawn('sh', ['-c', 'true', '--remote-debugging-pipe']);":
-      /^Not checked: the pages of a browser .* Vite or webpack plugin/,
-    "const child = require('node:child_process').fork('server.js').on('message', () => child.kill('SIGKILL'));":
-      /^Not checked: the last turn of 1 process .*\(server\.js\)\. Let each exit by itself/,
+describe('each blind spot fails with its remedy, shows in SARIF, and is accepted once', { concurrency: 2 }, () => {
+  const SPOTS = {
+    'library bluebird': ["require('bluebird').resolve(1);", /the promises of bluebird, .* Return native promises/],
+    browser: [
+      "require('node:child_process').spawn('sh', ['-c', 'true', '--remote-debugging-pipe']);",
+      /the pages of a browser .* Vite or webpack plugin/,
+    ],
+    'command sh': [
+      "require('node:child_process').spawnSync('sh', ['job.sh']);",
+      /what sh starts, since it sets NODE_OPTIONS\. Keep the old value/,
+    ],
   };
-  for (const [code, line] of Object.entries(LINES)) {
-    test(code, async () => {
-      const cwd = project({ 'app.js': code, 'server.js': 'process.send(1); setTimeout(String, 60_000);' });
-      const { status, stderr } = await gate(cwd, ['app.js'], { NODE_PATH: MODULES });
-      const [verdict, ...others] = stderr.trim().split('\n');
-      assert.deepEqual([status, others.length], [0, 1], stderr);
-      assert.match(verdict, /no floating promises in what was checked/);
-      assert.match(others[0], line);
+  for (const [key, [code, line]] of Object.entries(SPOTS)) {
+    test(key, async () => {
+      const cwd = project({ 'app.js': code, 'job.sh': 'NODE_OPTIONS=--no-warnings node -e 0' });
+      const check = async (...flags) => {
+        const { status, stderr } = await gate(cwd, [...flags, '--sarif=out.sarif', 'app.js'], { NODE_PATH: MODULES });
+        const [invocation] = JSON.parse(read(cwd, 'out.sarif')).runs[0].invocations;
+        return { verdict: [status, invocation.executionSuccessful], stderr, invocation };
+      };
+      const { verdict, stderr, invocation } = await check();
+      assert.deepEqual([verdict, stderr.match(/^Not checked: /gm).length], [[1, false], 1], stderr);
+      assert.match(stderr, /no floating promises in what was checked[^]*--update-baseline/);
+      assert.match(stderr, line);
+      assert.match(invocation.toolExecutionNotifications[0].message.text, line);
+
+      await check('--update-baseline');
+      assert.deepEqual(JSON.parse(read(cwd, BASELINE)).unchecked, [key]);
+      const after = await check();
+      assert.deepEqual([after.verdict, /Not checked/.test(after.stderr)], [[0, true], false], after.stderr);
     });
   }
 });
 
+describe('nothing was hidden', { concurrency: 2 }, () => {
+  const HEALTHY = {
+    'a server is killed while it is idle':
+      "const child = require('node:child_process').fork('server.js').on('message', () => child.kill('SIGKILL'));",
+    'only a tool uses a promise library': "require('node:child_process').fork('node_modules/tool/cli.js');",
+  };
+  for (const [name, code] of Object.entries(HEALTHY)) {
+    test(name, async () => {
+      const cwd = project({
+        'app.js': code,
+        'server.js': 'process.send(1); setTimeout(String, 60_000);',
+        'node_modules/tool/cli.js': "require('bluebird');",
+      });
+      const { status, stderr } = await gate(cwd, ['app.js'], { NODE_PATH: MODULES });
+      assert.equal(status, 0);
+      assert.match(stderr, /^trace-dangling: no floating promises\. Checked .*\n$/);
+    });
+  }
+});
+
+describe('a drop is found', { concurrency: 2 }, () => {
+  const IMPORTS = `import { exec, execFileSync, execSync, fork, spawn, spawnSync } from 'node:child_process';
+    import { Worker } from 'node:worker_threads';
+    const [node, env] = [process.execPath, { PATH: process.env.PATH }];`;
+  const STARTS = [
+    "fork('./job', { env });",
+    "spawn(node, ['job.js'], { env: { ...process.env, NODE_OPTIONS: '--no-warnings' } });",
+    "exec('node job.js', { env });",
+    "exec('NODE_OPTIONS=--no-warnings node job.js');",
+    "execSync('NODE_OPTIONS=--no-warnings node job.js');",
+    "execFileSync(node, ['job.js'], { env });",
+    "spawnSync('node job.js', { env, shell: true });",
+    "process.env = {}; spawnSync(node, ['job.js']);",
+    "new Worker('./job.js', { env });",
+    "new (class extends Worker {})('./job.js', { env, execArgv: [] });",
+  ];
+  for (const start of STARTS) {
+    test(`in a child: ${start}`, async () => {
+      const cwd = project({ 'app.mjs': IMPORTS + start, 'job.js': DROP });
+      const { status, stderr, reports } = await gate(cwd, ['app.mjs']);
+      assert.deepEqual([status, reports.map(({ key }) => key)], [1, ['job.js > save()']], stderr);
+    });
+  }
+
+  for (const call of ['register({ standby: true })', 'register({ floating: false })', 'unregister()']) {
+    test(`after the application’s ${call}`, async () => {
+      const cwd = project({ 'app.js': `require('trace-dangling').${call};\n${DROP}` });
+      const { status, reports } = await gate(cwd, ['app.js'], { NODE_PATH: MODULES });
+      assert.deepEqual([status, reports.map(({ key }) => key)], [1, ['app.js > save()']]);
+    });
+  }
+
+  test('just before process.exit(), and nothing that was about to be awaited is', async () => {
+    const code = `${HEAD}async function main() { [1].forEach(async () => { await save(); }); }
+      (async () => { const saving = save(); for (const step of [1, 2, 3, 4]) await step; await saving; })().catch(String);
+      main().then(() => process.exit(0), String);`;
+    const { status, reports } = await gate(project({ 'app.js': code }), ['app.js']);
+    assert.deepEqual([status, reports.map(({ key }) => key)], [1, ['app.js > main > callback of forEach']]);
+  });
+});
+
+test('a child keeps the environment that it was given, and a bad call gets Node’s own error', async () => {
+  const code = `const { execFileSync, spawnSync } = require('node:child_process');
+    const env = Object.assign(Object.create({ INHERITED: 'a=b' }), { NODE_OPTIONS: '--title=kept' });
+    const show = '[process.env.INHERITED, process.env.HOME, process.title].join()';
+    console.log(String(execFileSync(process.execPath, ['-p', show], { env })));
+    for (const args of [[], [1], ['true', 'text'], ['true', [], 1]]) try { spawnSync(...args); } catch (error) { console.log(error.message); }`;
+  const cwd = project({ 'app.js': code });
+  const { stdout } = await node(['app.js'], { cwd });
+  assert.match(stdout, /^a=b,,kept\n/);
+  assert.equal((await gate(cwd, ['app.js'])).stdout, stdout);
+});
+
 describe('a task runner with its default settings finds the drop, twice in a row', { concurrency: 2 }, () => {
+  const NX_TARGET = {
+    executor: 'nx:run-commands',
+    options: { command: 'node packages/shop/check.js', env: { NODE_OPTIONS: '--no-warnings' } },
+  };
   const RUNNERS = {
     turbo: [{ 'turbo.json': '{ "tasks": { "test": {} } }' }, ['run', 'test']],
     nx: [{ 'nx.json': '{ "targetDefaults": { "test": { "cache": true } } }' }, ['run-many', '-t', 'test']],
+    'nx, with a target that sets NODE_OPTIONS': [
+      { 'nx.json': '{}', 'packages/shop/project.json': JSON.stringify({ targets: { check: NX_TARGET } }) },
+      ['run-many', '-t', 'check'],
+    ],
   };
   for (const [name, [settings, args]] of Object.entries(RUNNERS)) {
     test(name, async () => {
@@ -82,7 +177,11 @@ describe('a task runner with its default settings finds the drop, twice in a row
       symlinkSync(MODULES, path.join(cwd, 'node_modules'));
       const quiet = { TURBO_TELEMETRY_DISABLED: '1', TURBO_NO_UPDATE_NOTIFIER: '1', NX_NO_CLOUD: 'true' };
       for (const round of [1, 2]) {
-        const { status, stdout, stderr, reports } = await gate(cwd, [path.join(MODULES, '.bin', name), ...args], quiet);
+        const { status, stdout, stderr, reports } = await gate(
+          cwd,
+          [path.join(MODULES, '.bin', name.split(',')[0]), ...args],
+          quiet,
+        );
         assert.deepEqual(
           [round, status, reports.map(({ key }) => key)],
           [round, 1, ['packages/shop/check.js > save()']],
@@ -97,16 +196,6 @@ describe('a task runner with its default settings finds the drop, twice in a row
 test('a low depth hides no finding', async () => {
   const { status, reports } = await gate(project({ 'app.js': DROP }), ['--depth', '1', 'app.js']);
   assert.deepEqual([status, reports.length], [1, 1]);
-});
-
-test('a child that gets no NODE_OPTIONS is named as not checked', async () => {
-  const start = (env) => `require('node:child_process').fork('job.js', { env: ${env} });`;
-  const cwd = project({ 'job.js': '', 'bare.js': start('{}'), 'passed.js': start('{ ...process.env }') });
-  assert.match(
-    (await gate(cwd, ['bare.js'])).stderr,
-    /^Not checked: child processes that got no NODE_OPTIONS \(job\.js\)/m,
-  );
-  assert.doesNotMatch((await gate(cwd, ['passed.js'])).stderr, /Not checked/);
 });
 
 test("an assertion of node:test's context is a finding unless it is awaited", async () => {

@@ -14,7 +14,7 @@ assert.ok(NODE_MAJOR >= 22, 'The newest npm needs Node 22 or later.');
 const PROGRAM = 'async function save() { throw new Error("full"); }\nsave(); // DANGLING floating-call\n';
 const SOURCES = [
   ...['src', 'node', 'browser', 'scripts', 'docs', 'package.json', 'package-lock.json', 'rollup.config.mjs'],
-  ...['tsconfig.json', '.gitignore', 'LICENSE', 'README.md', 'CONTRIBUTING.md'],
+  ...['tsconfig.json', '.gitignore', 'LICENSE', 'README.md', 'CHANGELOG.md', 'CONTRIBUTING.md'],
 ];
 
 const [pack, add, fromGit] = blocksBySection('README.md').Install.map(({ code }) => code.trim());

@@ -9,6 +9,8 @@ export interface Baseline {
   /** In version 1 a key's path starts at its file's own package, and in version 2 at the baseline's root. */
   version: 1 | 2;
   counts: Counts;
+  /** The keys of the blind spots that the team has accepted. */
+  unchecked: string[];
   /** The keys that are listed more than once. Each has the largest of its counts. */
   repeated: string[];
   /** It is empty for a file that does not exist yet. */
@@ -24,7 +26,7 @@ const BYTE_ORDER_MARK = /^\ufeff/;
 export function readBaseline(file: string, mustExist: boolean): Baseline {
   if (!existsSync(file)) {
     if (mustExist) refuse(`${file} does not exist. Make it with --update-baseline`);
-    return { version: 1, counts: new Map(), repeated: [], text: '' };
+    return { version: 1, counts: new Map(), unchecked: [], repeated: [], text: '' };
   }
   if (statSync(file).isDirectory()) refuse(`${file} is a folder. --baseline names a file, such as ${DEFAULT_BASELINE}`);
   const text = readFileSync(file, 'utf8');
@@ -48,7 +50,7 @@ export function readBaseline(file: string, mustExist: boolean): Baseline {
     { disallowComments: true },
   );
 
-  const { version, findings } = (JSON.parse(json) ?? {}) as { version?: unknown; findings?: unknown };
+  const { version, findings, unchecked = [] } = (JSON.parse(json) ?? {}) as Record<string, unknown>;
   const lineOf = (key: string) => lines.findIndex((line) => line.includes(JSON.stringify(key)));
   if (typeof version === 'number' && version > 2)
     refuseAt(lineOf('version'), '"version" must be 1 or 2. A later trace-dangling may have written it');
@@ -56,6 +58,8 @@ export function readBaseline(file: string, mustExist: boolean): Baseline {
   if (version !== 1 && version !== 2) return refuseAt(lineOf('version'), '"version" must be 1 or 2');
   if (typeof findings !== 'object' || Array.isArray(findings))
     refuseAt(lineOf('findings'), '"findings" must be an object');
+  if (!Array.isArray(unchecked) || unchecked.some((key) => typeof key !== 'string'))
+    refuseAt(lineOf('unchecked'), '"unchecked" must be a list of strings');
 
   const counts: Counts = new Map();
   const repeated = new Set<string>();
@@ -66,14 +70,15 @@ export function readBaseline(file: string, mustExist: boolean): Baseline {
     if (counts.has(key)) repeated.add(key);
     counts.set(key, Math.max(count, counts.get(key) ?? 0));
   }
-  return { version, counts, repeated: [...repeated], text };
+  return { version, counts, unchecked: unchecked as string[], repeated: [...repeated], text };
 }
 
 /** One sorted entry to a line, so that git can merge it. The old text's other fields, indent and line ends stay. */
-export function textOfBaseline({ version, counts, text }: Baseline): string {
+export function textOfBaseline({ version, counts, unchecked, text }: Baseline): string {
   const findings = Object.fromEntries([...counts].sort(([one], [other]) => (one < other ? -1 : 1)));
   const others = JSON.parse(text.replace(BYTE_ORDER_MARK, '') || '{}') as object;
   const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? 2;
-  const json = `${JSON.stringify({ ...others, version, findings }, null, indent)}\n`;
+  const accepted = unchecked.length ? [...new Set(unchecked)].sort() : undefined;
+  const json = `${JSON.stringify({ ...others, version, findings, unchecked: accepted }, null, indent)}\n`;
   return (BYTE_ORDER_MARK.exec(text)?.[0] ?? '') + (text.includes('\r\n') ? json.replaceAll('\n', '\r\n') : json);
 }

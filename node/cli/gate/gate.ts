@@ -9,6 +9,7 @@ import type { Run } from '../run';
 import { annotationOf } from './annotations';
 import { compare, updated, type Roots } from './baseline';
 import { DEFAULT_BASELINE, readBaseline, textOfBaseline } from './baseline-file';
+import { blindSpotsOf, type BlindSpot } from './blind-spots';
 import { findingsIn } from './findings';
 import { isInside, projectRoot, projectsIn, rootOfBaseline } from './project';
 import { rewrite } from './rewrite';
@@ -25,7 +26,7 @@ export interface GateFlags {
 export interface Gate {
   /** What the command's environment needs. */
   variables: Record<string, string>;
-  /** Prints the summary. Gives false when anything new was reported, or the run proves nothing. */
+  /** Prints the summary. Gives false when anything new was reported or went unseen. */
   finish(run: Run, end: End): boolean;
 }
 
@@ -41,10 +42,13 @@ export function openGate(flags: GateFlags, options: Options, version: string): G
   const read = () => readBaseline(baselineFile, !!flags.baseline && !flags.updateBaseline);
   read();
 
-  function update(findings: Finding[], roots: Roots): void {
+  function update(findings: Finding[], blindSpots: BlindSpot[], roots: Roots): void {
     // The first pass parses the sources, so that the lock is held only for a moment.
     updated(read(), findings, roots);
-    rewrite(baselineFile, () => textOfBaseline(updated(read(), findings, roots)));
+    rewrite(baselineFile, () => {
+      const next = updated(read(), findings, roots);
+      return textOfBaseline({ ...next, unchecked: [...next.unchecked, ...blindSpots.map(({ key }) => key)] });
+    });
   }
 
   function finish(run: Run, { code: exitCode, isInterrupted }: End): boolean {
@@ -52,18 +56,24 @@ export function openGate(flags: GateFlags, options: Options, version: string): G
     const counted = findings.filter(({ setAsideBy }) => !setAsideBy);
     const roots = rootsOf(baselineFile, run);
     const unproven = whyUnproven(run);
+    const blindSpots = blindSpotsOf(run);
     const written = flags.updateBaseline && !isInterrupted ? baselineFile : undefined;
-    if (written) update(counted, roots);
+    if (written) update(counted, blindSpots, roots);
     const baseline = read();
     const comparison = compare(counted, baseline, roots);
     const { fresh } = comparison;
+    const unseen = blindSpots.filter(({ key }) => !baseline.unchecked.includes(key));
+    const doubts = [...(unproven ? [unproven] : []), ...unseen.map(({ text }) => text)];
 
-    printAll('stderr', summaryOf({ run, findings, comparison, baseline, idleRules, exitCode, written }));
+    printAll(
+      'stderr',
+      summaryOf({ run, findings, comparison, baseline, blindSpots, unseen, idleRules, exitCode, written }),
+    );
     if (flags.updateBaseline && !written) printAll('stderr', [NOT_UPDATED]);
     // The program's last line may have no end, and a command counts only at the start of one.
     if (process.env.GITHUB_ACTIONS === 'true' && fresh.length) printAll('stdout', ['', ...fresh.map(annotationOf)]);
-    if (flags.sarif) writeSarif(resolve(flags.sarif), { findings: fresh, unproven, root: roots.root, version });
-    return !unproven && !fresh.length && !run.entries.some(({ type }) => type === 'report');
+    if (flags.sarif) writeSarif(resolve(flags.sarif), { findings: fresh, doubts, root: roots.root, version });
+    return !doubts.length && !fresh.length && !run.entries.some(({ type }) => type === 'report');
   }
   return { variables: FOR_TASK_RUNNERS, finish };
 }

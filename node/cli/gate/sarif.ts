@@ -12,8 +12,8 @@ import { pathFrom, repositoryRoot } from './project';
 
 export interface Log {
   findings: Finding[];
-  /** Why the run proves nothing. A log with no results would otherwise read as an all-clear. */
-  unproven?: string;
+  /** What the run could not see. A log with no results would otherwise read as an all-clear. */
+  doubts: string[];
   /** Where the paths in keys start. */
   root: string;
   version: string;
@@ -23,12 +23,12 @@ const SCHEMA = 'https://json.schemastore.org/sarif-2.1.0.json';
 const DESCRIPTION =
   'This promise had no handler at the end of the turn that made it. The code after it does not wait, and a failure would be an unhandled rejection.';
 
-export function writeSarif(file: string, { findings, unproven, root, version }: Log): void {
+export function writeSarif(file: string, { findings, doubts, root, version }: Log): void {
   const rules = [...new Set(findings.map(({ pattern }) => pattern))].map(ruleOf);
-  const notifications = unproven && [{ level: 'error', message: messageOf(unproven) }];
+  const notifications = doubts.map((text) => ({ level: 'error', message: messageOf(text) }));
   const run = {
     tool: { driver: { name: 'trace-dangling', version, rules } },
-    invocations: [{ executionSuccessful: !unproven, toolExecutionNotifications: notifications }],
+    invocations: [{ executionSuccessful: !doubts.length, toolExecutionNotifications: notifications }],
     columnKind: 'utf16CodeUnits',
     results: findings.map((finding) => resultOf(finding, root)),
   };

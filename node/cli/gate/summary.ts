@@ -5,7 +5,7 @@ import { plural } from '../../platform/plural';
 import { shorten } from '../../tracer/deliver/terminal';
 import type { Comparison } from './baseline';
 import type { Baseline } from './baseline-file';
-import { blindSpotsOf } from './blind-spots';
+import { noteOnMocks, type BlindSpot } from './blind-spots';
 import { listOf } from './listing';
 import type { Run } from '../run';
 
@@ -14,6 +14,9 @@ export interface Outcome {
   findings: Finding[];
   comparison: Comparison;
   baseline: Baseline;
+  blindSpots: BlindSpot[];
+  /** Those of them that the baseline does not accept. */
+  unseen: BlindSpot[];
   /** The entries of `ignore` that matched nothing. */
   idleRules: string[];
   exitCode: number | null;
@@ -22,19 +25,23 @@ export interface Outcome {
 }
 
 const MOST_ENTRIES_SHOWN = 10;
+const HOW_TO_ACCEPT = 'What is not checked fails --fail. To accept it, run this once with --update-baseline.';
+const NOW_ACCEPTED = 'The baseline now accepts what is not checked.';
 const UNHANDLED =
   "A rejection went unhandled in this run, and its report is above. No baseline covers that: fix it, or add --ignore '<its message>'.";
 
 export function summaryOf(outcome: Outcome): string[] {
-  const { run, findings, comparison, idleRules, exitCode } = outcome;
+  const { run, findings, comparison, blindSpots, unseen, idleRules, exitCode, written } = outcome;
   const reports = run.entries.filter((entry) => entry.type === 'report');
-  const blindSpots = blindSpotsOf(run, findings);
   const lines = [
     ...listOf(comparison.fresh),
-    `trace-dangling: ${verdictOf(outcome, blindSpots.length > 0)}`,
+    `trace-dangling: ${verdictOf(outcome)}`,
     ...setAsideIn(outcome),
     ...staleEntriesIn(outcome),
-    ...blindSpots,
+    ...(written ? blindSpots : unseen).map(({ text }) => text),
+    ...(written && blindSpots.length ? [NOW_ACCEPTED] : []),
+    ...(unseen.length ? [HOW_TO_ACCEPT] : []),
+    ...noteOnMocks(findings),
     ...idleRules.map((rule) => `The ignore entry ${rule} matched nothing.`),
     ...(reports.some(({ kind }) => kind === 'unhandled') ? [UNHANDLED] : []),
     ...(comparison.fresh.length && exitCode === 0 && !reports.length ? [NOT_FAILED_YET] : []),
@@ -56,7 +63,7 @@ export function whyUnproven({ entries, files, loss }: Run): string | undefined {
   return `nothing was checked for floating promises: 0 files of the project ran, in ${processesIn(entries)}. ${cause}`;
 }
 
-function verdictOf({ run, findings, comparison: { fresh }, written }: Outcome, hasBlindSpots: boolean): string {
+function verdictOf({ run, findings, comparison: { fresh }, blindSpots, written }: Outcome): string {
   const unproven = whyUnproven(run);
   if (unproven) return unproven;
   const hasPages = run.entries.some((entry) => entry.type === 'page' && entry.isChecked);
@@ -67,15 +74,15 @@ function verdictOf({ run, findings, comparison: { fresh }, written }: Outcome, h
   const noun = `${known > fresh.length ? 'new ' : ''}floating promise`;
   const files = plural(new Set(fresh.map(({ site }) => site.file)).size, 'file');
   if (fresh.length) return `${plural(fresh.length, noun)} in ${files}. ${checked}`;
-  return `no ${noun}s${hasBlindSpots ? ' in what was checked' : ''}. ${checked}`;
+  return `no ${noun}s${blindSpots.length ? ' in what was checked' : ''}. ${checked}`;
 }
 
 function processesIn(entries: Run['entries']): string {
-  const { length } = entries.filter((entry) => entry.type === 'began' && !entry.isWorker);
+  const { length } = entries.filter((entry) => entry.type === 'began');
   return plural(length, 'traced process', 'traced processes');
 }
 
-function setAsideIn({ findings, comparison, written }: Outcome): string[] {
+function setAsideIn({ findings, comparison, blindSpots, unseen, written }: Outcome): string[] {
   const countOf = (by: Finding['setAsideBy']) => findings.filter(({ setAsideBy }) => setAsideBy === by).length;
   const counts = {
     'the baseline': written ? 0 : countOf(undefined) - comparison.fresh.length,
@@ -83,6 +90,8 @@ function setAsideIn({ findings, comparison, written }: Outcome): string[] {
     ignore: countOf('ignore'),
   };
   const parts = Object.entries(counts).flatMap(([by, count]) => (count ? `${count} by ${by}` : []));
+  const accepted = written ? [] : blindSpots.filter((spot) => !unseen.includes(spot));
+  if (accepted.length) parts.push(`what is not checked (${accepted.map(({ key }) => key).join(', ')})`);
   return parts.length ? [`Set aside: ${parts.join(', ')}.`] : [];
 }
 

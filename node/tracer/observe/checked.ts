@@ -1,25 +1,20 @@
 // Tells the gate what this process ran, and what it met that hooks cannot see into. A pass rests on this.
 import type { ChildProcess } from 'node:child_process';
 import { subscribe } from 'node:diagnostics_channel';
-import { basename, dirname, isAbsolute, resolve } from 'node:path';
+import { dirname, isAbsolute } from 'node:path';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import { isPromiseLibrary } from '../../../src/source/library';
 import { isTracersFile, ownerOf, packageOf } from '../../../src/source/owner';
+import { nextTick } from '../../platform/clock';
 import { IS_LAUNCHER } from '../../platform/launchers';
 import { OWN_FILE } from '../../platform/own-file';
 import { pathOf } from '../../platform/path';
-import { IS_UNDER_GATE, tellCliOnce, tellRan } from '../deliver/run-file';
+import { IS_UNDER_GATE, tellCliOnce, tellRan, threadName } from '../deliver/run-file';
 import { scriptListeners, watchEngineScripts } from '../sources/engine-scripts';
 
 /** What Playwright, Puppeteer, Karma, Selenium and Cypress start a browser with. */
 const BROWSER_WORD =
   /^--?(remote-debugging-(pipe|port)|(juggler|inspector)-pipe|marionette)\b|((chrome|gecko|edge)driver|Cypress)(\.exe)?$/;
-
-interface Launch {
-  args?: string[];
-  cwd?: string;
-  envPairs?: string[];
-}
 
 let isWatching = false;
 
@@ -36,26 +31,14 @@ export function watchWhatIsChecked(entry: string | undefined): void {
 function noteScript(file: string): void {
   if (!isAbsolute(file) || isTracersFile(file)) return;
   const name = packageOf(file);
-  if (name && isPromiseLibrary(name)) tellCliOnce({ type: 'blind', what: 'library', name });
+  if (name && isPromiseLibrary(name)) tellCliOnce({ type: 'blind', what: 'library', name, id: threadName() });
   const isOurs = !!OWN_FILE && dirname(file) === dirname(OWN_FILE);
   if (ownerOf(file) === 'app' && !isOurs) tellRan(file);
 }
 
-/** A child is announced just before Node calls its `spawn`, which alone is given the environment. */
+/** A child is announced before it has its arguments. */
 function watchChild(child: ChildProcess): void {
-  function spawn(launch: Launch): unknown {
-    Reflect.deleteProperty(child, 'spawn');
-    attempt(() => noteLaunch(launch));
-    return Reflect.apply(Reflect.get(child, 'spawn'), child, [launch]);
-  }
-  Object.defineProperty(child, 'spawn', { value: spawn, configurable: true, writable: true });
-}
-
-function noteLaunch({ args = [], cwd, envPairs = [] }: Launch): void {
-  if (args.some((word) => BROWSER_WORD.test(word))) tellCliOnce({ type: 'blind', what: 'browser' });
-  const isNode = /^node(\.exe)?$/.test(basename(args[0] ?? ''));
-  if (!isNode || envPairs.some((pair) => pair.startsWith('NODE_OPTIONS='))) return;
-  const script = args.find((word) => /^[^-].*\.[cm]?[jt]s$/.test(word));
-  const name = script && resolve(cwd ?? '', script);
-  if (name && ownerOf(name) === 'app') tellCliOnce({ type: 'blind', what: 'child', name });
+  nextTick(() => {
+    if (child.spawnargs?.some((word) => BROWSER_WORD.test(word))) tellCliOnce({ type: 'blind', what: 'browser' });
+  });
 }

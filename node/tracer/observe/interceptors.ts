@@ -3,7 +3,6 @@ import { attempt } from '../../../src/runtime/attempt';
 import { stackOf } from '../../../src/source/stack';
 import type { Settings } from '../../../src/report/options';
 import { hasFindings, printUnfinished } from '../deliver/outlet';
-import { announceEnd } from '../deliver/run-file';
 import { stackReader } from '../sources/stack-reader';
 import type { claims } from '../expect/scope';
 import type { Interceptor } from './events';
@@ -75,7 +74,6 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
       'exit',
       (_, emit) => {
         attempt(() => session.onExit?.());
-        announceEnd();
         const failed = attempt(flushDeferred) || (session.settings?.fail && hasFindings());
         attempt(printUnfinished);
         const fail = () => {
