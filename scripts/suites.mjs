@@ -39,5 +39,10 @@ export const USERS_OF_PACKAGES = {
   'plugins/frameworks': ['plugins/frameworks', 'plugins/hosts', 'floating/dev-servers.test.mjs'],
   'plugins/hosts': ['plugins/hosts', 'floating/dev-servers.test.mjs'],
   'plugins/toolchains': ['plugins/toolchains'],
-  'test-runners': ['test-runners/explained.test.mjs', 'test-runners/positions.test.mjs', 'floating/mocks.test.mjs'],
+  'test-runners': [
+    'test-runners/explained.test.mjs',
+    'test-runners/positions.test.mjs',
+    'floating/keys.test.mjs',
+    'floating/mocks.test.mjs',
+  ],
 };

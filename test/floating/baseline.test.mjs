@@ -22,7 +22,11 @@ describe('the baseline', { concurrency: 2 }, () => {
   test('has sorted, readable keys, and sets their findings aside', async () => {
     const cwd = await adopted();
     const findings = { 'app.js > Orders > cancel > save()': 1, 'app.js > Orders > create > save()': 1 };
-    assert.equal(read(cwd, BASELINE), `${JSON.stringify({ version: 1, findings }, null, 2)}\n`);
+    const hashes = {
+      'app.js > Orders > cancel > save()': 'f19af6-da7884',
+      'app.js > Orders > create > save()': '157dca-14e431',
+    };
+    assert.equal(read(cwd, BASELINE), `${JSON.stringify({ version: 1, findings, hashes }, null, 2)}\n`);
     const { status, stderr } = await gate(cwd, BOTH);
     assert.deepEqual(
       [status, stderr],
@@ -43,7 +47,7 @@ describe('the baseline', { concurrency: 2 }, () => {
     edit(cwd, 'save();', 'save(); save();');
     const { status, stderr } = await gate(cwd, BOTH);
     assert.equal(status, 1);
-    assert.match(stderr, /allows 1 of the 2 such findings[^]*Set aside: 1 by the baseline/);
+    assert.match(stderr, /2 new floating promises[^]*Set aside: 1 by the baseline/);
   });
 
   test('an update keeps the entries of JSX, whose compiled functions have names', async () => {
@@ -106,6 +110,42 @@ describe('after an edit', { concurrency: 2 }, () => {
     assert.equal((await gate(cwd, ['app.js', 'place', 'other', 'cancel'])).status, 1);
   });
 
+  test('a renamed function that did not run keeps its entry through an update', async () => {
+    const cwd = await adopted();
+    edit(cwd, 'create()', 'place()');
+    await gate(cwd, ['--update-baseline', 'app.js']);
+    assert.deepEqual(keysIn(cwd), ['app.js > Orders > cancel > save()', 'app.js > Orders > place > save()']);
+  });
+
+  const HIDDEN = {
+    'a deleted function’s entry': [
+      "function visit() { save('a'); }\nvisit();\nasync function charge() { await save('b'); }\ncharge().catch(String);",
+      /function visit.*\nvisit\(\);|await /g,
+    ],
+    'the entry of a line beside it, which did not run': [
+      'async function run() {\nif (process.argv[2]) save(1);\nawait save(2);\n}\nrun().catch(String);',
+      'await ',
+    ],
+  };
+  for (const [name, [code, removed]] of Object.entries(HIDDEN)) {
+    test(`a new drop does not pass under ${name}`, async () => {
+      const cwd = project({ 'app.js': HEAD + code });
+      await gate(cwd, ['--update-baseline', 'app.js', 'debug']);
+      assert.equal((await gate(cwd, ['app.js'])).status, 0);
+      edit(cwd, removed, '');
+      const { status, stderr } = await gate(cwd, ['app.js']);
+      assert.deepEqual([status, /1 floating promise in/.test(stderr)], [1, true], stderr);
+    });
+  }
+
+  test('a drop passes with other arguments, and beside a new call that does not float', async () => {
+    const cwd = await adopted();
+    edit(cwd, 'save();', 'save(1);');
+    assert.equal((await gate(cwd, BOTH)).status, 0);
+    edit(cwd, 'save(1);', 'save(); this.saving = save(2); this.saving.catch(String);');
+    assert.equal((await gate(cwd, BOTH)).status, 0);
+  });
+
   test('a moved file passes, and a copy does not', async () => {
     const cwd = await adopted();
     cpSync(path.join(cwd, 'app.js'), path.join(cwd, 'orders.js'));
@@ -134,7 +174,10 @@ describe('an update', { concurrency: 2 }, () => {
     await gate(cwd, ['--update-baseline', 'app.js', 'create']);
     const expected = stored.replace('": 1\r\n\t}', '": 1,\r\n\t\t"app.js > Orders > create > save()": 1\r\n\t}');
     assert.deepEqual(
-      [lstatSync(path.join(cwd, BASELINE)).isSymbolicLink(), read(cwd, 'ci/real.json')],
+      [
+        lstatSync(path.join(cwd, BASELINE)).isSymbolicLink(),
+        read(cwd, 'ci/real.json').replace(/,\r\n\t"hashes": \{[^}]*\}/, ''),
+      ],
       [true, expected],
     );
   });
@@ -208,10 +251,8 @@ describe('two packages with no workspace', { concurrency: 2 }, () => {
   test('one’s entry does not hide the other’s drop, and SARIF starts at the repository', async () => {
     const cwd = repository();
     await gate(cwd, ['--update-baseline', 'web/src/index.js', 'create']);
-    assert.deepEqual(JSON.parse(read(cwd, BASELINE)), {
-      version: 2,
-      findings: { 'web/src/index.js > Orders > create > save()': 1 },
-    });
+    const { version, findings } = JSON.parse(read(cwd, BASELINE));
+    assert.deepEqual([version, findings], [2, { 'web/src/index.js > Orders > create > save()': 1 }]);
     const inPackage = (name, ...flags) =>
       gate(path.join(cwd, name), ['--baseline', `../${BASELINE}`, ...flags, 'src/index.js', 'create']);
     assert.deepEqual(

@@ -9,6 +9,8 @@ export interface Baseline {
   /** In version 1 a key's path starts at its file's own package, and in version 2 at the baseline's root. */
   version: 1 | 2;
   counts: Counts;
+  /** For each key, the hashes of the sites that could float when it was recorded. A file may have none. */
+  hashes: Map<string, string[]>;
   /** The keys of the blind spots that the team has accepted. */
   unchecked: string[];
   /** The keys that are listed more than once. Each has the largest of its counts. */
@@ -26,7 +28,7 @@ const BYTE_ORDER_MARK = /^\ufeff/;
 export function readBaseline(file: string, mustExist: boolean): Baseline {
   if (!existsSync(file)) {
     if (mustExist) refuse(`${file} does not exist. Make it with --update-baseline`);
-    return { version: 1, counts: new Map(), unchecked: [], repeated: [], text: '' };
+    return { version: 1, counts: new Map(), hashes: new Map(), unchecked: [], repeated: [], text: '' };
   }
   if (statSync(file).isDirectory()) refuse(`${file} is a folder. --baseline names a file, such as ${DEFAULT_BASELINE}`);
   const text = readFileSync(file, 'utf8');
@@ -50,7 +52,7 @@ export function readBaseline(file: string, mustExist: boolean): Baseline {
     { disallowComments: true },
   );
 
-  const { version, findings, unchecked = [] } = (JSON.parse(json) ?? {}) as Record<string, unknown>;
+  const { version, findings, hashes = {}, unchecked = [] } = (JSON.parse(json) ?? {}) as Record<string, unknown>;
   const lineOf = (key: string) => lines.findIndex((line) => line.includes(JSON.stringify(key)));
   if (typeof version === 'number' && version > 2)
     refuseAt(lineOf('version'), '"version" must be 1 or 2. A later trace-dangling may have written it');
@@ -58,6 +60,9 @@ export function readBaseline(file: string, mustExist: boolean): Baseline {
   if (version !== 1 && version !== 2) return refuseAt(lineOf('version'), '"version" must be 1 or 2');
   if (typeof findings !== 'object' || Array.isArray(findings))
     refuseAt(lineOf('findings'), '"findings" must be an object');
+  const hashTexts = Object.entries(hashes ?? {});
+  if (hashTexts.some(([, hashText]) => typeof hashText !== 'string'))
+    refuseAt(lineOf('hashes'), '"hashes" must hold strings');
   if (!Array.isArray(unchecked) || unchecked.some((key) => typeof key !== 'string'))
     refuseAt(lineOf('unchecked'), '"unchecked" must be a list of strings');
 
@@ -70,15 +75,21 @@ export function readBaseline(file: string, mustExist: boolean): Baseline {
     if (counts.has(key)) repeated.add(key);
     counts.set(key, Math.max(count, counts.get(key) ?? 0));
   }
-  return { version, counts, unchecked: unchecked as string[], repeated: [...repeated], text };
+  const hashLists = new Map(hashTexts.map(([key, hashText]) => [key, String(hashText).split(' ')]));
+  return { version, counts, hashes: hashLists, unchecked: unchecked as string[], repeated: [...repeated], text };
 }
 
 /** One sorted entry to a line, so that git can merge it. The old text's other fields, indent and line ends stay. */
-export function textOfBaseline({ version, counts, unchecked, text }: Baseline): string {
-  const findings = Object.fromEntries([...counts].sort(([one], [other]) => (one < other ? -1 : 1)));
+export function textOfBaseline({ version, counts, hashes, unchecked, text }: Baseline): string {
+  const findings = sortedObject([...counts]);
+  const hashTexts = [...hashes].filter(([, list]) => list.length).map(([key, list]) => [key, list.join(' ')] as const);
   const others = JSON.parse(text.replace(BYTE_ORDER_MARK, '') || '{}') as object;
   const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? 2;
   const accepted = unchecked.length ? [...new Set(unchecked)].sort() : undefined;
-  const json = `${JSON.stringify({ ...others, version, findings, unchecked: accepted }, null, indent)}\n`;
+  const json = `${JSON.stringify({ ...others, version, findings, hashes: sortedObject(hashTexts), unchecked: accepted }, null, indent)}\n`;
   return (BYTE_ORDER_MARK.exec(text)?.[0] ?? '') + (text.includes('\r\n') ? json.replaceAll('\n', '\r\n') : json);
+}
+
+function sortedObject(entries: (readonly [string, unknown])[]): object {
+  return Object.fromEntries(entries.sort(([one], [other]) => (one < other ? -1 : 1)));
 }

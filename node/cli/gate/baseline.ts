@@ -1,10 +1,10 @@
 // Compares the findings of a run with the baseline, and works out the baseline's next version.
 import { join } from 'node:path';
-import { fileOfKey, keyWithinFile, subjectOfKey } from '../../../src/analysis/key-parts';
+import { fileOfKey, keyWithinFile } from '../../../src/analysis/key-parts';
 import type { Finding } from '../../../src/report/finding';
 import type { Baseline, Counts } from './baseline-file';
 import { pathFrom } from './project';
-import { sitesWith, type Sites } from './sources';
+import { siteOf, sitesIn, sitesWith, type Sites } from './sources';
 
 /** Where the paths in keys start. */
 export interface Roots {
@@ -16,10 +16,17 @@ export interface Roots {
 export interface Comparison {
   /** The findings that the baseline does not allow. */
   fresh: Finding[];
-  /** Entries whose code is gone, each with the key of the finding that it now stands for. */
+  /** Entries whose function was renamed or moved, each with the key that it has now. */
   moved: [from: string, to: string][];
   /** Entries whose code is gone or no longer drops its promise. */
   mended: string[];
+}
+
+/** A file that an entry may be about, with the entry's key in version 2. */
+interface Home {
+  file: string;
+  key: string;
+  sites: Sites;
 }
 
 /** A finding's key in version 2. */
@@ -28,69 +35,107 @@ export function keyFromRoot({ key, site }: Finding, root: string): string {
 }
 
 export function compare(findings: Finding[], baseline: Baseline, roots: Roots): Comparison {
-  const keyIn = (finding: Finding) => (baseline.version === 1 ? finding.key : keyFromRoot(finding, roots.root));
-  const seen = countsOf(findings.map(keyIn));
-  const unmet = [...baseline.counts]
-    .filter(([key, count]) => (seen.get(key) ?? 0) < count)
-    .map(([key, count]) => {
-      const { all, open } = totalOf(placesOf(key, baseline, roots).map(({ sites }) => sites));
-      const left = (sites: number) => count - Math.max(sites, seen.get(key) ?? 0);
-      return { key, gone: left(all), closed: left(open) };
-    });
+  const { counts, moved, seen, keyOf } = inTodaysKeys(baseline, findings, roots);
 
-  const allowed: Counts = new Map(baseline.counts);
-  const moved: Comparison['moved'] = [];
-  for (const key of findings.map(keyIn)) {
-    const isOver = (seen.get(key) ?? 0) > (allowed.get(key) ?? 0);
-    const earlier = isOver && unmet.find((entry) => entry.gone > 0 && mayHaveMoved(entry.key, key));
-    if (!earlier) continue;
-    earlier.gone--;
-    earlier.closed--;
-    allowed.set(key, (allowed.get(key) ?? 0) + 1);
-    moved.push([earlier.key, key]);
-  }
-
-  // A key has no position. So when it has more findings than before, any may be the new one, and all are listed.
   const fresh = findings.flatMap((finding) => {
-    const [now = 0, before = 0] = [seen.get(keyIn(finding)), allowed.get(keyIn(finding))];
-    const remark = before ? ` The baseline allows ${before} of the ${now} such findings in this function.` : '';
-    return now > before ? { ...finding, advice: finding.advice + remark } : [];
+    const key = keyOf(finding);
+    const [now = 0, allowed = 0] = [seen.get(key), counts.get(key)];
+    const withRemark = (remark: string) => ({ ...finding, advice: `${finding.advice} ${remark}` });
+    if (!allowed) return finding;
+    if (isAdded(finding, baseline.hashes.get(key)))
+      return withRemark('The baseline allows another such line in this function.');
+    // A key has no position. So when it has more findings than before, any may be the new one, and all are listed.
+    return now > allowed
+      ? withRemark(`The baseline allows ${allowed} of the ${now} such findings in this function.`)
+      : [];
   });
-  return { fresh, moved, mended: unmet.filter(({ closed }) => closed > 0).map(({ key }) => key) };
+  const isMended = (key: string, count: number) =>
+    count > (seen.get(key) ?? 0) && count > totalOf(homesOf(key, baseline, roots), 'open');
+  return { fresh, moved, mended: [...counts].filter((entry) => isMended(...entry)).map(([key]) => key) };
 }
 
 /** An entry that the run did not meet stays for as long as its site may float. */
 export function updated(baseline: Baseline, findings: Finding[], roots: Roots): Baseline {
   const counts = countsOf(findings.map((finding) => keyFromRoot(finding, roots.root)));
-  const seenAsBefore = baseline.version === 1 ? countsOf(findings.map(({ key }) => key)) : counts;
-  for (const [oldKey, before] of baseline.counts) {
-    if ((seenAsBefore.get(oldKey) ?? 0) >= before) continue;
-    for (const { key, sites } of placesOf(oldKey, baseline, roots)) {
+  const stored = inTodaysKeys(baseline, findings, roots);
+  for (const [oldKey, before] of stored.counts) {
+    if ((stored.seen.get(oldKey) ?? 0) >= before) continue;
+    for (const { key, sites } of homesOf(oldKey, baseline, roots)) {
       const kept = Math.min(before, sites.open);
       if (kept > (counts.get(key) ?? 0)) counts.set(key, kept);
     }
   }
+  const hashes = new Map(
+    [...counts.keys()].map((key) => [key, sitesWith(key, join(roots.root, fileOfKey(key))).hashes]),
+  );
   // With one project the two versions have the same keys, and earlier releases can read only the first.
   const isOneProject = roots.projects.length === 1 && findings.every((one) => one.key === keyFromRoot(one, roots.root));
-  return { ...baseline, version: isOneProject ? baseline.version : 2, counts, repeated: [] };
+  return { ...baseline, version: isOneProject ? baseline.version : 2, counts, hashes, repeated: [] };
 }
 
-/** It has the same callee, and kept either its file or the functions around it. */
-function mayHaveMoved(from: string, to: string): boolean {
-  const keptEither = fileOfKey(from) === fileOfKey(to) || keyWithinFile(from) === keyWithinFile(to);
-  return keptEither && subjectOfKey(from) === subjectOfKey(to);
+/** The baseline's counts, each under the key that its site has in today's source. `seen` has the run's counts. */
+function inTodaysKeys(baseline: Baseline, findings: Finding[], roots: Roots) {
+  const keyOf = (finding: Finding) => (baseline.version === 1 ? finding.key : keyFromRoot(finding, roots.root));
+  const seen = countsOf(findings.map(keyOf));
+  const counts: Counts = new Map(baseline.counts);
+  const countOf = (key: string) => counts.get(key) ?? 0;
+  const move = (from: string, to: string) => counts.set(from, countOf(from) - 1).set(to, countOf(to) + 1);
+
+  // An entry with no hashes may have been keyed by the compiled code.
+  for (const finding of findings) {
+    const [key, compiled] = [keyOf(finding), keyOf({ ...finding, key: finding.compiledKey ?? finding.key })];
+    const isSpare = countOf(compiled) > (seen.get(compiled) ?? 0) && !baseline.hashes.has(compiled);
+    if (isSpare && (seen.get(key) ?? 0) > countOf(key)) move(compiled, key);
+  }
+
+  const moved: Comparison['moved'] = [];
+  const filesFound = findings.map((finding) => [finding.site.file, fileOfKey(keyOf(finding))] as const);
+  for (const [from, hashes] of baseline.hashes) {
+    if (countOf(from) <= (seen.get(from) ?? 0)) continue;
+    const homes = homesOf(from, baseline, roots);
+    const gone = countOf(from) - Math.max(totalOf(homes, 'all'), seen.get(from) ?? 0);
+    if (gone <= 0) continue;
+    const files = new Map([...homes.map(({ file }) => [file, fileOfKey(from)] as const), ...filesFound]);
+    const isUnclaimed = (key: string, hash: string) => key !== from && !baseline.hashes.get(key)?.includes(hash);
+    for (const to of keysWithHashes(hashes, files, isUnclaimed).slice(0, gone)) {
+      move(from, to);
+      moved.push([from, to]);
+    }
+  }
+  return { counts, moved, seen, keyOf };
 }
 
-/** Each file that an entry may be about, with the entry's key in version 2. */
-function placesOf(key: string, { version }: Baseline, { root, projects }: Roots): { key: string; sites: Sites }[] {
+/** The keys of the sites that have the same code, in the same body. `files` gives each file its path in a key. */
+function keysWithHashes(
+  hashes: string[],
+  files: Map<string, string>,
+  accepts: (key: string, hash: string) => boolean,
+): string[] {
+  return [...files].flatMap(([file, path]) =>
+    (sitesIn(file) ?? [])
+      .filter((site) => hashes.includes(site.hash()) && site.mayFloat() && accepts(path + site.key, site.hash()))
+      .map(({ key }) => path + key),
+  );
+}
+
+/** The source has more sites with this key than were recorded, and this is one of the new ones. The old may not have run. */
+function isAdded(finding: Finding, recorded: string[] | undefined): boolean {
+  const code = siteOf(finding)?.hash().split('-')[0];
+  if (!recorded || !code) return false;
+  const now = sitesWith(finding.key, finding.site.file).hashes;
+  const withSameCode = (hashes: string[]) => hashes.filter((hash) => hash.startsWith(code)).length;
+  return now.length > recorded.length && withSameCode(now) > withSameCode(recorded);
+}
+
+function homesOf(key: string, { version }: Baseline, { root, projects }: Roots): Home[] {
   return (version === 1 ? projects : [root]).map((project) => {
     const file = join(project, fileOfKey(key));
-    return { key: pathFrom(root, file) + keyWithinFile(key), sites: sitesWith(key, file) };
+    return { file, key: pathFrom(root, file) + keyWithinFile(key), sites: sitesWith(key, file) };
   });
 }
 
-function totalOf(list: Sites[]): Sites {
-  return list.reduce((sum, { all, open }) => ({ all: sum.all + all, open: sum.open + open }));
+function totalOf(homes: Home[], which: 'all' | 'open'): number {
+  return homes.reduce((sum, { sites }) => sum + sites[which], 0);
 }
 
 function countsOf(keys: string[]): Counts {

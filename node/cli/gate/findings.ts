@@ -11,6 +11,7 @@ import { appendReport } from '../../tracer/deliver/json-file';
 import type { Entry, Sender } from '../../tracer/deliver/run-file';
 import { analysis } from '../../tracer/sources/load-analysis';
 import { projectRoot } from './project';
+import { withKeyOfSource } from './sources';
 
 type Received = Extract<Entry, { type: 'finding' }>;
 
@@ -25,7 +26,7 @@ export function findingsIn(entries: Entry[], options: Options): { findings: Find
   const roots = [...new Set(sent.map(rootFor))];
   const bySite = new Map<string, Received>();
   for (const received of [...sent, ...analyse(entries)]) {
-    const finding = withAbsoluteSite(received.finding, [rootFor(received), projectRoot(), ...roots]);
+    const finding = withKeyOfSource(withAbsoluteSite(received.finding, [rootFor(received), projectRoot(), ...roots]));
     const rule =
       finding.setAsideBy !== 'comment' && ruleThatIgnores(finding, ignoreOf(received.sender) ?? options.ignore);
     if (rule) matchedRules.add(String(rule));

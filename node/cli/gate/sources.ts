@@ -1,6 +1,7 @@
-// What today's source says of a baseline's entry. A run sees only the code that ran, so the rest is read.
+// What today's source says of a finding or of a baseline's entry. A run sees only the code that ran, so the rest is read.
 import { readFileSync } from 'node:fs';
-import { keyWithinFile } from '../../../src/analysis/key-parts';
+import { fileOfKey, keyWithinFile, subjectOfKey } from '../../../src/analysis/key-parts';
+import type { Finding } from '../../../src/report/finding';
 import { orNothing } from '../../../src/runtime/attempt';
 import { createCache } from '../../../src/runtime/cache';
 import { endingIn, SCRIPT } from '../../../src/source/extensions';
@@ -11,30 +12,64 @@ import type { KeyedSite } from '../../tagging/keyed-sites';
 export interface Sites {
   all: number;
   open: number;
+  /** The hash of each that may float. */
+  hashes: string[];
 }
 
-const NONE: Sites = { all: 0, open: 0 };
-const UNKNOWN: Sites = { all: Infinity, open: Infinity };
+const NONE: Sites = { all: 0, open: 0, hashes: [] };
+const UNKNOWN: Sites = { all: Infinity, open: Infinity, hashes: [] };
 
 const sources = createCache<string | undefined>(20);
 const sitesByFile = createCache<KeyedSite[] | undefined>(10_000);
 
+/** The finding with the key that its source gives. A compiler renames imports and functions, each in its own way. */
+export function withKeyOfSource(finding: Finding): Finding {
+  const site = siteOf(finding);
+  const key = site && fileOfKey(finding.key) + site.key;
+  return key && key !== finding.key ? { ...finding, key, compiledKey: finding.key } : finding;
+}
+
+/** A source map may put a site anywhere in its expression, so the nearest that could be it is taken. */
+export function siteOf({ site: { file, line, column }, key }: Finding): KeyedSite | undefined {
+  const isFunction = subjectOfKey(key).startsWith('callback of ');
+  const onLine = sitesIn(file)?.filter((site) => site.frame.line === line && site.isFunction === isFunction) ?? [];
+  const distanceTo = ({ frame }: KeyedSite) => Math.abs(frame.column - column);
+  return onLine
+    .filter((site) => distanceTo(site) === 0 || site.mayFloat())
+    .sort((one, other) => distanceTo(one) - distanceTo(other))[0];
+}
+
 export function sitesWith(key: string, file: string): Sites {
-  const source = sources(file, () => orNothing(() => readFileSync(file, 'utf8')));
+  const source = sourceOf(file);
   if (source === undefined) return NONE;
-  const sites = sitesByFile(file, () => orNothing(() => readSites(source, file)));
+  const sites = sitesIn(file);
   if (!sites) return hasNames(source, key) ? UNKNOWN : NONE;
-  const found = sites.filter((site) => asWritten(site.key) === asWritten(keyWithinFile(key)));
-  return { all: found.length, open: found.filter(({ mayFloat }) => mayFloat).length };
+  const exact = sites.filter((site) => site.key === keyWithinFile(key));
+  const found = exact.length ? exact : sites.filter((site) => mayCompileTo(site, keyWithinFile(key)));
+  const hashes = exact.filter((site) => site.mayFloat()).map((site) => site.hash());
+  return { all: found.length, open: found.filter((site) => site.mayFloat()).length, hashes };
 }
 
-/** A compiler may turn the function in `<Form>{() => …}</Form>` into a property, which gives it a name. */
-function asWritten(key: string): string {
-  return key.replaceAll(' > children > ', ' > ');
+/** Gives nothing for a file that cannot be parsed. */
+export function sitesIn(file: string): KeyedSite[] | undefined {
+  return sitesByFile(file, () => orNothing(() => readSites(sourceOf(file), file)));
 }
 
-function readSites(source: string, file: string): KeyedSite[] | undefined {
-  if (!endingIn(SCRIPT).test(file)) return;
+/**
+ * Stored baselines have keys that were made from compiled code. There, an import that is a default or is renamed has no
+ * name, and the function in `<Form>{() => …}</Form>` has one.
+ */
+function mayCompileTo(site: KeyedSite, compiledKey: string): boolean {
+  const key = compiledKey.replaceAll(' > children > ', ' > ');
+  return key === site.key || (key === site.key.replace(/[^ ]+\(\)$/, '()') && site.callsImport());
+}
+
+function sourceOf(file: string): string | undefined {
+  return sources(file, () => orNothing(() => readFileSync(file, 'utf8')));
+}
+
+function readSites(source: string | undefined, file: string): KeyedSite[] | undefined {
+  if (source === undefined || !endingIn(SCRIPT).test(file)) return;
   // A finding in a built file is named by its source.
   if (ownMapOf(file, source)) return [];
   // eslint-disable-next-line @typescript-eslint/no-require-imports

@@ -32,6 +32,7 @@ export function appendReport(file: string, report: Report, { pid, threadId } = t
     ...report,
     reason: { name, message },
     promise: undefined,
+    compiledKey: undefined,
   });
   try {
     append(file, `${oneLine(line)}\n`);
