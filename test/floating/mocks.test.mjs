@@ -4,23 +4,27 @@ import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { linesOf } from '../support/marks.mjs';
-import { CLI, fixturesOf, folderWith, MODULES, node, NODE_MAJOR, ROOT } from '../support/run.mjs';
+import { CLI, fixturesOf, folderWith, MODULES, node, ROOT } from '../support/run.mjs';
+import { needsNode } from '../support/skip.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'mocked');
 const OTHER_VERSIONS = path.join(ROOT, 'test/test-runners/node_modules');
-const vitest = (folder) => [path.join(folder, 'vitest.mjs'), 'run', '--globals'];
+const vitest = (folder, ...flags) => [path.join(folder, 'vitest.mjs'), 'run', '--globals', ...flags];
 const RUNNERS = {
   'Jest 29': [path.join(OTHER_VERSIONS, 'jest/bin/jest.js')],
   'Jest 30': [path.join(MODULES, 'jest/bin/jest.js')],
   'Vitest 3': vitest(path.join(MODULES, 'vitest')),
   'Vitest 4': vitest(path.join(OTHER_VERSIONS, 'vitest4')),
-  ...(NODE_MAJOR >= 22 && { 'Vitest 5': vitest(path.join(OTHER_VERSIONS, 'vitest5')) }),
+  'Vitest 5': vitest(path.join(OTHER_VERSIONS, 'vitest5')),
+  'Vitest 3 in threads': vitest(path.join(MODULES, 'vitest'), '--pool=threads'),
+  'Vitest 3 in vmThreads': vitest(path.join(MODULES, 'vitest'), '--pool=vmThreads'),
+  'Vitest 4 in vmForks': vitest(path.join(OTHER_VERSIONS, 'vitest4'), '--pool=vmForks'),
 };
 const BABEL = { presets: [['@babel/preset-env', { targets: { node: 'current' } }]] };
 
 describe('the marked lines are findings, and a mock of unknown kind is named', { concurrency: 2 }, () => {
   for (const [name, command] of Object.entries(RUNNERS)) {
-    test(name, async () => {
+    test(name, needsNode(name === 'Vitest 5' ? 22 : 20), async () => {
       const spelled = (text) => (name.startsWith('Vitest') ? text.replaceAll('jest.', 'vi.') : text);
       const files = readdirSync(fixture()).map((file) => [file, spelled(readFileSync(fixture(file), 'utf8'))]);
       const cwd = folderWith({ ...Object.fromEntries(files), 'package.json': JSON.stringify({ babel: BABEL }) });

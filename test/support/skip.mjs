@@ -4,3 +4,9 @@ export function cannotRun(context, why) {
   console.error(`SKIPPED: ${why}`);
   context.skip(why);
 }
+
+/** The options of a test that an older Node cannot run. There it shows as skipped, with the reason. */
+export function needsNode(version) {
+  const isTooOld = process.versions.node.localeCompare(String(version), 'en', { numeric: true }) < 0;
+  return { skip: isTooOld && `It needs Node ${version} or later.` };
+}

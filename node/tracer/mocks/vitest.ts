@@ -1,9 +1,9 @@
 // Sees each call of a mock of Vitest's, through the record that the mock keeps of its calls.
 import type { MockOf } from '../../../src/report/floating';
 import { peek } from '../../../src/runtime/attempt';
-import { program } from '../../platform/program';
 import { tellCliOnce } from '../deliver/run-file';
 import { onRead, onWrite } from '../tests/intercept';
+import { globalOfVitest } from '../tests/runners/vitest';
 import { methodOf, mockOf } from './original';
 import { watchCalls } from './watch-calls';
 
@@ -18,8 +18,8 @@ const watched = new WeakSet<object>();
 
 /** Vitest defines its globals with no event, some turns before it runs a test file. So call this after each turn. */
 export function lookForVitestMocks(onCall: OnCall): void {
-  const vi = peek(Reflect.get(program, '__vitest_index__'), 'vi');
-  const mocker: unknown = Reflect.get(program, '__vitest_mocker__');
+  const vi = peek(Reflect.get(globalOfVitest(), '__vitest_index__'), 'vi');
+  const mocker: unknown = Reflect.get(globalOfVitest(), '__vitest_mocker__');
   if (isNew(vi)) {
     watchCalls(vi, 'fn', () => (mock) => watchMock(mock, 'unknown', onCall));
     watchCalls(vi, 'spyOn', ([owner, key, accessor]) => {

@@ -45,6 +45,11 @@ export function watchVitest(): Undo | undefined {
   return undoAll([watchResources(onResource), () => (capturing.onPromise = undefined)]);
 }
 
+/** Where the running test file has its globals. */
+export function globalOfVitest(): object {
+  return testsGlobal?.deref() ?? program;
+}
+
 function onPromise(promise: object, hasParent: boolean): Scope | undefined {
   // The state is defined, not assigned, so nothing announces it.
   const global = globalOf(Object.getPrototypeOf(promise) as object);

@@ -3,7 +3,8 @@
 import type { Host } from '../../../source/host';
 import { isAppCode, type Place } from '../../../source/place';
 import { isInMockingLibrary } from '../../../source/tests';
-import { calleeName, isCall } from '../../../syntax/calls';
+import { calleeName, calleeOf, isCall } from '../../../syntax/calls';
+import { nameOf, rootOf } from '../../../syntax/names';
 import { userOf } from '../../flow/fate';
 import { trailOf, type Trail } from '../../trail';
 import type { Drop } from '../drop';
@@ -41,6 +42,7 @@ export function isLackingAwait(
 ): boolean {
   if (isInTest || !isAppCode(place) || call?.type === 'NewExpression') return false;
   if (mockOf === 'async') return true;
+  if (call && /^(console|process)$/.test(nameOf(rootOf(calleeOf(call))) ?? '')) return false;
   return isCall(call) && userOf(call)?.type === 'ExpressionStatement' && !GIVES_NOTHING.test(calleeName(call) ?? 'on');
 }
 
