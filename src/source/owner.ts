@@ -26,7 +26,7 @@ const ON_A_CDN =
   /^https?:\/\/[^/]+\/(?!@fs\/)(?:(?:[^@]*\/)?((?:@[^/@]+\/)?[^/@]+)@(?:[\^~]?\d[\d.]*(?:-[^/]*)?|latest|next)(?:\/|$)|ajax\/libs\/([^/]+)\/\d)/;
 
 export function ownerOf(file: string, runners?: RegExp): Owner {
-  if (!file || /^(node|ext|wasm):|^(native|self-hosted)$/.test(file)) return 'runtime';
+  if (!file || /^(node|ext|wasm):|^(native|self-hosted|\[[a-z ]+]-wrapper)$/.test(file)) return 'runtime';
   if (BUNDLER_CODE.test(file)) return 'tool';
   const folder = installedFolderOf(file);
   if (!folder) return 'app';

@@ -15,6 +15,7 @@ import {
   readsAsHandled,
   stackIsCut,
   unmappedCall,
+  unreadCalls,
 } from './find';
 import { withoutWrongGuesses } from './guesses';
 import { promiseOnReturnedObject } from './shapes/exposed';
@@ -32,6 +33,7 @@ const FIND: FindRule[] = [
   readsAsHandled, //        await save()
   nestedList, //            await Promise.all([[save()]])
   callbackOfBuiltIn, //     rows.forEach(async () => {})
+  unreadCalls, //           any call, in code that cannot be read
   applicationsCall, //      save();
   packagesResolve, //       resolve(retry()), in a package, after its timeout
   applicationsFunction, //  router.get('/', async () => {})

@@ -13,6 +13,8 @@ import type { FindRule } from './drop';
 const RAISE_DEPTH = 'The trace ends before the line at fault. Raise the depth option.';
 const READS_AS_HANDLED =
   'The code reads as if it waits for this promise, so something stopped it first. Look for a throw just after the promise is made.';
+const NO_SOURCE = 'There is no source to read, so any of these calls may have dropped it. Start with the first.';
+const MOST_CANDIDATES = 5;
 const NOT_IN_MAP =
   'The source map does not cover the call that dropped this promise. Build with fuller source maps, or look at';
 
@@ -48,6 +50,16 @@ export const callbackOfBuiltIn: FindRule = ({ trail: { carriers, last } }) => {
   const isLiteral = argumentsOf(call).some((argument) => contains(argument, callback.fn as Node));
   return (
     isLiteral && callback.place.script === last?.place.script && { kind: 'function', step: callback, caller: builtIn }
+  );
+};
+
+/** With no source to read, any of the application's calls on the stack may have dropped what the others returned. */
+export const unreadCalls: FindRule = ({ trail: { last }, places }) => {
+  if (!last || last.call || !isAppCode(last.place)) return;
+  const outward = places.slice(places.findIndex(({ raw }) => raw === last.place.raw));
+  const callers = outward.filter((place) => isAppCode(place) && !place.raw.isAsync).slice(0, MOST_CANDIDATES);
+  return (
+    callers.length > 1 && { why: NO_SOURCE, candidates: callers.map((place) => ({ kind: 'call', step: { place } })) }
   );
 };
 
