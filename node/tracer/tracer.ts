@@ -26,7 +26,7 @@ import type { Testing } from './expect/types';
 import { applyOptions, forgetOptions } from './settings';
 import { attempt, debugFailure } from '../../src/runtime/attempt';
 import { processTags } from './process-tags';
-import { reportFloating, startFloating } from './observe/floating';
+import { FLOATING_DEPTH, reportFloating, startFloating } from './observe/floating';
 import { watchOverdue } from './observe/overdue';
 import { watchRequests } from './observe/requests';
 import { withBystander } from './tests/bystander';
@@ -108,7 +108,7 @@ function refresh(): void {
   const awake = !!settings && (!settings.standby || standby.isAwake());
   const { depth, floating } = settings ?? DEFAULTS;
   // A stack that ends before the drop gives no finding, so with fewer frames the gate would pass blind.
-  if (awake || hasScopes()) setDepth(floating ? Math.max(depth, DEFAULTS.depth) : depth);
+  if (awake || hasScopes()) setDepth(floating ? Math.max(depth, FLOATING_DEPTH) : depth);
   capturing.logger = reporter;
   capturing.context = EVENTS_LOSE_CONTEXT && hasLogger();
   keep(startEvents, needed);

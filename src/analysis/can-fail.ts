@@ -4,7 +4,8 @@ import { argumentsOf, calleeName, calleeOf, callInChain, callOf, isCall, receive
 import { functionAround, isFunction, isPause, ownNodesOf, returnedBy, tryAround, type Fn } from '../syntax/functions';
 import { propertyName, nameOf, rootOf } from '../syntax/names';
 import { membersNamed, mentionsOf, valueOf, valuesOfMember } from '../syntax/scopes';
-import { isTag, isTryOfTag } from '../syntax/tags';
+import { writtenAs } from '../syntax/lowered';
+import { isTag } from '../syntax/tags';
 import { ancestry, descendants, parentOf, programOf, type Node } from '../syntax/tree';
 import { builtInNamed, isChaining, THROWING_BUILT_INS } from './built-ins';
 import { takesRejections } from './handlers';
@@ -13,6 +14,8 @@ import { stepsOf, trailOf, type Step } from './trail';
 
 /** How many of the file's own functions are followed from one call. Past this, a call can fail. */
 const MOST_NESTED_CALLS = 4;
+/** The properties that an event, a request or an error always has. */
+const ALWAYS_THERE = /^(target|currentTarget|params|query|headers|message|stack)$/;
 const CHECKS = /^(assert|check|validate|verify|ensure|expect)/;
 
 /** `places` is the promise's creation stack. `parent` is that of the promise that a `finally` was called on. */
@@ -68,16 +71,19 @@ function hasUncaughtRisk(fn: Fn, depth: number): boolean {
 function isRisk(node: Node, depth: number): boolean {
   if (node.type === 'ThrowStatement') return true;
   if (isPause(node)) return !('argument' in node && node.argument) || valueCanFail(node.argument, depth);
-  return isCall(node) ? !isCleanUp(node) && mayThrow(node, depth) : readsDeepIntoArgument(node);
+  return isCall(node) ? mayThrow(node, depth) : readsDeepIntoArgument(node);
 }
 
-/** `async (user) => user.profile.name`. A function with a `try` has chosen what to guard, so there this would be noise. */
+/** `user.profile.name` and `error.response.status`, where `user` is a parameter and `error` was caught. */
 function readsDeepIntoArgument(node: Node): boolean {
   if (node.type !== 'MemberExpression' || node.optional || node.object.type !== 'MemberExpression') return false;
-  const fn = functionAround(node);
+  if (callOf(node) || ALWAYS_THERE.test(nameOf(node.object) ?? '')) return false;
   const root = nameOf(rootOf(node));
-  if (!fn?.async || callOf(node) || !fn.params.some((parameter) => !!root && nameOf(parameter) === root)) return false;
-  return !ownNodesOf(fn).some((inner) => inner.type === 'TryStatement' && !isTryOfTag(inner));
+  const parameters = ancestry(node).flatMap((outer) => {
+    if (outer.type === 'CatchClause') return outer.param ?? [];
+    return isFunction(outer) && writtenAs(outer) === writtenAs(functionAround(node) as Fn) ? outer.params : [];
+  });
+  return !!root && parameters.some((parameter) => nameOf(parameter) === root);
 }
 
 /**
@@ -104,7 +110,8 @@ function mayThrow(call: Node, depth: number): boolean {
   if (isOfPromise(call)) return false;
   const own = ownFunctionOf(call);
   if (own) return !own.async && (depth >= MOST_NESTED_CALLS || hasUncaughtRisk(own, depth + 1));
-  if (!isCall(call) || call.type === 'NewExpression' || isTag(call) || isPlainBuiltIn(call)) return false;
+  if (!isCall(call) || call.type === 'NewExpression' || isTag(call) || isPlainBuiltIn(call) || isCleanUp(call))
+    return false;
   const isForChecking = [name, nameOf(rootOf(calleeOf(call))) ?? ''].some((one) => CHECKS.test(one));
   return isForChecking || parentOf(call)?.type !== 'ExpressionStatement';
 }
@@ -118,7 +125,7 @@ function isOfPromise(call: Node): boolean {
   return isLink || isWaitedFor || isReturned || nameOf(receiverOfCall(call)) === 'Promise';
 }
 
-/** Code in a `catch` or a `finally` is there to deal with failures. */
+/** A call into another file from a `catch` or a `finally` is there to deal with failures. */
 function isCleanUp(node: Node): boolean {
   return ancestry(node).some((outer) => {
     const parent = parentOf(outer);

@@ -20,6 +20,9 @@ import { namesOf } from '../tests/names';
 import { watchWhatIsChecked } from './checked';
 import { stateOf } from './state';
 
+/** A rejection can be run again with a deeper trace. A finding that lies past the end of its trace would be missed. */
+export const FLOATING_DEPTH = 32;
+
 let entry: string | undefined;
 
 export function startFloating(): Undo {
