@@ -8,6 +8,7 @@ import { tagInBun } from '../tagging/load/bun/plugin';
 import { IS_HOOKS_THREAD, tagInNode } from '../tagging/load/node';
 import { keepRequireHandlers } from '../tagging/load/deno';
 import { usePackages } from '../tagging/load/packages';
+import { IS_UNDER_GATE } from '../tracer/deliver/run-file';
 import type { Options } from '../../src/report/options';
 import { register as registerRuntime } from './tags';
 
@@ -32,6 +33,8 @@ if (!IS_HOOKS_THREAD && !(IS_TAGGING in globalThis)) {
 function startTagging(): void {
   // Deno would ask the user about each file.
   if (isDenied('read')) return debug('trace-dangling: modules get no tags without --allow-read.');
+  // The gate's hooks see more than tags do, and its findings must show the code as it was written.
+  if (IS_UNDER_GATE && !OTHER_RUNTIME) return;
   const { NODE_V8_COVERAGE, DENO_COVERAGE_DIR } = readableEnvironment();
   if (NODE_V8_COVERAGE || DENO_COVERAGE_DIR) {
     return notify('modules get no tags while coverage is measured, since tags would change it.');

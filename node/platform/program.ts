@@ -4,8 +4,10 @@ import type { Report } from '../../src/report/report';
 
 export const program = runInThisContext('globalThis') as typeof globalThis;
 
-/** This is not the global, which a library may have replaced. */
-export const NativePromise = runInThisContext('(async () => {})().constructor') as PromiseConstructor;
+/** This is not the global, which a library may have replaced. The file's name keeps that promise from being a finding. */
+export const NativePromise = runInThisContext('(async () => {})().constructor', {
+  filename: 'node:trace-dangling',
+}) as PromiseConstructor;
 
 const { parse } = program.JSON;
 

@@ -73,11 +73,11 @@ const MISTAKES = {
     'new Promise() ignores the promise that an async executor returns. Use an async function in its place, or catch errors and call reject().'],
 
   awaitedTooLate: ['l', 'awaited-too-late',
-    'This promise is stored, and has no handler until something waits for it later. Await it at once, or with the rest in Promise.all().'],
+    'This promise is stored, and has no handler until something waits for it later. Wait for it with the rest, in Promise.all(). Or {handleNow}'],
   awaitedElsewhere: ['E', 'awaited-too-late',
     'This promise is stored, and has no handler until other code waits for it later. Call .catch(() => {}) on it here, in a statement of its own. That code still gets the failure.'],
   propertyTooLate: ['L', 'awaited-too-late',
-    'This call gives an object whose .{name} has no handler until something waits for it later. Await .{name} at once, or with the rest in Promise.all().'],
+    'This call gives an object whose .{name} has no handler until something waits for it later. Wait for .{name} with the rest, in Promise.all(). Or {handleNow}'],
   givenTooLate: ['g', 'awaited-too-late',
     'This promise has no handler until it is given to {taker}. Make that call straight after this line, and await its result later.'],
   returnedBeforeCleanUp: ['y', 'awaited-too-late',
@@ -107,7 +107,7 @@ const MISTAKES = {
   leftUnseen: ['z', 'unknown',
     'The promise left the code that is shown through a getter, an object or a method that tags do not follow, or for code that has none.'],
   unread: ['U', 'unknown',
-    'With no source to read, this is the first call in your code. {fix}'],
+    'With no source to read, this is the only call in your code that had the promise. {fix}'],
   ofOtherRelease: ['?', 'unknown',
     'Nothing handles this promise. Another release of trace-dangling wrote its tag. Build and run with one release to be told the fix.'],
 } satisfies Record<string, Row>;
@@ -122,6 +122,8 @@ const BLANKS: Record<string, (diagnosis: Diagnosis & { setting: Setting }) => st
     setting.fix === 'await'
       ? 'Use for...of with await, or await Promise.all(items.map(...)).'
       : `Write Promise.all(items.map(...)) in its place. ${fixText(setting, 'that')}`,
+  handleNow: () =>
+    'call .catch(() => {}) on it here, in a statement of its own. The later await still gets the failure.',
   orCatch: ({ setting }) => (setting.harm === 'none' ? ', or add .catch()' : ''),
   alsoWait: ({ setting }) => waitIfHarmed(setting),
   secondArgument: ({ setting }) => waitIfHarmed(setting) || 'Write .then(a).catch(b).',

@@ -1,5 +1,6 @@
 // A promise floats when the turn that made it ends and it has no handler. These are the ones that are not reported.
 import { isAppCode, type Place } from '../source/place';
+import { isInMockingLibrary } from '../source/tests';
 import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, isFunction } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
@@ -8,6 +9,7 @@ import type { Drop } from './site/drop';
 import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
 import { canFail } from './can-fail';
 import type { Site } from './describe';
+import { isTrap } from './setting/left-running';
 import { isGivenToAssertion, isTakenForResult } from './setting/use';
 import { ignoresResult, receiversOf } from './receivers';
 import { isOnPurpose } from './may-float';
@@ -45,6 +47,7 @@ const QUIET: Rule[] = [
   isEnginesOwn,
   isRuntimesOwn,
   isTestRunners,
+  isTrapInTest,
   isUnproven,
   isThenOfThenable,
   isWaitForEvent,
@@ -117,11 +120,21 @@ function framesOfNode(places: Place[]): Place[] {
     .filter(({ raw }) => raw.file && !raw.functionName?.startsWith('assert.<computed>'));
 }
 
-/** `test()` and its like give a promise that the runner looks after. */
+/** `t.test()` and its like give a promise that the runner looks after, though another package may make it. */
 function isTestRunners({ trail, drop: { step } }: FloatingEvidence): boolean {
   // `vi.waitFor(check);` and `jest.runAllTimersAsync();` are the test's to wait for.
   const isUtility = !!step.call && /^(vi|jest)$/.test(nameOf(receiverOfCall(step.call)) ?? '');
-  return stepsOf(trail)[0]?.place.owner === 'runner' && !(isUtility && step.fate?.outcome === 'discarded');
+  if (isUtility && step.fate?.outcome === 'discarded') return false;
+  const places = stepsOf(trail).map(({ place }) => place);
+  // A spy only passes on the promise of the function that it watches.
+  const isOfRunner = ({ owner, raw }: Place, index: number) =>
+    owner === 'runner' && (index === 0 || !isInMockingLibrary(raw.file));
+  return places.slice(0, places.findIndex(isAppCode)).some(isOfRunner);
+}
+
+/** `never.then(() => assert.fail());`, in a test. Its rejection is how the test fails. */
+function isTrapInTest({ isInTest, drop: { step } }: FloatingEvidence): boolean {
+  return isInTest && !!step.call && isTrap(step.call);
 }
 
 /** `if (isAdmin(user))` lets everyone in. In a test, a dropped `sleep(50)` does not sleep, and `expect(find())` checks nothing. */
@@ -136,13 +149,13 @@ function harmsWithoutFailing({ isInTest, site, drop: { kind, step } }: FloatingE
 function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: FloatingEvidence): boolean {
   const { call, fate } = drop.step;
   if (needsProof && !isDiscardedInSource(drop)) return true;
+  const readsAsHandled = !!call && !!fate && isHandledInTime(call, fate);
   const mayCrossRealms =
-    fate?.outcome === 'passed' || (framesOfNode(places).length > 0 && fate?.outcome !== 'discarded');
+    readsAsHandled || fate?.outcome === 'passed' || (framesOfNode(places).length > 0 && fate?.outcome !== 'discarded');
   if (mayHaveUnseenHandler && mayCrossRealms && !(call && isGivenToAssertion(call))) return true;
   // `for await` attaches its handlers without a promise hook.
   if (fate?.at?.type === 'ForOfStatement' && fate.at.await) return !call || !collectsResults(calleeName(call));
   const isMadeElsewhere = framesOfNode(places).length > 0 || stepsOf(trail)[0]?.place.owner === 'package';
-  const readsAsHandled = !!call && !!fate && isHandledInTime(call, fate);
   return isMadeElsewhere && ((!!drop.inferred && !drop.property) || readsAsHandled);
 }
 

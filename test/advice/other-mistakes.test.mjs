@@ -72,7 +72,12 @@ const CASES = [
     'const options = {};\nsave().catch(options.onError);',
     ['{}', '{ onError: log }'],
   ],
-  ['Await it at once', 'const p = save(); await sleep(50); await p;', ['save', 'await save']],
+  [
+    'Wait for it with the rest',
+    'const p = save(); await sleep(50); await p;',
+    [/await.*/, 'await Promise.all([sleep(50), p]);'],
+  ],
+  ['call .catch(() => {}) on it here', 'const p = save(); await sleep(50); await p;', [';', '; p.catch(() => {});']],
   ['Write "return await"', 'try { return save(); } finally { await sleep(50); }', ['return', 'return await']],
   [
     'Write "return await"',
@@ -86,9 +91,9 @@ const CASES = [
   ],
   ['Await .done.', 'const task = start();', [';', '; await task.done;']],
   [
-    'Await .done at once',
+    'Wait for .done with the rest',
     'const task = start(); await sleep(50); await task.done;',
-    ['start();', '$& await task.done;'],
+    [/await.*/, 'await Promise.all([sleep(50), task.done]);'],
   ],
   [
     'Make that call straight after this line',
@@ -112,9 +117,9 @@ const CASES = [
     ['p = save()', 'return save()'],
   ],
   [
-    'Await .response at once',
+    'call .catch(() => {}) on it here',
     'const generate = async () => ({ response: save() });\nconst { response } = await generate(); await sleep(50); await response;',
-    ['generate();', '$& await response;'],
+    ['generate();', '$& response.catch(() => {});'],
   ],
   ['() => Promise.reject(...)', "log(Promise.reject(new Error('no')));", ['Promise', '() => Promise']],
 ];

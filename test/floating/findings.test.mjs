@@ -4,7 +4,7 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { linesOf } from '../support/marks.mjs';
-import { CLI, fixturesOf, folderWith, node, ROOT, TAGS, traced } from '../support/run.mjs';
+import { CLI, fixturesOf, folderWith, node, PRODUCTION, ROOT, TAGS, traced } from '../support/run.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'findings');
 const env = { TRACE_DANGLING_FLOATING: '1' };
@@ -148,4 +148,12 @@ test('under the CLI, a logger and an ignore function still get each finding', as
   });
   assert.equal((await cli(cwd, 'logs.js')).stdout, 'floating\n');
   assert.equal((await cli(cwd, '--fail', 'ignores.js')).status, 0);
+});
+
+test('beside the runtime for tags, a finding shows the code as written, and ours has none', async () => {
+  const cwd = folderWith({ 'package.json': '{}', 'app.js': PASSES });
+  const shown = async (...flags) =>
+    (await cli(cwd, 'node', ...flags, 'app.js')).reports.map(({ site, codeFrame }) => [site, codeFrame]);
+  const alone = await shown();
+  assert.deepEqual([await shown('--require', TAGS), await shown('--require', PRODUCTION)], [alone, alone]);
 });

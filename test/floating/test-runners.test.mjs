@@ -27,3 +27,14 @@ describe('floating finds a test’s missing await, and the verdict stays', { con
     });
   }
 });
+
+test('tap looks after the promises of its subtests and assertions', async () => {
+  const code = `const t = require('tap');
+    t.test('a', async (t) => t.pass());
+    t.test('b', async (t) => { t.test('c', async (t) => t.pass()); t.resolves(Promise.resolve()); });`;
+  const { status, reports, output } = await runWith('tap', 'cli', ['subtests.js'], {
+    env: { TRACE_DANGLING_FLOATING: '1' },
+    files: { 'subtests.js': code },
+  });
+  assert.deepEqual([status, reports], [0, []], output);
+});

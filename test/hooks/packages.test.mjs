@@ -144,7 +144,7 @@ test('a promise inside a package’s awaited result: the call, with the property
   const file = at('awaited-result-holds-a-promise.cjs');
   const { reports } = await traced([file]);
   assertBlames(reports, file);
-  assert.match(reports[0].advice, /Await \.whole at once/);
+  assert.match(reports[0].advice, /Wait for \.whole with the rest/);
 });
 
 test('a package’s map that leads out of node_modules shows no line of the user’s', async () => {

@@ -75,7 +75,7 @@ function init(promise: object, parent: object | undefined): void {
   try {
     if (running === undefined) capturing.promisesOfTurn?.noticeTurn();
     else if (parent === undefined && running === callingThenable)
-      capturing.promisesOfTurn?.noticeUnseenHandler(promise, running.step?.stack);
+      capturing.promisesOfTurn?.noticeUnseenHandler(promise, running.step?.stack ?? running.stack);
     const origin = new Origin();
     const { waits } = capturing;
     const isThen = speciesWasRead;
@@ -139,6 +139,8 @@ function before(promise: object): void {
     // After its first reaction, the parent's record lives only as long as a history refers to it.
     else OriginField.replace(origin.parent, FINISHED);
   }
+  // A promise that was resolved with a thenable gets a job that calls its `then`, too.
+  if (origin.phase === Phase.Resolved) callingThenable = origin;
   origin.phase = Phase.Started;
   if (origin.wait !== undefined || origin.scope !== undefined) resume(origin, isFirstJob && !callingThenable);
 }

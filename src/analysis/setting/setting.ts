@@ -7,6 +7,7 @@ import { ancestry, contains, parentOf, statementAround, type Node } from '../../
 import type { Fix, Harm, Setting } from '../fixes';
 import { answerGivenBy, isFollowedByExit, isRetry, type Answer } from './dependants';
 import { homeIn, homeOf, testAround, type Home } from './home';
+import { isKeptForLaterCalls, isProbe } from './left-running';
 
 /** An executor, or a test that takes `done`. Either is over only when it calls its parameter. */
 interface Settler {
@@ -55,6 +56,7 @@ export function settingOfCall(call: Node, use: Harm | undefined): Setting {
   const home = homeOf(call);
   const settler = settlerOf(home, call);
   const test = testAround(home);
+  if (!use && (isKeptForLaterCalls(call) || (test && !settler && isProbe(call)))) return { harm: 'none', fix: 'catch' };
   const answer = answerGivenBy(call);
   const harm = use ?? harmAround(call, settler, test, answer);
   const facts = {
