@@ -39,7 +39,7 @@ function bundle(input, output, { siblings = {}, plugins = [], target = 'es2022' 
       nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }),
       slimAcorn,
       libraryComments,
-      commonjs({ include: /picomatch/ }),
+      commonjs({ include: /picomatch|which|isexe/ }),
       typescript(target),
       licenceFile,
     ],
@@ -114,6 +114,7 @@ export default [
   bundle('node/entries/cli.ts', 'dist/cli.cjs'),
   bundle('node/entries/preload.ts', 'dist/preload.cjs'),
   bundle('node/cli/repairs.ts', 'dist/repairs.cjs'),
+  bundle('node/cli/shell-parser.ts', 'dist/shell.cjs', { plugins: [terser()] }),
 
   script('browser/entries/script.ts', 'browser.js'),
   bundle('browser/entries/index.ts', 'dist/browser.mjs'),

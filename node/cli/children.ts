@@ -6,6 +6,7 @@ import threads from 'node:worker_threads';
 import { attempt } from '../../src/runtime/attempt';
 import { patch } from '../../src/runtime/patch';
 import { ourVariablesIn } from '../platform/carried-variables';
+import { pathOf } from '../platform/path';
 import { keepTraced } from './launch';
 import { withPreload } from './node-options';
 
@@ -20,7 +21,7 @@ interface Spawning {
 
 interface Options {
   env?: Variables;
-  cwd?: string;
+  cwd?: string | URL;
   shell?: unknown;
 }
 
@@ -79,6 +80,6 @@ function traced(words: string[], { env, cwd }: Options): { words: string[]; env:
   const given: Variables = {};
   // Node passes inherited properties on too.
   for (const name in env ?? process.env) given[name] = (env ?? process.env)[name];
-  const launch = keepTraced({ words, env: { ...OURS, ...given }, cwd: cwd ?? process.cwd() });
+  const launch = keepTraced({ words, env: { ...OURS, ...given }, cwd: pathOf(String(cwd ?? process.cwd())) });
   return { words: launch.words, env: { ...given, NODE_OPTIONS: launch.env.NODE_OPTIONS } };
 }

@@ -1,6 +1,7 @@
 // Decides what to run for a script or command name.
 import { accessSync, closeSync, constants, openSync, readSync, statSync } from 'node:fs';
-import { basename, delimiter, extname, join, resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
+import which from 'which';
 import { orNothing } from '../../src/runtime/attempt';
 import { refuse } from '../../src/report/options';
 import { endingIn, SCRIPT } from '../../src/source/extensions';
@@ -49,18 +50,7 @@ export function isRunnable(target: string): boolean {
 }
 
 export function onPath(name: string): string | undefined {
-  if (name !== basename(name)) return;
-  return (process.env.PATH ?? '')
-    .split(delimiter)
-    .flatMap((folder) => namesOf(name).map((one) => join(folder, one)))
-    .find((file) => isFile(file) && isExecutable(file));
-}
-
-/** On Windows a command is named without its ending, and `npm` itself is a script for another system's shell. */
-function namesOf(command: string): string[] {
-  if (process.platform !== 'win32') return [command];
-  const endings = (process.env.PATHEXT ?? '.COM;.EXE;.BAT;.CMD').toLowerCase().split(';');
-  return endings.includes(extname(command).toLowerCase()) ? [command] : endings.map((ending) => command + ending);
+  return (name === basename(name) && which.sync(name, { nothrow: true })) || undefined;
 }
 
 export function isNode(program: string): boolean {

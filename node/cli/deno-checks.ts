@@ -1,45 +1,43 @@
 // Deno skips `--check` once anything is preloaded, and lets a frozen lock file go stale once a loader has hooks.
 // A run that asks for either would pass where it should fail, so it is left untraced.
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { orNothing } from '../../src/runtime/attempt';
+import { basename, join } from 'node:path';
+import { readJson } from '../platform/json';
 import { foldersAbove } from '../platform/path';
+import { commandsIn, fromProgramOn } from './shell-script';
 
-/** The start of a command in a script, with any variables or launcher that come before its name. */
-const COMMAND_START = String.raw`(?:^|[;&|(\n])\s*(?:(?:\w+=\S*|exec|env|time|npx|cross-env) +)*`;
-const DENO = String.raw`(?:'(?:[^']*[/\\])?|"(?:[^"]*[/\\])?|\S*[/\\])?deno(?:\.exe)?["']?`;
-/** Deno's name, its command if it has one, and the flags that follow. Later words are the program's own. */
-const DENO_COMMAND = new RegExp(
-  String.raw`${COMMAND_START}${DENO}(?: +([a-z]+)(?=\s))?((?: +-\S*(?: +\S+\.jsonc?)?)*)(?: +([^\s"]+))?`,
-  'g',
-);
+interface Settings {
+  lock?: { frozen?: boolean };
+  tasks?: Record<string, string | { command?: string }>;
+  scripts?: Record<string, string>;
+}
+
 const RUNS_A_PROGRAM = new Set([undefined, 'run', 'serve', 'task']);
-const CHECK_FLAG = /(?<= )--(check|frozen)(?=\s|$|=(?!false))/;
+const CHECK_FLAG = /^--(check|frozen)(?=$|=(?!false))/;
 
-/** Gives the flag or the setting that tracing would turn off in this command, if there is one. */
-export function denoCheckIn(command: string, cwd: string, isTask = false): string | undefined {
-  for (const [, name, flags = '', target = ''] of command.matchAll(DENO_COMMAND)) {
-    if (!RUNS_A_PROGRAM.has(name)) continue;
-    const flag = CHECK_FLAG.exec(flags)?.[0];
+/** Gives the flag or the setting that tracing would turn off in one of these commands, if there is one. */
+export function denoCheckIn(commands: string[][], cwd: string, isTask = false): string | undefined {
+  for (const [program = '', ...args] of commands.map(fromProgramOn)) {
+    const name = /^[a-z]+$/.test(args[0] ?? '') ? args.shift() : undefined;
+    if (!/^deno(\.exe)?$/.test(basename(program)) || !RUNS_A_PROGRAM.has(name)) continue;
+    // The words after the script or the task are the program's own.
+    const end = args.findIndex((word) => !/^-|\.jsonc?$/.test(word));
+    const flags = end < 0 ? args : args.slice(0, end);
+    const flag = flags.map((word) => CHECK_FLAG.exec(word)?.[0]).find(Boolean);
     if (flag) return flag;
     const settings = settingsAround(cwd);
-    if (/"frozen"\s*:\s*true/.test(settings) && !flags.includes('--frozen=false')) return 'a frozen lock file';
-    const inTask = name === 'task' && !isTask && denoCheckIn(taskIn(settings, target), cwd, true);
+    if (settings.some(({ lock }) => lock?.frozen) && !flags.includes('--frozen=false')) return 'a frozen lock file';
+    const inTask = name === 'task' && !isTask && denoCheckIn(commandsIn(taskIn(settings, args[end] ?? '')), cwd, true);
     if (inTask) return inTask;
   }
 }
 
-/** The text of each file that may hold Deno's settings or tasks, with the nearest first. */
-function settingsAround(cwd: string): string {
-  const files = foldersAbove(cwd).flatMap((folder) =>
-    ['deno.json', 'deno.jsonc', 'package.json'].map((name) => join(folder, name)),
-  );
-  return files.map((file) => orNothing(() => readFileSync(file, 'utf8')) ?? '').join('\n');
+/** Each file that may hold Deno's settings or tasks, with the nearest first. */
+function settingsAround(cwd: string): Settings[] {
+  const names = ['deno.json', 'deno.jsonc', 'package.json'];
+  return foldersAbove(cwd).flatMap((folder) => names.flatMap((name) => readJson<Settings>(join(folder, name)) ?? []));
 }
 
-/** The settings may have comments, so they are searched as text. A task is a string, or an object with a command. */
-function taskIn(settings: string, name: string): string {
-  const afterName = settings.split(`"${name}"`).slice(1);
-  const commands = afterName.map((text) => /^\s*:\s*(?:\{[^}]*?"command"\s*:\s*)?"((?:\\.|[^"\\])*)"/.exec(text)?.[1]);
-  return commands.find(Boolean) ?? '';
+function taskIn(settings: Settings[], name: string): string {
+  const task = settings.map(({ tasks, scripts }) => tasks?.[name] ?? scripts?.[name]).find(Boolean);
+  return (typeof task === 'string' ? task : task?.command) ?? '';
 }

@@ -1,16 +1,15 @@
 // Adjusts the start of a process so that it is traced, and otherwise starts as it would have.
-import { readFileSync, statSync } from 'node:fs';
-import { basename } from 'node:path';
-import { orNothing } from '../../src/runtime/attempt';
+import { basename, resolve } from 'node:path';
 import { notify } from '../platform/notify';
 import { quote } from '../platform/quote';
+import { readRegularFile } from '../platform/regular-file';
 import { tellCli, type Unseen } from '../tracer/deliver/run-file';
 import { GATE_VARIABLE, RUN_FILE_VARIABLE } from '../tracer/environment';
 import { isNode } from './command';
 import { denoCheckIn } from './deno-checks';
 import { optionsInEnvFiles } from './env-files';
 import { OLD_NODE_OPTIONS, PACKAGE_FOLDER, settingNodeOptions, withoutPreload, withPreload } from './node-options';
-import { addToPermissions, prefixNodeOptions, wordsOf } from './shell-script';
+import { commandsIn, fromProgramOn, PERMISSION, replacesNodeOptions, withTracerKept } from './shell-script';
 import { scriptsRunUnseen } from './package-scripts';
 
 export interface Launch {
@@ -20,44 +19,45 @@ export interface Launch {
   cwd: string;
 }
 
-const SHELLS = new Set(['sh', 'bash', 'dash', 'zsh']);
-const PERMISSION = /(^|\s)--(experimental-)?permission(\s|$)/;
+const SHELL = /^(ba|da|z)?sh$/;
 const MAY_READ_US = `--allow-fs-read=${PACKAGE_FOLDER}`;
 const LONGEST_SCRIPT = 100_000;
 
 export function keepTraced({ words, env, cwd }: Launch): Launch {
   const [program = '', ...args] = words;
-  const script = SHELLS.has(basename(program)) && args[0] === '-c' ? args[1] : undefined;
-  const check = denoCheckIn(script ?? [basename(program), ...args.map(asOneWord)].join(' '), cwd);
+  const script = SHELL.test(basename(program)) && args[0] === '-c' ? args[1] : undefined;
+  const commands = script === undefined ? [words] : commandsIn(script);
+  const check = denoCheckIn(commands, cwd);
   if (check) {
-    if (!tellGate(env, { what: 'deno', name: check }))
-      notify(`this command runs untraced, because Deno would ignore ${check} if it were traced.`);
+    const warning = `this command runs untraced, because Deno would ignore ${check} if it were traced.`;
+    sayUntraced({ what: 'deno', name: check }, warning, env);
     return { words, env: { ...env, NODE_OPTIONS: withoutPreload(env.NODE_OPTIONS) }, cwd };
   }
 
-  const command = script === undefined ? words : (wordsOf(script) ?? []);
-  const fromFiles = isNode(command[0] ?? '') ? optionsInEnvFiles(command, cwd) : undefined;
-
+  const [command = [], ...others] = commands;
+  const fromFiles = !others.length && isNode(command[0] ?? '') ? optionsInEnvFiles(command, cwd) : undefined;
   let options = withPreload(withoutPreload(env.NODE_OPTIONS) || fromFiles, env);
   // Node refuses this flag unless the permission model is on.
   if (PERMISSION.test(options)) options += ` ${quote(MAY_READ_US)}`;
 
   if (script !== undefined) {
-    args[1] = addToPermissions(prefixNodeOptions(script, withPreload('', env)), MAY_READ_US);
-    if (args[1] === script) warnIfReplaced(script, 'a script', env);
+    args[1] = withTracerKept(script, withPreload('', env), MAY_READ_US);
   } else if (isNode(program)) {
     const index = nodeFlagsIn(args).findIndex((flag) => PERMISSION.test(flag));
     if (index >= 0) args.splice(index + 1, 0, MAY_READ_US);
-  } else {
-    warnIfReplaced([...args, ...words.slice(0, 2).map(shellFileText)].join('\n'), basename(program), env);
   }
-  for (const [name, text] of scriptsRunUnseen(words, cwd)) warnIfReplaced(text, `the script ${name}`, env);
-  return { words: [program, ...args], env: { ...env, NODE_OPTIONS: options }, cwd };
-}
 
-/** No shell reads an argument, so nothing in it starts a command. */
-function asOneWord(arg: string): string {
-  return arg.replace(/[\s;&|(]/g, '_');
+  const replacers = commands.flatMap((one) => replacersIn(one, cwd));
+  if (script === undefined && replacesNodeOptions([basename(program), ...args])) replacers.push(basename(program));
+  for (const name of replacers) {
+    const fix = `Keep the old value in it: ${settingNodeOptions(`${OLD_NODE_OPTIONS} ...`)}`;
+    sayUntraced(
+      { what: 'command', name },
+      `${name} sets NODE_OPTIONS, so what it starts may run untraced. ${fix}`,
+      env,
+    );
+  }
+  return { words: [program, ...args], env: { ...env, NODE_OPTIONS: options }, cwd };
 }
 
 /** The arguments before the script's name. A word that follows a flag may be its value. */
@@ -67,21 +67,24 @@ function nodeFlagsIn(args: string[]): string[] {
   return end < 0 ? args : args.slice(0, end);
 }
 
-function warnIfReplaced(text: string, name: string, env: NodeJS.ProcessEnv): void {
-  // cross-env is a Node program, and puts the tracer back when it starts its command.
-  const replaces = /^(?!\s*#)(?!.*cross-env).*\bNODE_OPTIONS=(?!.*[$%]\{?NODE_OPTIONS)/m.test(text);
-  if (!replaces || tellGate(env, { what: 'command', name })) return;
-  const fix = `Keep the old value in it: ${settingNodeOptions(`${OLD_NODE_OPTIONS} ...`)}`;
-  notify(`${name} sets NODE_OPTIONS, so what it starts may run untraced. ${fix}`);
+/** The names of the scripts that this command runs, that we cannot edit, and that replace NODE_OPTIONS. */
+function replacersIn(command: string[], cwd: string): string[] {
+  const [program = '', ...args] = fromProgramOn(command);
+  const scripts = new Map(
+    [...scriptsRunUnseen([program, ...args], cwd)].map(([name, text]) => [`the script ${name}`, text]),
+  );
+  // `bash -lc '…'`, or `cmd /c "…"`
+  if (SHELL.test(basename(program)) || /^cmd(\.exe)?$/i.test(basename(program)))
+    scripts.set(basename(program), args.at(-1)?.replace(/^"(.*)"$/s, '$1') ?? '');
+  for (const file of [program, ...args.slice(0, 1)]) {
+    const text = readRegularFile(resolve(cwd, file), LONGEST_SCRIPT) ?? '';
+    if (file.endsWith('.sh') || /^#!.*sh\b/.test(text)) scripts.set(basename(file), text);
+  }
+  const replaces = (text: string) => text.includes('NODE_OPTIONS=') && commandsIn(text).some(replacesNodeOptions);
+  return [...scripts].filter(([, text]) => replaces(text)).map(([name]) => name);
 }
 
-/** Gives false when the launch is under no gate. The CLI itself calls this too, so `env` names the run. */
-function tellGate(env: NodeJS.ProcessEnv, unseen: Unseen): boolean {
-  return !!env[GATE_VARIABLE] && tellCli({ type: 'blind', ...unseen }, env[RUN_FILE_VARIABLE]);
-}
-
-function shellFileText(file: string): string {
-  const stats = orNothing(() => statSync(file));
-  const text = stats?.isFile() && stats.size < LONGEST_SCRIPT ? orNothing(() => readFileSync(file, 'utf8')) : undefined;
-  return text && (file.endsWith('.sh') || /^#!.*sh\b/.test(text)) ? text : '';
+/** Under the gate it is a blind spot. The CLI itself calls this too, so it is `env` that names the run. */
+function sayUntraced(unseen: Unseen, warning: string, env: NodeJS.ProcessEnv): void {
+  if (!env[GATE_VARIABLE] || !tellCli({ type: 'blind', ...unseen }, env[RUN_FILE_VARIABLE])) notify(warning);
 }

@@ -2,6 +2,7 @@
 import { join, sep } from 'node:path';
 import { CARRYING_FOLDER, folderCarrying } from '../platform/carried-variables';
 import { quote } from '../platform/quote';
+import { withSlashes } from '../../src/source/slashes';
 
 export const PACKAGE_FOLDER = join(__dirname, '..');
 
@@ -34,7 +35,7 @@ export function settingNodeOptions(value: string): string {
 /** Bun ignores NODE_OPTIONS, and has a variable of its own. */
 export function withBunPreload(options = ''): string {
   // Bun takes a path with a space only when the quotes are around the whole flag.
-  const preload = quote(`--preload=${join(__dirname, 'production.cjs').replaceAll('\\', '/')}`);
+  const preload = quote(`--preload=${withSlashes(join(__dirname, 'production.cjs'))}`);
   return options.includes(preload) ? options : `${preload} ${options}`.trim();
 }
 

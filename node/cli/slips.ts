@@ -1,11 +1,11 @@
 // Ways to mistype a command that would otherwise pass in silence, or cost a file.
-import { readFileSync, statSync } from 'node:fs';
-import { extname, join } from 'node:path';
+import { statSync } from 'node:fs';
+import { extname } from 'node:path';
 import { DECLARATIONS, flagOf, refuse } from '../../src/report/options';
 import { orNothing } from '../../src/runtime/attempt';
-import { packageAround } from '../platform/portable';
 import type { Invocation } from './arguments';
 import { startOfFile, isRunnable, onPath } from './command';
+import { scriptsOfPackage } from './package-scripts';
 
 const FLAGS = [...Object.keys(DECLARATIONS).map(flagOf), '--update-baseline', '--baseline', '--sarif'];
 /** Many programs have a `--json` or a `--debug` of their own, and few have these. */
@@ -32,7 +32,7 @@ export function refuseSlips({ gate, json, rest, lastFlag }: Invocation): void {
     refuse(`to name packages, write --packages=${target}, with an equals sign`);
   // The system has a `test` of its own, which fails without a word.
   const isSystemsTest = target === 'test' && rest.length === 1 && !orNothing(() => statSync(target).isFile());
-  if ((isMissing || isSystemsTest) && hasScript(target))
+  if ((isMissing || isSystemsTest) && Object.hasOwn(scriptsOfPackage(process.cwd()), target))
     refuse(`${target} is a script in package.json. Run it as: trace-dangling npm run ${target}`);
 }
 
@@ -61,9 +61,4 @@ function isSarif(file: string): boolean {
 
 function isJsonLines(file: string): boolean {
   return LOG_ENDINGS.includes(extname(file)) || /^\{"version":\d+,"time"/.test(startOfFile(file));
-}
-
-function hasScript(name: string): boolean {
-  const manifest = join(packageAround(process.cwd()) ?? '.', 'package.json');
-  return !!orNothing(() => Object.hasOwn(JSON.parse(readFileSync(manifest, 'utf8')).scripts, name));
 }

@@ -8,6 +8,7 @@ import { isAppFile } from '../tagging/app-files';
 import { tagForBundler } from '../tagging/module';
 import { isWorthParsing, refusalForPackage } from '../tagging/packages';
 import type { LoaderContext } from '../tagging/webpack/types';
+import { withoutByteOrderMark } from '../../src/source/lines';
 
 type SourceMap = object | string | undefined;
 
@@ -20,7 +21,7 @@ export default function tag(this: LoaderContext, content: Buffer, map?: SourceMa
   const done = this.async();
   const leave = () => done(null, content, this.data.wantsMap ? map : undefined, meta);
   if (!isJavaScript(this)) return leave();
-  tagCode(this, content.toString().replace(/^\ufeff/, ''), map).then(
+  tagCode(this, withoutByteOrderMark(content.toString()), map).then(
     (tagged) => (tagged ? done(null, tagged.code, tagged.map) : leave()),
     (error: Error) => {
       // A warning of the build's own would fail it under `--fail-on-warnings`.

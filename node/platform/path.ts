@@ -3,10 +3,15 @@ import { orNothing } from '../../src/runtime/attempt';
 import { ownerOf } from '../../src/source/owner';
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative } from 'node:path';
+import { withSlashes } from '../../src/source/slashes';
 
 /** A `file:` URL as a path. Anything else stays as it is. */
 export function pathOf(url: string): string {
   return (url.startsWith('file:') && orNothing(() => fileURLToPath(url))) || url;
+}
+
+export function pathFrom(folder: string, file: string): string {
+  return withSlashes(relative(folder, file));
 }
 
 /** This folder and each one that it is in, without the root of the file system. */

@@ -1,9 +1,9 @@
 // Names for files that are the same on every machine.
 import { existsSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { orNothing } from '../../src/runtime/attempt';
 import { createCache } from '../../src/runtime/cache';
-import { foldersAbove } from './path';
+import { foldersAbove, pathFrom } from './path';
 import { isDenied } from './runtime';
 import { workspaceAround } from './workspace';
 
@@ -13,7 +13,7 @@ const names = createCache<string>(200);
 /** `fallback` is the folder for a file that is in no project. */
 export function portableName(file: string, fallback = dirname(process.argv[1] ?? file)): string {
   if (!isAbsolute(file)) return file;
-  return names(`${fallback}\n${file}`, () => relative(rootOf(dirname(file)) ?? fallback, file).replaceAll('\\', '/'));
+  return names(`${fallback}\n${file}`, () => pathFrom(rootOf(dirname(file)) ?? fallback, file));
 }
 
 /** The folder that names start from: `node_modules`, the workspace, or else the nearest package. */

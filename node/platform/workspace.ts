@@ -1,11 +1,13 @@
 // Finds the root of the npm, Yarn, pnpm, Bun or Deno workspace that a folder belongs to.
-import { existsSync, readFileSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import picomatch from 'picomatch/posix';
-import stripJsonComments from 'strip-json-comments';
 import { orNothing } from '../../src/runtime/attempt';
 import { createCache } from '../../src/runtime/cache';
-import { foldersAbove } from './path';
+import { foldersAbove, pathFrom } from './path';
+import { readRegularFile } from './regular-file';
+import { readJson } from './json';
+import { withoutByteOrderMark } from '../../src/source/lines';
 
 interface Manifest {
   workspaces?: string[] | { packages?: string[] };
@@ -30,9 +32,9 @@ export function workspaceAround(folder: string): string | undefined {
     const listed = members(root, () => membersOf(root));
     if (!listed) return false;
     const between = above.slice(0, index);
-    const pathOf = (inner: string) => relative(root, inner).replaceAll('\\', '/');
+    const pathOf = (inner: string) => pathFrom(root, inner);
     // `!**/test/**` leaves out a package in a test folder, and not the tests of a member.
-    const own = between.find((inner) => MANIFESTS.some((name) => textOf(inner, name)));
+    const own = between.find((inner) => MANIFESTS.some((name) => orNothing(() => existsSync(join(inner, name)))));
     return between.map(pathOf).some(listed.includes) && !(own && listed.excludes(pathOf(own)));
   });
 }
@@ -55,12 +57,12 @@ function matcherOf(globs: string[]): (path: string) => boolean {
 
 function globsIn(root: string): string[] {
   const lists = MANIFESTS.map((name) => {
-    const json = stripJsonComments(textOf(root, name) || '{}', { trailingCommas: true });
-    const { workspaces, workspace } = orNothing(() => JSON.parse(json) as Manifest) ?? {};
+    const { workspaces, workspace } = readJson<Manifest>(join(root, name)) ?? {};
     if (name === 'package.json') return Array.isArray(workspaces) ? workspaces : workspaces?.packages;
     return Array.isArray(workspace) ? workspace : workspace?.members;
   });
-  const globs = [...lists, packagesInYaml(textOf(root, 'pnpm-workspace.yaml'))].flat();
+  const yaml = readRegularFile(join(root, 'pnpm-workspace.yaml'), Infinity) ?? '';
+  const globs = [...lists, packagesInYaml(withoutByteOrderMark(yaml))].flat();
   return globs.filter((glob): glob is string => typeof glob === 'string');
 }
 
@@ -69,9 +71,4 @@ function packagesInYaml(text: string): string[] {
   const list = /^packages:(.*(?:\r?\n(?![\w]).*)*)/m.exec(text.replace(/(^|\s)#.*/g, '$1'))?.[1] ?? '';
   const items = [...list.matchAll(YAML_ITEM)].map(([, single, double, bare]) => single ?? double ?? bare ?? '');
   return items.filter((item) => item !== '-');
-}
-
-function textOf(folder: string, name: string): string {
-  const file = join(folder, name);
-  return orNothing(() => existsSync(file) && readFileSync(file, 'utf8').replace(/^\ufeff/, '')) || '';
 }

@@ -11,6 +11,7 @@ import type { Module } from './module';
 import { wantsPackage } from './packages';
 import { moveIntoPage, type Move } from './script-blocks';
 import { endingIn, SCRIPT } from '../../src/source/extensions';
+import { withSlashes } from '../../src/source/slashes';
 
 interface Subject extends Omit<Module, 'map'> {
   map?: SourceMap;
@@ -34,7 +35,7 @@ export function createLocator(subject: Subject): { locate: Input['locate']; sour
   }
 
   function nameInPackage(source: string, dependency: string): string {
-    const path = /.*node_modules\/(.*)/.exec(source.replaceAll('\\', '/'))?.[1];
+    const path = /.*node_modules\/(.*)/.exec(withSlashes(source))?.[1];
     const name = `node_modules/${path ?? `${dependency}/${portableName(source.replace(SCHEME, ''), subject.root)}`}`;
     if (isAbsolute(source)) sources.set(name, source);
     return name;

@@ -7,14 +7,15 @@ const FILE = 'THIRD-PARTY-LICENSES.txt';
 const bundled = new Map();
 
 /** Reads the libraries in a chunk, and remembers them for the file of licences. */
-function librariesIn({ modules }) {
+function librariesIn({ modules }, allowed) {
   const used = Object.keys(modules).filter((id) => modules[id].renderedLength > 0);
   const folders = new Set(used.flatMap((id) => PACKAGE_FOLDER.exec(id)?.[1] ?? []));
   return [...folders].map((folder) => {
     const { name, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
-    if (license !== 'MIT') throw new Error(`${name} is under ${license}, and the notices say MIT.`);
+    if (!allowed.includes(license))
+      throw new Error(`${name} is under ${license}, which its notice does not allow for.`);
     const file = readdirSync(folder).find((one) => /^licen[cs]e/i.test(one));
-    bundled.set(name, file ? readFileSync(`${folder}/${file}`, 'utf8').trim() : 'MIT License');
+    bundled.set(name, file ? readFileSync(`${folder}/${file}`, 'utf8').trim() : `${license} License`);
     return name;
   });
 }
@@ -23,7 +24,7 @@ function librariesIn({ modules }) {
 export const licenceFile = {
   name: 'licence-file',
   async writeBundle(_, bundle) {
-    for (const chunk of Object.values(bundle)) if (chunk.modules) librariesIn(chunk);
+    for (const chunk of Object.values(bundle)) if (chunk.modules) librariesIn(chunk, ['MIT', 'ISC']);
     const sections = [...bundled].sort().map(([name, text]) => `# ${name}\n\n${text}\n`);
     await this.fs.writeFile(`dist/${FILE}`, sections.join('\n'));
   },
@@ -31,7 +32,7 @@ export const licenceFile = {
 
 /** A script from a CDN travels without the package, so it says what is in it. */
 export function licenceBanner(chunk) {
-  const names = librariesIn(chunk).sort().join(', ');
+  const names = librariesIn(chunk, ['MIT']).sort().join(', ');
   const others = names && ` It includes ${names} under the same licence: see dist/${FILE} in the package.`;
   return `/*! trace-dangling, (c) its contributors, MIT licence.${others} */`;
 }

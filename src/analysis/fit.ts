@@ -1,7 +1,7 @@
 // Whether the source that a report would show is the code that ran. A map may be missing, or be of another build.
 import { builtInNamed } from './built-ins';
 import { isSamePosition } from '../source/frames';
-import { lineOf } from '../source/lines';
+import { lineOf, withoutByteOrderMark } from '../source/lines';
 import { movePlace, type Place } from '../source/place';
 import { offsetOf, type Script } from '../source/script';
 
@@ -22,7 +22,7 @@ export function fitsSource(place: Place, source: string | undefined): boolean {
 
 function isLineAsSaved({ text, lineShift = 0 }: Script, saved: string, line: number): boolean {
   const [ran, written] = [lineOf(text, line - lineShift), lineOf(saved, line)].map((one) =>
-    one?.replace(/^\ufeff/, ''),
+    withoutByteOrderMark(one ?? ''),
   );
   return !!ran && !!written && ran.split('').every((char, index) => char === written[index] || FILLER.test(char));
 }

@@ -3,6 +3,7 @@ import { ownerOf } from '../source/owner';
 import type { RawFrame } from '../source/stack';
 import { isInMockingLibrary, isTestPath } from '../source/tests';
 import { builtInNamed } from './built-ins';
+import { withSlashes } from '../source/slashes';
 
 export function isPlainlyQuiet(stack: RawFrame[]): boolean {
   const [top] = stack;
@@ -11,7 +12,7 @@ export function isPlainlyQuiet(stack: RawFrame[]): boolean {
   const own = [...files].filter((file) => ownerOf(file) === 'app');
   // `Promise.resolve(1)` may be a test double's, if one file calls into another or into a mocking library.
   const mayBeDouble = own.length > 1 || [...files].some(isInMockingLibrary);
-  const mayBeInTest = own.some((file) => isTestPath(file.replaceAll('\\', '/')));
+  const mayBeInTest = own.some((file) => isTestPath(withSlashes(file)));
   return !own.length || (!!builtInNamed(builtIn).neverRejects && !mayBeDouble && !mayBeInTest);
 }
 

@@ -1,11 +1,11 @@
-import { LINE_BREAK } from './lines';
+import { LINE_BREAK, withoutByteOrderMark } from './lines';
 import type { Frame } from './frames';
 
 const WIDTH = 120;
 
 /** The site's line with a caret, below the line before it. A long line shows only the part around the caret. */
 export function codeFrame(source: string, { line, column }: Frame): string | undefined {
-  const lines = source.replace(/^\ufeff/, '').split(LINE_BREAK, line);
+  const lines = withoutByteOrderMark(source).split(LINE_BREAK, line);
   const text = lines[line - 1];
   if (text === undefined) return;
   const from = text.length > WIDTH ? Math.max(0, column - WIDTH / 2) : 0;

@@ -19,3 +19,7 @@ export function linesOf(text: string): string[] {
 export function lineOf(text: string, line: number): string | undefined {
   return linesOf(text)[line - 1];
 }
+
+export function withoutByteOrderMark(text: string): string {
+  return text.replace(/^\ufeff/, '');
+}

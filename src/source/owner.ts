@@ -1,3 +1,5 @@
+import { withSlashes } from './slashes';
+
 /** Whose code a frame is in. `tool`: a compiler's helper, a bundler's runtime, or what a map says to ignore. */
 export type Owner = 'app' | 'package' | 'tool' | 'runner' | 'runtime';
 
@@ -42,7 +44,7 @@ export function packageOf(file: string): string | undefined {
 
 /** The folder of the innermost package in `node_modules`, spelled as it is in `file`. */
 export function packageFolderOf(file: string): string | undefined {
-  const match = IN_NODE_MODULES.exec(file.replaceAll('\\', '/'));
+  const match = IN_NODE_MODULES.exec(withSlashes(file));
   return match ? file.slice(0, match[0].length) : undefined;
 }
 
@@ -59,7 +61,7 @@ function installedFolderOf(file: string): string | undefined {
 }
 
 function findInstalledFolder(file: string): string | undefined {
-  const path = file.replace(/\?.*/, '').replaceAll('\\', '/').replaceAll('%40', '@');
+  const path = withSlashes(file.replace(/\?.*/, '')).replaceAll('%40', '@');
   const match = IN_NODE_MODULES.exec(path) ?? IN_DENOS_CACHE.exec(path) ?? ON_A_CDN.exec(path);
   return match?.[1] ?? match?.[2];
 }

@@ -1,5 +1,7 @@
 import { FlattenMap, traceSegment, type TraceMap } from '@jridgewell/trace-mapping';
 import { ownerOf } from './owner';
+import { withSlashes } from './slashes';
+import { withoutByteOrderMark } from './lines';
 
 export const LARGEST_MAP = 64e6;
 
@@ -45,7 +47,7 @@ export function readMap(
 
 /** A server may put `)]}'` and a line break first, so that the map cannot be run as a script. */
 export function parseMapText(json: string): RawMap {
-  return JSON.parse(json.replace(/^\ufeff|^\)]}.*/, '')) as RawMap;
+  return JSON.parse(withoutByteOrderMark(json).replace(/^\)]}.*/, '')) as RawMap;
 }
 
 export function originalOf(map: SourceMap, line: number, column: number): Original | undefined {
@@ -98,6 +100,6 @@ function withNamedSources(map: RawMap): RawMap {
 /** Tools on Windows write paths where addresses belong, and `Z:/app/main.js` would be taken for a relative one. */
 function asAddress(source: string): string {
   if (!WINDOWS_PATH.test(source)) return source;
-  const path = source.replaceAll('\\', '/').replace(/[%#]/g, encodeURIComponent);
+  const path = withSlashes(source).replace(/[%#]/g, encodeURIComponent);
   return path.startsWith('//') ? `file:${path}` : `file:///${path}`;
 }

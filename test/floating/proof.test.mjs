@@ -50,9 +50,9 @@ describe('each blind spot fails with its remedy, shows in SARIF, and is accepted
       "require('node:child_process').spawn('sh', ['-c', 'true', '--remote-debugging-pipe']);",
       /the pages of a browser .* Vite or webpack plugin/,
     ],
-    'command sh': [
-      "require('node:child_process').spawnSync('sh', ['job.sh']);",
-      /what sh starts, since it sets NODE_OPTIONS\. Keep the old value/,
+    'command job.sh': [
+      "require('node:child_process').execSync('true && sh job.sh');",
+      /what job\.sh starts, since it sets NODE_OPTIONS\. Keep the old value/,
     ],
   };
   for (const [key, [code, line]] of Object.entries(SPOTS)) {
@@ -81,6 +81,7 @@ describe('nothing was hidden', { concurrency: 2 }, () => {
   const HEALTHY = {
     'a server is killed while it is idle':
       "const child = require('node:child_process').fork('server.js').on('message', () => child.kill('SIGKILL'));",
+    'a command only prints NODE_OPTIONS': "require('node:child_process').execSync('echo NODE_OPTIONS=1');",
     'only a tool uses a promise library': "require('node:child_process').fork('node_modules/tool/cli.js');",
   };
   for (const [name, code] of Object.entries(HEALTHY)) {
@@ -107,6 +108,7 @@ describe('a drop is found', { concurrency: 2 }, () => {
     "exec('node job.js', { env });",
     "exec('NODE_OPTIONS=--no-warnings node job.js');",
     "execSync('NODE_OPTIONS=--no-warnings node job.js');",
+    'execSync(\'if true; then echo $(A="b c" NODE_OPTIONS= node job.js); fi\');',
     "execFileSync(node, ['job.js'], { env });",
     "spawnSync('node job.js', { env, shell: true });",
     "process.env = {}; spawnSync(node, ['job.js']);",

@@ -2,7 +2,8 @@
 import { oneLine } from '../../../src/report/deliver/text';
 import type { Finding } from '../../../src/report/finding';
 import { publicAdvice } from './listing';
-import { pathFrom, repositoryRoot } from './project';
+import { repositoryRoot } from './project';
+import { pathFrom } from '../../platform/path';
 
 export function annotationOf(finding: Finding): string {
   const { site, pattern } = finding;

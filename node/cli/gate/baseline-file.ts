@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { printParseErrorCode, visit } from 'jsonc-parser';
 import { refuse } from '../../../src/report/options';
+import { withoutByteOrderMark } from '../../../src/source/lines';
 
 export type Counts = Map<string, number>;
 
@@ -22,7 +23,6 @@ export interface Baseline {
 export const DEFAULT_BASELINE = 'trace-dangling-baseline.json';
 
 const MERGE_MARKER = /^(<{7}|={7}|>{7})/;
-const BYTE_ORDER_MARK = /^\ufeff/;
 
 /** Throws an error that names the line, when the file is damaged. */
 export function readBaseline(file: string, mustExist: boolean): Baseline {
@@ -32,7 +32,7 @@ export function readBaseline(file: string, mustExist: boolean): Baseline {
   }
   if (statSync(file).isDirectory()) refuse(`${file} is a folder. --baseline names a file, such as ${DEFAULT_BASELINE}`);
   const text = readFileSync(file, 'utf8');
-  const json = text.replace(BYTE_ORDER_MARK, '');
+  const json = withoutByteOrderMark(text);
   const lines = json.split('\n');
   const refuseAt = (index: number, problem: string) =>
     refuse(`${file}:${Math.max(0, index) + 1}: ${problem}. The file was left as it is`);
@@ -83,11 +83,13 @@ export function readBaseline(file: string, mustExist: boolean): Baseline {
 export function textOfBaseline({ version, counts, hashes, unchecked, text }: Baseline): string {
   const findings = sortedObject([...counts]);
   const hashTexts = [...hashes].filter(([, list]) => list.length).map(([key, list]) => [key, list.join(' ')] as const);
-  const others = JSON.parse(text.replace(BYTE_ORDER_MARK, '') || '{}') as object;
+  const oldJson = withoutByteOrderMark(text);
+  const mark = text.slice(0, text.length - oldJson.length);
+  const others = JSON.parse(oldJson || '{}') as object;
   const indent = /^[ \t]+(?=")/m.exec(text)?.[0] ?? 2;
   const accepted = unchecked.length ? [...new Set(unchecked)].sort() : undefined;
   const json = `${JSON.stringify({ ...others, version, findings, hashes: sortedObject(hashTexts), unchecked: accepted }, null, indent)}\n`;
-  return (BYTE_ORDER_MARK.exec(text)?.[0] ?? '') + (text.includes('\r\n') ? json.replaceAll('\n', '\r\n') : json);
+  return mark + (text.includes('\r\n') ? json.replaceAll('\n', '\r\n') : json);
 }
 
 function sortedObject(entries: (readonly [string, unknown])[]): object {

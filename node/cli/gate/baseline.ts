@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { fileOfKey, keyWithinFile } from '../../../src/analysis/key-parts';
 import type { Finding } from '../../../src/report/finding';
+import { pathFrom } from '../../platform/path';
 import type { Baseline, Counts } from './baseline-file';
-import { pathFrom } from './project';
 import { siteOf, sitesIn, sitesWith, type Sites } from './sources';
 
 /** Where the paths in keys start. */

@@ -1,8 +1,8 @@
 // The folders that the gate's paths start from.
 import { existsSync, readdirSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { orNothing } from '../../../src/runtime/attempt';
-import { foldersAbove } from '../../platform/path';
+import { foldersAbove, pathFrom } from '../../platform/path';
 import { rootOf } from '../../platform/portable';
 
 /** A repository that is no workspace may hold projects this many folders down. */
@@ -33,10 +33,6 @@ export function projectsIn(folder: string, depth = PROJECT_DEPTH): string[] {
   const below = inner.filter((entry) => entry.isDirectory() && !/^(node_modules|\.)/.test(entry.name));
   const projects = below.flatMap(({ name }) => projectsIn(join(folder, name), depth - 1));
   return depth === PROJECT_DEPTH || rootOf(folder) === folder ? [folder, ...projects] : projects;
-}
-
-export function pathFrom(folder: string, file: string): string {
-  return relative(folder, file).replaceAll('\\', '/');
 }
 
 export function isInside(path: string, folder: string): boolean {

@@ -1,22 +1,12 @@
 // Rewrites a file that other runs may be rewriting too. Each run announces itself with a draft that is named for its
 // process, and goes ahead once it sees no other. The draft then takes the file's place.
-import {
-  chmodSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readlinkSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { mkdirSync, readdirSync, readlinkSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { refuse } from '../../../src/report/options';
 import { orNothing } from '../../../src/runtime/attempt';
 import { pause } from '../output';
+import { replaceFiles } from '../../platform/replace-files';
 
 /** A draft lasts for a moment. One that is this old was left by a run that was killed, on whatever machine. */
 const STALE_MS = 10_000;
@@ -32,9 +22,7 @@ export function rewrite(given: string, makeText: () => string): void {
     mkdirSync(dirname(file), { recursive: true });
     // Two that see each other both step back, each for its own time.
     while (!takeTurn(file, draft)) pause(Math.random() * LONGEST_RETRY_MS);
-    writeFileSync(draft, makeText());
-    if (existsSync(file)) chmodSync(draft, statSync(file).mode);
-    renameSync(draft, file);
+    replaceFiles({ [file]: makeText() }, { draftOf: () => draft });
   } catch (error) {
     orNothing(() => rmSync(draft));
     const { code } = error as NodeJS.ErrnoException;

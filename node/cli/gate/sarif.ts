@@ -8,7 +8,8 @@ import { orNothing } from '../../../src/runtime/attempt';
 import { lineOf } from '../../../src/source/lines';
 import { keyFromRoot } from './baseline';
 import { publicAdvice } from './listing';
-import { pathFrom, repositoryRoot } from './project';
+import { repositoryRoot } from './project';
+import { pathFrom } from '../../platform/path';
 
 export interface Log {
   findings: Finding[];

@@ -1,13 +1,13 @@
 // Tags one built file in place, with its map and its compressed copies.
 import { isUtf8 } from 'node:buffer';
-import { chmodSync, existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
 import zlib from 'node:zlib';
 import { hasTags } from '../../../src/syntax/tag-names';
 import { NO_TAGS } from '../../../src/tags/write/no-tags-comment';
 import { tagModule, type Module, type TaggedModule } from '../module';
 import { ownMapOf, withInlineMap } from '../../platform/source-maps';
 import { keepOriginal } from './originals';
+import { replaceFiles } from '../../platform/replace-files';
 
 export type Project = Pick<Module, 'root' | 'hasAllSources' | 'packages' | 'isBesideExemptFile'> & {
   /** The user named the files, so some may be written by hand. */
@@ -80,18 +80,4 @@ function withCompressedCopies(texts: Record<string, string>): Record<string, str
     }
   }
   return contents;
-}
-
-/** All are written in full before any takes the place of its file. */
-export function replaceFiles(contents: Record<string, string | Buffer>): void {
-  const draftOf = (file: string) => join(dirname(file), `.${basename(file)}.${process.pid}.tmp`);
-  try {
-    for (const [file, content] of Object.entries(contents)) {
-      writeFileSync(draftOf(file), content);
-      chmodSync(draftOf(file), statSync(file).mode);
-    }
-    for (const file of Object.keys(contents)) renameSync(draftOf(file), file);
-  } finally {
-    for (const file of Object.keys(contents)) rmSync(draftOf(file), { force: true });
-  }
 }

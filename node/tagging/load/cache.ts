@@ -2,10 +2,10 @@
 import crypto from 'node:crypto';
 import fs from 'node:fs';
 import { join, sep } from 'node:path';
-import { threadId } from 'node:worker_threads';
 import { orNothing } from '../../../src/runtime/attempt';
 import { cachePaths, isTrusted, openFolder, type Folder } from './cache-folders';
 import { sayNoCache } from './start';
+import { replaceFiles } from '../../platform/replace-files';
 
 const MOST_BYTES = 100e6;
 const MOST_ENTRIES = 20_000;
@@ -15,18 +15,7 @@ const REMEDY =
   'Set XDG_CACHE_HOME to a folder that only this user can write, or fill the cache while you build the image. See "The cache" in docs/production.md.';
 
 // Built-ins are taken at load, before a test can mock them.
-const {
-  closeSync,
-  existsSync,
-  fstatSync,
-  lstatSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} = fs;
+const { closeSync, existsSync, fstatSync, lstatSync, openSync, readdirSync, readFileSync, rmSync } = fs;
 const { createHash, hash } = crypto;
 
 let paths: string[] | undefined;
@@ -91,21 +80,11 @@ function readIfTrusted(file: string): string {
   }
 }
 
-/**
- * The rename is atomic, so a process that starts at the same time sees the whole entry or none. The folder's mode
- * decides who may read it.
- */
+/** A process that starts at the same time sees the whole entry or none. The folder's mode decides who may read it. */
 function writeEntry(folder: string, key: string, text: string): true {
   if (writes++ % WRITES_BETWEEN_PRUNING === 0) prune(folder);
-  const draft = join(folder, `${key}.${process.pid}.${threadId}.tmp`);
-  try {
-    writeFileSync(draft, checksumOf(key, text) + text, { mode: 0o644 });
-    renameSync(draft, join(folder, key));
-    return true;
-  } catch (error) {
-    rmSync(draft, { force: true });
-    throw error;
-  }
+  replaceFiles({ [join(folder, key)]: checksumOf(key, text) + text }, { newMode: 0o644 });
+  return true;
 }
 
 /** Removes the oldest entries that are over a limit. */

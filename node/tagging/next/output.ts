@@ -5,7 +5,7 @@ import { orNothing } from '../../../src/runtime/attempt';
 import { ownerOf } from '../../../src/source/owner';
 import { filesIn } from '../files/files';
 import { tagFiles } from '../files/command';
-import { replaceFiles } from '../files/tag-file';
+import { replaceFiles } from '../../platform/replace-files';
 import { parseOwnMap } from '../../platform/source-maps';
 import { isWantedPackageFile, type Packages } from '../packages';
 import { warnOfUnmatchedNames } from '../plugin-options';

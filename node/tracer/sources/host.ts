@@ -16,6 +16,7 @@ import { withoutJestsWrapper } from './jest-wrapper';
 import { RUNNERS } from './runners';
 import { stackReader } from './stack-reader';
 import { mapUrlOf } from '../../../src/source/map-url';
+import { withoutByteOrderMark } from '../../../src/source/lines';
 
 const STARTED = nodeModule('node:perf_hooks').performance.timeOrigin;
 
@@ -45,7 +46,7 @@ function load({ file, hash }: RawFrame): Script | undefined {
   // Node strips a byte-order mark from a module, and leaves it in CommonJS.
   const text =
     saved &&
-    [saved, saved.replace(/^\ufeff/, '')].find(
+    [saved, withoutByteOrderMark(saved)].find(
       (version) => !hash || (orNothing(() => hashOf(version)) ?? hash) === hash,
     );
   const inMemory = !text && hash ? orNothing(() => engineScript?.(hash)) : undefined;

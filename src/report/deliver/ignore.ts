@@ -5,6 +5,7 @@ import { ownerOf, packageOf } from '../../source/owner';
 import type { IgnoreRule, Options } from '../options';
 import { summarize, textToMatch, withoutColours } from '../reason';
 import type { Report } from '../report';
+import { withSlashes } from '../../source/slashes';
 
 export function ruleThatIgnores(
   report: Report,
@@ -58,8 +59,4 @@ function isInPath(report: Report, text: string): boolean {
 
 function pathInProject({ key = '' }: Report): string {
   return fileOfKey(key);
-}
-
-function withSlashes(path = ''): string {
-  return path.replaceAll('\\', '/');
 }
