@@ -12,6 +12,7 @@ export type Pattern =
   | 'async-callback'
   | 'async-executor'
   | 'awaited-too-late'
+  | 'returned-in-try'
   | 'in-dependency'
   | 'unknown';
 
@@ -84,6 +85,8 @@ const MISTAKES = {
     'This promise is returned, and has no handler while the clean-up after it runs. Write "return await".'],
   abandoned: ['o', 'awaited-too-late',
     'This promise was collected, and a later item threw before anything waited for the collection. Start each item in an async function, so that its throw becomes a rejection.'],
+  returnedInTry: ['B', 'returned-in-try',
+    'This promise is returned while it is pending. {harm} {fix}'],
 
   droppedByPackage: ['P', 'in-dependency',
     'Here {package} leaves a promise of its own without a handler. Look for an async form of your call, or a way to listen for errors. If there is none, report this line. {ignore}'],

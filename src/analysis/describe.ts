@@ -25,7 +25,7 @@ export interface Site {
   /** Whether some run could leave its promise with no handler. Only such a site is ever a finding. */
   mayFloat(): boolean;
   /** Whether a comment in the original source sets it aside. */
-  isSuppressed(source?: string): boolean;
+  isSuppressed(source?: string, linterRule?: RegExp): boolean;
 }
 
 export function describeSite(drop: Drop, parent: Parent = {}): Site {
@@ -37,11 +37,11 @@ export function describeSite(drop: Drop, parent: Parent = {}): Site {
     key: (file) => baselineKey(node, drop.step.place, file),
     canFail: () => !node || (isFunction(node) ? functionCanFail(node) : callCanFail(node)),
     mayFloat: () => !!node && mayFloat(node),
-    isSuppressed(source = place.source) {
+    isSuppressed(source = place.source, linterRule) {
       const { file, line } = place.frame;
       // A linter's comment goes above the start of the statement.
       const start = node && movePlace(drop.step.place, statementAround(node).start).frame;
-      return !!source && isSuppressed(source, [line, start?.file === file ? start.line : line]);
+      return !!source && isSuppressed(source, [line, start?.file === file ? start.line : line], linterRule);
     },
   };
 }

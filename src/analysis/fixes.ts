@@ -30,6 +30,8 @@ const FIXES = {
   useLoop: ['l', 'Await {it}, in a for...of loop in place of this callback.', true],
   asyncCallback: ['k', 'Await {it}, in an async callback.'],
   return: ['r', 'Return {it}.'],
+  returnAwait: ['A', 'Write "return await".'],
+  asyncReturnAwait: ['M', 'Make this function async, and write "return await".'],
   moveToHook: ['b', 'Await {it}, in an async beforeAll() or before() hook.'],
   catch: ['c', 'Add .catch() to {it}.'],
   catchUnlessWaited: [

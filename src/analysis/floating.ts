@@ -63,6 +63,11 @@ export function isWorthReporting(evidence: FloatingEvidence): boolean {
   return !QUIET.some((rule) => rule(evidence));
 }
 
+/** Whether the promise is the one that the site's call gave, and not one that the engine or Node made on the way. */
+export function isResultOfSite(evidence: FloatingEvidence): boolean {
+  return !isEnginesOwn(evidence) && !isRuntimesOwn(evidence);
+}
+
 function isPlainlyDropped({ kind, step: { call, fate } }: Drop): boolean {
   if (kind === 'function' || !call || !fate) return kind === 'function';
   return (

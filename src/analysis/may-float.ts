@@ -1,4 +1,4 @@
-// Whether some run could leave the promise of a call or a function with no handler. Syntax alone decides.
+// Whether some run could leave the promise of a call or a function with no handler, or return it past a `try`. Syntax alone decides.
 import { argumentsOf, calleeName, callOf, isCall, isDestructuredKey } from '../syntax/calls';
 import { functionAround, isFunction, ownNodesOf, returnedBy } from '../syntax/functions';
 import { ancestry, contains, programOf, type Node } from '../syntax/tree';
@@ -8,6 +8,7 @@ import { ANY, fateOf, keysTakenFrom, userOf, type Fate } from './flow/fate';
 import { isHandledInTime } from './flow/storage';
 import { takesRejections } from './handlers';
 import { collectorOf } from './receivers';
+import { guardSkippedBy } from './returned-in-try';
 
 const EXITS = /^(Return|Throw|Break|Continue)Statement$/;
 const BRANCHES = /^(If|Switch|Try|For\w*|While)Statement$|^(Conditional|Logical)Expression$/;
@@ -16,6 +17,7 @@ export function mayFloat(node: Node): boolean {
   if (isFunction(node)) return functionCanFail(node) || (!node.async && returnedBy(node).some(isVariable));
   const mayBeGetter = isDestructuredKey(node) || (node.type === 'MemberExpression' && !callOf(node));
   if (!(isCall(node) || mayBeGetter) || isOnPurpose(node)) return false;
+  if (guardSkippedBy(node)) return true;
   // `return rows.filter(isAllowed)`
   if (dropsResultsAtOnce(calleeName(node)) && argumentsOf(node).length) return true;
   if (collectsResults(calleeName(node))) return mayEscapeList(node);

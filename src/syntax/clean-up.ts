@@ -12,12 +12,12 @@ export function isBeforeCleanUp(value: Node): boolean {
   return false;
 }
 
-/** `try { commit(); } finally { close(); }` and `using file = open(); save(file);` */
-export function isUnderCleanUp(node: Node): boolean {
+/** The `try` of `try { commit(); } finally { close(); }`, or the block of `using file = open(); save(file);`. */
+export function cleanUpAround(node: Node): Node | undefined {
   const home = functionAround(node);
   const isUsing = (statement: Node) =>
     statement.type === 'VariableDeclaration' && statement.kind.endsWith('using') && statement.end <= node.start;
-  return ancestry(node).some((outer) => {
+  return ancestry(node).find((outer) => {
     if (outer.type !== 'TryStatement' && outer.type !== 'BlockStatement') return false;
     if (functionAround(outer) !== home) return false;
     return outer.type === 'TryStatement'

@@ -38,10 +38,11 @@ describe('each pattern: the broken example gets that report, and the fixed one n
   for (const [pattern, blocks] of patterns) {
     test(pattern, async () => {
       const [broken, shown, fixed] = codes(blocks);
-      const before = await runExample('app.mjs', preamble.code + broken);
+      const flags = pattern === 'returned-in-try' ? ['--floating'] : [];
+      const before = await runExample('app.mjs', preamble.code + broken, flags);
       assert.equal(before.reports[0].pattern, pattern);
       assertShows(before.text, shown);
-      const after = await runExample('app.mjs', preamble.code + fixed);
+      const after = await runExample('app.mjs', preamble.code + fixed, flags);
       assert.deepEqual([after.status, after.reports], [0, []]);
     });
   }

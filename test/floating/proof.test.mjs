@@ -212,3 +212,12 @@ test("an assertion of node:test's context is a finding unless it is awaited", as
     [3],
   );
 });
+
+test('a drop past the end of its trace fails the gate, and the remedy finds it', async () => {
+  const code = `${HEAD}const wrapped = Array.from({ length: 50 }).reduce((inner) => () => inner(), save);\nwrapped();\nString();`;
+  const cwd = project({ 'app.js': code });
+  const { status, stderr } = await gate(cwd, ['app.js']);
+  const remedy = /Not checked: .* Add (--depth \d+)/.exec(stderr)[1].split(' ');
+  const { reports } = await gate(cwd, [...remedy, 'app.js']);
+  assert.deepEqual([status, reports.map(({ site }) => site.line)], [1, [3]]);
+});

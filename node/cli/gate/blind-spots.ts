@@ -20,6 +20,7 @@ const MOST_NAMED = 3;
 
 const TEXTS: Record<Unseen['what'] | 'pages', (name: string) => string> = {
   unread: () => 'a promise that could not be analysed. --debug says why.',
+  depth: () => 'a promise with no handler, whose trace ends before the line that dropped it. Add --depth 200.',
   browser: () => `the pages of a browser that this run started. ${USE_PLUGIN}`,
   pages: (origin) => `pages from ${origin}, which have no tags for this. ${USE_PLUGIN}`,
   command: (name) =>

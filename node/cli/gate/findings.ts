@@ -53,7 +53,9 @@ function analyse(entries: Entry[]): Received[] {
   return recorded.flatMap(({ floating, sender }): Received | [] => {
     const result = attempt(() => ({ finding: analysis().explainFloating(floating) }));
     if (!result) entries.push({ type: 'blind', what: 'unread' });
-    return result?.finding ? { type: 'finding', finding: result.finding, sender } : [];
+    const finding = result?.finding;
+    if (finding === 'too deep') entries.push({ type: 'blind', what: 'depth' });
+    return typeof finding === 'object' ? { type: 'finding', finding, sender } : [];
   });
 }
 

@@ -4,7 +4,7 @@ import { ownerOf } from '../../../src/source/owner';
 import { setImmediate, setTimeout } from '../../platform/clock';
 import { loopTurn } from '../../platform/loop';
 import { RUNNERS } from '../sources/runners';
-import type { Origin } from './origin';
+import { Phase, type Origin } from './origin';
 import { readStack, sitesOf, type Stack } from './stacks';
 import { runningTimer } from './timers';
 
@@ -40,6 +40,8 @@ export interface PromisesOfTurn {
   scheduleEnd(): void;
   /** Ends the turn, and gives the floating promises whose stacks have not been seen before. */
   take(isCutShort?: boolean): NewPromise[];
+  /** Gives the promises of ended turns that got a handler, and were pending when their call ended. */
+  takeHandled(): NewPromise[];
 }
 
 /** One turn may make any number of promises. Past this many, only a few from each stack are kept. */
@@ -54,6 +56,7 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
   const seen = new Set<string>();
   let inTurn: NewPromise[] = [];
   let floating: NewPromise[] = [];
+  const handled: NewPromise[] = [];
   let limit = MOST_IN_TURN;
   let turn = { loop: 0, timer: undefined as object | undefined };
   let unseenHandlers: UnseenHandler[] = [];
@@ -69,9 +72,14 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
       const mayHaveUnseenHandler = unseenHandlers.some((handler) => mayBeOn(made.promise, handler));
       floating.push({ ...made, isCutShort, mayHaveUnseenHandler, isForked: (made.parent?.branches ?? 0) > 1 });
     }
+    inTurn.forEach(keepIfHandled);
     inTurn = [];
     unseenHandlers = [];
     limit = MOST_IN_TURN;
+  }
+
+  function keepIfHandled(made: NewPromise): void {
+    if (!hasNoHandler(made) && wasPending(made) && handled.length < MOST_IN_TURN) handled.push(made);
   }
 
   /** Keeps a few promises from each stack. The others go on with the first one's stack, and let go of their own. */
@@ -81,6 +89,7 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
       const { stack, origin } = made;
       const key = stackId(stack);
       const group = groups.get(key) ?? { stack, count: 0 };
+      if (!groups.has(key)) keepIfHandled(made);
       groups.set(key, group);
       if (origin.stack === stack) origin.stack = group.stack;
       return hasNoHandler(made) && ++group.count <= MOST_PER_STACK;
@@ -141,6 +150,7 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
       floating = [];
       return taken;
     },
+    takeHandled: () => handled.splice(0),
   };
 }
 
@@ -153,6 +163,11 @@ function mayBeOn(promise: object, { prototype, waiter }: UnseenHandler): boolean
 
 function hasNoHandler({ origin }: NewPromise): boolean {
   return origin.branches === 0;
+}
+
+/** A promise that a later job settled has that job's cause. */
+function wasPending({ hasParent, origin }: NewPromise): boolean {
+  return hasParent || origin.phase !== Phase.Resolved || origin.cause !== undefined;
 }
 
 /** Much quicker than reading the frames in full. */

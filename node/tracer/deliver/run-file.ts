@@ -23,6 +23,8 @@ export interface Sender extends Writer {
 export type Unseen =
   /** A promise that could not be analysed. */
   | { what: 'unread' }
+  /** A promise whose trace ends before its drop. */
+  | { what: 'depth' }
   /** A process started a browser. */
   | { what: 'browser' }
   /** This script or program replaces NODE_OPTIONS where we cannot put ours back. */

@@ -7,7 +7,7 @@ import { attempt, debugFailure, orNothing } from '../../../src/runtime/attempt';
 import { undoAll, type Undo } from '../../../src/runtime/patch';
 import { capturing } from '../capture/hooks';
 import { createPromisesOfTurn, isOfSubclass, type NewPromise } from '../capture/promises-of-turn';
-import { isTruncated, readStack } from '../capture/stacks';
+import { isTruncated, readStack, sitesOf } from '../capture/stacks';
 import { deliverFinding, mayLeaveToCli } from '../deliver/outlet';
 import { recordForCli } from '../deliver/records';
 import { announceProcess, IS_UNDER_GATE, tellCli } from '../deliver/run-file';
@@ -18,6 +18,7 @@ import { lookForVitestMocks } from '../mocks/vitest';
 import { analysis } from '../sources/load-analysis';
 import { namesOf } from '../tests/names';
 import { watchWhatIsChecked } from './checked';
+import { isNewReturnInTry } from './returns';
 import { stateOf } from './state';
 
 /** A rejection can be run again with a deeper trace. A finding that lies past the end of its trace would be missed. */
@@ -38,6 +39,7 @@ export function reportFloating(isCutShort?: boolean): void {
   attempt(() => lookForVitestMocks(noteMockCall));
   const promises = attempt(() => capturing.promisesOfTurn?.take(isCutShort)) ?? [];
   for (const made of promises) report(() => (made.origin.extra?.fromLogger ? undefined : floatingOf(made)));
+  for (const made of capturing.promisesOfTurn?.takeHandled() ?? []) report(() => returnedOf(made));
   for (const call of takeMockCalls()) report(() => call);
 }
 
@@ -46,11 +48,18 @@ function report(read: () => FloatingPromise | undefined): void {
     const floating = read();
     if (!floating || (mayLeaveToCli() && recordForCli(floating))) return;
     const finding = analysis().explainFloating(floating);
-    if (finding) deliverFinding(finding);
+    if (finding === 'too deep') tellCli({ type: 'blind', what: 'depth' });
+    else if (finding) deliverFinding(finding);
   } catch (error) {
     debugFailure(error);
     tellCli({ type: 'blind', what: 'unread' });
   }
+}
+
+function returnedOf({ stack, hasParent, origin }: NewPromise): FloatingPromise | undefined {
+  if (!isNewReturnInTry(sitesOf(stack))) return;
+  const facts = { hasParent, isHandled: true, isForked: false, needsProof: false, entry, names: namesOf(origin.scope) };
+  return { ...facts, stack: readStack(stack), truncated: isTruncated(stack), parentStack: [] };
 }
 
 function floatingOf(made: NewPromise): FloatingPromise | undefined {

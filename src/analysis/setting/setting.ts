@@ -1,5 +1,5 @@
 // Chooses the harm to tell and the fix to offer, from the code around a site.
-import { isUnderCleanUp } from '../../syntax/clean-up';
+import { cleanUpAround } from '../../syntax/clean-up';
 import { callOf } from '../../syntax/calls';
 import { functionAround, isFunction, tryAround, type Fn } from '../../syntax/functions';
 import { mentionsOf } from '../../syntax/scopes';
@@ -83,7 +83,7 @@ export function settingOfFunction(fn: Fn): Setting {
 function harmAround(call: Node, settler: Settler | undefined, test: Harm | undefined, answer?: Answer): Harm {
   if (settler?.kind === 'done' && !settler.settlesNext) return 'none';
   if (test && settler?.kind !== 'executor') return test;
-  if (isUnderCleanUp(call)) return 'cleanUp';
+  if (cleanUpAround(call)) return 'cleanUp';
   if (settler) return settler.settlesNext ? 'resolvesFirst' : 'neverSettles';
   if (answer) return 'neverAnswers';
   if (isFollowedByExit(call)) return 'exits';
