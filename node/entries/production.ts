@@ -1,6 +1,6 @@
 // `trace-dangling/production`: starts the tags runtime, and tags the application's modules as they load.
 import '../tagging/load/floating';
-import { attempt, debug, isDebugging } from '../../src/runtime/attempt';
+import { attempt, debug } from '../../src/runtime/attempt';
 import { notify } from '../platform/notify';
 import { isDenied, OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { pinPreload } from '../tagging/load/inherited';
@@ -41,5 +41,5 @@ function startTagging(): void {
   }
   if (OTHER_RUNTIME === 'Deno') keepRequireHandlers();
   if (OTHER_RUNTIME === 'Bun') tagInBun();
-  else tagInNode(isDebugging());
+  else tagInNode();
 }

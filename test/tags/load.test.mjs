@@ -53,6 +53,8 @@ describe('names the line', { concurrency: 2 }, () => {
     'nested.mjs': "import './requires.cjs';",
     'requires.cjs': "require('./drop.cjs');",
     'dynamic.cjs': "import('./drop.mjs');",
+    'later.cjs': "setTimeout(() => require('./dynamic.cjs'));",
+    'moves.cjs': "process.chdir(require('node:os').tmpdir()); require('./dynamic.cjs');",
     'worker.cjs': "new (require('node:worker_threads').Worker)('./drop.mjs').on('error', () => {});",
   };
   const SITES = {
@@ -60,6 +62,8 @@ describe('names the line', { concurrency: 2 }, () => {
     nested: 'drop.cjs',
     requires: 'drop.cjs',
     dynamic: 'drop.mjs',
+    later: 'drop.mjs',
+    moves: 'drop.mjs',
     worker: 'drop.mjs',
   };
   for (const flag of ['--import', '--require']) {

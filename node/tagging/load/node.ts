@@ -1,13 +1,11 @@
 // Tags modules as Node or Deno loads them. Tags go in last, after every other loader has made JavaScript.
 import Module from 'node:module';
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { isMainThread, MessageChannel, parentPort } from 'node:worker_threads';
-import { debug } from '../../../src/runtime/attempt';
+import { isMainThread, parentPort } from 'node:worker_threads';
+import { attempt } from '../../../src/runtime/attempt';
 import { patch } from '../../../src/runtime/patch';
 import { leftToDeno } from './deno';
 import { dialectOfFormat, tagLoaded, type LoadContext, type Loaded } from './loaded';
-import { connectToOtherThread } from './packages';
+import { startThreadFor, tagOnLoadersThread } from './loaders-thread';
 import { tagAtLoad } from './tag-at-load';
 import { OTHER_RUNTIME } from '../../platform/runtime';
 
@@ -30,24 +28,11 @@ const FIRST_WITH_SOUND_HOOKS: Record<number, [minor: number, patch: number]> = {
 /** Node 20 runs preloads on the thread of its loader hooks too. That thread has no port to a parent. */
 export const IS_HOOKS_THREAD = !isMainThread && !parentPort;
 
-export function tagInNode(isDebugging: boolean): void {
+export function tagInNode(): void {
   tagCommonJs();
   const registerHooks = Reflect.get(Module, 'registerHooks') as RegisterHooks | undefined;
-  try {
-    if (registerHooks && hasSoundHooks()) tagOnThisThread(registerHooks);
-    else tagOnLoadersThread(isDebugging);
-  } catch (error) {
-    debug(`trace-dangling: ES modules are left without tags: ${(error as Error).message}`);
-  }
-}
-
-function tagOnLoadersThread(isDebugging: boolean): void {
-  const { port1, port2: port } = new MessageChannel();
-  connectToOtherThread(port1);
-  Module.register(pathToFileURL(join(__dirname, 'load-hooks.mjs')), {
-    data: { isDebugging, port },
-    transferList: [port],
-  });
+  if (registerHooks && hasSoundHooks()) attempt(() => tagOnThisThread(registerHooks));
+  else tagOnLoadersThread();
 }
 
 function hasSoundHooks(): boolean {
@@ -62,6 +47,7 @@ function tagCommonJs(): void {
   const prototype = Module.prototype as unknown as { _compile: Compile };
   const compile = prototype._compile;
   const value: Compile = function (code, file, ...rest) {
+    startThreadFor(code);
     return compile.call(this, tagAtLoad(code, file, dialectOfFormat(rest[0])), file, ...rest);
   };
   patch(prototype, '_compile', { value, writable: true });

@@ -2,7 +2,7 @@
 import { nodeModule } from '../../platform/builtin';
 import { readableEnvironment } from '../../platform/runtime';
 
-/** The densest code that we measured took 500 bytes for each token. */
+/** What tagging takes for each token of the densest code, with a margin. */
 const BYTES_PER_TOKEN = 700;
 const BYTES_PER_CHARACTER = 10;
 /** Asking is slow, and a program that lacks the room for this much is about to fail anyway. */
