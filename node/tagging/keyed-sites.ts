@@ -1,6 +1,7 @@
 // For the baseline: each site in a source file, and whether it may still float. It needs no run.
 import { createHash } from 'node:crypto';
 import { describeSite, dropAt } from '../../src/analysis/describe';
+import { mayFloat } from '../../src/analysis/may-float';
 import { orNothing } from '../../src/runtime/attempt';
 import { dialectOfFile } from '../../src/source/extensions';
 import type { Frame } from '../../src/source/frames';
@@ -45,7 +46,7 @@ export function keyedSitesIn(code: string, name: string): KeyedSite[] {
         key: site.key(''),
         frame: site.place.frame,
         isFunction: isFunction(node),
-        mayFloat: site.mayFloat,
+        mayFloat: () => mayFloat(node),
         callsImport: () => isCall(node) && declarationOf(calleeOf(firstLinkOf(node)))?.type === 'ImportDeclaration',
         hash: () => `${hashOf(node)}-${hashOf(functionAround(node)?.body ?? tree)}`,
       };

@@ -1,12 +1,22 @@
 // Whether a promise could ever reject, judged by the code that made it.
 import { isAppCode, type Place } from '../source/place';
 import { argumentsOf, calleeName, calleeOf, callInChain, callOf, isCall, receiverOfCall } from '../syntax/calls';
-import { functionAround, isFunction, isPause, ownNodesOf, returnedBy, tryAround, type Fn } from '../syntax/functions';
+import {
+  functionAround,
+  hasThrow,
+  isFunction,
+  isPause,
+  ownNodesOf,
+  returnedBy,
+  tryAround,
+  type Fn,
+} from '../syntax/functions';
 import { propertyName, nameOf, rootOf } from '../syntax/names';
-import { membersNamed, mentionsOf, valueOf, valuesOfMember } from '../syntax/scopes';
+import { membersNamed, mentionsOf, valueOf } from '../syntax/scopes';
 import { writtenAs } from '../syntax/lowered';
 import { isTag } from '../syntax/tags';
 import { ancestry, descendants, parentOf, programOf, type Node } from '../syntax/tree';
+import { functionCalledBy, functionOf, methodsCalledBy, variableMadeFor } from '../syntax/values';
 import { builtInNamed, isChaining, THROWING_BUILT_INS } from './built-ins';
 import { takesRejections } from './handlers';
 import { isPlainBuiltIn, mayGivePromise } from './promising';
@@ -30,7 +40,7 @@ export function canFail(places: Place[], parent: Place[] = []): boolean {
     .some(({ raw, owner }) => raw.file && owner === 'runtime');
   if (isMadeByRuntime || !maker.call) return true;
   // In the application, a last handler says that failures are taken care of. A package's may be there to throw.
-  if (!isAppCode(maker.place) && argumentsOf(maker.call).some(throws)) return true;
+  if (!isAppCode(maker.place) && argumentsOf(maker.call).some(hasThrow)) return true;
   return callCanFail(maker.call, 0, () => !parent.length || canFail(parent));
 }
 
@@ -120,9 +130,9 @@ function mayThrow(call: Node, depth: number): boolean {
 function isOfPromise(call: Node): boolean {
   const parent = parentOf(call) as Node;
   const isLink = isChaining(calleeName(call)) || (!!callOf(parent) && isChaining(nameOf(parent)));
-  const isWaitedFor = ancestry(call).some((outer) => isPause(outer) && functionAround(outer) === functionAround(call));
+  const isInAwait = ancestry(call).some((outer) => isPause(outer) && functionAround(outer) === functionAround(call));
   const isReturned = parent.type === 'ReturnStatement' || isFunction(parent);
-  return isLink || isWaitedFor || isReturned || nameOf(receiverOfCall(call)) === 'Promise';
+  return isLink || isInAwait || isReturned || nameOf(receiverOfCall(call)) === 'Promise';
 }
 
 /** A call into another file from a `catch` or a `finally` is there to deal with failures. */
@@ -134,26 +144,20 @@ function isCleanUp(node: Node): boolean {
 }
 
 function ownFunctionOf(call: Node): Fn | undefined {
-  const callee = calleeOf(call);
-  const value = callee.type === 'Identifier' ? valueOf(callee) : callee;
-  return isFunction(value) && !value.generator ? value : undefined;
+  const fn = functionCalledBy(call);
+  return fn?.generator ? undefined : fn;
 }
 
 /** `this.save()`, where the file has only one `save`. */
 function ownMethodOf(call: Node): Fn | undefined {
-  const isOfThis = receiverOfCall(call)?.type === 'ThisExpression';
-  const [method, another] = isOfThis ? valuesOfMember(call, calleeName(call) ?? '') : [];
+  const [method, another] = methodsCalledBy(call);
   return isFunction(method) && !another ? method : undefined;
-}
-
-function throws(handler: Node): boolean {
-  return isFunction(handler) && ownNodesOf(handler).some(({ type }) => type === 'ThrowStatement');
 }
 
 /** `new Promise((resolve) => setTimeout(resolve, ms))` has no way to reject. `resolve(load())` has. */
 function executorCanFail(argument: Node | undefined): boolean {
-  const executor = argument?.type === 'Identifier' ? valueOf(argument) : argument;
-  if (!isFunction(executor)) return true;
+  const executor = functionOf(argument);
+  if (!executor) return true;
   const [resolve, reject] = executor.params;
   if (resolve?.type === 'RestElement' || (reject && reject.type !== 'Identifier')) return true;
   const resolvedWith =
@@ -161,7 +165,7 @@ function executorCanFail(argument: Node | undefined): boolean {
   if (resolvedWith.some((value) => isResultOfPromisingCall(value) && valueCanFail(value))) return true;
   if (resolve?.type === 'Identifier' && isResolvedElsewhereWithPromise(resolve)) return true;
   if (ownNodesOf(executor).some((node) => mayThrowInExecutor(node) && !tryAround(node))) return true;
-  return throws(executor) || (!!reject && mentionsOf(reject).some((use) => use !== reject && mayBeCalled(use)));
+  return hasThrow(executor) || (!!reject && mentionsOf(reject).some((use) => use !== reject && mayBeCalled(use)));
 }
 
 /** A queue keeps `resolve`, as in `jobs.push({ resolve })`, and its own code later calls `job.resolve(run())`. */
@@ -196,17 +200,12 @@ function mayBeCalled(use: Node, isThroughVariable = false): boolean {
   const parent = parentOf(use) as Node;
   const target = parent.type === 'AssignmentExpression' && parent.right === use ? parent.left : undefined;
   if (target?.type === 'Identifier' && !isThroughVariable) {
-    const reads = mentionsOf(target).filter((other) => other !== target && !isDeclaredAt(other));
+    const reads = mentionsOf(target).filter((other) => other !== target && variableMadeFor(other) !== other);
     return reads.some((read) => mayBeCalled(read, true));
   }
   const holder = target ?? parent;
   const key = holder.type === 'MemberExpression' || holder.type === 'Property' ? propertyName(holder) : undefined;
   return !key || (holder.type === 'MemberExpression' && !target) || isKeyRead(use, key, target);
-}
-
-function isDeclaredAt(mention: Node): boolean {
-  const parent = parentOf(mention);
-  return parent?.type === 'VariableDeclarator' && parent.id === mention;
 }
 
 function isKeyRead(node: Node, key: string, store?: Node): boolean {

@@ -1,15 +1,12 @@
-// The facts of one site, from its syntax. Hooks add what they saw run, the tagger writes them into the code, and the
-// baseline keeps an entry for as long as its site may float.
+// The facts of one site, from its syntax. Hooks add what they saw run, and the tagger writes them into the code.
 import { placeOfCall, placeOfFunction } from '../source/original';
 import { movePlace, type Place } from '../source/place';
 import { isSuppressed } from '../source/suppression';
 import { functionAround, isFunction } from '../syntax/functions';
 import { parentOf, statementAround, type Node } from '../syntax/tree';
 import type { Diagnosis } from './advice';
-import { callCanFail, functionCanFail } from './can-fail';
 import { fateOf, type Fate } from './flow/fate';
 import { baselineKey } from './key';
-import { mayFloat } from './may-float';
 import { classify, type Parent } from './patterns';
 import type { Drop } from './site/drop';
 
@@ -20,30 +17,27 @@ export interface Site {
   diagnosis(): Diagnosis;
   /** `file` is its path within the project. */
   key(file: string): string;
-  /** Whether its promise can reject, as far as its own file shows. */
-  canFail(): boolean;
-  /** Whether some run could leave its promise with no handler. Only such a site is ever a finding. */
-  mayFloat(): boolean;
-  /** Whether a comment in the original source sets it aside. */
-  isSuppressed(source?: string, linterRule?: RegExp): boolean;
 }
 
 export function describeSite(drop: Drop, parent: Parent = {}): Site {
-  const node = drop.kind === 'call' ? drop.step.call : drop.step.fn;
-  const place = placeOfDrop(drop);
   return {
-    place,
+    place: placeOfDrop(drop),
     diagnosis: () => classify(drop, parent),
-    key: (file) => baselineKey(node, drop.step.place, file),
-    canFail: () => !node || (isFunction(node) ? functionCanFail(node) : callCanFail(node)),
-    mayFloat: () => !!node && mayFloat(node),
-    isSuppressed(source = place.source, linterRule) {
-      const { file, line } = place.frame;
-      // A linter's comment goes above the start of the statement.
-      const start = node && movePlace(drop.step.place, statementAround(node).start).frame;
-      return !!source && isSuppressed(source, [line, start?.file === file ? start.line : line], linterRule);
-    },
+    key: (file) => baselineKey(nodeOf(drop), drop.step.place, file),
   };
+}
+
+export function nodeOf({ kind, step }: Drop): Node | undefined {
+  return kind === 'call' ? step.call : step.fn;
+}
+
+/** Whether a comment in the original source sets a finding at this drop aside. */
+export function isSetAside(drop: Drop, source: string | undefined, linterRule?: RegExp): boolean {
+  const { file, line } = placeOfDrop(drop).frame;
+  const node = nodeOf(drop);
+  // A linter's comment goes above the start of the statement.
+  const start = node && movePlace(drop.step.place, statementAround(node).start).frame;
+  return !!source && isSuppressed(source, [line, start?.file === file ? start.line : line], linterRule);
 }
 
 /** The drop that a call or a function would be, where no run says more. `place` is any place in its script. */

@@ -12,10 +12,11 @@ import type { Site } from './describe';
 import { isTrap } from './setting/left-running';
 import { isGivenToAssertion, isTakenForResult } from './setting/use';
 import { ignoresResult, receiversOf } from './receivers';
-import { isOnPurpose } from './may-float';
+import { isOnPurpose, mayFloat } from './may-float';
 import { isBehindThenable, isInPlaywright } from './site/shapes/thenables';
 import { isHandledInTime } from './flow/storage';
 import { stepsOf, type Trail } from './trail';
+import { nodeOf } from './describe';
 
 /** What hooks saw of a promise that has no handler, and the site that was chosen for it. */
 export interface FloatingEvidence {
@@ -41,7 +42,7 @@ export interface FloatingEvidence {
 
 type Rule = (evidence: FloatingEvidence) => boolean;
 
-const ALWAYS_QUIET: Rule[] = [isNotTheApplications, ({ site }) => !site.mayFloat(), isDroppedOnPurpose];
+const ALWAYS_QUIET: Rule[] = [isNotTheApplications, ({ drop }) => !mayFloat(nodeOf(drop)), isDroppedOnPurpose];
 /** These do not apply to a test double's promise, nor to one that a thenable stands for. */
 const QUIET: Rule[] = [
   isEnginesOwn,

@@ -1,9 +1,10 @@
 // What a link of a chain is given to take rejections.
-import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
-import { functionAround, isFunction, returnedBy, tryAround, type Fn } from '../syntax/functions';
+import { argumentsOf, calleeName, isCall, receiverOfCall } from '../syntax/calls';
+import { functionAround, returnedBy, tryAround, type Fn } from '../syntax/functions';
 import { isAsync } from '../syntax/lowered';
-import { isDeclared, valueOf } from '../syntax/scopes';
+import { isDeclared } from '../syntax/scopes';
 import { parentOf, type Node } from '../syntax/tree';
+import { functionCalledBy, functionOf } from '../syntax/values';
 import { isChaining } from './built-ins';
 import { isPlainBuiltIn } from './promising';
 
@@ -24,21 +25,14 @@ export function takesRejections(call: Node): boolean {
 /** `console.log('failed')` runs at once, and gives no handler. */
 export function isNoFunction(value: Node): boolean {
   if (value.type !== 'CallExpression') return NO_FUNCTIONS.has(value.type);
-  const callee = calleeOf(value);
-  const fn = callee.type === 'Identifier' ? valueOf(callee) : undefined;
-  if (isFunction(fn)) return fn.async || returnedBy(fn).length === 0;
+  const fn = functionCalledBy(value);
+  if (fn) return fn.async || returnedBy(fn).length === 0;
   return isCall(value) && calleeName(value) !== 'bind' && isPlainBuiltIn(value);
 }
 
 /** `options.onError`, a parameter or an import: nothing in the file shows that it is a function. */
 export function mayBeUndefined(handler: Node): boolean {
   return !functionOf(handler) && handler.type !== 'CallExpression';
-}
-
-/** The function that is written here, or that this variable holds. */
-export function functionOf(value: Node): Fn | undefined {
-  const found = value.type === 'Identifier' ? valueOf(value) : value;
-  return isFunction(found) ? found : undefined;
 }
 
 /** The function of `queue.error((error) => { throw error; })`, given its `throw`. */

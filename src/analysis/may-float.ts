@@ -13,7 +13,9 @@ import { guardSkippedBy } from './returned-in-try';
 const EXITS = /^(Return|Throw|Break|Continue)Statement$/;
 const BRANCHES = /^(If|Switch|Try|For\w*|While)Statement$|^(Conditional|Logical)Expression$/;
 
-export function mayFloat(node: Node): boolean {
+/** Only such a site is ever a finding, and the baseline keeps an entry for as long as this holds. */
+export function mayFloat(node: Node | undefined): boolean {
+  if (!node) return false;
   if (isFunction(node)) return functionCanFail(node) || (!node.async && returnedBy(node).some(isVariable));
   const mayBeGetter = isDestructuredKey(node) || (node.type === 'MemberExpression' && !callOf(node));
   if (!(isCall(node) || mayBeGetter) || isOnPurpose(node)) return false;

@@ -6,8 +6,8 @@ import { functionAround, functionName } from '../syntax/functions';
 import { nameOf, nameTokenOf } from '../syntax/names';
 import { isLinkOfChain, receiverOf, receiversOf } from './receivers';
 import { isLostInInlining, originalName } from '../source/original';
-import { mentionsOf } from '../syntax/scopes';
 import { parentOf, type Node } from '../syntax/tree';
+import { firstMentionsOf } from '../syntax/values';
 import type { Diagnosis, Mistake } from './advice';
 import type { Harm, Setting } from './fixes';
 import { fateOf, isGivenToResolve, type Fate } from './flow/fate';
@@ -46,8 +46,6 @@ interface Entry {
   when(facts: Facts): unknown;
   name?(facts: Facts): string | undefined;
 }
-
-const MOST_MENTIONS = 50;
 
 /** The first entry that holds is the mistake. */
 const ENTRIES: Entry[] = [
@@ -158,7 +156,7 @@ function isFork(call: Node): boolean {
   const receiver = isChaining(calleeName(call)) ? receiverOfCall(call) : undefined;
   if (receiver?.type !== 'Identifier' || queueOf(call)) return false;
   const isOtherUse = (mention: Node) => mention !== receiver && parentOf(mention)?.type !== 'VariableDeclarator';
-  const others = mentionsOf(receiver).slice(0, MOST_MENTIONS).filter(isOtherUse);
+  const others = firstMentionsOf(receiver).filter(isOtherUse);
   return others.some((use) => ['handled', 'returned'].includes(fateOf(use).outcome));
 }
 

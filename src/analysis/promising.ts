@@ -1,4 +1,5 @@
-// Which calls can give a promise, as far as one file shows. The others need no tag, which keeps tagged code small and quick.
+// Whether a call may give a promise, as far as its own file shows. The answer is yes unless the code shows otherwise:
+// `Math.max(a, b)` gives none, nor does `add(a, b)` when this file's `add` returns `a + b`. Such a call needs no tag.
 import type { Identifier } from 'acorn';
 import {
   builtInNamed,
@@ -13,30 +14,33 @@ import { argumentsOf, calleeName, calleeOf, callOf, isCall, receiverOfCall, type
 import { functionAround, isClass, isFunction, returnedBy, type Fn } from '../syntax/functions';
 import { moduleOf } from '../syntax/imports';
 import { nameOf, rootOf } from '../syntax/names';
-import { isDeclared, mentionsOf, valueOf, valuesOfMember } from '../syntax/scopes';
+import { isDeclared, mentionsOf, valuesOfMember } from '../syntax/scopes';
 import { parentOf, type Node } from '../syntax/tree';
+import { firstMentionsOf, methodsCalledBy, MOST_MENTIONS, resolved, variableMadeFor } from '../syntax/values';
 
 const PLAIN_VALUES = new Set([
   ...['Literal', 'TemplateLiteral', 'BinaryExpression', 'UnaryExpression', 'UpdateExpression'],
   ...['ObjectExpression', 'ArrayExpression', 'FunctionExpression', 'ArrowFunctionExpression', 'ThisExpression'],
 ]);
 
-/** How many of a variable's mentions are looked at. A short name in minified code may have thousands. */
-const MOST_MENTIONS = 50;
-/** Past these, a value is taken to be a new promise. */
+/** How many functions and variables are followed from one call. Past these, its result is taken to be a new promise. */
 const MOST_NESTED_CALLS = 200;
 const MOST_NESTED_VALUES = 4;
 
-/** What a value can be: no promise, only one that was made and marked elsewhere, or a new one. */
+/** The most that a value may be. The members are in order, so `Math.max` joins the answers for several paths. */
 const enum Gives {
+  /** `return 1` */
   NoPromise,
+  /** `return input`. If that is a promise, the call that made it has a tag of its own. */
   OldPromise,
+  /** `return load()` */
   NewPromise,
 }
 
 const results = new WeakMap<Fn, Gives>();
-/** The functions whose result is being worked out, and those that were finished on the way. */
+/** The functions whose result is being worked out. When `a` returns `b()`, `a` stays here while `b` is read. */
 const open = new Set<Fn>();
+/** The functions that got their answer while another was open. If they call that one, their answer may be too low. */
 const provisional = new Set<Fn>();
 
 export function mayGivePromise(call: Call): boolean {
@@ -51,26 +55,27 @@ export function givesNoNewPromise(call: Call): boolean {
   return ownCallGives(call) !== Gives.NewPromise;
 }
 
-/** `const app = express(); app.listen()`. A promise has no such method, and file tracers follow such variables. */
+/**
+ * Whether a call's variable is used as no promise can be: `const app = express(); app.listen()`. Tools that list a
+ * deployment's files, such as @vercel/nft, follow such a variable, and a tag would hide its value from them.
+ */
 export function isUsedAsNoPromise(node: Node): boolean {
-  const declarator = parentOf(node);
-  if (declarator?.type !== 'VariableDeclarator' || declarator.id.type !== 'Identifier') return false;
-  const mentions = mentionsOf(declarator.id).slice(0, MOST_MENTIONS);
+  const mentions = firstMentionsOf(variableMadeFor(node));
   return mentions.some(isSpecifier) || (!mayLackAwait(node) && mentions.some(needsNoPromise));
 }
 
-/** In an async function, such a use may be the bug itself. File tracers follow an Express app there too. */
+/** In an async function, `const db = connect(); db.query()` may lack an `await`. An Express app never does. */
 function mayLackAwait(node: Node): boolean {
   const isExpressApp = isCall(node) && moduleOf(calleeOf(node)) === 'express';
   return !!functionAround(node)?.async && !isExpressApp;
 }
 
-function isSpecifier(mention: Identifier): boolean {
+function isSpecifier(mention: Node): boolean {
   const parent = parentOf(mention) as Node;
   return parent.type === 'ImportExpression' || (isCall(parent) && calleeName(parent) === 'require');
 }
 
-function needsNoPromise(mention: Identifier): boolean {
+function needsNoPromise(mention: Node): boolean {
   const parent = parentOf(mention) as Node;
   const isReceiver = parent.type === 'MemberExpression' && parent.object === mention && !!callOf(parent);
   return !!callOf(mention) || (isReceiver && !isChaining(nameOf(parent)));
@@ -78,17 +83,15 @@ function needsNoPromise(mention: Identifier): boolean {
 
 function callGives(call: Call): Gives {
   if (call.type === 'ImportExpression') return Gives.NewPromise;
-  const callee = calleeOf(call);
-  const value = callee.type === 'Identifier' ? valueOf(callee) : callee;
+  const value = resolved(calleeOf(call));
   if (call.type === 'NewExpression') return mayConstructPromise(call, value) ? Gives.NewPromise : Gives.NoPromise;
   if (isPlainBuiltIn(call)) return Gives.NoPromise;
   return isFunction(value) ? functionGives(value) : Gives.NewPromise;
 }
 
-/** The same, taking the file's own methods to be the ones that `this` has. */
+/** What a call gives if `this.save()` runs a `save` of this file, and not one of a subclass. */
 function ownCallGives(call: Call): Gives {
-  const name = receiverOfCall(call)?.type === 'ThisExpression' ? calleeName(call) : undefined;
-  const methods = name ? valuesOfMember(call, name) : [];
+  const methods = methodsCalledBy(call);
   if (!methods.length || methods.length > MOST_MENTIONS || !methods.every(isFunction)) return callGives(call);
   return Math.max(
     Gives.OldPromise,
@@ -120,7 +123,10 @@ export function isPlainBuiltIn(call: Call): boolean {
   return !!receiver && (isGuessedPlain(call) || hasPlainMethod(receiver, calleeName(call)));
 }
 
-/** `text.trim()`. The guess falls when the file has its own method of that name, or a value is thrown away: `ldap.bind(user);`. */
+/**
+ * Whether a method is taken for the built-in of its name, as in `text.trim()`. It is not when the file has an async method
+ * of that name, or when a built-in's result would be of no use: `ldap.bind(user);`.
+ */
 function isGuessedPlain(call: Call): boolean {
   const name = calleeName(call);
   if (!name || !isNamedLikePlainMethod(name) || valuesOfMember(call, name).some(isAsyncFunction)) return false;
@@ -138,7 +144,7 @@ function isPlainGlobal(node: Node | undefined): boolean {
 /** Text, a RegExp or a collection that is made in sight. Any other object's method may be async. */
 function hasPlainMethod(receiver: Node, name: string | undefined): boolean {
   if (['Literal', 'TemplateLiteral', 'BinaryExpression'].includes(receiver.type)) return true;
-  const value = receiver.type === 'Identifier' ? valueOf(receiver) : receiver;
+  const value = resolved(receiver);
   if (value?.type === 'Literal') return !!value.regex;
   const className = value?.type === 'NewExpression' ? calleeName(value) : undefined;
   if (className === 'RegExp') return true;
@@ -171,7 +177,7 @@ function functionGives(fn: Fn): Gives {
   return gives;
 }
 
-/** The functions on the way may lead back to the first one, so a lesser answer than its own is worked out again. */
+/** Forgets each provisional answer that is lower than that of the outermost function, which it may depend on. */
 function settleProvisional(first: Gives): void {
   for (const fn of provisional) if ((results.get(fn) as Gives) < first) results.delete(fn);
   provisional.clear();

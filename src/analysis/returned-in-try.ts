@@ -3,13 +3,13 @@
 import type { CatchClause } from 'acorn';
 import { calleeName, calleeOf, callInChain } from '../syntax/calls';
 import { cleanUpAround } from '../syntax/clean-up';
-import { functionAround, isFunction, tryAround } from '../syntax/functions';
+import { functionAround, isFunction, isPause, tryAround } from '../syntax/functions';
 import { isAsync } from '../syntax/lowered';
 import { nameOf, rootOf } from '../syntax/names';
-import { ancestry, contains, parentOf, type Node } from '../syntax/tree';
+import { ancestry, parentOf, type Node } from '../syntax/tree';
 import { callCanFail } from './can-fail';
 import type { Harm } from './fixes';
-import { fateOf } from './flow/fate';
+import { fateOf, leavesAtOnce } from './flow/fate';
 
 /** What a `return` without `await` goes past: a `try` statement, or a block that has a `using`. */
 export interface Guard {
@@ -33,9 +33,11 @@ function isReturnedAsItIs(call: Node): boolean {
   const fn = functionAround(call);
   // An async generator awaits what it returns.
   if (!fn || (fn.async && fn.generator) || !ancestry(call).some(({ type }) => type === 'ReturnStatement')) return false;
-  const { at, path, otherwise } = fateOf(call);
-  if (!at || path?.length || otherwise || parentOf(at)?.type !== 'ReturnStatement' || !contains(at, call)) return false;
-  return !/^(Await|Yield)Expression$/.test(at.type) && (at === call || !callInChain(at) || callInChain(at) === call);
+  const fate = fateOf(call);
+  const { at, path } = fate;
+  if (!at || path?.length || !leavesAtOnce(call, fate) || parentOf(at)?.type !== 'ReturnStatement') return false;
+  // In `return await save()` and `return save().then(show)`, what is returned is the call's handler.
+  return !isPause(at) && (callInChain(at) ?? call) === call;
 }
 
 /** `function batch(work) { depth++; try { return work(); } finally { depth--; } }` guards only what runs at once. */

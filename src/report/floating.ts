@@ -2,7 +2,7 @@
 import { canFail } from '../analysis/can-fail';
 import type { Setting } from '../analysis/fixes';
 import { isResultOfSite, isWorthReporting, type FloatingEvidence } from '../analysis/floating';
-import { describeSite, type Site } from '../analysis/describe';
+import { describeSite, isSetAside, type Site } from '../analysis/describe';
 import { subjectOfKey } from '../analysis/key-parts';
 import { guardSkippedBy, type Guard } from '../analysis/returned-in-try';
 import { homeOf, testAround } from '../analysis/setting/home';
@@ -66,7 +66,7 @@ export function explainFloating(floating: FloatingPromise, host: Host): Finding 
   const report = findingAt(site, drop, places, floating, host);
   if (!report) return;
   const source = site.place.source ?? host.readSource?.(report.site.file);
-  if (site.isSuppressed(source)) return { ...report, setAsideBy: 'comment' };
+  if (isSetAside(drop, source)) return { ...report, setAsideBy: 'comment' };
   if (mockOf !== 'unknown') return report;
   const isRealAsync = isAsyncInImports(
     subjectOfKey(report.key).replace('()', ''),
@@ -95,8 +95,8 @@ function explainReturn(floating: FloatingPromise, host: Host): Finding | undefin
     : { ...usual, diagnosis: () => ({ mistake: 'returnedInTry', setting }) };
   const report = findingAt(site, drop, places, floating, host);
   if (!report) return;
-  const isSetAside = site.isSuppressed(site.place.source ?? host.readSource?.(report.site.file), RETURN_RULES);
-  return { ...report, description: NOT_FAILED_IN_TRY, ...(isSetAside && { setAsideBy: 'comment' }) };
+  const hasComment = isSetAside(drop, site.place.source ?? host.readSource?.(report.site.file), RETURN_RULES);
+  return { ...report, description: NOT_FAILED_IN_TRY, ...(hasComment && { setAsideBy: 'comment' }) };
 }
 
 /** The application's `return` that the promise is known to have come through. */

@@ -2,13 +2,12 @@ import type { Class, Function as AnyFunction, TryStatement } from 'acorn';
 import { propertyName, nameOf } from './names';
 import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from './tree';
 import { isTryOfTag } from './tags';
+import { memo } from '../runtime/memo';
 
 export type Fn = Extract<Node, AnyFunction>;
 
 const FUNCTIONS = new Set(['FunctionDeclaration', 'FunctionExpression', 'ArrowFunctionExpression']);
 const LOOPS = new Set(['ForStatement', 'ForInStatement', 'ForOfStatement', 'WhileStatement', 'DoWhileStatement']);
-
-const ownNodes = new WeakMap<Node, readonly Node[]>();
 
 export function isFunction(node: Node | undefined): node is Fn {
   return FUNCTIONS.has(node?.type ?? '');
@@ -33,13 +32,11 @@ export function functionWithHeadAt(node: Node, offset: number): Fn | undefined {
 }
 
 /** The nodes of a function's own code, without that of the functions in it. */
-export function ownNodesOf(fn: Node): readonly Node[] {
-  if (!ownNodes.has(fn))
-    ownNodes.set(
-      fn,
-      descendants(fn, (node) => !isFunction(node)),
-    );
-  return ownNodes.get(fn) as readonly Node[];
+export const ownNodesOf = memo((fn: Node) => descendants(fn, (node) => !isFunction(node)));
+
+/** Whether a function's own code has a `throw`. */
+export function hasThrow(fn: Node): boolean {
+  return isFunction(fn) && ownNodesOf(fn).some(({ type }) => type === 'ThrowStatement');
 }
 
 /** The expressions that a function returns. */

@@ -3,6 +3,7 @@ import type { Identifier, MemberExpression, Program } from 'acorn';
 import { extract_names as namesIn, Scope } from 'periscopic';
 import { propertyName } from './names';
 import { descendants, parentOf, programOf, type Node } from './tree';
+import { memo } from '../runtime/memo';
 
 interface Index {
   top: Scope;
@@ -11,7 +12,6 @@ interface Index {
   byName: Map<string, Identifier[]>;
   /** The mentions of each identifier's variable. A name is filled in when it is first asked for. */
   mentions: Map<Identifier, Identifier[]>;
-  onlyValues: Map<Identifier[], Node | undefined>;
   byKey: Map<string, MemberExpression[]>;
   methods: Map<string, Node[]>;
 }
@@ -21,7 +21,8 @@ const BLOCKS = new Set([
   'BlockStatement', 'ForStatement', 'ForInStatement', 'ForOfStatement', 'SwitchStatement', 'CatchClause',
 ]);
 
-const indexes = new WeakMap<Program, Index>();
+const indexOfProgram = memo(createIndex);
+const onlyValueAmong = memo(findOnlyValue);
 
 /** Every mention of this identifier's variable, its declaration included, in the order of the source. */
 export function mentionsOf(identifier: Identifier): Identifier[] {
@@ -52,13 +53,10 @@ export function isDeclared(node: Node, name: string): boolean {
 
 /** The function, class or initial value of a variable that gets only one. */
 export function valueOf(identifier: Identifier): Node | undefined {
-  const { onlyValues } = indexOf(identifier);
-  const mentions = mentionsOf(identifier);
-  if (!onlyValues.has(mentions)) onlyValues.set(mentions, onlyValueAmong(mentions));
-  return onlyValues.get(mentions);
+  return onlyValueAmong(mentionsOf(identifier));
 }
 
-function onlyValueAmong(mentions: Identifier[]): Node | undefined {
+function findOnlyValue(mentions: Identifier[]): Node | undefined {
   const values = mentions.flatMap((mention): Node[] => {
     const parent = parentOf(mention);
     switch (parent?.type) {
@@ -96,19 +94,16 @@ function scopeAround(node: Node | undefined, { scopes, top }: Index): Scope {
 }
 
 function indexOf(node: Node): Index {
-  const program = programOf(node);
-  if (!indexes.has(program)) indexes.set(program, createIndex(program));
-  return indexes.get(program) as Index;
+  return indexOfProgram(programOf(node));
 }
 
-/** periscopic's own walk also collects what we do not need, and took longer than the parser. */
+/** One pass lists the file's variables, members and scopes. */
 function createIndex(program: Program): Index {
   const index: Index = {
     top: new Scope(null, false),
     scopes: new Map(),
     byName: new Map(),
     mentions: new Map(),
-    onlyValues: new Map(),
     byKey: new Map(),
     methods: new Map(),
   };

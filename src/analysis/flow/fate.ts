@@ -4,12 +4,13 @@ import { calleeName, calleeOf, callOf, receiverOfCall, type Call } from '../../s
 import { functionAround } from '../../syntax/functions';
 import { isAsync, isAwaitHelper, isLoweredBody } from '../../syntax/lowered';
 import { propertyName, nameOf } from '../../syntax/names';
-import { mentionsOf } from '../../syntax/scopes';
 import { isTag, tagAround } from '../../syntax/tags';
-import { ancestry, parentOf, type Node } from '../../syntax/tree';
+import { ancestry, contains, parentOf, type Node } from '../../syntax/tree';
 import { fateOfStored } from './storage';
 import { isBeforeCleanUp } from '../../syntax/clean-up';
+import { firstMentionsOf } from '../../syntax/values';
 import { builtInNamed, isChaining, OWNERS_OF_BUILT_INS } from '../built-ins';
+import { memo } from '../../runtime/memo';
 
 /** The keys that lead from a value to the promise inside it. Empty when the value is the promise. */
 export type Path = readonly string[];
@@ -56,11 +57,23 @@ export interface Search {
 const DISCARDED: Fate = { outcome: 'discarded' };
 const STORED: Fate = { outcome: 'stored' };
 const MOST_VARIABLES = 12;
-const MOST_MENTIONS = 50;
 const PASS_VALUE_ON = new Set(['ChainExpression', 'LogicalExpression', 'ConditionalExpression', 'SequenceExpression']);
 
+const searchFrom = (node: Node, path: Path) => follow(node, { path, budget: { variables: MOST_VARIABLES } });
+const fateOfPromise = memo((node: Node) => searchFrom(node, []));
+
 export function fateOf(node: Node, path: Path = []): Fate {
-  return follow(node, { path, budget: { variables: MOST_VARIABLES } });
+  return path.length ? searchFrom(node, path) : fateOfPromise(node);
+}
+
+/** Its own function waits for it, at once or further on. */
+export function isWaitedFor({ outcome }: Fate): boolean {
+  return outcome === 'handled' || outcome === 'late';
+}
+
+/** `return save()`, where no variable and no other call comes between. */
+export function leavesAtOnce(call: Node, { at, otherwise }: Fate): boolean {
+  return !!at && contains(at, call) && !otherwise;
 }
 
 /** Whether the promise went into a function that we cannot see into, and is only guessed to have come out. */
@@ -84,7 +97,7 @@ export function keysTakenFrom(call: Node): string[] {
   if (declarator?.type !== 'VariableDeclarator') return [];
   const { id } = declarator;
   const parts = id.type === 'ObjectPattern' ? id.properties : [];
-  const reads = id.type === 'Identifier' ? mentionsOf(id).slice(0, MOST_MENTIONS).map(parentOf) : [];
+  const reads = firstMentionsOf(id).map(parentOf);
   const keys = [...parts, ...reads].map((one) =>
     one?.type === 'Property' || (one?.type === 'MemberExpression' && !callOf(one)) ? propertyName(one) : undefined,
   );
@@ -242,6 +255,5 @@ function fateOfArgument(call: Call, search: Search): Fate {
 function fateInCombinator(call: Call, search: Search): Fate {
   if (search.path.length <= 1) return { outcome: 'handled', at: call };
   const onward = follow(call, search);
-  const isUsedLater = onward.outcome === 'late' || onward.outcome === 'handled';
-  return isUsedLater ? onward : { outcome: 'stored', at: call, obstacle: 'nesting' };
+  return isWaitedFor(onward) ? onward : { outcome: 'stored', at: call, obstacle: 'nesting' };
 }

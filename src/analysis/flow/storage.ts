@@ -3,7 +3,7 @@ import { functionAround, getterThatReturns, isFunction, isInLoop, isPause, ownNo
 import { propertyName, rootOf } from '../../syntax/names';
 import { membersNamed, mentionsOf } from '../../syntax/scopes';
 import { ancestry, contains, parentOf, programOf, type Node } from '../../syntax/tree';
-import { ANY, follow, isGuessedRelay, type Fate, type Path, type Search } from './fate';
+import { ANY, follow, isGuessedRelay, isWaitedFor, type Fate, type Path, type Search } from './fate';
 import { isLinkOfChain, isListenerOrTimer, receiverOf } from '../receivers';
 import { firstIndexWhere } from '../../runtime/search';
 
@@ -39,10 +39,9 @@ export function fateOfStored(target: Node, search: Search): Fate {
     if (fate.outcome === 'stored' && fate.obstacle && kept.outcome === 'stored') kept = fate;
     if (fate.outcome === 'returned' && fate.at && isHome(fate.at) && !use.isByName)
       returned = moreDirect(returned, fate);
-    const isHandled = fate.outcome === 'handled' || fate.outcome === 'late';
     // Only a handler in the function that stores the promise can be known to come in time.
     const isNearer = !!fate.at && !!kept.at && isHome(fate.at) && !isHome(kept.at);
-    if (isHandled && (kept.outcome !== 'late' || isNearer))
+    if (isWaitedFor(fate) && (kept.outcome !== 'late' || isNearer))
       kept = { outcome: 'late', at: fate.at, obstacle: fate.obstacle };
     if (fate.outcome === 'iterated' && kept.outcome === 'stored') kept = fate;
     // A loop over the promise itself is its maker's way to wait for it.

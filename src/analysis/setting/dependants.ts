@@ -2,8 +2,9 @@
 import { argumentsOf, calleeName, isCall, receiverOfCall } from '../../syntax/calls';
 import { functionAround, returnedBy } from '../../syntax/functions';
 import { nameOf } from '../../syntax/names';
-import { mentionsOf, valueOf } from '../../syntax/scopes';
+import { mentionsOf } from '../../syntax/scopes';
 import { contains, parentOf, statementAround, type Node } from '../../syntax/tree';
+import { functionCalledBy } from '../../syntax/values';
 
 export type Answer = 'callback' | 'response';
 
@@ -34,9 +35,7 @@ export function isFollowedByExit(call: Node): boolean {
 /** `catch { attempt(n - 1); }`, in `attempt` itself, whose caller expects a result. */
 export function isRetry(call: Node): boolean {
   const fn = functionAround(call);
-  const callsItself =
-    call.type === 'CallExpression' && call.callee.type === 'Identifier' && valueOf(call.callee) === fn;
-  if (!fn || !callsItself || !returnedBy(fn).length) return false;
+  if (!fn || functionCalledBy(call) !== fn || !returnedBy(fn).length) return false;
   const block = parentOf(statementAround(call));
   return !!block && parentOf(block)?.type === 'CatchClause' && !statementsAfter(call).length;
 }

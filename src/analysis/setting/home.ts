@@ -6,7 +6,7 @@ import { isAsync, writtenAs } from '../../syntax/lowered';
 import { testCallOf, type TestCall } from '../../syntax/test-calls';
 import { ancestry, parentOf, programOf, type Node } from '../../syntax/tree';
 import { collectsResults, dropsResultsAtOnce, EMITTER_METHOD, REACT_EFFECT } from '../built-ins';
-import { ANY, fateOf } from '../flow/fate';
+import { ANY, fateOf, isWaitedFor } from '../flow/fate';
 import { ignoresResult, isLinkOfChain, receiverOfValue, receiversOf, usesOf, type Receiver } from '../receivers';
 
 export interface Home {
@@ -61,12 +61,11 @@ function kindOfCallback(receiver: Receiver): Home['kind'] | undefined {
   const { call, name = '' } = receiver;
   if (!call) return ignoresResult(receiver) || /^on[A-Z]/.test(name) ? 'listener' : undefined;
   if (name === 'Promise') return 'executor';
-  const { outcome } = fateOf(call, collectsResults(name) ? [ANY] : []);
-  const isWaitedFor = outcome === 'handled' || outcome === 'late';
+  const fate = fateOf(call, collectsResults(name) ? [ANY] : []);
   if (dropsResultsAtOnce(name)) return 'loop';
-  if (collectsResults(name)) return isWaitedFor || outcome === 'returned' ? 'waited' : 'loop';
+  if (collectsResults(name)) return isWaitedFor(fate) || fate.outcome === 'returned' ? 'waited' : 'loop';
   if (ignoresResult(receiver) || EMITTER_METHOD.test(name) || REACT_EFFECT.test(name)) return 'listener';
-  return testCallOf(call) ?? (isLinkOfChain(receiver) || isWaitedFor ? 'waited' : 'callback');
+  return testCallOf(call) ?? (isLinkOfChain(receiver) || isWaitedFor(fate) ? 'waited' : 'callback');
 }
 
 function mayBeAsync(fn: Fn): boolean {

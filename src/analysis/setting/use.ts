@@ -1,9 +1,9 @@
 // Whether code takes a promise for its result, which is what a missing `await` looks like.
 import { calleeName, callOf, isCall, receiverOfCall } from '../../syntax/calls';
 import { nameOf, propertyName } from '../../syntax/names';
-import { membersNamed, mentionsOf } from '../../syntax/scopes';
 import { isTag, tagAround } from '../../syntax/tags';
 import { descendants, parentOf, statementAround, type Node } from '../../syntax/tree';
+import { expressionsFor, firstMentionsOf } from '../../syntax/values';
 import { builtInNamed, HANDLE_KEYS, isChaining } from '../built-ins';
 import type { Harm } from '../fixes';
 import { userOf } from '../flow/fate';
@@ -12,7 +12,6 @@ type Use = Extract<Harm, 'alwaysTrue' | 'alwaysFalse' | 'read' | 'handedOn'>;
 
 /** Of several uses, the one that says most is told. */
 const MOST_TELLING_FIRST: Use[] = ['alwaysTrue', 'alwaysFalse', 'read', 'handedOn'];
-const MOST_MENTIONS = 50;
 
 /** Gives nothing when the value is thrown away, or is kept as a promise. */
 export function useOf(value: Node, isThroughVariable = false): Use | undefined {
@@ -73,9 +72,7 @@ export function isTakenForResult(harm: Harm | undefined): boolean {
 
 /** `expect(find()).toBeTruthy()` and `assert.ok(find())`, also by way of a variable. They look at the promise itself. */
 export function isGivenToAssertion(call: Node): boolean {
-  const declarator = parentOf(call);
-  const values = declarator?.type === 'VariableDeclarator' ? mentionsOfTarget(declarator.id) : [call];
-  const checks = values.slice(0, MOST_MENTIONS).flatMap((value) => {
+  const checks = expressionsFor(call).flatMap((value) => {
     const taker = parentOf(value);
     const names = isCall(taker) ? [calleeName(taker), nameOf(receiverOfCall(taker))] : [];
     return names.includes('expect') || names.includes('assert') ? statementAround(value) : [];
@@ -98,15 +95,7 @@ function negated(negation: Node): Use | undefined {
 /** `if (this.saving) return;` asks whether work is under way. Only a new variable is sure to be taken for a result. */
 function useOfTarget(target: Node, isNewVariable: boolean): Use | undefined {
   if (target.type === 'ObjectPattern' || target.type === 'ArrayPattern') return 'read';
-  const uses = mentionsOfTarget(target)
-    .slice(0, MOST_MENTIONS)
-    .map((mention) => (mention === target ? undefined : useOf(mention, true)));
+  const uses = firstMentionsOf(target).map((mention) => (mention === target ? undefined : useOf(mention, true)));
   if (isNewVariable) return MOST_TELLING_FIRST.find((use) => uses.includes(use));
   return uses.includes('read') || uses.includes('handedOn') ? 'handedOn' : undefined;
-}
-
-function mentionsOfTarget(target: Node): Node[] {
-  if (target.type === 'Identifier') return mentionsOf(target);
-  const key = target.type === 'MemberExpression' && propertyName(target);
-  return key ? membersNamed(target, key) : [];
 }

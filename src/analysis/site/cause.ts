@@ -3,10 +3,11 @@ import type { Drop, Evidence, MoveRule } from './drop';
 import { endsInHandler, functionHandedOver } from './find';
 import { isAppCode, packageAt, syntaxOf, type Place } from '../../source/place';
 import { calleeName, isCall } from '../../syntax/calls';
-import { functionAround, ownNodesOf, tryAround, type Fn } from '../../syntax/functions';
+import { functionAround, hasThrow, ownNodesOf, tryAround, type Fn } from '../../syntax/functions';
 import { bareBodyAround, isAsync } from '../../syntax/lowered';
 import { descendants, parentOf, programOf } from '../../syntax/tree';
-import { functionOf, rejectionHandlerOf, rethrowerAt } from '../handlers';
+import { functionOf } from '../../syntax/values';
+import { rejectionHandlerOf, rethrowerAt } from '../handlers';
 import { isCallbackOfChain, isLinkOfChain, receiversOf } from '../receivers';
 import { stepsOf, type Step, type Trail } from '../trail';
 
@@ -32,16 +33,13 @@ export const failedCallback = (drop: Drop, { earlier }: Evidence): Drop | undefi
 
 /** The package took the callback's failure with a handler that throws nothing itself, so what that handler called threw. */
 export const rethrownFailure: MoveRule = (drop, evidence) => {
-  const given = drop.step.call && rejectionHandlerOf(drop.step.call);
-  const handler = given && functionOf(given);
+  const handler = functionOf(drop.step.call && rejectionHandlerOf(drop.step.call));
   const failed = handler && !failsByItself(handler) && failedCallback(drop, evidence);
   return failed && { why: RETHROWN, candidates: [failed, ...rethrowersBeside(failed.step)] };
 };
 
 function failsByItself(fn: Fn): boolean {
-  return ownNodesOf(fn).some(
-    (node) => node.type === 'ThrowStatement' || (isCall(node) && calleeName(node) === 'reject'),
-  );
+  return hasThrow(fn) || ownNodesOf(fn).some((node) => isCall(node) && calleeName(node) === 'reject');
 }
 
 /** The callbacks in the same script that throw what they are given. */

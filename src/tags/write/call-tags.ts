@@ -1,6 +1,6 @@
 // The tags of one call: what its own function does with the result, in the words that a report would use.
 import { collectsResults, isChaining } from '../../analysis/built-ins';
-import { ANY, fateOf, keysTakenFrom, type Fate } from '../../analysis/flow/fate';
+import { ANY, fateOf, keysTakenFrom, leavesAtOnce, type Fate } from '../../analysis/flow/fate';
 import { isHandledInTime } from '../../analysis/flow/storage';
 import { describeSite, dropAt } from '../../analysis/describe';
 import { queueOf } from '../../analysis/handlers';
@@ -108,7 +108,7 @@ function tagKept(subject: Subject): ReturnType<Action> {
 /** `return save()` marks the promise with its function, which is the site if untagged code drops it. */
 function tagReturned(subject: Subject): ReturnType<Action> {
   const { call, node, fate } = subject;
-  const isDirect = !!fate.at && contains(fate.at, call) && !fate.otherwise;
+  const isDirect = leavesAtOnce(call, fate);
   const isPlainObject = fate.otherwise?.outcome !== 'late' && isUsedAsNoPromise(node);
   // Should the function take another path, the promise stays where the call put it.
   const otherwise = fate.otherwise ?? { outcome: 'stored' };

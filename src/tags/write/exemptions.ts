@@ -8,6 +8,7 @@ import { nameOf, rootOf } from '../../syntax/names';
 import { valueOf } from '../../syntax/scopes';
 import { isTag, isTryOfTag, tagAround } from '../../syntax/tags';
 import { ancestry, descendants, parentOf, programOf, type Node } from '../../syntax/tree';
+import { memo } from '../../runtime/memo';
 
 /** `node` is the call with its optional chain, and `text` is the whole script. */
 type CallRule = (call: Call, node: Node, text: string) => boolean;
@@ -33,7 +34,7 @@ const BODY_RULES: ((fn: Fn) => boolean)[] = [hasTryOfTag, isInsideWith, callsEva
 const LOADERS = /^(eval|require|__(non_)?webpack_require__|__turbopack_\w+|__vite_\w+|define|importScripts)$/;
 const EXPORT_HELPERS = /^_+(export|exportStar|export_star|reExport|toCommonJS)$/;
 
-const withMacros = new WeakMap<Program, boolean>();
+const importsMacro = memo(({ body }: Program) => body.some(isImportOfMacro));
 
 export function isExemptCall(call: Call, node: Node, text: string): boolean {
   return CALL_RULES.some((rule) => rule(call, node, text));
@@ -131,20 +132,16 @@ function isQuotedInErrors(_: Call, node: Node): boolean {
 }
 
 /** Bun and Parcel run a macro while they compile, so they must be able to work out its call and its arguments. */
-function isForMacro(call: Call, _: Node, text: string): boolean {
-  return importsMacro(programOf(call), text) && ancestry(call).some((outer) => isCall(outer) && isMacro(outer));
-}
-
-function importsMacro(program: Program, text: string): boolean {
-  if (!withMacros.has(program)) withMacros.set(program, /type\s*:\s*["']macro["']/.test(text));
-  return !!withMacros.get(program);
+function isForMacro(call: Call): boolean {
+  return importsMacro(programOf(call)) && ancestry(call).some((outer) => isCall(outer) && isMacro(outer));
 }
 
 function isMacro(call: Call): boolean {
-  const declaration = declarationOf(rootOf(calleeOf(call)));
-  return (
-    declaration?.type === 'ImportDeclaration' && declaration.attributes.some(({ value }) => value.value === 'macro')
-  );
+  return isImportOfMacro(declarationOf(rootOf(calleeOf(call))));
+}
+
+function isImportOfMacro(node: Node | undefined): boolean {
+  return node?.type === 'ImportDeclaration' && !!node.attributes?.some(({ value }) => value.value === 'macro');
 }
 
 /** Bun and Safari reuse the frame for `return walk(next)`, so such a function may go deeper than the stack. */

@@ -1,9 +1,10 @@
 // The tags for `floating`. They go where the code alone shows that nothing will wait for a promise.
-import { isResultOfPromisingCall } from '../../analysis/can-fail';
+import { callCanFail, functionCanFail, isResultOfPromisingCall } from '../../analysis/can-fail';
 import { isTakenForResult } from '../../analysis/setting/use';
-import { describeSite, dropAt } from '../../analysis/describe';
+import { describeSite, dropAt, isSetAside } from '../../analysis/describe';
 import { isClosingCall } from '../../analysis/floating';
 import { userOf } from '../../analysis/flow/fate';
+import { mayFloat } from '../../analysis/may-float';
 import type { Place } from '../../source/place';
 import { callInChain } from '../../syntax/calls';
 import { functionAround, isFunction, returnedBy } from '../../syntax/functions';
@@ -14,17 +15,21 @@ import type { EntryTag, Plan, ValueTag } from './plan';
 import { isHandler, roleOf } from './roles';
 
 export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: number) => Place): Plan {
-  const describe = (node: Node) => describeSite(dropAt(node, placeAt(node.start)));
-
   /** Gives nothing for a site that is no finding. A team cannot fix a package's. */
   function textOf(node: Node, tag: Tag): string | undefined {
-    const site = describe(node);
     const isAlwaysWrong = isTakenForResult(tag.setting?.harm);
-    if (tag.dependency || !site.mayFloat() || !(isAlwaysWrong || site.canFail())) return;
+    if (
+      tag.dependency ||
+      !mayFloat(node) ||
+      !(isAlwaysWrong || (isFunction(node) ? functionCanFail(node) : callCanFail(node)))
+    )
+      return;
+    const drop = dropAt(node, placeAt(node.start));
+    const site = describeSite(drop);
     const floating: FloatingTag = {
       tag: encodeTag(tag),
       key: site.key(tag.site.file),
-      isSuppressed: site.isSuppressed(),
+      isSuppressed: isSetAside(drop, site.place.source),
       isClosing: !isFunction(node) && isClosingCall(node),
       ...(isAlwaysWrong && { isAlwaysWrong }),
     };
@@ -46,7 +51,7 @@ export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: numbe
   const entries = descendants(tree).flatMap((fn): EntryTag | [] => {
     if (!isFunction(fn) || fn.generator || isExemptBody(fn)) return [];
     if (!fn.async && !returnedBy(fn).some((value) => isResultOfPromisingCall(value))) return [];
-    const canFail = describe(fn).canFail();
+    const canFail = functionCanFail(fn);
     if (!fn.async && canFail) return plainHandlers.has(fn) ? { fn, ifDispatched: plainHandlers.get(fn) } : [];
     const tag = failures.get(fn);
     const text = tag && textOf(fn, tag);

@@ -1,6 +1,6 @@
 // The tags of a package's call whose promise leaves its function. Whoever gets that promise is usually the one to blame.
 import type { Mistake } from '../../analysis/advice';
-import { ANY, fateOf, isGuessedRelay, type Fate, type Path } from '../../analysis/flow/fate';
+import { ANY, fateOf, isGuessedRelay, leavesAtOnce, type Fate, type Path } from '../../analysis/flow/fate';
 import { mayGivePromise } from '../../analysis/promising';
 import { collectorOf, usesOf } from '../../analysis/receivers';
 import { collects } from '../../analysis/site/abandoned';
@@ -9,7 +9,7 @@ import { calleeName, callOf, type Call } from '../../syntax/calls';
 import { functionAround, type Fn } from '../../syntax/functions';
 import { loweredBodyRunBy } from '../../syntax/lowered';
 import { valueOf } from '../../syntax/scopes';
-import { contains, type Node } from '../../syntax/tree';
+import { type Node } from '../../syntax/tree';
 import { Role, type Tag } from '../format';
 import { isWrapped } from './exemptions';
 import { tagOfFunction } from './function-tags';
@@ -41,7 +41,7 @@ export function tagReturnedInPackage(subject: Subject): ValueTag[] | undefined {
     const mistake = staysInPackage(fn, fate.path) ? mistakeInPackage(subject, STORED) : 'leftUnseen';
     return [{ node, tag: tagAt(subject, mistake, Role.kept) }];
   }
-  const isDirect = !!fate.at && contains(fate.at, call) && !fate.otherwise;
+  const isDirect = leavesAtOnce(call, fate);
   const returned = isDirect ? node : fate.at;
   const atCall = { node, tag: tagAt(subject, 'leftUnseen') };
   if (!returned || !(isDirect || returned.type === 'Identifier') || isWrapped(returned)) return [atCall];

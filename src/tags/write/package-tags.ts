@@ -5,19 +5,20 @@ import { isGivenToResolve, type Fate } from '../../analysis/flow/fate';
 import { usesOf } from '../../analysis/receivers';
 import { mayBeExposed } from '../../analysis/site/shapes/exposed';
 import { packageAt, type Place } from '../../source/place';
-import { calleeName, calleeOf, receiverOfCall, type Call } from '../../syntax/calls';
+import { calleeName, type Call } from '../../syntax/calls';
 import { isFunction, type Fn } from '../../syntax/functions';
 import { nameOf } from '../../syntax/names';
-import { valueOf, valuesOfMember } from '../../syntax/scopes';
 import { ancestry, parentOf, type Node } from '../../syntax/tree';
+import { functionCalledBy, methodsCalledBy } from '../../syntax/values';
 import { Role, type Tag } from '../format';
 import { isExemptBody } from './exemptions';
 import type { Subject } from './plan';
+import { memo } from '../../runtime/memo';
 
 /** Not `handlerFails`: after `exports.save = save`, a call that has no tag may be what drops the promise. */
 const GIVEN_AWAY: (Role | undefined)[] = [Role.ignoredFails, Role.subscriberFails];
 
-const readAsText = new WeakMap<Fn, boolean>();
+const isReadAsText = memo((fn: Fn) => [fn, ...usesOf(fn)].some(isMadeText));
 
 export function packageTag(site: Place, role: Role, mistake: Mistake, call?: Call): Tag {
   const dependency = packageAt(site) ?? '';
@@ -37,11 +38,7 @@ export function isGivenAway(role: Role | undefined): boolean {
 
 /** Vite writes `polyfill.toString()` into its users' builds, and tags must not go along. */
 export function isInFunctionReadAsText(node: Node): boolean {
-  return ancestry(node).some((outer) => {
-    if (!isFunction(outer)) return false;
-    if (!readAsText.has(outer)) readAsText.set(outer, [outer, ...usesOf(outer)].some(isMadeText));
-    return readAsText.get(outer);
-  });
+  return ancestry(node).filter(isFunction).some(isReadAsText);
 }
 
 function isMadeText(value: Node): boolean {
@@ -51,9 +48,6 @@ function isMadeText(value: Node): boolean {
 
 /** It is false for `listener()`, whose promise may be the application's. */
 function callsAsync(call: Call): boolean {
-  const callee = calleeOf(call);
-  const value = callee.type === 'Identifier' ? valueOf(callee) : callee;
-  const isOfThis = receiverOfCall(call)?.type === 'ThisExpression';
-  const functions = (isOfThis ? valuesOfMember(call, calleeName(call) ?? '') : [value]).filter(isFunction);
+  const functions = [functionCalledBy(call), ...methodsCalledBy(call)].filter(isFunction);
   return functions.length > 0 && functions.every((fn) => fn.async && !isExemptBody(fn));
 }

@@ -16,10 +16,11 @@ import {
   type Fn,
 } from '../../syntax/functions';
 import { nameOf } from '../../syntax/names';
-import { valueOf } from '../../syntax/scopes';
 import { descendants, parentOf, programOf, type Node } from '../../syntax/tree';
+import { resolved } from '../../syntax/values';
 import { isGivenAway } from './package-tags';
 import { roleOf } from './roles';
+import { memo } from '../../runtime/memo';
 
 /** What one file shows of its functions. */
 interface Survey {
@@ -42,13 +43,11 @@ const RULES: ((call: Call, survey: Survey) => boolean)[] = [
 /** `Promise`, `isPromise`, `promisify`, `readAsync`, and compilers' helpers such as `__awaiter`. */
 const NAME_OF_PROMISE = /(?:promises?|thenable)$|promisif|async|await|^fetch$/i;
 
-const surveys = new WeakMap<Program, Survey>();
+const surveyOf = memo(surveyFile);
 
 export function canMatterInPackage(call: Call): boolean {
-  const program = programOf(call);
-  if (!surveys.has(program)) surveys.set(program, surveyOf(program));
-  const survey = surveys.get(program) as Survey;
-  return RULES.some((rule) => rule(call, survey));
+  const found = surveyOf(programOf(call));
+  return RULES.some((rule) => rule(call, found));
 }
 
 /** Each call in `async function save() { … }`, and in the callbacks that such a function writes into its calls. */
@@ -94,8 +93,8 @@ function isDelegation(call: Call): boolean {
 
 /** The `point` of `const point = new Vector()`, in the file that defines `Vector`. */
 function isOfOwnClass(receiver: Node | undefined): boolean {
-  const value = receiver?.type === 'Identifier' ? valueOf(receiver) : undefined;
-  const maker = value?.type === 'NewExpression' && value.callee.type === 'Identifier' && valueOf(value.callee);
+  const value = receiver?.type === 'Identifier' ? resolved(receiver) : undefined;
+  const maker = value?.type === 'NewExpression' && resolved(value.callee);
   return !!maker && isClass(maker) && !maker.superClass;
 }
 
@@ -105,7 +104,7 @@ function collectsWhatMatters(call: Call): boolean {
   return callbacks.some((fn) => ownNodesOf(fn).filter(isCall).some(canMatterInPackage));
 }
 
-function surveyOf(program: Program): Survey {
+function surveyFile(program: Program): Survey {
   const callsByName = new Map<string | undefined, Call[]>();
   const defined = new Set<string | undefined>();
   const promising = new Set<Fn | undefined>();
@@ -136,7 +135,7 @@ function surveyOf(program: Program): Survey {
   }
 
   const makers = [...promising].filter((fn) => fn && (fn.async || returnedBy(fn).length)).map(nameOfFunction);
-  const waitedFor = [...callsByName].filter(([, calls]) => calls.some(isWaitedFor)).map(([name]) => name);
+  const waitedFor = [...callsByName].filter(([, calls]) => calls.some(isAwaitedOrChained)).map(([name]) => name);
   const known = [...makers, ...waitedFor].filter((name) => name !== undefined);
 
   const undefinedNames = [...callsByName.keys()].filter((name) => !defined.has(name) && !isMethodOfCollection(name));
@@ -155,7 +154,7 @@ function isSignOfPromise(node: Node): boolean {
 }
 
 /** `await save()`, `save().then(…)`, and the `yield save()` that a compiler makes of the first. */
-function isWaitedFor(call: Call): boolean {
+function isAwaitedOrChained(call: Call): boolean {
   const user = takerOf(call);
   if (user.type === 'MemberExpression') return isChaining(nameOf(user));
   return user.type === 'AwaitExpression' || (user.type === 'YieldExpression' && !user.delegate);

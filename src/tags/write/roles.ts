@@ -1,6 +1,6 @@
 // Who gets the promise of a function, as far as its own file shows.
 import { builtInNamed, collectsResults, EMITTER_METHOD } from '../../analysis/built-ins';
-import { ANY, fateOf } from '../../analysis/flow/fate';
+import { ANY, fateOf, isWaitedFor } from '../../analysis/flow/fate';
 import {
   ignoresResult,
   isLinkOfChain,
@@ -12,22 +12,18 @@ import {
 import { argumentsOf, calleeName, callOf, isCall, receiverOfCall } from '../../syntax/calls';
 import type { Fn } from '../../syntax/functions';
 import { nameOf } from '../../syntax/names';
-import { isDeclared, memberDefinedBy, membersNamed, valueOf } from '../../syntax/scopes';
+import { isDeclared, memberDefinedBy, membersNamed } from '../../syntax/scopes';
 import { ancestry, parentOf, type Node } from '../../syntax/tree';
+import { MOST_MENTIONS, resolved } from '../../syntax/values';
 import { Role } from '../format';
+import { memo } from '../../runtime/memo';
 
 /** When a function is used in several ways, the first of these that any use has is its role. */
 const STRONGEST_FIRST: Role[] = [Role.handlerFails, Role.subscriberFails, Role.waitedFails, Role.calledFails];
-const MOST_USES = 50;
 const PARTS_OF_OPTIONS = new Set(['Property', 'ObjectExpression', 'ArrayExpression']);
 
-const roles = new WeakMap<Fn, Role | undefined>();
-
 /** Gives nothing when tagged code gets each of the function's promises, and marks it. */
-export function roleOf(fn: Fn): Role | undefined {
-  if (!roles.has(fn)) roles.set(fn, isMember(fn) ? roleOfMember(fn) : roleOfFunction(fn));
-  return roles.get(fn);
-}
+export const roleOf = memo((fn: Fn) => (isMember(fn) ? roleOfMember(fn) : roleOfFunction(fn)));
 
 export function isHandler(role: Role | undefined): boolean {
   return role === Role.handlerFails || role === Role.subscriberFails;
@@ -36,7 +32,7 @@ export function isHandler(role: Role | undefined): boolean {
 function roleOfFunction(fn: Fn): Role | undefined {
   const receiver = receiverOf(fn);
   if (receiver) return roleOfGiven(receiver);
-  const uses = callOf(fn) ? [fn] : usesOf(fn).slice(0, MOST_USES);
+  const uses = callOf(fn) ? [fn] : usesOf(fn).slice(0, MOST_MENTIONS);
   const ofUses = uses.map(roleOfUse);
   const hasUnseenCallers = isExported(fn) || !uses.length || ofUses.includes(Role.otherFails);
   if (!hasUnseenCallers && ofUses.every((role) => role === Role.ignoredFails)) return Role.ignoredFails;
@@ -55,9 +51,9 @@ function roleOfMember(fn: Fn): Role | undefined {
   if (/^on[A-Z]/.test(key) && definition.type !== 'MethodDefinition') return Role.handlerFails;
   // useMutation({ async mutationFn() {} })
   const holder = ancestry(definition).find(({ type }) => !PARTS_OF_OPTIONS.has(type));
-  if (isCall(holder)) return isWaitedFor(holder) && !isElementFactory(holder) ? Role.waitedFails : Role.handlerFails;
+  if (isCall(holder)) return comesBack(holder) && !isElementFactory(holder) ? Role.waitedFails : Role.handlerFails;
 
-  const uses = membersNamed(fn, key).slice(0, MOST_USES);
+  const uses = membersNamed(fn, key).slice(0, MOST_MENTIONS);
   if (isHandler(strongestOf(uses.map(roleOfUse)))) return Role.handlerFails;
   return uses.some(callOf) ? Role.waitedFails : Role.otherFails;
 }
@@ -78,7 +74,7 @@ function roleOfGiven(receiver: Receiver): Role | undefined {
   if (!call) return Role.handlerFails;
   // The chain's own promise is the one that can dangle, and it has a mark.
   if (isLinkOfChain(receiver)) return;
-  if (isWaitedFor(call) || collectsResults(receiver.name)) return Role.waitedFails;
+  if (comesBack(call) || collectsResults(receiver.name)) return Role.waitedFails;
   return fateOf(call).outcome === 'discarded' ? Role.subscriberFails : Role.handlerFails;
 }
 
@@ -93,17 +89,16 @@ function isCertainlyIgnored(receiver: Receiver): boolean {
 
 /** `const bus = new EventEmitter(); bus.on('x', save)`. With options, an emitter may capture rejections. */
 function isListenerOfPlainEmitter(call: Node): boolean {
-  const emitter = EMITTER_METHOD.test(calleeName(call) ?? '') ? receiverOfCall(call) : undefined;
-  const value = emitter?.type === 'Identifier' ? valueOf(emitter) : emitter;
+  const value = EMITTER_METHOD.test(calleeName(call) ?? '') ? resolved(receiverOfCall(call)) : undefined;
   return value?.type === 'NewExpression' && calleeName(value) === 'EventEmitter' && !argumentsOf(value).length;
 }
 
 /** In `await retry(save)`, a failure of `save` comes back to the application. */
-function isWaitedFor(call: Node): boolean {
-  const { outcome } = fateOf(call);
+function comesBack(call: Node): boolean {
+  const fate = fateOf(call);
   // In `return <form onSubmit={handleSubmit(save)} />`, the caller gets an element and waits for nothing.
   const isPartOfValue = ['Property', 'JSXExpressionContainer'].includes(parentOf(call)?.type ?? '');
-  return outcome === 'returned' ? !isPartOfValue : outcome === 'handled' || outcome === 'late';
+  return fate.outcome === 'returned' ? !isPartOfValue : isWaitedFor(fate);
 }
 
 /** `return jsx(Button, { action: save })` gives an element, and waits for nothing. A minifier renames it. */

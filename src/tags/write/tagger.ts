@@ -1,4 +1,5 @@
-// Marks each place in the application's code where a promise could be dropped. A pure function: it reads no file.
+// Adds tags to one module's code, at each place where a promise could be dropped. It plans the tags from the syntax,
+// takes out those that must not be there, and then writes the rest into the text. It reads no file.
 import type { Program } from 'acorn';
 import MagicString, { type SourceMap as EncodedMap } from 'magic-string';
 import { isTracersFile, ownerOf } from '../../source/owner';
@@ -35,15 +36,18 @@ export interface Input {
   dialect?: Dialect;
   /** Add the tags for `floating` too. */
   floating?: boolean;
-  /** Modules that the bundler cannot find. It would take one for optional, if a tag put it inside a `try`. */
+  /**
+   * The modules that the bundler cannot find. A function that asks for one gets no `try`, because a bundler only warns of
+   * a missing module inside a `try`, where the untagged build would fail.
+   */
   missing?: string[];
-  /** The site as reports will give it, with a name that is the same on every machine. Nothing leaves it untagged. */
+  /** Gives a tag's site a path that is the same on every machine. When it gives nothing, that tag is left out. */
   locate(tag: Tag): Pick<Tag, 'site' | 'isGenerated' | 'dependency'> | undefined;
-  /** Whether a package gets tags. A bundle's own name may be empty, and then only `locate` can tell. */
+  /** Whether this package's code gets tags. The name is empty when the path does not show it, and `locate` then decides. */
   wantsPackage?(name: string): boolean;
-  /** The text of a source that its map does not hold. */
+  /** Reads an original source that the map names and does not hold, to look for `trace-dangling-no-tags` in it. */
   readSource?(file: string): string | undefined;
-  /** Another file of the application is exempt, and must not even say so itself. */
+  /** Another file is exempt and must stay unchanged. So this one tells the runtime that some code has no tags. */
   isBesideExemptFile?: boolean;
 }
 
@@ -52,13 +56,13 @@ export interface Output {
   /** From the tagged code to the code that was given. */
   map(): EncodedMap;
   tags: number;
-  /** A comment exempts the whole file. Its only tag comes after its last statement, and says so to the runtime. */
+  /** A comment exempts the whole file. All that was added is a last statement, which tells the runtime so. */
   isExempt: boolean;
-  /** The modules that are asked for inside a `try` that a tag added. */
+  /** The modules that are now asked for inside a `try` of ours. The caller checks them, and passes back the `missing`. */
   requestsInTry: string[];
   /** It has `import`, `export` or `import.meta`, and so cannot be a classic script. */
   isModule: boolean;
-  /** How much of the text comes after its last statement. */
+  /** The length of what follows the last statement, such as the comment that names a source map. */
   trailerLength: number;
 }
 
@@ -122,7 +126,7 @@ function planFor(
     const place = placeAt(siteOffsetOf(call, text));
     const isInWantedPackage = place.owner === 'package' && wantsPackage?.(packageAt(place) ?? '');
     const isWanted = isAppCode(place) || (isInWantedPackage && canMatterInPackage(call));
-    // A map may give the start of a lowered async function to the compiler.
+    // A source map may say that `__awaiter(…)` is the compiler's code, though it runs the application's async function.
     if (isWanted || loweredBodyRunBy(call)) tagCall(plan, call, node, place);
   }
   const mayStay = (tag: Tag, node: Node) => tag.dependency === undefined || !isInFunctionReadAsText(node);
@@ -132,7 +136,7 @@ function planFor(
   };
 }
 
-/** Several calls may lead to one `return promise`. */
+/** In `const p = a ? save() : load(); return p;`, both calls plan a tag on the returned `p`. The first is kept. */
 function withoutRepeats(values: Plan['values']): Plan['values'] {
   const returned = new Set<Node>();
   return values.filter(({ node, method }) => {

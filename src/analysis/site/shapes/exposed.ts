@@ -15,6 +15,7 @@ import {
 import { propertyName } from '../../../syntax/names';
 import { membersNamed, mentionsOf } from '../../../syntax/scopes';
 import { ancestry, closestAncestor, contains, descendants, parentOf, type Node } from '../../../syntax/tree';
+import { expressionsFor } from '../../../syntax/values';
 import { readStep, stepsOf, type Step } from '../../trail';
 import type { MoveRule } from '../drop';
 import { propertyOf } from '../find';
@@ -109,12 +110,9 @@ function keyOfGetter(keeper: Step, callers: Step[]): string | undefined {
 
 /** `promises.set(object, promise)`, with `return promises.get(object)` in a getter or under `if (key === 'done')`. */
 function keyOfMapEntry(made: Node): string | undefined {
-  const declarator = parentOf(made);
-  const values =
-    declarator?.type === 'VariableDeclarator' && declarator.id.type === 'Identifier'
-      ? mentionsOf(declarator.id)
-      : [made];
-  const put = values.map(parentOf).find((call) => isCall(call) && calleeName(call) === 'set');
+  const put = expressionsFor(made)
+    .map(parentOf)
+    .find((call) => isCall(call) && calleeName(call) === 'set');
   const map = put && receiverOfCall(put);
   if (map?.type !== 'Identifier') return;
   const reads = mentionsOf(map).flatMap((mention) => callOf(parentOf(mention) as Node) ?? []);

@@ -3,13 +3,11 @@ import { isAppCode } from '../../../source/place';
 import { argumentsOf, calleeName, isCall } from '../../../syntax/calls';
 import { functionAround, functionName, isClass, returnedBy } from '../../../syntax/functions';
 import { propertyName } from '../../../syntax/names';
-import { mentionsOf, valueOf } from '../../../syntax/scopes';
 import { closestAncestor, parentOf, type Node } from '../../../syntax/tree';
+import { expressionsFor, resolved } from '../../../syntax/values';
 import { fateOf, type Fate } from '../../flow/fate';
 import { readAwait, readStep } from '../../trail';
 import type { MoveRule } from '../drop';
-
-const MOST_MENTIONS = 50;
 
 /** `const { whole } = await tell(); await pause(); await whole;` */
 export const promiseBehindGetter: MoveRule = ({ kind, step: keeper, circumstance }, { places }) => {
@@ -25,9 +23,7 @@ export const promiseBehindGetter: MoveRule = ({ kind, step: keeper, circumstance
 
 /** The keys of the getters through which a promise that is kept may leave its package. */
 export function gettersThatMayGive(made: Node, { onThis }: Fate): string[] {
-  const declarator = parentOf(made);
-  const variable = declarator?.type === 'VariableDeclarator' ? declarator.id : undefined;
-  const values = variable?.type === 'Identifier' ? mentionsOf(variable).slice(0, MOST_MENTIONS) : [made];
+  const values = expressionsFor(made);
   const own = gettersOf(closestAncestor(made, isClass)).filter((key) => key === onThis?.[0]);
   return [...own, ...values.flatMap(keyOfDescriptor), ...values.flatMap(gettersOfTaker)];
 }
@@ -44,7 +40,7 @@ function keyOfDescriptor(value: Node): string[] {
 /** `new Tale(whole)`, where that class has `get whole()`. */
 function gettersOfTaker(value: Node): string[] {
   const taker = parentOf(value);
-  return taker?.type === 'NewExpression' && taker.callee.type === 'Identifier' ? gettersOf(valueOf(taker.callee)) : [];
+  return taker?.type === 'NewExpression' ? gettersOf(resolved(taker.callee)) : [];
 }
 
 function gettersOf(owner: Node | undefined): string[] {

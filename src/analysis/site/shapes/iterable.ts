@@ -2,7 +2,8 @@
 import { argumentsOf } from '../../../syntax/calls';
 import { ownNodesOf } from '../../../syntax/functions';
 import { nameOf } from '../../../syntax/names';
-import { parentOf, type Node } from '../../../syntax/tree';
+import { type Node } from '../../../syntax/tree';
+import { variableMadeFor } from '../../../syntax/values';
 import type { Step } from '../../trail';
 import type { FindRule } from '../drop';
 
@@ -16,9 +17,9 @@ export const packagesIterable: FindRule = ({ whole: { carriers, last } }) => {
 
 /** `const child = start(); const stdout = linesOf(child);` */
 function isMadeFromPromise({ call, fn }: Step, name: string): boolean {
-  const declarator = call && parentOf(call);
-  if (!fn || declarator?.type !== 'VariableDeclarator') return false;
-  const takesPromise = (value: Node) => argumentsOf(value).some((one) => nameOf(one) === nameOf(declarator.id));
+  const variable = call && variableMadeFor(call);
+  if (!fn || !variable) return false;
+  const takesPromise = (value: Node) => argumentsOf(value).some((one) => nameOf(one) === variable.name);
   return ownNodesOf(fn).some(
     (node) => node.type === 'VariableDeclarator' && nameOf(node.id) === name && node.init && takesPromise(node.init),
   );

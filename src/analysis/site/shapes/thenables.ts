@@ -1,14 +1,14 @@
 // A package may keep its promise, and give the application an object that stands for it. That object is the promise.
 import { isAppCode, packageAt, type Place } from '../../../source/place';
-import { argumentsOf, calleeName, isCall } from '../../../syntax/calls';
+import { argumentsOf, calleeName, isCall, receiverOfCall } from '../../../syntax/calls';
 import { isFunction } from '../../../syntax/functions';
 import { propertyName } from '../../../syntax/names';
-import { memberDefinedBy, membersNamed, mentionsOf, valueOf, valuesOfMember } from '../../../syntax/scopes';
+import { memberDefinedBy, valuesOfMember } from '../../../syntax/scopes';
 import { ancestry, parentOf, type Node } from '../../../syntax/tree';
+import { firstMentionsOf, functionCalledBy, variableMadeFor } from '../../../syntax/values';
 import { readStep, trailOf, type Trail } from '../../trail';
 import type { FindRule } from '../drop';
 
-const MOST_MENTIONS = 20;
 const MOST_CALLS = 2;
 
 const UNSEEN =
@@ -59,15 +59,12 @@ export function isBehindThen(promise: Node, callsLeft = MOST_CALLS): boolean {
 /** The mentions of a parameter, or of the variable or property that a value is put in. */
 function laterMentionsOf(value: Node): Node[] {
   const parent = parentOf(value) as Node;
-  const holder =
-    parent.type === 'VariableDeclarator' ? parent.id : parent.type === 'AssignmentExpression' ? parent.left : value;
-  const key = holder !== value && holder.type === 'MemberExpression' && propertyName(holder);
-  const mentions = holder.type === 'Identifier' ? mentionsOf(holder) : key ? membersNamed(holder, key) : [];
-  return mentions.slice(0, MOST_MENTIONS);
+  if (parent.type === 'AssignmentExpression') return firstMentionsOf(parent.left);
+  return firstMentionsOf(variableMadeFor(value) ?? (value.type === 'Identifier' ? value : undefined));
 }
 
 function parameterFor(argument: Node, call: Node): Node | undefined {
-  const callee = 'callee' in call ? call.callee : undefined;
-  const values = callee?.type === 'Identifier' ? [valueOf(callee)] : valuesOfMember(call, calleeName(call) ?? '');
-  return values.find(isFunction)?.params[argumentsOf(call).indexOf(argument)];
+  const fn =
+    functionCalledBy(call) ?? (receiverOfCall(call) && valuesOfMember(call, calleeName(call) ?? '').find(isFunction));
+  return fn?.params[argumentsOf(call).indexOf(argument)];
 }
