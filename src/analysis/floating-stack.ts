@@ -1,5 +1,5 @@
 // What a stack alone shows of a floating promise. Most end here, before any source is read or any parser is loaded.
-import { ownerOf } from '../source/owner';
+import { ownerOf, packageOf } from '../source/owner';
 import type { RawFrame } from '../source/stack';
 import { isInMockingLibrary, isTestPath } from '../source/tests';
 import { builtInNamed } from './built-ins';
@@ -14,6 +14,14 @@ export function isPlainlyQuiet(stack: RawFrame[]): boolean {
   const mayBeDouble = own.length > 1 || [...files].some(isInMockingLibrary);
   const mayBeInTest = own.some((file) => isTestPath(withSlashes(file)));
   return !own.length || (!!builtInNamed(builtIn).neverRejects && !mayBeDouble && !mayBeInTest);
+}
+
+/**
+ * Jest's sandbox has many of these. One is what an `await` makes: it has a parent, and no `then` on top of its stack.
+ * The other comes from the runner's handlers of its own events, as under each call of `test()`.
+ */
+export function isMadeForOwnUse([top]: RawFrame[], hasParent: boolean): boolean {
+  return !!top && ((hasParent && ownerOf(top.file) !== 'runtime') || packageOf(top.file) === 'jest-circus');
 }
 
 /** A spy calls `then` on the promise that it passes on, to record how it ends. */

@@ -1,7 +1,7 @@
 // For `floating`: reports each site once, when a promise from it has no handler at the end of its turn.
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isPlainlyQuiet, isSpysHandler } from '../../../src/analysis/floating-stack';
+import { isMadeForOwnUse, isPlainlyQuiet, isSpysHandler } from '../../../src/analysis/floating-stack';
 import type { FloatingPromise } from '../../../src/report/floating';
 import { attempt, debugFailure, orNothing } from '../../../src/runtime/attempt';
 import { undoAll, type Undo } from '../../../src/runtime/patch';
@@ -80,7 +80,7 @@ function floatingOf(made: NewPromise): FloatingPromise | undefined {
       hasParent: false,
     };
   }
-  if (isPlainlyQuiet(frames) || hasFailed(made)) return;
+  if (isMadeForOwnUse(frames, hasParent) || isPlainlyQuiet(frames) || hasFailed(made)) return;
   return {
     ...common,
     stack: frames,
