@@ -14,6 +14,14 @@ rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist');
 for (const [file, text] of Object.entries(SMALL_FILES)) writeFileSync(file, text);
 
+/** `npm run coverage` needs source maps, and tags in spite of the variable that it sets. */
+const { FOR_COVERAGE } = process.env;
+const tagUnderCoverage = {
+  name: 'tag-under-coverage',
+  transform: (code, id) =>
+    id.endsWith('production.ts') ? { code: code.replaceAll('NODE_V8_COVERAGE', 'NEVER_SET_IN_ENV'), map: null } : null,
+};
+
 /** The packages that are not bundled. */
 const INSTALLED = new Set(['cross-spawn', '@playwright/test']);
 
@@ -29,12 +37,14 @@ function bundle(input, output, { siblings = {}, plugins = [], target = 'es2022' 
     output: outputs.map((one) => ({
       format: one.file.endsWith('.mjs') ? 'es' : 'cjs',
       generatedCode: 'es2015',
+      sourcemap: !!FOR_COVERAGE && one.file.endsWith('.cjs') && 'hidden',
       ...one,
     })),
     external: (id) => isBuiltin(id) || INSTALLED.has(id),
     makeAbsoluteExternalsRelative: false,
     plugins: [
       link,
+      FOR_COVERAGE && tagUnderCoverage,
       ...plugins,
       nodeResolve({ extensions: ['.ts', '.mjs', '.js'] }),
       slimAcorn,

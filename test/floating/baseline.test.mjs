@@ -50,6 +50,30 @@ describe('the baseline', { concurrency: 2 }, () => {
     assert.match(stderr, /2 new floating promises[^]*Set aside: 1 by the baseline/);
   });
 
+  test('with no hashes, a second drop is found by its count, and a renamed function is new', async () => {
+    const cwd = project({ [BASELINE]: '{ "version": 1, "findings": { "app.js > Orders > create > save()": 1 } }' });
+    assert.equal((await gate(cwd, ['app.js', 'create'])).status, 0);
+    edit(cwd, 'save();', 'save(); save();');
+    assert.match((await gate(cwd, ['app.js', 'create'])).stderr, /allows 1 of the 2 such findings/);
+    edit(cwd, /create\(\) \{\s+save\(\);/, 'place() {');
+    assert.equal((await gate(cwd, ['app.js', 'place'])).status, 1);
+  });
+
+  test('an update keeps a component’s entry while its names are there', async () => {
+    const findings = { 'Cart.vue > pay > save()': 1, 'Cart.vue > refund > save()': 1 };
+    const component = '<script setup>\nfunction pay() { save(); }\n</script>';
+    const cwd = project({ 'Cart.vue': component, [BASELINE]: JSON.stringify({ version: 1, findings }) });
+    await gate(cwd, ['--update-baseline', 'app.js']);
+    assert.deepEqual(keysIn(cwd), ['Cart.vue > pay > save()']);
+  });
+
+  test('a baseline or a SARIF file that cannot be written is an error', async () => {
+    for (const flags of [['--update-baseline', '--baseline=app.js/a.json'], ['--sarif=app.js/a.sarif']]) {
+      const { status, stderr } = await gate(project(), [...flags, 'app.js']);
+      assert.deepEqual([status, /cannot write .*app\.js.a\./.test(stderr)], [2, true], stderr);
+    }
+  });
+
   test('an update keeps the entries of JSX, whose compiled functions have names', async () => {
     const view = `${HEAD}
       <form onClick={() => { save(); }}>{() => { save(); }}</form>;
@@ -80,6 +104,8 @@ describe('the baseline', { concurrency: 2 }, () => {
     '{\n  "version": 1,\n  "findings": {\n    "a": 1\n    "b": 1\n  }\n}': /json:5: this is not JSON/,
     '{\n  "version": 3\n}': /json:2: "version" must be 1 or 2. A later/,
     '{\n  "version": 1,\n  "findings": {\n    "a": "many"\n  }\n}': /json:4: a count must be/,
+    '{\n  "version": 1,\n  "findings": {},\n  "hashes": { "a": 1 }\n}': /json:4: "hashes" must hold/,
+    '{\n  "version": 1,\n  "findings": {},\n  "unchecked": "all"\n}': /json:4: "unchecked" must be/,
     '': /json:1: this is not JSON/,
   };
   for (const [text, message] of Object.entries(DAMAGED)) {

@@ -3,7 +3,8 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, test } from 'node:test';
 import { assertBlames, lineOf, markIn } from '../support/marks.mjs';
-import { fixturesOf, folderWith, node, NODE_MAJOR, ROOT, traced } from '../support/run.mjs';
+import { fixturesOf, folderWith, node, ROOT, traced } from '../support/run.mjs';
+import { needsNode } from '../support/skip.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'programs');
 const names = readdirSync(fixture()).filter((name) => !name.startsWith('_'));
@@ -90,5 +91,5 @@ test('shows a return that took the rejection past a catch', async () => {
 
 for (const [name, since] of Object.entries({ 'iterator-helper.cjs': 22, 'async-dispose.cjs': 24 })) {
   const file = fixture(`../new-syntax/${name}`);
-  if (NODE_MAJOR >= since) test(name, async () => assertBlames((await traced([file])).reports, file));
+  test(name, needsNode(since), async () => assertBlames((await traced([file])).reports, file));
 }

@@ -7,7 +7,8 @@ import esbuild from 'esbuild';
 import { minify } from 'terser';
 import ts from 'typescript';
 import { assertBlames, markIn } from '../support/marks.mjs';
-import { fixturesOf, folderWith, MODULES, NODE_MAJOR, ROOT, traced } from '../support/run.mjs';
+import { fixturesOf, folderWith, MODULES, ROOT, traced } from '../support/run.mjs';
+import { needsNode } from '../support/skip.mjs';
 
 const fixture = fixturesOf(import.meta.url);
 const source = readFileSync(fixture('maps/service.ts'), 'utf8');
@@ -74,12 +75,10 @@ for (const flags of [[], ['--enable-source-maps']]) {
   });
 }
 
-if (NODE_MAJOR >= 22) {
-  test("Node's own type stripping", async () => {
-    const cwd = folderWith({ 'service.ts': source });
-    assertMapped(await traced(['service.ts'], { cwd }), path.join(cwd, 'service.ts'));
-  });
-}
+test("Node's own type stripping", needsNode(22), async () => {
+  const cwd = folderWith({ 'service.ts': source });
+  assertMapped(await traced(['service.ts'], { cwd }), path.join(cwd, 'service.ts'));
+});
 
 test('a function that the minifier inlined is blamed at its call', async () => {
   const code = readFileSync(fixture('maps/inlined.js'), 'utf8');

@@ -1,7 +1,8 @@
 // Each program prints what it can notice. Traced, it must print the same, and still get its report.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { folderWith, MODULES, node, NODE_MAJOR, traced } from '../support/run.mjs';
+import { folderWith, MODULES, node, traced } from '../support/run.mjs';
+import { needsNode } from '../support/skip.mjs';
 
 const LEAK = 'async function fail() { throw new Error("x"); } fail().then(() => {});';
 const PROGRAMS = {
@@ -81,18 +82,16 @@ for (const standby of ['0', '1']) {
   });
 }
 
-if (NODE_MAJOR >= 22) {
-  test('strict mode is read from a configuration file', async () => {
-    const cwd = folderWith({
-      'node.config.json': '{ "nodeOptions": { "unhandled-rejections": "strict" } }',
-      'app.js': LEAK,
-    });
-    for (const flag of ['--experimental-config-file=node.config.json', '--experimental-default-config-file']) {
-      const { status, reports } = await traced([flag, 'app.js'], { cwd });
-      assert.deepEqual([status, reports.length], [1, 1]);
-    }
+test('strict mode is read from a configuration file', needsNode(22), async () => {
+  const cwd = folderWith({
+    'node.config.json': '{ "nodeOptions": { "unhandled-rejections": "strict" } }',
+    'app.js': LEAK,
   });
-}
+  for (const flag of ['--experimental-config-file=node.config.json', '--experimental-default-config-file']) {
+    const { status, reports } = await traced([flag, 'app.js'], { cwd });
+    assert.deepEqual([status, reports.length], [1, 1]);
+  }
+});
 
 test('a console method as the logger gets the message alone', async () => {
   for (const logger of ['console.log', 'console.log.bind(console)']) {

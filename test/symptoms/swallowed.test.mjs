@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { assertBlames, linesOf } from '../support/marks.mjs';
-import { fixturesOf, NODE_MAJOR, traced } from '../support/run.mjs';
+import { fixturesOf, traced } from '../support/run.mjs';
+import { needsNode } from '../support/skip.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'swallowed');
 const env = { TRACE_DANGLING_SWALLOWED: 'true' };
@@ -42,15 +43,13 @@ test('unhandled rejections keep their line and pattern', async () => {
   }
 });
 
-if (NODE_MAJOR >= 22) {
-  test('covers Promise.withResolvers', async () => {
-    const { reports } = await traced(
-      ['-e', 'const { resolve, reject } = Promise.withResolvers();\nresolve();\nreject(1);'],
-      { env },
-    );
-    assert.deepEqual(
-      reports.map(({ site, settledAt }) => [site.line, settledAt.line]),
-      [[3, 2]],
-    );
-  });
-}
+test('covers Promise.withResolvers', needsNode(22), async () => {
+  const { reports } = await traced(
+    ['-e', 'const { resolve, reject } = Promise.withResolvers();\nresolve();\nreject(1);'],
+    { env },
+  );
+  assert.deepEqual(
+    reports.map(({ site, settledAt }) => [site.line, settledAt.line]),
+    [[3, 2]],
+  );
+});

@@ -16,7 +16,8 @@ import path from 'node:path';
 import { describe, test } from 'node:test';
 import { buildSync } from 'esbuild';
 import { assertBlames } from '../support/marks.mjs';
-import { CLI, folderWith, MODULES, node, NODE_MAJOR, ROOT, run, writeTags } from '../support/run.mjs';
+import { CLI, folderWith, MODULES, node, ROOT, run, writeTags } from '../support/run.mjs';
+import { needsNode } from '../support/skip.mjs';
 import { binaryOf, runIn } from '../support/runtimes.mjs';
 import { blocksBySection } from '../support/docs.mjs';
 
@@ -76,14 +77,18 @@ describe('names the line', { concurrency: 2 }, () => {
   }
 
   for (const type of ['module', 'commonjs']) {
-    const orders = [[PRODUCTION, 'tsx'], ['tsx', PRODUCTION], ...(NODE_MAJOR >= 22 ? [[PRODUCTION]] : [])];
+    const orders = [[PRODUCTION, 'tsx'], ['tsx', PRODUCTION], [PRODUCTION]];
     for (const order of orders) {
-      test(`TypeScript as ${type}, with ${order.join(' and then ')}`, async () => {
-        const flags = order.flatMap((name) => ['--import', name]);
-        const { reports, stderr } = await node([...flags, 'app.ts'], optionsFor(project({ 'app.ts': TYPED }, type)));
-        assertBlames(reports, 'app.ts', TYPED);
-        assert.doesNotMatch(stderr, /left without tags/);
-      });
+      test(
+        `TypeScript as ${type}, with ${order.join(' and then ')}`,
+        needsNode(order.includes('tsx') ? 20 : 22),
+        async () => {
+          const flags = order.flatMap((name) => ['--import', name]);
+          const { reports, stderr } = await node([...flags, 'app.ts'], optionsFor(project({ 'app.ts': TYPED }, type)));
+          assertBlames(reports, 'app.ts', TYPED);
+          assert.doesNotMatch(stderr, /left without tags/);
+        },
+      );
     }
   }
 

@@ -5,7 +5,8 @@ import path from 'node:path';
 import { before, describe, test } from 'node:test';
 import { blocksBySection } from '../support/docs.mjs';
 import { linesOf } from '../support/marks.mjs';
-import { CLI, fixturesOf, folderWith, MODULES, node, NODE_MAJOR, PACKAGE, ROOT } from '../support/run.mjs';
+import { CLI, fixturesOf, folderWith, MODULES, node, PACKAGE, ROOT } from '../support/run.mjs';
+import { needsNode } from '../support/skip.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'explained');
 const OTHER_VERSIONS = path.join(ROOT, 'test/test-runners/node_modules');
@@ -28,7 +29,7 @@ const RUNNERS = {
   'Jest 30': jest(MODULES),
   'Vitest 3': vitest(path.join(MODULES, 'vitest'), 'threads'),
   'Vitest 4': vitest(path.join(OTHER_VERSIONS, 'vitest4'), 'forks'),
-  ...(NODE_MAJOR >= 22 && { 'Vitest 5': vitest(path.join(OTHER_VERSIONS, 'vitest5'), 'vmThreads') }),
+  'Vitest 5': { ...vitest(path.join(OTHER_VERSIONS, 'vitest5'), 'vmThreads'), options: needsNode(22) },
   Playwright: {
     runner: 'playwright',
     start: [path.join(ROOT, 'node_modules/@playwright/test/cli.js'), 'test', '--workers=1', '--reporter=line'],
@@ -127,7 +128,7 @@ const COMPILED = {
 };
 
 for (const [title, how] of Object.entries(RUNNERS).filter(([, { runner }]) => runner === 'vitest')) {
-  test(`${title}’s lines are those of the source`, async () => {
+  test(`${title}’s lines are those of the source`, how.options, async () => {
     for (const way of ['cli', 'set-up']) {
       const { reports, output } = await runFiles(how, way, ['typed.test.ts'], { written: COMPILED });
       assert.deepEqual(
@@ -183,7 +184,7 @@ test('a finding names its test, as text, in the summary, SARIF and annotations',
 
 describe('a failing test is explained', { concurrency: 2 }, () => {
   for (const [title, how] of Object.entries(RUNNERS)) {
-    describe(title, { concurrency: 1 }, () => {
+    describe(title, { ...how.options, concurrency: 1 }, () => {
       let result;
       before(
         async () => (result = await runFiles(how, 'cli', ['stuck.test.js', 'left-over.test.js', ...(how.few ?? [])])),
