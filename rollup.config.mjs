@@ -7,6 +7,8 @@ import terser from '@rollup/plugin-terser';
 import { dts } from 'rollup-plugin-dts';
 import { libraryComments, typescript } from './scripts/build/compile.mjs';
 import { licenceBanner, licenceFile } from './scripts/build/licences.mjs';
+import { lineMap } from './scripts/build/line-map.mjs';
+import { acornsOwnNames, pageAcorn } from './scripts/build/page-acorn.mjs';
 import { slimAcorn } from './scripts/build/slim-acorn.mjs';
 import { SMALL_FILES } from './scripts/build/small-files.mjs';
 
@@ -58,12 +60,32 @@ function bundle(input, output, { siblings = {}, plugins = [], target = 'es2022' 
 
 // Functions must stay in order: that is how the tracer tells its frames from a page's.
 // ASCII, because a server may name no charset.
-const minify = terser({ ecma: 2020, compress: { passes: 2, hoist_funs: false }, format: { ascii_only: true } });
+const minify = terser({
+  ecma: 2020,
+  compress: { passes: 3, hoist_funs: false },
+  mangle: { properties: { regex: acornsOwnNames() } },
+  format: { ascii_only: true },
+});
 
-/** A file for a script element. Its map lets a debugger name our frames and step over them. */
+/**
+ * For the largest files. Their functions keep their names, for the stacks that `debug` prints. Lines stay short, since
+ * Node prints the line that threw.
+ */
+const compact = terser({
+  compress: false,
+  keep_fnames: true,
+  keep_classnames: true,
+  format: { max_line_len: 200, ascii_only: true },
+});
+
+/** A file for a script element. Its map lets a debugger place our frames and step over them. */
 function script(input, file) {
   const map = { sourcemap: true, sourcemapExcludeSources: true, sourcemapIgnoreList: () => true };
-  return bundle(input, { file, format: 'iife', banner: licenceBanner, ...map }, { plugins: [minify] });
+  return bundle(
+    input,
+    { file, format: 'iife', banner: licenceBanner, ...map },
+    { plugins: [pageAcorn, minify, lineMap] },
+  );
 }
 
 /**
@@ -116,18 +138,18 @@ const withTagger = { siblings: { '../module': './tagger.cjs', '../tagging/module
 
 export default [
   bundle('node/tracer/tracer.ts', 'dist/tracer.cjs'),
-  bundle('node/tracer/sources/analysis.ts', 'dist/analysis.cjs'),
+  bundle('node/tracer/sources/analysis.ts', 'dist/analysis.cjs', { plugins: [compact] }),
   bundle('node/entries/index.ts', 'dist/index.cjs'),
   bundle('node/entries/register.ts', 'dist/register.cjs'),
   bundle('node/entries/loader.ts', 'dist/loader.cjs'),
   bundle('node/entries/testing.ts', 'dist/testing.cjs'),
-  bundle('node/entries/cli.ts', 'dist/cli.cjs'),
+  bundle('node/entries/cli.ts', 'dist/cli.cjs', { plugins: [compact] }),
   bundle('node/entries/preload.ts', 'dist/preload.cjs'),
   bundle('node/cli/repairs.ts', 'dist/repairs.cjs'),
   bundle('node/cli/shell-parser.ts', 'dist/shell.cjs', { plugins: [terser()] }),
 
   script('browser/entries/script.ts', 'browser.js'),
-  bundle('browser/entries/index.ts', 'dist/browser.mjs'),
+  bundle('browser/entries/index.ts', 'dist/browser.mjs', { plugins: [pageAcorn, compact] }),
   bundle('browser/entries/required.ts', 'dist/browser.cjs'),
   bundle('browser/entries/register.ts', 'dist/browser-register.mjs', linking('./index', './browser.mjs')),
   bundle('browser/entries/register.ts', 'dist/browser-register.cjs', linking('./index', './browser.cjs')),
@@ -137,10 +159,9 @@ export default [
   bundle('browser/entries/tags.ts', ['dist/browser-tags.mjs', 'dist/browser-tags.cjs']),
   bundle('node/entries/tags.ts', 'dist/tags.cjs'),
   bundle('node/entries/tags-if-node.ts', 'dist/tags-if-node.mjs', linking('./embedded-node', './embedded-node.mjs')),
-  bundle('node/entries/production.ts', { file: 'dist/production.cjs', intro: buildId }),
-  bundle('node/entries/load-hooks.ts', { file: 'dist/load-hooks.cjs', intro: buildId }),
-  // This is the largest file. Its functions keep their names, for the stacks that `debug` prints.
-  bundle('node/tagging/tagger.ts', 'dist/tagger.cjs', { plugins: [terser({ compress: false, keep_fnames: true })] }),
+  bundle('node/entries/production.ts', { file: 'dist/production.cjs', intro: buildId }, { plugins: [compact] }),
+  bundle('node/entries/load-hooks.ts', { file: 'dist/load-hooks.cjs', intro: buildId }, { plugins: [compact] }),
+  bundle('node/tagging/tagger.ts', 'dist/tagger.cjs', { plugins: [compact] }),
 
   embedded('node', 'node/entries/embedded.ts'),
   // The host may not compile it for its own target.

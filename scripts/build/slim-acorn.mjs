@@ -2,7 +2,8 @@
 // `parse.ts` turns that check off. This Rollup plugin leaves its code out, since tree-shaking cannot.
 import MagicString from 'magic-string';
 
-const CHECKS_REGEXPS = /^pp\S*\.regexp_\w+ =|^for \([^]*buildUnicodeData\(/;
+const CHECKS_REGEXPS =
+  /^pp\S*\.regexp_\w+ =|^RegExpValidationState\.prototype\.(?!reset)|^for \([^]*buildUnicodeData\(/;
 
 // acorn lists the letters of identifiers in strings. A user's minifier writes those unescaped, and on a page that
 // names no charset they then make a broken RegExp, which stops the whole bundle.

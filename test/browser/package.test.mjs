@@ -11,8 +11,8 @@ import { until } from '../support/until.mjs';
 
 const code = readFileSync(path.join(PACKAGE, 'browser.js'), 'utf8');
 
-test('browser.js is at most 80 KB gzipped, and has a map', () => {
-  assert.ok(gzipSync(code).length <= 80_000, `${gzipSync(code).length} bytes`);
+test('browser.js is at most 70 KB gzipped, and has a map', () => {
+  assert.ok(gzipSync(code).length <= 70_000, `${gzipSync(code).length} bytes`);
   const map = JSON.parse(readFileSync(path.join(PACKAGE, /sourceMappingURL=(.*)\s*$/.exec(code)[1]), 'utf8'));
   assert.ok(map.sources.includes('browser/entries/script.ts'));
   assert.equal(map.x_google_ignoreList.length, map.sources.length);

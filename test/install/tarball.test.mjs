@@ -58,8 +58,8 @@ describe('the tarball', () => {
 
   test('works', () => assertEveryWayIn('trace-dangling', tarball));
   test('works as trace-unhandled', () => assertEveryWayIn('trace-unhandled', `trace-unhandled@file:${tarball}`));
-  test('is at most 1.1 MB, and npm would publish it with no warning', async () => {
-    assert.ok(statSync(tarball).size <= 1_100_000, `${statSync(tarball).size} bytes`);
+  test('is at most 900 KB, and npm would publish it with no warning', async () => {
+    assert.ok(statSync(tarball).size <= 900_000, `${statSync(tarball).size} bytes`);
     const { status, stderr } = await run('npm', ['publish', '--dry-run', '--offline'], { cwd: copy });
     // A machine that has not logged in gets a warning about that.
     assert.deepEqual([status, stderr.match(/^npm (warn publish(?!.*logged in)|error).*/gm)], [0, null]);
