@@ -18,7 +18,10 @@ export function copyForProgram<T extends object>(data: T): T {
 
 export function reportForProgram(report: Report): Report {
   const { reason, promise } = report;
-  return Object.assign(copyForProgram({ ...report, reason: null, promise: undefined }), { reason, promise });
+  return Object.assign(copyForProgram({ ...report, reason: null, promise: undefined, compiledKeys: undefined }), {
+    reason,
+    promise,
+  });
 }
 
 /** An array of the program's context as one of ours, without a call of the methods or the iterator that it inherits. */

@@ -19,7 +19,7 @@ export interface KeyedSite {
   isFunction: boolean;
   /** Each of these is worked out when it is asked for, since few sites are in a baseline. */
   mayFloat(): boolean;
-  callsImport(): boolean;
+  mayLoseCalleeName(): boolean;
   /** A hash of its own code, a dash, and a hash of the body that it is in. Users store these, so they must never change. */
   hash(): string;
 }
@@ -47,7 +47,7 @@ export function keyedSitesIn(code: string, name: string): KeyedSite[] {
         frame: site.place.frame,
         isFunction: isFunction(node),
         mayFloat: () => mayFloat(node),
-        callsImport: () => isCall(node) && declarationOf(calleeOf(firstLinkOf(node)))?.type === 'ImportDeclaration',
+        mayLoseCalleeName: () => isCall(node) && mayLoseName(calleeOf(firstLinkOf(node))),
         hash: () => `${hashOf(node)}-${hashOf(functionAround(node)?.body ?? tree)}`,
       };
     });
@@ -57,6 +57,11 @@ export function keyedSitesIn(code: string, name: string): KeyedSite[] {
 function mayBeSite(node: Node): boolean {
   const mayBeGetter = isDestructuredKey(node) || (node.type === 'MemberExpression' && !callOf(node));
   return isFunction(node) || isCall(node) || mayBeGetter;
+}
+
+/** An import's `save`, or `api['save']`. */
+function mayLoseName(callee: Node): boolean {
+  return callee.type === 'MemberExpression' ? callee.computed : declarationOf(callee)?.type === 'ImportDeclaration';
 }
 
 /** The `save()` of `save().then(show)`. */

@@ -4,8 +4,8 @@ import type { Frame, Report } from './report';
 export interface Finding extends Report {
   site: Frame;
   key: string;
-  /** The key that the compiled code gave, where the source gives another. */
-  compiledKey?: string;
+  /** The keys that its compiled code gives, with and without the source map. Stored baselines may have these. */
+  compiledKeys?: string[];
   /** `mock`: the call is of a mock, and nothing shows whether the real function gives a promise. */
   setAsideBy?: 'comment' | 'ignore' | 'mock';
 }

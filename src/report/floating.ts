@@ -3,7 +3,7 @@ import { canFail } from '../analysis/can-fail';
 import type { Setting } from '../analysis/fixes';
 import { isResultOfSite, isWorthReporting, type FloatingEvidence } from '../analysis/floating';
 import { describeSite, isSetAside, type Site } from '../analysis/describe';
-import { subjectOfKey } from '../analysis/key-parts';
+import { fileOfKey, subjectOfKey } from '../analysis/key-parts';
 import { guardSkippedBy, type Guard } from '../analysis/returned-in-try';
 import { homeOf, testAround } from '../analysis/setting/home';
 import { chooseSite } from '../analysis/site/choose';
@@ -131,7 +131,16 @@ function findingAt(
   const verdict = verdictOnSite(site, drop, undefined, host);
   const parts = { reason: undefined, verdict, made: framesOf(places), thrown: [] };
   const report = { ...assemble({ ...parts, kind: 'floating' }, host.portableName), ...names };
-  return isFinding(report) ? report : undefined;
+  if (!isFinding(report)) return;
+  return drop.step.place.script?.map
+    ? { ...report, compiledKeys: [keyWithoutMap(drop, fileOfKey(report.key))] }
+    : report;
+}
+
+function keyWithoutMap(drop: Drop, file: string): string {
+  const { place } = drop.step;
+  const unmapped = { ...place, script: place.script && { ...place.script, map: undefined } };
+  return describeSite({ ...drop, step: { ...drop.step, place: unmapped } }).key(file);
 }
 
 function isStepOfTest({ step: { call } }: Drop): boolean {

@@ -115,20 +115,46 @@ describe('the run and the source give the same keys', { concurrency: 2 }, () => 
   }
 });
 
-describe('a stored key with no callee', { concurrency: 2 }, () => {
-  for (const name of ['Vitest', 'Babel']) {
-    test(`passes, outlives a partial update, and gets its names from a whole one: ${name}`, async () => {
-      const [command, files] = COMPILERS[name];
-      const cwd = projectWith('function visit() {\n  save(1);\n  store(2);\n}\nvisit();', files);
-      writeFileSync(path.join(cwd, BASELINE), '{ "version": 1, "findings": { "shop.ts > visit > ()": 2 } }');
-      for (const words of [command, ['idle.js']]) {
-        const { status, stderr } = await gate(cwd, words);
-        assert.deepEqual([status, /out of date/.test(stderr)], [0, false], stderr);
-      }
-      await gate(cwd, ['--update-baseline', 'idle.js']);
-      assert.deepEqual(JSON.parse(read(cwd, BASELINE)).findings, { 'shop.ts > visit > ()': 2 });
-      await gate(cwd, ['--update-baseline', ...command]);
-      assert.deepEqual(keysIn(cwd), ['shop.ts > visit > save()', 'shop.ts > visit > store()']);
-    });
-  }
-});
+describe(
+  'stored keys of compiled code pass, outlive a partial update, and give way to those of the source',
+  { concurrency: 2 },
+  () => {
+    const SHOP = `async function visit() {
+      save(1);
+      store(2);
+    }
+    class Cart {
+      pay = () => { client['send'](); };
+    }
+    visit().catch(String);
+    new Cart().pay();`;
+    /** As the releases at 0899e7b and 7c5a2b3 wrote them. */
+    const STORED = {
+      Vitest: { 'Cart > pay > ()': 1, 'visit > ()': 2 },
+      Babel: { 'Cart > constructor > send()': 1, '_visit > default()': 1, '_visit > put()': 1 },
+      SWC: { 'Cart > constructor > send()': 1, 'visit > default()': 1, 'visit > put()': 1 },
+      esbuild: { 'Cart > send()': 1, 'visit > default()': 1, 'visit > put()': 1 },
+      'ts-jest': { 'Cart > pay > ()': 1, 'visit > ()': 2 },
+    };
+    for (const [name, [command, files]] of Object.entries(COMPILERS)) {
+      test(name, async () => {
+        const cwd = projectWith(SHOP, files);
+        const findings = Object.fromEntries(
+          Object.entries(STORED[name]).map(([key, count]) => [`shop.ts > ${key}`, count]),
+        );
+        writeFileSync(path.join(cwd, BASELINE), JSON.stringify({ version: 1, findings }));
+        for (const words of [command, ['idle.js']]) {
+          const { status, stderr } = await gate(cwd, words);
+          assert.deepEqual([status, /out of date/.test(stderr)], [0, false], stderr);
+        }
+        await gate(cwd, ['--update-baseline', 'idle.js']);
+        assert.deepEqual(JSON.parse(read(cwd, BASELINE)).findings, findings);
+        await gate(cwd, ['--update-baseline', ...command]);
+        assert.deepEqual(
+          keysIn(cwd),
+          ['Cart > pay > send()', 'visit > save()', 'visit > store()'].map((key) => `shop.ts > ${key}`),
+        );
+      });
+    }
+  },
+);

@@ -82,10 +82,11 @@ function inTodaysKeys(baseline: Baseline, findings: Finding[], roots: Roots) {
   const move = (from: string, to: string) => counts.set(from, countOf(from) - 1).set(to, countOf(to) + 1);
 
   // An entry with no hashes may have been keyed by the compiled code.
+  const isSpare = (key: string) => countOf(key) > (seen.get(key) ?? 0) && !baseline.hashes.has(key);
   for (const finding of findings) {
-    const [key, compiled] = [keyOf(finding), keyOf({ ...finding, key: finding.compiledKey ?? finding.key })];
-    const isSpare = countOf(compiled) > (seen.get(compiled) ?? 0) && !baseline.hashes.has(compiled);
-    if (isSpare && (seen.get(key) ?? 0) > countOf(key)) move(compiled, key);
+    const key = keyOf(finding);
+    const compiled = finding.compiledKeys?.map((one) => keyOf({ ...finding, key: one })).find(isSpare);
+    if (compiled && (seen.get(key) ?? 0) > countOf(key)) move(compiled, key);
   }
 
   const moved: Comparison['moved'] = [];
@@ -127,10 +128,12 @@ function isAdded(finding: Finding, recorded: string[] | undefined): boolean {
   return now.length > recorded.length && withSameCode(now) > withSameCode(recorded);
 }
 
-function homesOf(key: string, { version }: Baseline, { root, projects }: Roots): Home[] {
+function homesOf(key: string, { version, hashes }: Baseline, { root, projects }: Roots): Home[] {
+  // An entry with hashes has the key of its source, and stands for its own sites.
+  const mayBeMeant = (site: { key: string }) => !hashes.has(key) && !hashes.has(fileOfKey(key) + site.key);
   return (version === 1 ? projects : [root]).map((project) => {
     const file = join(project, fileOfKey(key));
-    return { file, key: pathFrom(root, file) + keyWithinFile(key), sites: sitesWith(key, file) };
+    return { file, key: pathFrom(root, file) + keyWithinFile(key), sites: sitesWith(key, file, mayBeMeant) };
   });
 }
 

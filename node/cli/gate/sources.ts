@@ -1,6 +1,6 @@
 // What today's source says of a finding or of a baseline's entry. A run sees only the code that ran, so the rest is read.
 import { readFileSync } from 'node:fs';
-import { fileOfKey, keyWithinFile, subjectOfKey } from '../../../src/analysis/key-parts';
+import { fileOfKey, KEY_SEPARATOR, keyWithinFile, subjectOfKey } from '../../../src/analysis/key-parts';
 import type { Finding } from '../../../src/report/finding';
 import { orNothing } from '../../../src/runtime/attempt';
 import { createCache } from '../../../src/runtime/cache';
@@ -19,6 +19,9 @@ export interface Sites {
 const NONE: Sites = { all: 0, open: 0, hashes: [] };
 const UNKNOWN: Sites = { all: Infinity, open: Infinity, hashes: [] };
 
+/** For the function in `<Form>{() => …}</Form>`, and for the fields of a class. */
+const ADDED_SCOPES = new Set(['children', 'constructor']);
+
 const sources = createCache<string | undefined>(20);
 const sitesByFile = createCache<KeyedSite[] | undefined>(10_000);
 
@@ -26,7 +29,9 @@ const sitesByFile = createCache<KeyedSite[] | undefined>(10_000);
 export function withKeyOfSource(finding: Finding): Finding {
   const site = siteOf(finding);
   const key = site && fileOfKey(finding.key) + site.key;
-  return key && key !== finding.key ? { ...finding, key, compiledKey: finding.key } : finding;
+  return key && key !== finding.key
+    ? { ...finding, key, compiledKeys: [...(finding.compiledKeys ?? []), finding.key] }
+    : finding;
 }
 
 /** A source map may put a site anywhere in its expression, so the nearest that could be it is taken. */
@@ -39,13 +44,16 @@ export function siteOf({ site: { file, line, column }, key }: Finding): KeyedSit
     .sort((one, other) => distanceTo(one) - distanceTo(other))[0];
 }
 
-export function sitesWith(key: string, file: string): Sites {
+/** With `mayBeMeant`, a key that no site has is taken to be of compiled code, and to stand for the sites that this allows. */
+export function sitesWith(key: string, file: string, mayBeMeant: (site: KeyedSite) => boolean = () => false): Sites {
   const source = sourceOf(file);
   if (source === undefined) return NONE;
   const sites = sitesIn(file);
   if (!sites) return hasNames(source, key) ? UNKNOWN : NONE;
   const exact = sites.filter((site) => site.key === keyWithinFile(key));
-  const found = exact.length ? exact : sites.filter((site) => mayCompileTo(site, keyWithinFile(key)));
+  const found = exact.length
+    ? exact
+    : sites.filter((site) => mayBeMeant(site) && mayCompileTo(site, keyWithinFile(key)));
   const hashes = exact.filter((site) => site.mayFloat()).map((site) => site.hash());
   return { all: found.length, open: found.filter((site) => site.mayFloat()).length, hashes };
 }
@@ -55,13 +63,13 @@ export function sitesIn(file: string): KeyedSite[] | undefined {
   return sitesByFile(file, () => orNothing(() => readSites(sourceOf(file), file)));
 }
 
-/**
- * Stored baselines have keys that were made from compiled code. There, an import that is a default or is renamed has no
- * name, and the function in `<Form>{() => …}</Form>` has one.
- */
+/** A compiler renames an import, drops the name of a function or makes it `_save2`, and adds functions of its own. */
 function mayCompileTo(site: KeyedSite, compiledKey: string): boolean {
-  const key = compiledKey.replaceAll(' > children > ', ' > ');
-  return key === site.key || (key === site.key.replace(/[^ ]+\(\)$/, '()') && site.callsImport());
+  const stemOf = (name: string) => name.replace(/^_|\d+$/g, '');
+  const stems = site.key.split(KEY_SEPARATOR).map(stemOf);
+  const isOfSite = (name: string) => ADDED_SCOPES.has(name) || stems.includes(stemOf(name));
+  const isSameCallee = subjectOfKey(site.key) === subjectOfKey(compiledKey) || site.mayLoseCalleeName();
+  return isSameCallee && compiledKey.split(KEY_SEPARATOR).slice(0, -1).every(isOfSite);
 }
 
 function sourceOf(file: string): string | undefined {

@@ -32,7 +32,7 @@ export function appendReport(file: string, report: Report, { pid, threadId } = t
     ...report,
     reason: { name, message },
     promise: undefined,
-    compiledKey: undefined,
+    compiledKeys: undefined,
   });
   try {
     append(file, `${oneLine(line)}\n`);
