@@ -7,8 +7,11 @@ import { attempt } from '../../src/runtime/attempt';
 import { patch } from '../../src/runtime/patch';
 import { ourVariablesIn } from '../platform/carried-variables';
 import { pathOf } from '../platform/path';
+import { IS_LAUNCHER } from '../platform/launchers';
+import { readableEnvironment } from '../platform/runtime';
+import { ADDED_VARIABLE } from '../tracer/environment';
 import { keepTraced } from './launch';
-import { withPreload } from './node-options';
+import { withoutPreload, withPreload } from './node-options';
 
 type Variables = NodeJS.ProcessEnv;
 
@@ -23,10 +26,11 @@ interface Options {
   env?: Variables;
   cwd?: string | URL;
   shell?: unknown;
+  execArgv?: unknown;
 }
 
 // They are taken at load, since the program may clear its environment later.
-const OURS = ourVariablesIn(process.env);
+const OURS = ourVariablesIn(readableEnvironment());
 
 export function keepChildrenTraced(): void {
   editArguments(childProcess.ChildProcess.prototype, 'spawn', ([spawning]) => [forSpawn(spawning as Spawning)]);
@@ -69,10 +73,10 @@ function forSyncCall(given: unknown[], usesShell: boolean): unknown[] {
 
 function forWorker(given: unknown[]): unknown[] {
   const [file, options] = given as [unknown, Options | undefined];
-  const env = options?.env;
-  // With no `env`, or with `SHARE_ENV`, a worker has this thread's.
-  if (!env || typeof env !== 'object') return given;
-  return [file, { ...options, env: { ...env, NODE_OPTIONS: withPreload(env.NODE_OPTIONS, { ...OURS, ...env }) } }];
+  const env = options?.env ?? (options?.execArgv ? process.env : undefined);
+  // With neither, a worker inherits this thread's preloads.
+  if (!env || typeof env !== 'object' || hasPreload(env)) return given;
+  return [file, { ...options, env: { ...env, NODE_OPTIONS: withPreload(env.NODE_OPTIONS, withOurs(env)) } }];
 }
 
 /** Only NODE_OPTIONS changes. Our other variables travel inside it. */
@@ -80,6 +84,15 @@ function traced(words: string[], { env, cwd }: Options): { words: string[]; env:
   const given: Variables = {};
   // Node passes inherited properties on too.
   for (const name in env ?? process.env) given[name] = (env ?? process.env)[name];
-  const launch = keepTraced({ words, env: { ...OURS, ...given }, cwd: pathOf(String(cwd ?? process.cwd())) });
+  const launch = keepTraced({ words, env: withOurs(given), cwd: pathOf(String(cwd ?? process.cwd())) });
   return { words: launch.words, env: { ...given, NODE_OPTIONS: launch.env.NODE_OPTIONS } };
+}
+
+/** A package manager's child keeps the preload in sight, since without the gate nothing would add it again. */
+function withOurs(env: Variables): Variables {
+  return { ...OURS, ...(!IS_LAUNCHER && !hasPreload(env) && { [ADDED_VARIABLE]: '1' }), ...env };
+}
+
+function hasPreload({ NODE_OPTIONS = '' }: Variables): boolean {
+  return withoutPreload(NODE_OPTIONS) !== NODE_OPTIONS.trim();
 }

@@ -6,6 +6,7 @@ import { keepChildrenTraced } from './children';
 import { settingNodeOptions, withoutPreload } from './node-options';
 import { setDebug } from '../../src/runtime/attempt';
 import { notify } from '../platform/notify';
+import { readableEnvironment } from '../platform/runtime';
 import { printLine } from '../platform/stderr';
 import { readEnvironment } from '../tracer/environment';
 
@@ -19,7 +20,7 @@ function warnOfLostOptions(): void {
 }
 
 // This file is built apart from the tracer, so it has a switch of its own.
-if (readEnvironment(process.env, () => {}).debug) setDebug((text) => printLine(asLines(text)));
+if (readEnvironment(readableEnvironment(), () => {}).debug) setDebug((text) => printLine(asLines(text)));
 
 export const repairs = { keepChildrenTraced, warnOfLostOptions };
 

@@ -15,10 +15,11 @@ export function folderCarrying(env: NodeJS.ProcessEnv): string {
   return ours.length ? `carries-${Buffer.from(JSON.stringify(ours)).toString('base64url')}/../` : '';
 }
 
-/** A variable that is set stays as it is. */
-export function restoreCarried(env: NodeJS.ProcessEnv): void {
-  for (const [, encoded = ''] of env.NODE_OPTIONS?.matchAll(CARRYING_FOLDER) ?? []) {
-    const carried = JSON.parse(Buffer.from(encoded, 'base64url').toString()) as [string, string][];
-    for (const [name, value] of carried) if (OURS.test(name)) env[name] ??= value;
-  }
+/** The variables in the path of our preload. */
+export function carriedIn(options = ''): NodeJS.ProcessEnv {
+  const entries = [...options.matchAll(CARRYING_FOLDER)].flatMap(
+    ([, encoded = '']) => JSON.parse(Buffer.from(encoded, 'base64url').toString()) as [string, string][],
+  );
+  // The first preload was added last.
+  return ourVariablesIn(Object.fromEntries(entries.reverse()));
 }

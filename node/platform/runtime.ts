@@ -11,6 +11,11 @@ export function isDenied(permission: 'env' | 'read' | 'write' | 'sys'): boolean 
   return OTHER_RUNTIME === 'Deno' && deno?.permissions.querySync({ name: permission }).state !== 'granted';
 }
 
+/** The key on `process` of our variables, in a child whose `process.env` must stay as its parent gave it. */
+export const HIDDEN_VARIABLES = Symbol.for('trace-dangling.variables');
+
 export function readableEnvironment(): NodeJS.ProcessEnv {
-  return isDenied('env') ? {} : process.env;
+  if (isDenied('env')) return {};
+  const hidden = Reflect.get(process, HIDDEN_VARIABLES) as NodeJS.ProcessEnv | undefined;
+  return hidden ? { ...hidden, ...process.env } : process.env;
 }

@@ -3,6 +3,7 @@ import { Script } from 'node:vm';
 import { checkOptions, refuse, type Options } from '../../src/report/options';
 import { encodeOptions, functionsIn } from '../../src/report/options-as-text';
 import { orNothing } from '../../src/runtime/attempt';
+import { readableEnvironment } from '../platform/runtime';
 import { notify } from '../platform/notify';
 import { warningsOnNames } from './packages';
 import { isAskedFor, packagesAskedFor } from '../tracer/environment';
@@ -26,7 +27,7 @@ export function readPluginOptions<Name extends string>(
     delete options[name];
   }
   checkOptions(options, Object.keys(defaults));
-  options.packages ??= packagesAskedFor(process.env);
+  options.packages ??= packagesAskedFor(readableEnvironment());
   // A function that cannot be sent is refused now, and not in the middle of a build.
   startCall(options, true);
   return { ...switches, options };
@@ -34,13 +35,13 @@ export function readPluginOptions<Name extends string>(
 
 /** In development, the CLI's `--floating` turns that option on. A production build never has it. */
 export function optionsFor(options: Options, isDevelopment: boolean): Options {
-  const floating = isDevelopment && (options.floating ?? isAskedFor('floating', process.env));
+  const floating = isDevelopment && (options.floating ?? isAskedFor('floating', readableEnvironment()));
   return { ...options, floating: floating || undefined };
 }
 
 /** At the end of a build, under `debug`. */
 export function warnOfUnmatchedNames({ debug, packages }: Options): void {
-  if (debug ?? isAskedFor('debug', process.env)) warningsOnNames(packages).forEach(notify);
+  if (debug ?? isAskedFor('debug', readableEnvironment())) warningsOnNames(packages).forEach(notify);
 }
 
 /** A statement that gives the options to the embedded runtime. */

@@ -5,6 +5,8 @@ const PREFIX = 'TRACE_DANGLING_';
 export const RUN_FILE_VARIABLE = `__${PREFIX}RUN`;
 /** It is set when that CLI has `--floating`, and so judges the findings. */
 export const GATE_VARIABLE = `__${PREFIX}GATE`;
+/** It travels with a preload that the gate added to an environment of the program's own. */
+export const ADDED_VARIABLE = `__${PREFIX}ADDED`;
 
 export function variableOf(option: string): string {
   return PREFIX + option.replace(/[A-Z]/g, '_$&').toUpperCase();

@@ -102,6 +102,8 @@ describe('a drop is found', { concurrency: 2 }, () => {
   const IMPORTS = `import { exec, execFileSync, execSync, fork, spawn, spawnSync } from 'node:child_process';
     import { Worker } from 'node:worker_threads';
     const [node, env] = [process.execPath, { PATH: process.env.PATH }];`;
+  const STARTS_WORKER = `const { SHARE_ENV, Worker } = require('node:worker_threads');
+    new Worker('./job.js', process.argv[2] === 'shared' ? { env: SHARE_ENV } : JSON.parse(process.argv[2] ?? '{}'));`;
   const STARTS = [
     "fork('./job', { env });",
     "spawn(node, ['job.js'], { env: { ...process.env, NODE_OPTIONS: '--no-warnings' } });",
@@ -113,11 +115,15 @@ describe('a drop is found', { concurrency: 2 }, () => {
     "spawnSync('node job.js', { env, shell: true });",
     "process.env = {}; spawnSync(node, ['job.js']);",
     "new Worker('./job.js', { env });",
+    "fork('./starts.js', { env });",
+    "fork('./starts.js', ['{ \"execArgv\": [] }'], { env });",
+    "fork('./starts.js', ['shared'], { env });",
+    "new Worker(`require('node:child_process').fork('./job.js', { execArgv: [] })`, { env, eval: true });",
     "new (class extends Worker {})('./job.js', { env, execArgv: [] });",
   ];
   for (const start of STARTS) {
     test(`in a child: ${start}`, async () => {
-      const cwd = project({ 'app.mjs': IMPORTS + start, 'job.js': DROP });
+      const cwd = project({ 'app.mjs': IMPORTS + start, 'job.js': DROP, 'starts.js': STARTS_WORKER });
       const { status, stderr, reports } = await gate(cwd, ['app.mjs']);
       assert.deepEqual([status, reports.map(({ key }) => key)], [1, ['job.js > save()']], stderr);
     });
@@ -143,12 +149,13 @@ describe('a drop is found', { concurrency: 2 }, () => {
 test('a child keeps the environment that it was given, and a bad call gets Node’s own error', async () => {
   const code = `const { execFileSync, spawnSync } = require('node:child_process');
     const env = Object.assign(Object.create({ INHERITED: 'a=b' }), { NODE_OPTIONS: '--title=kept' });
-    const show = '[process.env.INHERITED, process.env.HOME, process.title].join()';
+    const show = 'JSON.stringify([process.title, process.env])';
     console.log(String(execFileSync(process.execPath, ['-p', show], { env })));
+    new (require('node:worker_threads').Worker)('console.log({ ...process.env })', { eval: true, env: { ONLY: '1' } });
     for (const args of [[], [1], ['true', 'text'], ['true', [], 1]]) try { spawnSync(...args); } catch (error) { console.log(error.message); }`;
   const cwd = project({ 'app.js': code });
   const { stdout } = await node(['app.js'], { cwd });
-  assert.match(stdout, /^a=b,,kept\n/);
+  assert.match(stdout, /^\["kept",.*"INHERITED":"a=b"[^]*\{ ONLY: '1' \}/);
   assert.equal((await gate(cwd, ['app.js'])).stdout, stdout);
 });
 
