@@ -1,5 +1,6 @@
 // A rejection's way from its event to a report: at once, deferred, or handled late. Both adapters follow it.
 import { attempt } from './attempt';
+import { createField } from './field';
 
 /** Sends a report out. False when it was ignored. It must not refer to the promise, or that would never be collected. */
 type Deliver<Report> = (report: Report) => boolean;
@@ -18,7 +19,7 @@ export interface Rejections<Report> {
 
 export function createRejections<Report extends { promise?: unknown }>(): Rejections<Report> {
   /** Each promise that has had an event, with its report once that is delivered. */
-  const seen = new WeakMap<object, Report | undefined>();
+  const seen = createField<Report | undefined>();
   /** The deliveries that wait until no handler can come. */
   const held = new Set<() => void>();
   const heldByPromise = new WeakMap<object, () => void>();

@@ -17,9 +17,27 @@ describe('a storm of rejections', { concurrency: 2 }, () => {
     assert.deepEqual(stderr.match(/\d+(?= times)/g), ['10', '100', '1000', '10000']);
     assert.ok(stderr.split('\n').length < 40);
   });
+  test('counts each of two bugs by itself, with the latest message', async () => {
+    const code = `const save = async (id) => { throw new Error('row ' + id); };
+      for (let id = 1; id <= 100; id++) {
+        save(id);
+        if (id > 90) save(-id);
+      }`;
+    const { stderr } = await traced(['-e', code], { env });
+    const repeats = [...stderr.matchAll(/(\d+) times at \S+:(\d+):\d+, now with Error: (.*)/g)].map((one) =>
+      one.slice(1).join(),
+    );
+    assert.deepEqual(repeats.sort(), ['10,3,row 10', '10,4,row -100', '100,3,row 100']);
+  });
   test('reaches a custom logger in full, counted', async () => {
     assert.equal((await traced([fixture('faults/storm.cjs'), '5000', 'logger'], { env })).stdout, '5000\n');
   });
+});
+
+test('a frozen promise is reported, and so is its late handler', async () => {
+  const code = "const lost = Object.freeze(Promise.reject(new Error('lost'))); setTimeout(() => lost.catch(String), 1);";
+  const { reports } = await traced(['-e', code], { env: { TRACE_DANGLING_POLICY: 'warn' } });
+  assert.deepEqual(reports.map(({ kind }) => kind), ['unhandled', 'handled-late']);
 });
 
 for (const kind of ['throws', 'rejects', 'rejects later']) {

@@ -86,12 +86,12 @@ describe('fuzzing', () => {
     );
   });
 
-  test('most calls in real files get a site from their syntax', () => {
+  test('each call in real files gets a site from its syntax', () => {
     const reports = realFiles('.js', ['fastify/lib']).flatMap(({ text }) =>
       [...text.matchAll(/(?<=^ +)[\w$]+\(.*\)$/gm)].slice(0, 5).map(({ index }) => assertExplains(text, [index])),
     );
-    const read = reports.filter(({ site, inferred }) => site && !inferred);
-    assert.ok(reports.length > 50 && read.length > 0.9 * reports.length, `${read.length} of ${reports.length}`);
+    const unread = reports.filter(({ site, inferred }) => !site || inferred);
+    assert.deepEqual([reports.length > 50, unread.map(({ codeFrame, notes }) => codeFrame ?? notes)], [true, []]);
   });
 
   test('these tests fail when the analysis does', () => {

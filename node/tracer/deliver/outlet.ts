@@ -74,6 +74,11 @@ export function hasLogger(): boolean {
   return !!logger();
 }
 
+/** A logger, a file and the rules of `ignore` each get every report whole. */
+export function onlyCountsRepeats(): boolean {
+  return !hasLogger() && !json && !ignore.length;
+}
+
 /** Whether `fail` must make this process exit 1. */
 export function hasFindings(): boolean {
   return isFailing;

@@ -25,7 +25,7 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
 
   function report(reason: unknown, promise: unknown): void {
     const { settings } = session;
-    if (settings) attempt(() => onUnhandled(reason, promise, session, settings.policy));
+    if (settings) attempt(() => onUnhandled(reason, promise, session, settings));
   }
 
   function judgeException(error: unknown, source: unknown): typeof exception {

@@ -1,10 +1,12 @@
 // What happens to a rejection that Node, or a promise library, says is unhandled.
 import { AsyncResource } from 'node:async_hooks';
+import { createField } from '../../../src/runtime/field';
 import { createRejections } from '../../../src/runtime/rejections';
-import type { Policy } from '../../../src/report/options';
+import type { Options } from '../../../src/report/options';
 import type { Report } from '../../../src/report/report';
 import { CONTEXT_TYPE, originOf, type Extra } from '../capture/origin';
-import { reporter } from '../deliver/outlet';
+import { onlyCountsRepeats, reporter } from '../deliver/outlet';
+import { abridgingRepeats } from './repeats';
 
 export interface Explainer {
   explain(reason: unknown, promise: unknown): Report;
@@ -12,17 +14,25 @@ export interface Explainer {
 }
 
 const rejections = createRejections<Report>();
-const reportedExtras = new WeakMap<object, Extra>();
+const reportedExtras = createField<Extra>();
 
 /** Reports what `deferred` still holds. Gives true when that policy reported anything in this run. */
 export const flushDeferred = rejections.flush;
 
-export function onUnhandled(reason: unknown, promise: unknown, explainer: Explainer, policy?: Policy): void {
+export function onUnhandled(
+  reason: unknown,
+  promise: unknown,
+  explainer: Explainer,
+  { policy, standby }: Options,
+): void {
   const key = Object(promise) as object;
   if (!rejections.begin(key)) return;
   const extra = extraOf(promise);
   extra.reported = true;
-  const report = explainer.explain(reason, promise);
+  const explain = () => explainer.explain(reason, promise);
+  // A deferred repeat may be the first to be printed, and each rejection must keep standby awake.
+  const mayAbridge = policy !== 'deferred' && !standby && onlyCountsRepeats();
+  const report = mayAbridge ? abridgingRepeats(reason, promise, explain) : explain();
   if (policy !== 'deferred') return rejections.deliverNow(key, report, delivererFor(extra.context, extra.fromLogger));
   rejections.defer(key, report, delivererFor(extra.context ?? new AsyncResource(CONTEXT_TYPE), extra.fromLogger));
 }

@@ -58,6 +58,10 @@ export function verdictFromTags(
   platform: Platform,
 ): Verdict | undefined {
   const marks = records.marksOn(promise);
+  const failures = records.failures.with(reason);
+  const handed = records.handed.recent();
+  const hasFailures = failures.length > 0 || records.failuresInPackages.with(reason).length > 0;
+  if (!marks.app && !marks.inPackage && !hasFailures && !handed.length) return;
   const drop = dropInPackage(marks, () => platform.stackOfReason(reason));
   const evidence = {
     reason,
@@ -68,7 +72,7 @@ export function verdictFromTags(
     mark: decodeTag(marks.app),
     inPackage: decodeTag(marks.inPackage),
   };
-  const suspect = () => findCulprit(reason, records.failures.with(reason), records.handed.recent(), platform);
+  const suspect = () => findCulprit(reason, failures, handed, platform);
   return firstResult(BY_MARKS, evidence) ?? firstResult(BY_FAILURES, { ...evidence, ...suspect() });
 }
 

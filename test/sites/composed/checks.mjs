@@ -4,6 +4,7 @@ import { test } from 'node:test';
 import { isAvailable } from '../../support/engines.mjs';
 import { cannotRun } from '../../support/skip.mjs';
 import { HARD_RECIPES } from './hard-recipes.mjs';
+import { recipesFor } from './recipes.mjs';
 import { tryPrograms } from './trial.mjs';
 
 /** With no engine, the programs run in Node. */
@@ -14,17 +15,32 @@ function testIn(engine, title, body) {
       : body(context, { platform: engine ? 'page' : 'node', engine }));
 }
 
-/** `least` has, for each way of tracing, the least share of programs that must get their line. */
-export function testSeed({ engine, seed, count, least }) {
+const TRIES = 3;
+
+const isOfKind = (recipe, kind) => Object.entries(kind).every(([key, name]) => [recipe[key]].flat().includes(name));
+
+/** `misses` has, for each way of tracing, the kinds of program that may go without their line. */
+export function testSeed({ engine, seed, count, misses }) {
   testIn(engine, `${count} programs of seed ${seed}`, async (context, where) => {
-    const results = await tryPrograms({ ...where, seed, count, ways: Object.keys(least) });
-    for (const [way, { counts, smallest }] of Object.entries(results)) {
-      await context.test(`${way}: ${JSON.stringify(counts)}`, () => {
+    const recipes = recipesFor(where.platform, seed, count);
+    const results = await tryPrograms({ ...where, recipes, ways: Object.keys(misses) });
+    for (const [way, { counts, outcomes, smallest }] of Object.entries(results)) {
+      await context.test(`${way}: ${JSON.stringify(counts)}`, async () => {
         assert.deepEqual([counts.wrong, counts.changed], [0, 0], smallest.join('\n'));
-        assert.ok(counts.right >= least[way] * count);
+        const missed = recipes.filter((_, index) => outcomes[index] !== 'right');
+        const unlisted = missed.filter((recipe) => !misses[way].some((kind) => isOfKind(recipe, kind)));
+        assert.deepEqual(await alwaysMissed(unlisted, way, where), []);
       });
     }
   });
+}
+
+/** When two timers fall due together, any program may lose its line once. */
+async function alwaysMissed(recipes, way, where, triesLeft = TRIES) {
+  if (!recipes.length || !triesLeft) return recipes;
+  const { outcomes } = (await tryPrograms({ ...where, recipes, ways: [way] }))[way];
+  const missed = recipes.filter((_, index) => outcomes[index] !== 'right');
+  return alwaysMissed(missed, way, where, triesLeft - 1);
 }
 
 export function testHardPrograms(engine) {

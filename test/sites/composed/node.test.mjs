@@ -1,6 +1,7 @@
 import { testHardPrograms, testSeed } from './checks.mjs';
+import { BY_TAGS } from './misses.mjs';
 
-testSeed({ seed: 1, count: 500, least: { hooks: 0.97, tags: 0.97, load: 0.97 } });
-testSeed({ seed: 3, count: 150, least: { floating: 1 } });
-testSeed({ seed: 4, count: 200, least: { packages: 0.97 } });
+testSeed({ seed: 1, count: 500, misses: { hooks: [], tags: BY_TAGS, load: BY_TAGS } });
+testSeed({ seed: 3, count: 150, misses: { floating: [] } });
+testSeed({ seed: 4, count: 200, misses: { packages: BY_TAGS } });
 testHardPrograms();

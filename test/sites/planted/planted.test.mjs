@@ -15,6 +15,8 @@ const SUBJECTS = { rollup: 'dist/shared/rollup.js', prettier: 'index.mjs' };
 const MOST_PER_PACKAGE = 90;
 const BATCH = 20;
 const INSTALLED = 'installed/node_modules';
+/** The planted lines for which tags in packages name none. */
+const NO_LINE_IN_PACKAGES = ['prettier:18808'];
 const HOMES = ['.', INSTALLED];
 
 // The packages are copied out of node_modules, so that they count as the application.
@@ -110,10 +112,13 @@ test('tags alone name each planted line', async (context) => {
   assert.deepEqual(textsOf(missesIn(outcomes).filter(({ site, isIterated }) => site || !isIterated)), []);
 });
 
-test('tags in packages name 95% of the planted lines, and no other line', async (context) => {
+test('tags in packages name each planted line but the known ones, and no other line', async (context) => {
   const env = { TRACER: PRODUCTION, TRACE_DANGLING_PACKAGES: Object.keys(SUBJECTS).join() };
   const outcomes = await outcomesOf(context, oneIn(4), env, { home: INSTALLED });
-  const misses = missesIn(outcomes);
-  assert.deepEqual(textsOf(misses.filter(({ site }) => site)), [], textsOf(misses).join('\n'));
-  assert.ok(misses.length <= 0.05 * outcomes.length, textsOf(misses).join());
+  const misses = textsOf(missesIn(outcomes).filter(({ site, isIterated }) => site || !isIterated));
+  const known = NO_LINE_IN_PACKAGES.map((line) => `${line} got undefined:undefined`);
+  assert.deepEqual(
+    misses.filter((miss) => !known.includes(miss)),
+    [],
+  );
 });
