@@ -3,7 +3,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 /** The core's folders, from the top down. Each may import only those after it. */
-const LAYERS = ['tags', 'report', 'analysis', 'source', 'syntax', 'runtime'];
+const LAYERS = ['tags', 'hangs', 'report', 'analysis', 'source', 'syntax', 'runtime'];
 
 const forbidImports = (group, ...more) => [
   'error',

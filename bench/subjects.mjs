@@ -23,6 +23,8 @@ export const SUBJECTS = {
     TRACE_DANGLING_PACKAGES: '1',
   }),
   'trace-dangling': preload('trace-dangling/register'),
+  // What the CLI does to a process: it preloads the tracer, and gives it a file through which to speak.
+  'bare command': preload('trace-dangling/register', { __TRACE_DANGLING_RUN: `${folderWith({ run: '' })}/run` }),
   floating: preload('trace-dangling/register', { TRACE_DANGLING_FLOATING: '1' }),
   standby: preload('trace-dangling/register', { TRACE_DANGLING_STANDBY: '1' }),
   'depth 4': preload('trace-dangling/register', { TRACE_DANGLING_DEPTH: '4' }),

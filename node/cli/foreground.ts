@@ -32,11 +32,17 @@ export interface End {
 
 export interface Ending {
   onError(error: Error): void;
+  /** A signal has asked the program to stop. */
+  onStopRequest(): void;
   /** Runs when the program has ended. It may give another exit code. */
   onExit(end: End): number | null;
 }
 
-export function runInForeground(launch: Launch, descriptors: number[], { onError, onExit }: Ending): void {
+export function runInForeground(
+  launch: Launch,
+  descriptors: number[],
+  { onError, onStopRequest, onExit }: Ending,
+): void {
   const [program = '', ...args] = launch.words;
   const signals = process.platform === 'win32' ? CONSOLE_EVENTS : RELAYED;
   let isAskedToStop = false;
@@ -47,6 +53,7 @@ export function runInForeground(launch: Launch, descriptors: number[], { onError
 
   function relay(signal: NodeJS.Signals): void {
     isAskedToStop ||= STOPPING.includes(signal);
+    if (isAskedToStop) onStopRequest();
     void witness?.sawSignal().then((programHasIt) => programHasIt || child.kill(signal));
   }
 

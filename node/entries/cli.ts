@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
+import { isatty } from 'node:tty';
 import { join } from 'node:path';
 import { asLines, oneLine } from '../../src/report/deliver/text';
 import { orNothing, setDebug } from '../../src/runtime/attempt';
@@ -14,12 +15,15 @@ import { quote } from '../platform/quote';
 import { checkEnvironment, GATE_VARIABLE, RUN_FILE_VARIABLE } from '../tracer/environment';
 import { openGate } from '../cli/gate/gate';
 import { printAll } from '../cli/output';
+import { watchPictures } from '../cli/pictures';
 import { openRun, type Run } from '../cli/run';
 import { refuseSlips, warningOnLateFlags } from '../cli/slips';
 
 const ROOT = join(__dirname, '..');
 const BAD_USAGE = 2;
 const CANNOT_RUN = 127;
+const NOTHING =
+  'trace-dangling: nothing to report. For a race, try --floating: it finds a dropped promise before it fails.';
 const FAILED_FOR_REPORT =
   'trace-dangling: the command passed, but one of its processes had a report, so --fail exits 1.';
 
@@ -51,11 +55,15 @@ function main(): void {
   const launch = keepTraced({ words: [program, ...args], env, cwd: process.cwd() });
   launch.env.NODE_OPTIONS = [launch.env.NODE_OPTIONS, ...inheritedFlags.map(quote)].join(' ');
   launch.env.BUN_OPTIONS = withBunPreload(launch.env.BUN_OPTIONS);
+  const pictures = folder && watchPictures(folder.path);
   runInForeground(launch, descriptors, {
     onError: (error) => fail(`trace-dangling: cannot run ${program}: ${error.message}`, CANNOT_RUN),
+    onStopRequest: () => pictures?.noteSignal(),
     onExit(end) {
       try {
+        if (end.isInterrupted) pictures?.print();
         const run = folder?.read();
+        if (run && !gate && !end.isInterrupted && !run.entries.length && isatty(2)) printAll('stderr', [NOTHING]);
         const isClean = run && gate ? gate.finish(run, end) : !hasReports(run);
         if (!options.fail || isClean || end.code !== 0) return end.code;
         if (!gate) printAll('stderr', [FAILED_FOR_REPORT]);

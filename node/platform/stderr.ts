@@ -12,7 +12,7 @@ const ignore = () => {};
 export function printLine(text: string): void {
   const bytes = Buffer.from(`${text}\n`);
   // A worker's stream is a queue to its parent, and what is still in it when the worker dies is lost.
-  const stream = nodeModule('node:worker_threads').isMainThread ? realStream() : undefined;
+  const stream = orNothing(() => nodeModule('node:worker_threads').isMainThread) ? realStream() : undefined;
   // What the program has queued comes first. A Windows console needs the stream to show text that is not ASCII.
   const needsStream = stream?.writableLength || (stream?.isTTY && process.platform === 'win32');
   const written = needsStream ? 0 : writeNow(bytes);

@@ -3,36 +3,40 @@ import { undoAll, type Undo } from '../../src/runtime/patch';
 import { createStandby } from '../../src/runtime/standby';
 import { checkLogger, DEFAULTS, type Api, type Options } from '../../src/report/options';
 import { replaceTagsTracer } from '../../src/tags/read/shared';
-import { capturing, startCapture, wasStackFull } from './capture/hooks';
+import { follow, startCapture, takeHookFailure } from './capture/hooks';
 import { originOf } from './capture/origin';
 import { readStack, setDepth } from './capture/stacks';
-import { stopContext, trusted } from './capture/context';
+import { stopContext } from './scopes/context';
 import { clearTimeout, setTimeout } from '../platform/clock';
 import { hasLogger, reporter, useLogger } from './deliver/outlet';
-import { IS_UNDER_GATE } from './deliver/run-file';
+import { IS_UNDER_CLI, IS_UNDER_GATE } from './deliver/run-file';
 import { copyForProgram } from '../platform/program';
 import { OTHER_RUNTIME, readableEnvironment } from '../platform/runtime';
 import { analysis } from './sources/load-analysis';
 import { interceptEvents } from './observe/events';
-import { ranDry, reportHangs } from './observe/hangs';
+import { endPicture } from './deliver/picture-file';
+import { ranDry, reportAtExit, reportBeforeExit } from './hangs/at-end';
+import { watchLive } from './hangs/live';
+import { followLogger } from './observe/logging';
+import { IS_LAUNCHER } from '../platform/launchers';
 import { createInterceptors, type Session } from './observe/interceptors';
 import { isStrict } from './observe/mode';
 import { rejectionOf } from './observe/rejection';
 import { watchStrict } from './observe/strict';
 import { startSwallowed } from './observe/swallowed';
 import { createTesting } from './expect/expectations';
-import { claims, hasScopes } from './expect/scope';
+import { claims, hasClaims } from './expect/claims';
 import type { Testing } from './expect/types';
 import { applyOptions, forgetOptions } from './settings';
 import { attempt, debugFailure } from '../../src/runtime/attempt';
 import { processTags } from './process-tags';
 import { FLOATING_DEPTH, reportFloating, startFloating } from './observe/floating';
-import { watchOverdue } from './observe/overdue';
-import { watchRequests } from './observe/requests';
+import { watchOverdue } from './hangs/overdue';
+import { watchRequests } from './scopes/requests';
 import { withBystander } from './tests/bystander';
-import { namesOf } from './tests/names';
+import { namesIn, ownersOf } from './scopes/names';
 import { watchRunners } from './tests/runners';
-import { trackWaits } from './waits/tracking';
+import { trackWaits } from './waits/scene';
 
 /** Copies of the package, of any version, call each other through this. Only ever add to it. */
 export interface Tracer extends Api, Testing {
@@ -43,7 +47,6 @@ export interface Tracer extends Api, Testing {
 
 const STANDBY =
   'The tracer was on standby, so this promise has no trace. Tracing has begun: a repeat will get its line.';
-const EVENTS_LOSE_CONTEXT = parseInt(process.versions.node) >= 24;
 
 const tags = processTags();
 const session: Session = {
@@ -51,15 +54,21 @@ const session: Session = {
     const tagged = tags.verdictOn(reason, promise);
     const rejection = rejectionOf(reason, promise, wake());
     rejection.tagged = tagged;
-    debugHookFailure();
-    const scope = originOf(promise)?.scope;
-    return withBystander({ ...analysis().explain(rejection), ...namesOf(scope) }, trusted(scope).test);
+    const failure = takeHookFailure();
+    if (failure) debugFailure(failure);
+    const owners = ownersOf(originOf(promise));
+    return withBystander({ ...analysis().explain(rejection), ...namesIn(owners) }, owners.test);
   },
   explainLate: (first, { lateHandler }) => analysis().explainLate(first, readStack(lateHandler)),
   claims,
+  onBeforeExit() {
+    if (running.has(watchLive)) reportBeforeExit();
+  },
   onExit() {
-    if (capturing.promisesOfTurn) reportFloating(!ranDry());
-    if (running.has(trackWaits) && capturing.waits) reportHangs(capturing.waits);
+    if (running.has(startFloating)) reportFloating(!ranDry());
+    if (running.has(watchLive)) endPicture(ranDry());
+    const { pending } = session.settings ?? {};
+    if (running.has(trackWaits) || (running.has(watchLive) && pending !== false)) reportAtExit(!!pending);
   },
 };
 const standby = createStandby((task, ms) => clearTimeout.bind(undefined, setTimeout(task, ms).unref()), refresh);
@@ -97,7 +106,7 @@ export const tracer: Tracer = {
 
 function refresh(): void {
   const { settings } = session;
-  const needed = !!settings || hasScopes();
+  const needed = !!settings || hasClaims();
   if (OTHER_RUNTIME) {
     if (needed)
       reporter.warn(
@@ -105,18 +114,23 @@ function refresh(): void {
       );
     return;
   }
+  if (settings?.standby && (settings.pending || settings.pendingAfter))
+    reporter.warn(
+      'trace-dangling: standby records nothing until a rejection goes unhandled, so until then pending and pendingAfter see no wait.',
+    );
   const awake = !!settings && (!settings.standby || standby.isAwake());
   const { depth, floating } = settings ?? DEFAULTS;
   // A stack that ends before the drop gives no finding, so with fewer frames the gate would pass blind.
-  if (awake || hasScopes()) setDepth(floating ? Math.max(depth, FLOATING_DEPTH) : depth);
-  capturing.logger = reporter;
-  capturing.context = EVENTS_LOSE_CONTEXT && hasLogger();
+  if (awake || hasClaims()) setDepth(floating ? Math.max(depth, FLOATING_DEPTH) : depth);
   keep(startEvents, needed);
   keep(tags.use, !!settings);
   keep(watchStrict, needed && isStrict());
-  keep(startCapture, awake || hasScopes());
+  keep(startCapture, awake || hasClaims());
   keep(startFloating, awake && settings.floating);
+  keep(followLogger, awake && hasLogger());
+  keep(endContextLater, awake || hasClaims());
   keep(startScopes, awake);
+  keep(watchLive, awake && IS_UNDER_CLI && !IS_LAUNCHER);
   keep(trackWaits, awake && settings.pending);
   keep(startOverdue, awake && !!settings.pendingAfter);
   keep(startSwallowed, awake && settings.swallowed);
@@ -134,19 +148,16 @@ function startEvents(): Undo | undefined {
   const { renew, stop } = interceptEvents(createInterceptors(session), isFirst);
   // Whatever the program saves from now on may be a wrapper that has stopped.
   isFirst = false;
-  capturing.mayReject = renew;
-  return stop;
+  return undoAll([stop, follow({ mayReject: renew })]);
 }
 
-/** A full stack is the program's doing, and the report has a note for it. */
-function debugHookFailure(): void {
-  if (!capturing.failure || wasStackFull()) return;
-  debugFailure(capturing.failure);
-  capturing.failure = undefined;
+/** A server, a runner or a test helper starts the scopes, if there is one. */
+function endContextLater(): Undo {
+  return stopContext;
 }
 
 function startScopes(): Undo {
-  return undoAll([stopContext, attempt(watchRequests), attempt(watchRunners)]);
+  return undoAll([attempt(watchRequests), attempt(watchRunners)]);
 }
 
 function startOverdue(): Undo {

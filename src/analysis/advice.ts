@@ -14,6 +14,10 @@ export type Pattern =
   | 'awaited-too-late'
   | 'returned-in-try'
   | 'in-dependency'
+  | 'never-resolved'
+  | 'not-released'
+  | 'deadlock'
+  | 'not-answered'
   | 'unknown';
 
 export interface Diagnosis {

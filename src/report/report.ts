@@ -3,7 +3,8 @@ import type { Frame } from '../source/frames';
 
 export type { Frame, Pattern };
 
-export type Kind = 'unhandled' | 'handled-late' | 'never-settled' | 'swallowed' | 'floating' | 'stuck' | 'left-over';
+export type Kind =
+  'unhandled' | 'handled-late' | 'never-settled' | 'swallowed' | 'floating' | 'stuck' | 'left-over' | 'kept-alive';
 
 export interface TestName {
   /** It includes its suites: `cart > adds an item`. */
@@ -63,6 +64,8 @@ export interface Report {
   handledAt?: Frame;
   /** `never-settled` and `stuck`: the `await`s and `then`s behind the promise, the nearest first. */
   waiting?: Frame[];
+  /** A hang's other lines, such as those that could wake the promise. */
+  related?: { title: string; frames: Frame[] }[];
   /** `swallowed`: the call that settled the promise first. */
   settledAt?: Frame;
   /** Node: the test whose work made the promise. */
@@ -78,5 +81,5 @@ export type Logger = (message: string, report: Report) => void;
 
 /** These kinds say why a test failed or a wait lasts. They are no fault in themselves, so `fail` does not count them. */
 export function explainsOnly(kind: Kind): boolean {
-  return kind === 'stuck' || kind === 'left-over';
+  return kind === 'stuck' || kind === 'left-over' || kind === 'kept-alive';
 }

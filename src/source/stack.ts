@@ -8,6 +8,8 @@ export interface RawFrame extends Frame {
   isAsync?: boolean;
   /** The frame may be an async function's own, which is not a call. */
   isEntry?: boolean;
+  /** `line:column` of the frame's function. Only the stacks of waits have it. */
+  functionStart?: string;
   /** The engine's hash of the script, where it gives one. */
   hash?: string;
 }

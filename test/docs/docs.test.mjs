@@ -32,7 +32,7 @@ describe('each pattern: the broken example gets that report, and the fixed one n
     const declared = /type Pattern =([^;]*)/.exec(read('src/analysis/advice.ts'))[1].match(/[a-z-]+/g);
     assert.deepEqual(
       patterns.map(([name]) => name),
-      declared,
+      declared.filter((name) => !(name in blocksBySection('docs/hangs.md'))),
     );
   });
   for (const [pattern, blocks] of patterns) {
@@ -50,10 +50,8 @@ describe('each pattern: the broken example gets that report, and the fixed one n
 
 test('each symptom', async () => {
   const sections = blocksBySection('docs/symptoms.md');
-  for (const title of ['My script exits and prints nothing', 'An error vanishes']) {
-    const [program, command, shown] = codes(sections[title]);
-    assertShows((await runExample('app.js', program, command.match(/--\w+/g))).text, shown);
-  }
+  const [program, command, shown] = codes(sections['An error vanishes']);
+  assertShows((await runExample('app.js', program, command.match(/--\w+/g))).text, shown);
   const [recipe] = codes(sections['One dropped promise takes my server down']);
   assert.ok(read('test/symptoms/fixtures/policy/fastify.cjs').includes(`// RECIPE\n${recipe}// END`));
 });

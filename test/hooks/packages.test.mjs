@@ -57,7 +57,7 @@ test('pending: a limiter used inside itself blames the inner call, and asks for 
     reports.map(({ site, waiting }) => [site.line, waiting.map(({ line }) => line)]),
     [[3, [3, 4]]],
   );
-  for (const { advice } of reports) assert.match(advice, /^This waits for limit\(\) from the package p-limit/);
+  assert.equal(reports[0].pattern, 'deadlock');
 });
 
 test('a task that a package retries: the package’s line, and the way to silence it', async () => {

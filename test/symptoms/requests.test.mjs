@@ -38,7 +38,9 @@ test('the program’s own AsyncLocalStorage works, whether it starts before the 
 describe('pendingAfter', { concurrency: 2 }, () => {
   test('reports each waiting line once, with its request, and does not count for fail', async () => {
     const file = fixture('overdue.cjs');
-    const { reports, status } = await node([CLI, '--pending-after', '0.8', '--fail', file]);
+    const { reports, status } = await traced([file], {
+      env: { TRACE_DANGLING_PENDING_AFTER: '0.8', TRACE_DANGLING_FAIL: '1' },
+    });
     const found = reports.map(({ kind, site, waiting, request }) => [
       kind,
       site.line,

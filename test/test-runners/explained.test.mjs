@@ -78,21 +78,21 @@ const ADVICE = {
   resolve: /Neither resolve/,
   event: /an event that has not come/,
   member: /Neither resolve/,
-  lock: /a lock or a queue/,
+  lock: /held by work which is waiting for this line/,
   stored: /Nothing calls the resolve/,
   returned: /an event that has not come/,
   'handed on': /Neither resolve/,
-  circle: /itself waiting/,
+  circle: /held by work which is waiting for this line/,
   guarded: /Nothing calls the resolve/,
   sleep: /a timer that has not fired/,
   generator: /Nothing calls the resolve/,
   handler: /Nothing calls the resolve/,
-  silent: /has not answered the request/,
+  silent: /neither answered the request/,
   each: /Neither resolve/,
   all: /Neither resolve/,
   clock: /Fake timers are on/,
 };
-const WITH_DONE = { done: /takes a done callback/, relayed: /Neither resolve/ };
+const WITH_DONE = { done: /leads to the test's done/, relayed: /Neither resolve/ };
 const CASES_OF = {
   jest: { ...ADVICE, ...WITH_DONE },
   mocha: { ...ADVICE, ...WITH_DONE },

@@ -1,59 +1,59 @@
-// The hot path. It runs for every promise, so it formats nothing and calls no code of the program's.
-// The promises that `await` makes for itself cannot dangle, and get no stack. We know them because only `then` reads
-// `Symbol.species`, so `Promise[Symbol.species]` has a getter of ours.
-import { AsyncResource } from 'node:async_hooks';
+// V8 calls these hooks for every promise. They write its record and tell the followers, each of which is one feature.
+// They format no stack and call no code of the program's.
 import { patch, undoAll, type Undo } from '../../../src/runtime/patch';
+import { peek } from '../../../src/runtime/attempt';
 import { nodeModule } from '../../platform/builtin';
 import { NativePromise } from '../../platform/program';
-import { context, wokenBy, type Scope } from './context';
-import { CONTEXT_TYPE, Origin, Phase, OriginField, type AsyncStep } from './origin';
+import { currentStep, watchCallbacks } from './callbacks';
+import { job } from './job';
+import { Origin, OriginField, Phase } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
-import { stackConstructor } from './stacks';
-import { stepAfter, stepOf } from './steps';
-import { stepOfRunningTimer, watchTimers } from './timers';
-import { peek } from '../../../src/runtime/attempt';
-import type { PromisesOfTurn } from './promises-of-turn';
-import type { Waits } from './waits';
+import { newStackConstructor, stackConstructor } from './stacks';
+import { stepOf } from './steps';
 
-export const capturing = {
-  /** Remember each promise's async context. From Node 24 on, the event comes in the rejecter's. */
-  context: false,
-  logger: { isLogging: false },
-  /** This is called when a promise settles with no handler, and so before any event about it. */
-  mayReject: () => {},
-  /** This is set while `floating` is on. */
-  promisesOfTurn: undefined as PromisesOfTurn | undefined,
-  /** This is set while anything needs to know which promise waits for which. */
-  waits: undefined as Waits | undefined,
-  /** An adapter of a test runner may look at each new promise, before it gets its scope. */
-  onPromise: undefined as ((promise: object, hasParent: boolean) => Scope | undefined) | undefined,
-  /** What a hook last threw. */
-  failure: undefined as unknown,
-};
+/** The follower that came last is told first. */
+export interface Follower {
+  /** A promise is being made. If it is a handler, its parent does not count it yet. */
+  making?(): void;
+  /** A promise was made, and its record is filled in. */
+  made?(promise: object, origin: Origin): void;
+  /** A microtask of the promise's is about to begin, or the promise to settle. Its record is still as it was. */
+  changing?(origin: Origin): void;
+  /** A microtask begins. It runs the promise's reaction, or else calls a thenable that the promise was resolved with. */
+  began?(promise: object, origin: Origin, isReaction: boolean): void;
+  ended?(): void;
+  settled?(promise: object, origin: Origin): void;
+  /** A promise settled with no handler. This comes before any event of Node's about it. */
+  mayReject?(promise: object): void;
+  /** Keep the line of each `await`, and the stack of each pending promise, however many there are. */
+  needsWaits?: boolean;
+}
 
 /** A history is cut when it has this many links. Its first few are kept. */
 const MOST_LINKS = 24;
 const HEAD_LINKS = 6;
+/** Our hook, Node's dispatcher of hooks, and the function that waits. */
+const AWAIT_FRAMES = 3;
 
 /** Replaces the record of a promise that is settled and handled. */
-const FINISHED = Object.assign(new Origin(), { phase: Phase.Resolved, branches: 1 });
-
-/** The hooks do not always see what another realm's `then` waits for, so any other work may have woken it. */
-const UNKNOWN_WAKER: Scope = {};
+const FINISHED = Object.assign(new Origin(-1), { phase: Phase.Resolved, branches: 1 });
 
 const { getPrototypeOf } = Object;
+let followers: Follower[] = [];
 let PrivateError: ErrorConstructor;
+/** `new` on this captures just the line of an `await`. */
+let AwaitError: ErrorConstructor;
+let needsWaits = false;
 /** The prototype of the promises whose `then` is known to set `speciesWasRead`. */
 let watchedPrototype: unknown;
 let speciesWasRead = false;
-let running: Origin | undefined;
-/** The wrapper of an `await` whose job is calling a thenable. */
-let callingThenable: Origin | undefined;
-let runningStep: AsyncStep | undefined;
-let job = 0;
+/** What a hook last threw. */
+let failure: unknown;
 
 export function startCapture(): Undo {
   PrivateError = stackConstructor();
+  // This makes a promise of its own, so it comes before the hooks.
+  const stopCallbacks = watchCallbacks();
   const stopHooks = nodeModule('node:v8').promiseHooks.createHook({ init, settled, before, after }) as Undo;
   // `await` makes promises that can never dangle. They have a parent, as `then`'s do, but only `then` reads this.
   const species = patch(NativePromise, Symbol.species, {
@@ -63,97 +63,95 @@ export function startCapture(): Undo {
     },
   });
   watchedPrototype = species && NativePromise.prototype;
-  return undoAll([stopHooks, species, watchTimers(() => stepAfter(currentStep(), new PrivateError())), after]);
+  return undoAll([stopHooks, species, stopCallbacks, after]);
+}
+
+export function follow(follower: Follower): Undo {
+  useFollowers([follower, ...followers]);
+  return () => useFollowers(followers.filter((other) => other !== follower));
+}
+
+function useFollowers(list: Follower[]): void {
+  followers = list;
+  needsWaits = list.some((follower) => follower.needsWaits);
+  if (needsWaits) AwaitError ??= Object.assign(newStackConstructor(), { stackTraceLimit: AWAIT_FRAMES });
 }
 
 export function wasStackFull(): boolean {
-  return peek(capturing.failure, 'name') === 'RangeError';
+  return peek(failure, 'name') === 'RangeError';
+}
+
+/** Gives what a hook last threw, once. A full stack is the program's doing, and does not count. */
+export function takeHookFailure(): unknown {
+  if (wasStackFull()) return;
+  const taken = failure;
+  failure = undefined;
+  return taken;
 }
 
 function init(promise: object, parent: object | undefined): void {
   // What a hook throws is an uncaught exception, and on a nearly full stack any call can throw.
   try {
-    if (running === undefined) capturing.promisesOfTurn?.noticeTurn();
-    else if (parent === undefined && running === callingThenable)
-      capturing.promisesOfTurn?.noticeUnseenHandler(promise, running.step?.stack ?? running.stack);
-    const origin = new Origin();
-    const { waits } = capturing;
+    for (const follower of followers) follower.making?.();
+    const origin = new Origin(job.nextId++);
     const isThen = speciesWasRead;
     speciesWasRead = false;
-    origin.job = job;
+    origin.job = job.number;
     origin.step = currentStep();
-    origin.scope = capturing.onPromise?.(promise, parent !== undefined) ?? context.scope;
     new OriginField(promise, origin);
-    if (running?.extra?.fromLogger || capturing.logger.isLogging) origin.extra = { fromLogger: true };
-    if (parent !== undefined) {
-      const parentOrigin = OriginField.read(parent);
-      origin.parent = parent;
-      origin.parentOrigin = parentOrigin;
-      if (parentOrigin !== undefined && parentOrigin.branches++ === 0) {
-        gotHandler(parent, parentOrigin, isThen);
-        // A job that adopts the promise has no stack. The adopter's shows where it was returned.
-        if (parentOrigin.extra?.reported)
-          parentOrigin.extra.lateHandler =
-            running?.phase === Phase.Started && !running.parent ? running.stack : new PrivateError();
-      }
-      if (!isThen && getPrototypeOf(parent) === watchedPrototype) {
-        // An `await` of a settled promise is over at once, so its line is never needed.
-        if (waits) addWait(waits, origin, parentOrigin?.phase === Phase.Resolved ? undefined : new waits.AwaitError());
-        return;
-      }
-    }
-    origin.stack = new PrivateError();
-    if (waits) addWait(waits, origin, origin.stack);
-    capturing.promisesOfTurn?.add(promise, origin);
-    if (capturing.context) (origin.extra ??= {}).context = new AsyncResource(CONTEXT_TYPE);
+    if (parent !== undefined) linkToParent(origin, parent, isThen);
+    // Each frame of ours would cost a frame of the program's, so the stacks are captured here and nowhere deeper.
+    if (parent === undefined || isThen || getPrototypeOf(parent) !== watchedPrototype)
+      origin.stack = new PrivateError();
+    // An `await` of a settled promise is over at once, so its line is never needed.
+    else if (needsWaits && origin.parentOrigin?.phase !== Phase.Resolved) origin.awaitStack = new AwaitError();
+    const extra = origin.parentOrigin?.branches === 1 ? origin.parentOrigin.extra : undefined;
+    if (extra?.reported) extra.lateHandler = adoptersStack() ?? new PrivateError();
+    for (const follower of followers) follower.made?.(promise, origin);
   } catch (error) {
     // Only an assignment is safe here. The promise goes without a trace, and the next report can say why.
-    capturing.failure = error;
+    failure = error;
   }
 }
 
-function addWait(waits: Waits, origin: Origin, stack: Error | undefined): void {
-  const { parent, parentOrigin } = origin;
-  // The parent may be older than the tracking of waits.
-  if (parentOrigin !== undefined && parentOrigin.phase !== Phase.Resolved)
-    parentOrigin.wait ??= waits.add(parentOrigin.job, parentOrigin.stack, parentOrigin.scope);
-  origin.wait = waits.add(job, stack, origin.scope);
-  if (parent !== undefined) waits.link(origin.wait, parentOrigin?.wait);
+function linkToParent(origin: Origin, parent: object, isThen: boolean): void {
+  const parentOrigin = OriginField.read(parent);
+  origin.parent = parent;
+  origin.parentOrigin = parentOrigin;
+  origin.isReaction = true;
+  if (parentOrigin !== undefined && parentOrigin.branches++ === 0)
+    gotHandler(parent, parentOrigin, isThen && !needsWaits);
 }
 
-function currentStep(): AsyncStep | undefined {
-  return running === undefined ? stepOfRunningTimer() : (runningStep ??= stepOf(running));
+/** A microtask that adopts a promise has no stack. The adopter's shows where the promise was returned. */
+function adoptersStack(): Origin['stack'] {
+  const running = job.origin;
+  return running?.phase === Phase.Started && !running.parent ? running.stack : undefined;
 }
 
 function before(promise: object): void {
-  job++;
-  runningStep = undefined;
-  const origin = (running = OriginField.read(promise));
-  context.scope = undefined;
-  if (origin === undefined || origin === FINISHED) return;
-  const isFirstJob = origin.phase === Phase.New;
-  if (isFirstJob && origin.parent !== undefined) {
-    // A reaction runs only after its parent has settled. Any earlier job is a wrapper's, which calls a thenable.
-    if (origin.parentOrigin !== undefined && origin.parentOrigin.phase !== Phase.Resolved)
-      detachWrapper((callingThenable = origin));
-    // After its first reaction, the parent's record lives only as long as a history refers to it.
-    else OriginField.replace(origin.parent, FINISHED);
-  }
-  // A promise that was resolved with a thenable gets a job that calls its `then`, too.
-  if (origin.phase === Phase.Resolved) callingThenable = origin;
-  origin.phase = Phase.Started;
-  if (origin.wait !== undefined || origin.scope !== undefined) resume(origin, isFirstJob && !callingThenable);
-}
-
-function resume({ wait, scope: madeIn, parent, parentOrigin }: Origin, mayBeReaction: boolean): void {
   try {
-    const isReaction = mayBeReaction && (parent !== undefined || wait?.follower !== undefined);
-    if (wait !== undefined) capturing.waits?.begin(wait, isReaction);
-    const scope = wait?.scope ?? madeIn;
-    const waker = !isReaction ? undefined : parent ? parentOrigin?.settledIn : UNKNOWN_WAKER;
-    context.scope = scope && waker && waker !== scope ? wokenBy(scope, waker) : scope;
+    job.number++;
+    job.promise = promise;
+    job.step = undefined;
+    const origin = (job.origin = OriginField.read(promise));
+    if (origin === undefined || origin === FINISHED) return;
+    for (const follower of followers) follower.changing?.(origin);
+    const isFirstJob = origin.phase === Phase.New;
+    if (isFirstJob && origin.parent !== undefined) {
+      // A reaction runs only after its parent has settled. Any earlier microtask is a wrapper's.
+      if (origin.parentOrigin !== undefined && origin.parentOrigin.phase !== Phase.Resolved) detachWrapper(origin);
+      // After its first reaction, the parent's record lives only as long as a history refers to it.
+      else OriginField.replace(origin.parent, FINISHED);
+    }
+    origin.phase = Phase.Started;
+    // The `then` that follows another realm's promise is given no parent.
+    const isReaction =
+      isFirstJob && (origin.parent !== undefined || (origin.adopter !== undefined && !origin.isReaction));
+    origin.isFollowing = !isReaction;
+    for (const follower of followers) follower.began?.(promise, origin, isReaction);
   } catch (error) {
-    capturing.failure = error;
+    failure = error;
   }
 }
 
@@ -164,44 +162,47 @@ function resume({ wait, scope: madeIn, parent, parentOrigin }: Origin, mayBeReac
 function detachWrapper(wrapper: Origin): void {
   const owner = wrapper.parentOrigin;
   if (owner !== undefined && --owner.branches === 0) settledHandled();
-  if (wrapper.wait !== undefined) capturing.waits?.unwrap(wrapper.wait);
+  wrapper.wrappedFor = owner?.id;
   wrapper.step = owner && stepOf(owner);
   wrapper.parent = wrapper.parentOrigin = undefined;
 }
 
 function after(): void {
-  running = runningStep = callingThenable = context.scope = undefined;
-  capturing.waits?.end();
+  try {
+    for (const follower of followers) follower.ended?.();
+  } catch (error) {
+    failure = error;
+  }
+  job.promise = job.origin = job.step = undefined;
 }
 
 function settled(promise: object): void {
   try {
-    if (running === undefined) capturing.promisesOfTurn?.noticeTurn();
     const origin = OriginField.read(promise);
-    if (origin === undefined || origin.branches === 0) capturing.mayReject();
+    if (origin === undefined || origin.branches === 0) for (const follower of followers) follower.mayReject?.(promise);
     if (origin === undefined) return;
+    for (const follower of followers) follower.changing?.(origin);
     if (origin.phase === Phase.New && origin.parent !== undefined) {
-      // It settled with no job of its own, so it wraps a plain value, as in `await 0`.
+      // It settled with no microtask of its own, so it wraps a plain value, as in `await 0`.
       detachWrapper(origin);
     } else if (origin.stack !== undefined || origin.branches > 0) {
-      if (running !== undefined && running !== origin && origin.job !== job) {
-        origin.cause = running.parent;
-        origin.causeOrigin = running.parentOrigin;
-      }
+      noteCause(origin);
       boundHistory(origin);
       if (origin.branches > 0) settledHandled();
       else settledUnhandled(promise, origin);
     }
     origin.phase = Phase.Resolved;
-    const { scope } = context;
-    if (origin.branches > 0) origin.settledIn = scope;
-    const isEarlierPromise = origin.job !== job && origin.parent === undefined && origin !== running;
-    if (scope !== undefined && running !== undefined && isEarlierPromise && !scope.mayBeNextJob)
-      context.scope = { ...scope, mayBeNextJob: true };
-    if (origin.wait !== undefined) capturing.waits?.settle(origin.wait);
+    for (const follower of followers) follower.settled?.(promise, origin);
   } catch (error) {
-    capturing.failure = error;
+    failure = error;
   }
+}
+
+function noteCause(origin: Origin): void {
+  const running = job.origin;
+  if (running === undefined || running === origin || origin.job === job.number) return;
+  origin.cause = running.parent;
+  origin.causeOrigin = running.parentOrigin;
 }
 
 function boundHistory(origin: Origin): void {

@@ -4,15 +4,18 @@ import { ownerOf } from '../../../src/source/owner';
 import { setImmediate, setTimeout } from '../../platform/clock';
 import { loopTurn } from '../../platform/loop';
 import { RUNNERS } from '../sources/runners';
-import { Phase, type Origin } from './origin';
+import { runningTimer, unobserved } from './callbacks';
+import type { Follower } from './hooks';
+import { job } from './job';
+import { Phase, type AsyncStep, type Origin } from './origin';
 import { readStack, sitesOf, type Stack } from './stacks';
-import { runningTimer } from './timers';
 
 export interface NewPromise {
   promise: object;
   origin: Origin;
   /** The record lets go of these once the promise has settled, so they are kept here too. */
   stack: Error;
+  step?: AsyncStep;
   hasParent: boolean;
   parent?: Origin;
   parentStack?: Stack;
@@ -30,12 +33,7 @@ interface UnseenHandler {
   waiter?: Stack;
 }
 
-export interface PromisesOfTurn {
-  add(promise: object, origin: Origin): void;
-  /** This is called outside microtasks, where a new turn may have begun. */
-  noticeTurn(): void;
-  /** While the debugger is on, V8 does not say which promise of another realm an `await` is for. */
-  noticeUnseenHandler(link: object, waiter: Stack | undefined): void;
+export interface PromisesOfTurn extends Follower {
   /** Has `afterTurn` run, though the turn may make no promise. */
   scheduleEnd(): void;
   /** Ends the turn, and gives the floating promises whose stacks have not been seen before. */
@@ -97,8 +95,9 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
     limit = inTurn.length + BETWEEN_THINNING;
   }
 
+  /** A new turn can only begin outside a microtask. */
   function noticeTurn(): void {
-    if (!inTurn.length) return;
+    if (job.origin !== undefined || !inTurn.length) return;
     const timer = runningTimer();
     if ((timer && timer !== turn.timer) || loopTurn() !== turn.loop) endTurn();
   }
@@ -106,9 +105,9 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
   function scheduleEnd(): void {
     if (isScheduled) return;
     isScheduled = true;
-    setImmediate(runAfterTurn).unref();
+    unobserved(() => setImmediate(runAfterTurn).unref());
     // An immediate that keeps nothing running does not wake an idle loop. Such a timer does.
-    if (isUrgent) (waker ??= setTimeout(() => {}, 1).unref()).refresh();
+    if (isUrgent) unobserved(() => (waker ??= setTimeout(() => {}, 1).unref()).refresh());
   }
 
   function runAfterTurn(): void {
@@ -116,33 +115,42 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
     afterTurn();
   }
 
+  function add(promise: object, origin: Origin): void {
+    if (!inTurn.length) turn = { loop: loopTurn(), timer: runningTimer() };
+    const parent = origin.parentOrigin;
+    inTurn.push({
+      promise,
+      origin,
+      stack: origin.stack as Error,
+      step: origin.step,
+      hasParent: !!origin.parent,
+      parent,
+      parentStack: parent?.stack,
+      isForked: false,
+    });
+    if (inTurn.length > limit) thinOut();
+    scheduleEnd();
+  }
+
+  /** While the debugger is on, V8 does not say which promise of another realm an `await` is for. */
+  function noticeUnseenHandler(link: object): void {
+    const handler = {
+      prototype: Object.getPrototypeOf(link) as object,
+      waiter: job.origin?.step?.stack ?? job.origin?.stack,
+    };
+    if (unseenHandlers.length < MOST_IN_TURN) return void unseenHandlers.push(handler);
+    // Past the limit, it is enough to know that anyone may have waited.
+    unseenHandlers = [...new Set(unseenHandlers.map(({ prototype }) => prototype))].map((prototype) => ({ prototype }));
+  }
+
   return {
-    add(promise, origin) {
-      if (!inTurn.length) turn = { loop: loopTurn(), timer: runningTimer() };
-      const parent = origin.parentOrigin;
-      inTurn.push({
-        promise,
-        origin,
-        stack: origin.stack as Error,
-        hasParent: !!origin.parent,
-        parent,
-        parentStack: parent?.stack,
-        isForked: false,
-      });
-      if (inTurn.length > limit) thinOut();
-      scheduleEnd();
+    made(promise, origin) {
+      if (job.origin?.isFollowing && !origin.isReaction) noticeUnseenHandler(promise);
+      if (origin.stack !== undefined) add(promise, origin);
     },
+    making: noticeTurn,
+    settled: noticeTurn,
     scheduleEnd,
-    noticeTurn,
-    noticeUnseenHandler(link, waiter) {
-      // Past the limit, it is enough to know that anyone may have waited.
-      const handler = { prototype: Object.getPrototypeOf(link) as object, waiter };
-      if (unseenHandlers.length < MOST_IN_TURN) unseenHandlers.push(handler);
-      else
-        unseenHandlers = [...new Set(unseenHandlers.map(({ prototype }) => prototype))].map((prototype) => ({
-          prototype,
-        }));
-    },
     take(isCutShort) {
       noticeTurn();
       endTurn(isCutShort);

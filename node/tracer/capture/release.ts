@@ -45,7 +45,6 @@ function sweep(): void {
     // It was resolved with another promise, and can still reject.
     if (origin.phase !== Phase.Resolved) continue;
     origin.parent = origin.parentOrigin = origin.cause = origin.causeOrigin = origin.head = origin.step = undefined;
-    origin.wait = undefined;
     if (!origin.extra?.reported) origin.stack = origin.extra = undefined;
   }
   waiting = [];

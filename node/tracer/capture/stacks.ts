@@ -2,11 +2,14 @@
 // Error is never touched, and may be frozen or set to keep no frames.
 import { runInNewContext } from 'node:vm';
 import type { RawFrame } from '../../../src/source/stack';
+import { createCache } from '../../../src/runtime/cache';
 import { copyOf } from '../../platform/program';
 import { readSite } from './call-site';
 
 /** An Error that is not formatted yet, or the frames read from one. */
 export type Stack = Error | RawFrame[];
+
+const NO_FRAMES: RawFrame[] = [];
 
 let privateError: ErrorConstructor | undefined;
 
@@ -56,4 +59,26 @@ export function isTruncated(stack: Stack): boolean {
 export function readStack(stack: Stack | undefined): RawFrame[] {
   if (!stack || Array.isArray(stack)) return stack ?? [];
   return sitesOf(stack).map((site, index) => Object.assign(readSite(site), { isEntry: index === 0 }));
+}
+
+const texts = createCache<RawFrame[]>(10_000);
+
+/** The same, with the function of each frame. Equal stacks get one array, so a thousand waits on a line cost one. */
+export function sharedText(stack: Stack | undefined): RawFrame[] {
+  if (!stack || Array.isArray(stack)) return stack ?? NO_FRAMES;
+  const sites = sitesOf(stack);
+  return texts(sites.map(siteKey).join(), () =>
+    sites.map((site, index) => ({
+      ...readSite(site),
+      isEntry: index === 0,
+      functionStart: `${site.getEnclosingLineNumber()}:${site.getEnclosingColumnNumber()}`,
+    })),
+  );
+}
+
+function siteKey(site: NodeJS.CallSite): string {
+  const file = site.getFileName();
+  // A built-in has no position, and scripts that `vm` compiled may share a name.
+  const script = !file ? site.getFunctionName() : file.startsWith('node:') ? file : file + site.getScriptHash();
+  return `${script} ${site.getPosition()} ${site.isAsync() || site.getTypeName()}`;
 }

@@ -1,10 +1,11 @@
 // Runs a task once the current turn's rejection events are over, unseen by the program's async hooks.
 import { loopTurn } from '../../platform/loop';
 import { setImmediate } from '../../platform/clock';
+import { unobserved } from './callbacks';
 
 export interface AfterTurn {
-  /** `promise` is any that has just settled. */
-  schedule(promise: object): void;
+  /** `promise` is any that has just been made or settled. */
+  schedule(promise: object | undefined): void;
 }
 
 export function afterTurn(task: () => void): AfterTurn {
@@ -26,12 +27,12 @@ export function afterTurn(task: () => void): AfterTurn {
       if (waitsFor) return;
       // Async hooks put their ids on each promise. While there are any, they would see an immediate, so the task
       // waits for the next promise of a later turn, or else for a garbage collection.
-      if (Object.getOwnPropertySymbols(promise).length > 0) {
+      if (promise && Object.getOwnPropertySymbols(promise).length > 0) {
         waitsFor = 'next loop';
         loop = loopTurn();
         collected.register({}, rounds);
       } else {
-        setImmediate(run).unref();
+        unobserved(() => setImmediate(run).unref());
         waitsFor = 'immediate';
       }
     },

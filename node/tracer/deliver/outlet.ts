@@ -47,6 +47,7 @@ export const reporter = createReporter({
       const isHeard = tellCli({ type: 'report', kind });
       isFailing ||= !(isHeard && IS_UNDER_GATE);
     }
+    if (kind === 'handled-late' || explainsOnly(kind)) tellCliOnce({ type: 'explained' });
     if (json) appendReport(json, report);
   },
   awaiting(result, fallBack) {

@@ -44,6 +44,8 @@ export type Entry =
   | { type: 'ran'; id: string; file: string }
   /** Something other than a finding was reported, which `fail` counts. */
   | { type: 'report'; kind: Report['kind'] }
+  /** Something was reported that `fail` does not count. */
+  | { type: 'explained' }
   | ({ type: 'blind' } & Unseen)
   /** This entry of `ignore` matched a report. */
   | { type: 'ignored'; rule: string }
@@ -59,7 +61,7 @@ export type Entry =
 // Built-ins are taken at load, before a test can mock the one or change the other.
 const { unlinkSync } = fs;
 const env = readableEnvironment();
-const runFile = isDenied('write') ? undefined : env[RUN_FILE_VARIABLE];
+export const runFile = isDenied('write') ? undefined : env[RUN_FILE_VARIABLE];
 const ignore = env[variableOf('ignore')];
 const cwd = runFile && !isDenied('read') ? orNothing(process.cwd) : undefined;
 const said = new Set<string>();

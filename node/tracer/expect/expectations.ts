@@ -7,24 +7,25 @@ import { clearTimeout, setImmediate, setTimeout } from '../../platform/clock';
 import { analysis } from '../sources/load-analysis';
 import { rejectionOf } from '../observe/rejection';
 import { reportForProgram } from '../../platform/program';
-import { openScope, runIn, type Scope } from './scope';
+import type { Claim } from '../../../src/hangs/scope';
+import { openClaim, runUnder } from './claims';
 import type { Matcher, Testing, WaitOptions } from './types';
 
 const DEFAULT_TIMEOUT = 1000;
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 const POLL_MS = 2;
 
-/** `refresh` starts or stops the tracer, to suit the scopes that are open. */
+/** `refresh` starts or stops the tracer, to suit the claims that are open. */
 export function createTesting(refresh: () => void): Testing {
-  /** Runs `fn` in the scope, and waits until it has finished and `isDone` holds, or until the time is up. */
+  /** Runs `fn` under the claim, and waits until it has finished and `isDone` holds, or until the time is up. */
   async function watch(
-    scope: Scope,
+    claim: Claim,
     fn: () => unknown,
     timeout: number,
     isDone: () => boolean,
     clockStarts: 'now' | 'after fn',
   ): Promise<void> {
-    const close = openScope(scope);
+    const close = openClaim(claim);
     let timer: NodeJS.Timeout | undefined;
     let isLate = false;
     let isOver = false;
@@ -33,7 +34,7 @@ export function createTesting(refresh: () => void): Testing {
     try {
       refresh();
       if (clockStarts === 'now') startClock();
-      new Promise((resolve) => resolve(runIn(scope, fn))).then(
+      new Promise((resolve) => resolve(runUnder(claim, fn))).then(
         () => (outcome = { failed: false }),
         (error: unknown) => {
           // Nobody is left to tell, so it must not vanish here.
@@ -60,14 +61,14 @@ export function createTesting(refresh: () => void): Testing {
     return async (fn, matcher, options) => {
       const timeout = check(fn, options, matcher);
       const came: unknown[] = [];
-      const scope: Scope = { inFlight: new Set() };
-      scope[event] = (value: unknown) => {
+      const claim: Claim = { inFlight: new Set() };
+      claim[event] = (value: unknown) => {
         // One was expected. A second is the runner's to see.
-        scope[event] = undefined;
+        claim[event] = undefined;
         came.push(value);
         return true;
       };
-      await watch(scope, fn, timeout, () => came.length > 0, 'now');
+      await watch(claim, fn, timeout, () => came.length > 0, 'now');
       if (!came.length) fail(`Expected an ${noun}, but none came within ${timeout} ms.`);
       if (matcher !== undefined) match(came[0], matcher, noun);
       return came[0];
@@ -81,7 +82,7 @@ export function createTesting(refresh: () => void): Testing {
       const timeout = check(fn, options);
       const reports: Report[] = [];
       const counts = new Map<string, number>();
-      const scope: Scope = {
+      const claim: Claim = {
         inFlight: new Set(),
         onRejection(reason, promise) {
           const report = analysis().explain(rejectionOf(reason, promise));
@@ -91,7 +92,7 @@ export function createTesting(refresh: () => void): Testing {
           return true;
         },
       };
-      await watch(scope, fn, timeout, () => !scope.inFlight.size, 'after fn');
+      await watch(claim, fn, timeout, () => !claim.inFlight.size, 'after fn');
       return reports;
     },
   };

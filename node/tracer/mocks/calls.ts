@@ -2,11 +2,9 @@
 import type { FloatingPromise, MockOf } from '../../../src/report/floating';
 import { isInMockingLibrary } from '../../../src/source/tests';
 import { OWN_FILE } from '../../platform/own-file';
-import { context } from '../capture/context';
-import { capturing } from '../capture/hooks';
 import { stackId } from '../capture/promises-of-turn';
 import { captureWith, isTruncated, readStack } from '../capture/stacks';
-import { namesOf } from '../tests/names';
+import { namesOf, workNow } from '../scopes/names';
 
 /** Our own frames, and those of the mocking library. */
 const INNER_FRAMES = 12;
@@ -26,8 +24,7 @@ export function noteMockCall(mockOf: MockOf): void {
   if (!isInMockingLibrary(frames[0]?.file ?? '')) return;
   const stack = frames.slice(frames.findIndex(({ file }) => !isInMockingLibrary(file)));
   const about = { parentStack: [], isForked: false, hasParent: false, needsProof: true };
-  calls.push({ ...about, stack, truncated: isTruncated(error), mockOf, names: namesOf(context.scope) });
-  capturing.promisesOfTurn?.scheduleEnd();
+  calls.push({ ...about, stack, truncated: isTruncated(error), mockOf, names: namesOf(workNow(error)) });
 }
 
 export function takeMockCalls(): FloatingPromise[] {

@@ -2,21 +2,21 @@
 import { realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { isMadeForOwnUse, isPlainlyQuiet, isSpysHandler } from '../../../src/analysis/floating-stack';
-import type { FloatingPromise } from '../../../src/report/floating';
+import type { FloatingPromise, MockOf } from '../../../src/report/floating';
 import { attempt, debugFailure, orNothing } from '../../../src/runtime/attempt';
 import { undoAll, type Undo } from '../../../src/runtime/patch';
-import { capturing } from '../capture/hooks';
-import { createPromisesOfTurn, isOfSubclass, type NewPromise } from '../capture/promises-of-turn';
+import { follow } from '../capture/hooks';
+import { createPromisesOfTurn, isOfSubclass, type NewPromise, type PromisesOfTurn } from '../capture/promises-of-turn';
 import { isTruncated, readStack, sitesOf } from '../capture/stacks';
 import { deliverFinding, mayLeaveToCli } from '../deliver/outlet';
 import { recordForCli } from '../deliver/records';
 import { announceProcess, IS_UNDER_GATE, tellCli } from '../deliver/run-file';
-import { claims } from '../expect/scope';
+import { claims } from '../expect/claims';
 import { noteMockCall, takeMockCalls } from '../mocks/calls';
 import { watchJestMocks } from '../mocks/jest';
 import { lookForVitestMocks } from '../mocks/vitest';
 import { analysis } from '../sources/load-analysis';
-import { namesOf } from '../tests/names';
+import { namesOf } from '../scopes/names';
 import { watchWhatIsChecked } from './checked';
 import { isNewReturnInTry } from './returns';
 import { stateOf } from './state';
@@ -25,22 +25,28 @@ import { stateOf } from './state';
 export const FLOATING_DEPTH = 32;
 
 let entry: string | undefined;
+let promisesOfTurn: PromisesOfTurn | undefined;
 
 export function startFloating(): Undo {
   announceProcess();
   entry ??= orNothing(() => realpathSync(createRequire(process.execPath).resolve(process.argv[1] ?? '')));
   watchWhatIsChecked(entry);
-  capturing.promisesOfTurn = createPromisesOfTurn(reportFloating, IS_UNDER_GATE);
-  return undoAll([() => (capturing.promisesOfTurn = undefined), watchJestMocks(noteMockCall)]);
+  promisesOfTurn = createPromisesOfTurn(reportFloating, IS_UNDER_GATE);
+  return undoAll([follow(promisesOfTurn), () => (promisesOfTurn = undefined), watchJestMocks(onMockCall)]);
 }
 
 /** `isCutShort`: the process is ending in the middle of a turn. */
 export function reportFloating(isCutShort?: boolean): void {
-  attempt(() => lookForVitestMocks(noteMockCall));
-  const promises = attempt(() => capturing.promisesOfTurn?.take(isCutShort)) ?? [];
+  attempt(() => lookForVitestMocks(onMockCall));
+  const promises = attempt(() => promisesOfTurn?.take(isCutShort)) ?? [];
   for (const made of promises) report(() => (made.origin.extra?.fromLogger ? undefined : floatingOf(made)));
-  for (const made of capturing.promisesOfTurn?.takeHandled() ?? []) report(() => returnedOf(made));
+  for (const made of promisesOfTurn?.takeHandled() ?? []) report(() => returnedOf(made));
   for (const call of takeMockCalls()) report(() => call);
+}
+
+function onMockCall(mockOf: MockOf): void {
+  noteMockCall(mockOf);
+  promisesOfTurn?.scheduleEnd();
 }
 
 function report(read: () => FloatingPromise | undefined): void {
@@ -58,14 +64,14 @@ function report(read: () => FloatingPromise | undefined): void {
 
 function returnedOf({ stack, hasParent, origin }: NewPromise): FloatingPromise | undefined {
   if (!isNewReturnInTry(sitesOf(stack))) return;
-  const facts = { hasParent, isHandled: true, isForked: false, needsProof: false, entry, names: namesOf(origin.scope) };
+  const facts = { hasParent, isHandled: true, isForked: false, needsProof: false, entry, names: namesOf(origin) };
   return { ...facts, stack: readStack(stack), truncated: isTruncated(stack), parentStack: [] };
 }
 
 function floatingOf(made: NewPromise): FloatingPromise | undefined {
   const { promise, stack, hasParent, parentStack, isForked, isCutShort, mayHaveUnseenHandler } = made;
   const frames = readStack(stack);
-  const names = namesOf(made.origin.scope);
+  const names = namesOf({ id: made.origin.id, scope: made.origin.scope, stack: frames, step: made.step });
   const common = { needsProof: !!isCutShort || isOfSubclass(promise), mayHaveUnseenHandler, entry, names };
   // What a spy attaches for its own records is no handler, so it is the promise before it that floats.
   if (isSpysHandler(frames)) {

@@ -4,7 +4,7 @@ import { stackOf } from '../../../src/source/stack';
 import type { Settings } from '../../../src/report/options';
 import { hasFindings, printUnfinished } from '../deliver/outlet';
 import { stackReader } from '../sources/stack-reader';
-import type { claims } from '../expect/scope';
+import type { claims } from '../expect/claims';
 import type { Interceptor } from './events';
 import { isStrict } from './mode';
 import { flushDeferred, onHandled, onUnhandled, type Explainer } from './policy';
@@ -15,6 +15,7 @@ export interface Session extends Explainer {
   settings?: Settings;
   /** The test helpers' hold on events. */
   claims?: typeof claims;
+  onBeforeExit?(): void;
   onExit?(): void;
 }
 
@@ -68,6 +69,13 @@ export function createInterceptors(session: Session): Map<unknown, Interceptor> 
         const decided = exception;
         exception = undefined;
         return decided === 'claimed' || emit() || decided === 'survived';
+      },
+    ],
+    [
+      'beforeExit',
+      (_, emit) => {
+        attempt(() => session.onBeforeExit?.());
+        return emit();
       },
     ],
     [

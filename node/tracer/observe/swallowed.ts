@@ -5,7 +5,7 @@ import { originOf } from '../capture/origin';
 import { captureWith, readStack } from '../capture/stacks';
 import { reporter } from '../deliver/outlet';
 import { analysis } from '../sources/load-analysis';
-import { namesOf } from '../tests/names';
+import { namesOf } from '../scopes/names';
 import { program } from '../../platform/program';
 
 const OWN_FRAMES = 4;
@@ -24,7 +24,7 @@ export function startSwallowed(): Undo {
           settled: readStack(found.settled),
           ignored: readStack(found.ignored),
         });
-      if (report) reporter.deliver({ ...report, ...namesOf(originOf(found.promise)?.scope) });
+      if (report) reporter.deliver({ ...report, ...namesOf(originOf(found.promise)) });
     },
   );
   const before = program.Promise;

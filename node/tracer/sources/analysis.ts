@@ -3,7 +3,6 @@ import { dirname } from 'node:path';
 import { portableName } from '../../platform/portable';
 import type { Swallowed } from '../../../src/runtime/swallowed';
 import { explain, explainLate, type Rejection } from '../../../src/report/explain';
-import { explainHang } from '../../../src/report/never-settled';
 import { explainSwallowed } from '../../../src/report/swallowed';
 import { stackKeptByLibrary } from '../../../src/source/library';
 import { framesOf, placesOf } from '../../../src/source/place';
@@ -13,8 +12,12 @@ import { host, useScriptsInMemory } from './host';
 import { setDebug } from '../../../src/runtime/attempt';
 import { explainFloating, type FloatingPromise } from '../../../src/report/floating';
 import { explainLeftOver } from '../../../src/report/left-over';
-import { explainOverdue, explainTimeout, type Timeout } from '../../../src/report/stuck';
-import type { Chain } from '../../../src/report/unsettled';
+import { mayRunForOthers } from '../../../src/hangs/shared-work';
+import { keptAlive, pictureOf } from '../../../src/hangs/picture';
+import { hangsAtEnd, overdueWaits, provenHangs } from '../../../src/hangs/process';
+import { explainLostRace, explainTimeout, type Timeout } from '../../../src/hangs/timeout';
+import type { Scene } from '../../../src/hangs/wait';
+import type { Test } from '../../../src/hangs/scope';
 
 export const analysis = {
   setDebug,
@@ -22,9 +25,14 @@ export const analysis = {
   explain: (rejection: Rejection) => explain(rejection, host),
   explainLate: (first: Report, handler: RawFrame[]) => explainLate(first, handler, host),
   explainSwallowed: (swallowed: Swallowed<RawFrame[]>) => explainSwallowed(swallowed, host),
-  explainHang: (made: RawFrame[], waiters: RawFrame[][]) => explainHang(made, waiters, host),
-  explainTimeout: (timeout: Timeout) => explainTimeout(timeout, host),
-  explainOverdue: (chain: Chain, seconds: number) => explainOverdue(chain, seconds, host),
+  provenHangs: (scene: Scene) => provenHangs(scene, host),
+  hangsAtEnd: (scene: Scene, isAsked: boolean) => hangsAtEnd(scene, isAsked, host),
+  overdueWaits: (scene: Scene, seconds: number) => overdueWaits(scene, seconds, host),
+  explainTimeout: (scene: Scene, timeout: Timeout) => explainTimeout(scene, timeout, host),
+  explainLostRace: (scene: Scene, test: Test, description: string) => explainLostRace(scene, test, description, host),
+  pictureOf: (scene: Scene) => pictureOf(scene, host),
+  keptAlive: (scene: Scene) => keptAlive(scene, host),
+  mayRunForOthers: (stacks: RawFrame[][], isAfterEnd: boolean) => mayRunForOthers(stacks, isAfterEnd, host),
   explainLeftOver: (dropped: RawFrame[], description: string) => explainLeftOver(dropped, description, host),
   explainFloating: (floating: FloatingPromise) =>
     explainFloating(floating, {

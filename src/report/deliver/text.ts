@@ -1,5 +1,5 @@
 import { ownerOf, packageOf } from '../../source/owner';
-import type { Frame, Kind, Names, Report } from '../report';
+import type { Frame, Kind, Names, Pattern, Report } from '../report';
 
 export interface Style {
   /** Goes before the header: `(node:4242) `. */
@@ -14,7 +14,7 @@ export interface Style {
   siteFirst?: boolean;
 }
 
-type Section = [title: string, lines: string[]];
+export type Section = [title: string, lines: string[]];
 
 const TITLES: Record<Kind, [header: string, site: string]> = {
   unhandled: ['UnhandledPromiseRejection', 'Left unhandled at'],
@@ -23,7 +23,15 @@ const TITLES: Record<Kind, [header: string, site: string]> = {
   swallowed: ['SwallowedPromiseResult', 'Ignored at'],
   floating: ['FloatingPromise', 'Left floating at'],
   stuck: ['PromiseStuck', 'Stuck on'],
+  'kept-alive': ['ProcessKeptAlive', 'Opened at'],
   'left-over': ['LeftOverPromise', 'Dropped at'],
+};
+
+const HANG_TITLES: Partial<Record<Pattern, string>> = {
+  'never-resolved': 'Never resolved',
+  'not-released': 'Not released',
+  deadlock: 'Deadlock at',
+  'not-answered': 'Not answered by',
 };
 
 const LONGEST_NAME = 500;
@@ -33,13 +41,47 @@ export const NOT_FAILED_YET =
 
 export function render(report: Report, style: Style = {}): string {
   const [header] = TITLES[report.kind];
+  const sections =
+    report.waiting || report.kind === 'kept-alive' ? hangSections(report, style) : allSections(report, style);
+  return `${style.prefix ?? ''}${header}Warning\n${asLines(report.description)}\n${renderSections(sections)}`;
+}
+
+export function renderSections(sections: Section[]): string {
+  return sections
+    .filter(([, lines]) => lines.length)
+    .map(([title, lines]) => [`==== ${title}: `.padEnd(35, '='), ...lines].map((line) => `    ${line}`).join('\n'))
+    .join('\n\n');
+}
+
+function allSections(report: Report, style: Style): Section[] {
   const traces = traceSections(report, style);
   const verdict = verdictSections(report, style);
-  const sections = style.siteFirst ? [...verdict.reverse(), ...traces] : [...traces, ...verdict];
-  const body = sections
-    .filter(([, lines]) => lines.length)
-    .map(([title, lines]) => [`==== ${title}: `.padEnd(35, '='), ...lines].map((line) => `    ${line}`).join('\n'));
-  return `${style.prefix ?? ''}${header}Warning\n${asLines(report.description)}\n${body.join('\n\n')}`;
+  return style.siteFirst ? [...verdict.reverse(), ...traces] : [...traces, ...verdict];
+}
+
+/** The cause comes first, then whose work it is, and then who waits. Each line is printed once. */
+function hangSections(report: Report, style: Style): Section[] {
+  const { site, kind, pattern, candidates = [], related = [], waiting = [] } = report;
+  const printed = site ? [site] : [];
+  const isSameLine = (one: Frame, other: Frame) => one.file === other.file && one.line === other.line;
+  const listed = (frames: Frame[]) =>
+    frames
+      .filter((frame) => !printed.some((other) => isSameLine(frame, other)) && printed.push(frame))
+      .map((frame) => shortFrameLine(frame, style));
+  const waitingLines = listed(waiting);
+  return [
+    [HANG_TITLES[pattern] ?? TITLES[kind][1], siteLines(report, style)],
+    ['One of these', candidates.map((frame) => shortFrameLine(frame, style))],
+    ['Work of', nameLines(report, style)],
+    ...related.map(({ title, frames }): Section => [title, listed(frames)]),
+    ['Waiting for it', waitingLines],
+  ];
+}
+
+function siteLines({ site, inferred, codeFrame, advice, notes }: Report, style: Style): string[] {
+  const { highlight = String } = style;
+  const place = site ? [highlight(oneLine(position(site, style))) + (inferred ? ' (inferred)' : '')] : [];
+  return [...place, ...[...(codeFrame?.split('\n') ?? []), advice, ...notes].map(oneLine)];
 }
 
 function traceSections(report: Report, style: Style): Section[] {
@@ -54,24 +96,17 @@ function traceSections(report: Report, style: Style): Section[] {
 
 /** The lines that a reader may have to change or look at, with the site last. */
 function verdictSections(report: Report, style: Style): Section[] {
-  const { site } = report;
-  const { highlight = String } = style;
   const listed = (...frames: (Frame | undefined)[]) =>
     frames.filter((frame) => !!frame).map((frame) => frameLine(frame, style));
-  const siteLines = site ? [highlight(oneLine(position(site, style))) + (report.inferred ? ' (inferred)' : '')] : [];
-  const explanation = [...(report.codeFrame?.split('\n') ?? []), report.advice, ...report.notes];
-  // A stuck test is read from the test down to the site.
-  const waiting = report.kind === 'stuck' ? [...(report.waiting ?? [])].reverse() : (report.waiting ?? []);
   return [
     ['Work of', nameLines(report, style)],
     ['Handled at', listed(report.handledAt)],
     ['First settled at', listed(report.settledAt)],
-    ['Waiting for it', listed(...waiting)],
     ['Returned past a catch at', listed(report.returnedAt)],
     ['Dropped at', listed(report.droppedAt)],
     ['Called from', listed(report.calledFrom)],
     ['One of these', listed(...(report.candidates ?? []))],
-    [TITLES[report.kind][1], [...siteLines, ...explanation.map(oneLine)]],
+    [TITLES[report.kind][1], siteLines(report, style)],
   ];
 }
 
@@ -120,6 +155,11 @@ function foldedLine(run: Frame[], { runners }: Style): string {
   return oneLine(`... ${run.length} frames in ${[...names].join(', ') || 'packages'}`);
 }
 
+export function shortFrameLine(frame: Frame, style: Style): string {
+  const isOwn = ownerOf(frame.file, style.runners) === 'app';
+  return frameLine(isOwn ? { ...frame, file: style.shorten?.(frame.file) ?? frame.file } : frame, style);
+}
+
 function frameLine(frame: Frame, { runners, highlight = String }: Style): string {
   const name = frame.functionName?.slice(0, 200);
   const text = oneLine(name ? `at ${name} (${position(frame)})` : `at ${position(frame)}`);
@@ -141,7 +181,7 @@ export function oneLine(text: string): string {
   );
 }
 
-function position({ file, line, column }: Frame, { shorten = String }: Style = {}): string {
+export function position({ file, line, column }: Frame, { shorten = String }: Style = {}): string {
   return `${shorten(file).slice(0, 500)}:${line}:${column}`;
 }
 

@@ -3,9 +3,10 @@ import { attempt } from '../../../../src/runtime/attempt';
 import { chainFrom } from '../../../../src/runtime/chain';
 import { undoAll, type Undo } from '../../../../src/runtime/patch';
 import type { RawFrame } from '../../../../src/source/stack';
-import { enter, type Test } from '../../capture/context';
-import { capturing } from '../../capture/hooks';
+import type { Test } from '../../../../src/hangs/scope';
+import { enter } from '../../scopes/context';
 import { useMapsOfJest, type JestRuntime } from '../../sources/jest-maps';
+import { ageAll } from '../../waits/ageing';
 import { observe, onModule, onRead } from '../intercept';
 import { explainLateLog, markDrops } from '../left-overs';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
@@ -147,7 +148,7 @@ function listenerFor(file: string | undefined, global: object): (event: Event, r
       failed.clear();
       markDrops();
       // An unread stack would keep the whole sandbox alive.
-      capturing.waits?.release(Infinity);
+      ageAll();
     }
   };
 }

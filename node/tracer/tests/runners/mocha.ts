@@ -3,7 +3,8 @@ import { EventEmitter } from 'node:events';
 import { attempt, peek } from '../../../../src/runtime/attempt';
 import { undoAll, type Undo } from '../../../../src/runtime/patch';
 import type { RawFrame } from '../../../../src/source/stack';
-import { enter, type Test } from '../../capture/context';
+import type { Test } from '../../../../src/hangs/scope';
+import { enter } from '../../scopes/context';
 import { onConstruct } from '../intercept';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
 
@@ -14,6 +15,7 @@ interface Runnable {
   fn?: unknown;
   /** It takes a `done` callback. */
   async?: unknown;
+  timeout(): number;
   parent?: { titlePath(): string[] };
 }
 
@@ -47,7 +49,11 @@ function follow(runner: Runner): void {
   }
 
   expectTests();
-  on('test', ({ parent, title, file }) => turnTo(() => beginTest([...(parent?.titlePath() ?? []), title], file)));
+  on('test', (runnable) => {
+    const { parent, title, file } = runnable;
+    turnTo(() => beginTest([...(parent?.titlePath() ?? []), title], file));
+    if (current) current.hasNoTimeout = !runnable.timeout();
+  });
   on('hook', (hook) => {
     const type = typeOf(hook);
     if (/all$/.test(type)) turnTo(() => beginSuiteHook(hook.parent?.titlePath() ?? [], type, hook.file));

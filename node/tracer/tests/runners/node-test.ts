@@ -6,7 +6,8 @@ import { patch, undoAll, type Undo } from '../../../../src/runtime/patch';
 import type { RawFrame } from '../../../../src/source/stack';
 import { pathOf } from '../../../platform/path';
 import { readableEnvironment } from '../../../platform/runtime';
-import { bind, type Test } from '../../capture/context';
+import type { Test } from '../../../../src/hangs/scope';
+import { bind } from '../../scopes/context';
 import { onConstruct, onRead } from '../intercept';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
 
@@ -21,6 +22,7 @@ interface NodeTest {
   loc?: { file?: string };
   signal: object;
   error: unknown;
+  timeout?: number | null;
   isTodo?: boolean;
   expectFailure?: unknown;
   getRunArgs(): { ctx: { signal?: object } };
@@ -70,6 +72,7 @@ function begin(node: NodeTest): void {
   } else if (node.parent && !runs.has(node)) {
     const parent = chainFrom(node.parent, (outer) => outer.parent).find((outer) => runs.has(outer));
     const test = beginTest(titlesOf(node), file, parent && runs.get(parent));
+    test.hasNoTimeout = !Number.isFinite(node.timeout ?? Infinity);
     runs.set(node, test);
     bySignal.set(node.signal, test);
   }

@@ -1,8 +1,9 @@
 // The Node side of Playwright Test. Each test has a manager of time limits, which runs its hooks, fixtures and body.
 import { undoAll, type Undo } from '../../../../src/runtime/patch';
 import type { RawFrame } from '../../../../src/source/stack';
-import { enter, type Test } from '../../capture/context';
-import { capturing } from '../../capture/hooks';
+import type { Test } from '../../../../src/hangs/scope';
+import { enter } from '../../scopes/context';
+import { follow as followPromises } from '../../capture/hooks';
 import { onModule, onWrite } from '../intercept';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
 
@@ -16,6 +17,10 @@ interface TestInfo {
   _timeoutManager?: object;
 }
 
+interface Globals {
+  currentTestInfo(): TestInfo | null;
+}
+
 interface Running {
   runnable: { type: string };
   timeoutPromise: { isDone(): boolean };
@@ -24,23 +29,28 @@ interface Running {
 
 export function watchPlaywright(): Undo | undefined {
   if (!/[\\/]playwright[\\/]lib[\\/]/.test(process.argv[1] ?? '')) return;
-  const stop = onModule(/[\\/]playwright[\\/]lib[\\/](common[\\/])?globals\.js$/, watchTests);
-  return undoAll([stop, () => (capturing.onPromise = undefined)]);
+  const undos: (Undo | undefined)[] = [];
+  undos.push(
+    onModule<Globals>(/[\\/]playwright[\\/]lib[\\/](common[\\/])?globals\.js$/, (globals) =>
+      undos.push(watchTests(globals)),
+    ),
+  );
+  return undoAll(undos);
 }
 
-function watchTests({ currentTestInfo }: { currentTestInfo(): TestInfo | null }): void {
+function watchTests({ currentTestInfo }: Globals): Undo {
   let last: TestInfo | null = null;
   let end: Undo | undefined;
   expectTests();
   // Nothing announces a test, and the worker makes a promise as soon as it has begun one.
-  capturing.onPromise = () => {
+  function making(): void {
     const info = currentTestInfo();
     if (info === last) return;
     last = info;
     end?.();
     end = info ? follow(info) : undefined;
-    return undefined;
-  };
+  }
+  return followPromises({ making });
 }
 
 function follow(info: TestInfo): Undo | undefined {

@@ -1,5 +1,5 @@
 // Vitest. A worker's state names the test or suite that is current, and each test and hook runs under a timer.
-import { attempt, orNothing, peek } from '../../../../src/runtime/attempt';
+import { orNothing, peek } from '../../../../src/runtime/attempt';
 import { chainFrom } from '../../../../src/runtime/chain';
 import { undoAll, type Undo } from '../../../../src/runtime/patch';
 import type { RawFrame } from '../../../../src/source/stack';
@@ -7,11 +7,14 @@ import { nodeModule } from '../../../platform/builtin';
 import { OWN_FILE } from '../../../platform/own-file';
 import { program } from '../../../platform/program';
 import { readableEnvironment } from '../../../platform/runtime';
-import { context, enter, onCallback, watchResources, type Scope, type Test } from '../../capture/context';
-import { capturing } from '../../capture/hooks';
+import type { Scope, Test } from '../../../../src/hangs/scope';
+import { currentScope, enter } from '../../scopes/context';
+import { watchResources } from '../../capture/callbacks';
+import { follow } from '../../capture/hooks';
+import type { Origin } from '../../capture/origin';
 import { captureWith, sitesOf } from '../../capture/stacks';
 import { useMapsOfVitest } from '../../sources/vitest-maps';
-import { onWrite } from '../intercept';
+import { onRead, onWrite } from '../intercept';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
 
 interface Task {
@@ -41,8 +44,7 @@ export function watchVitest(): Undo | undefined {
   const isWorker = () => WORKER.test(process.argv[1] ?? '') || !nodeModule('node:worker_threads').isMainThread;
   if (!readableEnvironment().VITEST || !isWorker()) return;
   expectTests();
-  capturing.onPromise = onPromise;
-  return undoAll([watchResources(onResource), () => (capturing.onPromise = undefined)]);
+  return undoAll([watchResources(onResource), follow({ made })]);
 }
 
 /** Where the running test file has its globals. */
@@ -50,7 +52,7 @@ export function globalOfVitest(): object {
   return testsGlobal?.deref() ?? program;
 }
 
-function onPromise(promise: object, hasParent: boolean): Scope | undefined {
+function made(promise: object, origin: Origin): void {
   // The state is defined, not assigned, so nothing announces it.
   const global = globalOf(Object.getPrototypeOf(promise) as object);
   const state = Reflect.get(global, STATE) as object | undefined;
@@ -60,9 +62,9 @@ function onPromise(promise: object, hasParent: boolean): Scope | undefined {
     useMapsOfVitest(state);
     onWrite(state, 'current', onCurrent);
   }
-  const scope = hasParent ? announced : undefined;
-  if (scope) announced = undefined;
-  return scope;
+  if (!announced || !origin.isReaction) return;
+  origin.scope = announced;
+  announced = origin.step = undefined;
 }
 
 /** The `vm` pools run each file in a context of its own, and put the state there. Its `Function` leads to its global. */
@@ -97,13 +99,14 @@ function end(test: Test, { result }: Task): void {
 
 function onResource(type: string, timer: object): void {
   if (type !== 'Timeout' || !isTimeLimit()) return;
-  const inherited = context.scope?.test;
+  const inherited = currentScope()?.test;
   const test = inherited && runs.has(inherited) && !inherited.isHook ? inherited : beginHook();
   const task = test && runs.get(test);
   enter(test && { test });
   if (!task) return;
   const hook = runningHookOf(task);
-  onCallback(timer, () => attempt(() => noteTimeout(test, { isRunnersWait, hook, global: testsGlobal?.deref() })));
+  // Node reads the timer's arguments just before it calls back, and at no other time.
+  onRead(timer, '_timerArgs', () => noteTimeout(test, { isRunnersWait, hook, global: testsGlobal?.deref() }));
 }
 
 /** Gives nothing while the hooks of two suites run together. */

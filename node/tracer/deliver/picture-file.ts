@@ -1,0 +1,57 @@
+// Each thread leaves its latest picture in the CLI's folder, since one that dies by a signal can say nothing.
+import fs from 'node:fs';
+import type { Picture } from '../../../src/hangs/picture-text';
+import { orNothing } from '../../../src/runtime/attempt';
+import { append } from '../../platform/append';
+import { thisThread, type Writer } from './json-file';
+import { jsonFile } from './outlet';
+import { runFile } from './run-file';
+
+/** Times are those of `Date.now()`. */
+export interface LeftPicture extends Writer {
+  script?: string;
+  picture?: Picture;
+  takenAt: number;
+  /** When the event loop was last seen to turn. */
+  beatAt: number;
+  /** When `process.exit()` or a crash ended it. */
+  exitedAt?: number;
+  /** The file that its reports go to. */
+  json?: string;
+}
+
+export const BEAT_MS = 500;
+export const PICTURE_ENDING = '.picture';
+
+// Built-ins are taken at load, before a test can mock them.
+const { renameSync, unlinkSync } = fs;
+const { now } = Date;
+
+let left: LeftPicture | undefined;
+
+/** With no picture, it says that the last one still holds. */
+export function leavePicture(picture?: Picture): void {
+  left ??= { ...thisThread(), script: process.argv[1], takenAt: now(), beatAt: 0 };
+  Object.assign(left, { beatAt: now(), json: jsonFile() }, picture && { picture, takenAt: now() });
+  write(left);
+}
+
+/** A process that has run dry was not hung, and has nothing to show. */
+export function endPicture(hasRunDry: boolean): void {
+  const known = left;
+  if (known && (hasRunDry || !known.picture)) orNothing(() => unlinkSync(fileOf(known)));
+  else if (known) write({ ...known, exitedAt: now() });
+}
+
+/** The signal may come in the middle of a write. Once the CLI has ended, its folder is gone. */
+function write(picture: LeftPicture): void {
+  const file = fileOf(picture);
+  orNothing(() => {
+    append(`${file}.new`, JSON.stringify(picture), 'w');
+    renameSync(`${file}.new`, file);
+  });
+}
+
+function fileOf({ pid, threadId }: Writer): string {
+  return `${runFile}.${pid}-${threadId}${PICTURE_ENDING}`;
+}

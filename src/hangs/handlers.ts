@@ -1,0 +1,91 @@
+// Explains a request that has no answer, by the last function that was given it.
+import type { Identifier } from 'acorn';
+import { placeOfFunction } from '../source/original';
+import { isAppCode, placesOf, syntaxOf } from '../source/place';
+import { isChaining } from '../analysis/built-ins';
+import { argumentsOf, calleeName, calleeOf, callOf, isCall } from '../syntax/calls';
+import { isFunction, type Fn } from '../syntax/functions';
+import { isLoweredBody } from '../syntax/lowered';
+import { nameOf } from '../syntax/names';
+import { mentionsOf, valueOf } from '../syntax/scopes';
+import { ancestry, closestAncestor, parentOf, type Node } from '../syntax/tree';
+import type { Case, Hang } from './hang';
+import { callersIn } from './lines';
+import type { OpenRequest } from './wait';
+
+const NO_ANSWER = 'This function has ended, and has neither answered the request nor passed it on.';
+/** These leave the answer to later, or to other code. */
+const LEAVES_TO_LATER = /^(pipe|send(File|Stream)|download|render|format|socket|connection|res|raw|on|once|bind)$/;
+
+/** Gives nothing unless that function has ended, and has left nothing behind that could answer. */
+export function explainUnanswered(request: OpenRequest, { graph, host, isOld }: Case): Hang | undefined {
+  if (!isOld(request) || request.hasBegunAnswer) return;
+  // A package may leave a promise of its own pending, as for the end of a connection that this request opened.
+  const own = graph.waits.filter(({ scope }) => scope?.request === request.scope.request);
+  if (own.some(({ reading }) => reading.role !== 'source' && callersIn(reading.frames, host).some(isAppCode))) return;
+  const start = request.handler();
+  const place = start && placesOf([start], host).find(isAppCode);
+  const node = place && syntaxOf(place)?.node;
+  const handler = node && closestAncestor(node, isFunction);
+  const last = handler && lastToHaveIt(handler, handler.params);
+  if (!last) return;
+  const fix =
+    last.params.length > 2 ? 'Call next() or end the response on every path.' : 'End the response on every path.';
+  return {
+    pattern: 'not-answered',
+    site: placeOfFunction(place, last),
+    advice: `${NO_ANSWER} ${fix}`,
+    ends: [],
+    work: request,
+  };
+}
+
+/** The function itself, or the one function of its file that it leaves the request to. Nothing, if any other code may have it. */
+function lastToHaveIt(fn: Fn, params: Node[], depth = 0): Fn | undefined {
+  if (params.some(({ type }) => type === 'RestElement') || depth > 3) return;
+  const names = params.filter((param): param is Identifier => param.type === 'Identifier');
+  const uses = names.flatMap((name) => mentionsOf(name).slice(1));
+  if (uses.some((use) => isInCallback(use, fn) || isUsedLater(use))) return;
+  // The request alone is most often passed on only to be read, as in `await userOf(request)`.
+  const passed = uses.filter((use) => !callOf(use) && parentOf(use)?.type !== 'MemberExpression' && !isRequest(use));
+  const takers = new Set(passed.map(parentOf));
+  if (!takers.size) return fn;
+  const helpers = [...takers].map((call) => (isCall(call) ? localFunction(calleeOf(call)) : undefined));
+  const lasts = [...takers].map((call, index) => {
+    const helper = helpers[index];
+    const given = helper?.params.filter((_, at) => uses.includes(argumentsOf(call as Node)[at] as Identifier));
+    return helper && given && lastToHaveIt(helper, given, depth + 1);
+  });
+  if (lasts.includes(undefined)) return;
+  const onlyPassesOn = takers.size === 1 && uses.every((use) => takers.has(parentOf(use)));
+  // Where it calls one of several, the one that ran is not known.
+  return onlyPassesOn ? lasts[0] : lasts.every((helper) => helper && alwaysAnswers(helper)) ? fn : undefined;
+}
+
+function isRequest(use: Node): boolean {
+  return /^_?req(uest)?$/.test(nameOf(use) ?? '');
+}
+
+/** A promise's callback would show as a wait. Any other may still come. */
+function isInCallback(use: Node, fn: Fn): boolean {
+  const around = ancestry(use);
+  return around
+    .slice(0, around.indexOf(fn))
+    .filter(isFunction)
+    .some((inner) => !isLoweredBody(inner) && !isChaining(calleeName(parentOf(inner) as Node)));
+}
+
+function isUsedLater(use: Node): boolean {
+  const parent = parentOf(use);
+  return parent?.type === 'MemberExpression' && LEAVES_TO_LATER.test(nameOf(parent) ?? '');
+}
+
+function localFunction(callee: Node): Fn | undefined {
+  const value = callee.type === 'Identifier' ? valueOf(callee) : undefined;
+  return isFunction(value) ? value : undefined;
+}
+
+/** `function json(response, body) { response.end(JSON.stringify(body)); }` has one path. */
+function alwaysAnswers({ body }: Fn): boolean {
+  return body.type !== 'BlockStatement' || body.body.every(({ type }) => !/^(If|Try|Switch)/.test(type));
+}

@@ -1,0 +1,133 @@
+// Picks the hangs of a whole process that are worth a report, while it runs or as it ends.
+// Healthy programs leave many promises pending for good, so most of this file is about what to leave out.
+import type { Host } from '../source/host';
+import { syntaxOf, type Place } from '../source/place';
+import { functionAround } from '../syntax/functions';
+import { ancestry, descendants, type Node } from '../syntax/tree';
+import { nameOf } from '../syntax/names';
+import { endOf } from './ends';
+import { explainerOf, merged, type Explainer } from './explain';
+import { chainsFrom, topsOf } from './graph';
+import { explainUnanswered } from './handlers';
+import { reportOn, type Found, type Hang } from './hang';
+import { callersIn, lineKey, liveWaitsBehind, makerOf, ownLineOf, waitingLinesOf } from './lines';
+import { isRunners, isTestRun } from './test-run';
+import { stillWaiting } from './unsettled';
+import { PATIENCE, type OpenRequest, type Scene, type Wait } from './wait';
+
+const DESCRIPTIONS: Partial<Record<Hang['pattern'], string>> = {
+  'never-resolved': 'The program is waiting for a promise that nothing can settle.',
+  'not-released': 'The program is waiting for a lock or a pool that nobody will free.',
+  deadlock: 'The program is deadlocked.',
+  'not-answered': 'A request will never be answered.',
+};
+
+/** The hangs that can be proven while the process runs. */
+export function provenHangs(scene: Scene, host: Host): Found[] {
+  const about = explainerOf(scene, PATIENCE, host);
+  const hangs = [
+    ...about.circles().filter(({ ends }) => ends.some(isNotLeftToRunner)),
+    ...endsThatMatter(about, false).flatMap((end) => about.prove(end) ?? []),
+    ...scene.requests.flatMap((request) => (isWaitedFor(request) && explainUnanswered(request, about)) || []),
+  ];
+  return merged(hangs).map((hang) => reportOn(hang, 'stuck', DESCRIPTIONS[hang.pattern] ?? '', about));
+}
+
+/** Nothing is left to run. `isAsked`: the option `pending` is on, so a mere `then` counts as waiting too. */
+export function hangsAtEnd(scene: Scene, isAsked: boolean, host: Host): Found[] {
+  const about = explainerOf(scene, 0, host);
+  const ends = endsThatMatter(about, isAsked);
+  const proven = [
+    ...about.circles().filter(({ ends }) => ends.some(isNotLeftToRunner)),
+    ...ends.flatMap((end) => about.prove(end) ?? []),
+  ];
+  // With no cause in sight, the wait at a lock is all that there is to show.
+  const hangs = proven.length ? proven : ends.flatMap((end) => (about.isAtGate(end) && stillWaiting(end, about)) || []);
+  const description = 'The program ended while it was waiting for a promise.';
+  return merged(hangs).map((hang) => reportOn(hang, 'never-settled', description, about));
+}
+
+/** For `pendingAfter`: each chain of waits that has lasted this long, by its cause if that can be proven. */
+export function overdueWaits(scene: Scene, seconds: number, host: Host): Found[] {
+  const about = explainerOf(scene, seconds, host);
+  const { graph, isOld } = about;
+  const seen = new Set<string>();
+  const hangs = topsOf(graph)
+    .filter(isOld)
+    .flatMap((top) => chainsFrom(graph, [top], isOld))
+    .flatMap(({ links, isBusy, isCircle }) => {
+      const end = links.at(-1) as Wait;
+      const lines = waitingLinesOf(links, host).map(lineKey).join();
+      if (!lines || isCircle || (!isBusy && endOf(end, host).need === 'timer')) return [];
+      const proven = !isBusy && endOf(end, host).need !== 'forever' && about.prove(end);
+      if (proven || seen.has(lines)) return proven || [];
+      seen.add(lines);
+      return stillWaiting(end, about, isBusy) ?? [];
+    });
+  const [unproven, proven] = [true, false].map((is) => hangs.filter(({ pattern }) => (pattern === 'unknown') === is));
+  const all = [...merged([...about.circles(), ...(proven ?? [])]), ...(unproven ?? [])];
+  return all.map((hang) => reportOn(hang, 'stuck', `A wait has lasted for over ${seconds} s.`, about));
+}
+
+function endsThatMatter(about: Explainer, isAsked: boolean): Wait[] {
+  const { scene, graph, host, isOld } = about;
+  const isTest = isTestRun(scene);
+  const isRunnersWait = (wait: Wait) => !!wait.parent && isRunners(makerOf(wait, host)?.raw.file ?? '');
+  return about.ends.filter((end) => {
+    if (!isOld(end) || !graph.above(end).length || end.scope?.request?.isOver()) return false;
+    if (!isAsked && !isNotLeftToRunner(end)) return false;
+    const { need } = endOf(end, host);
+    const isAtGate = need !== 'timer' && about.isAtGate(end);
+    const behind = liveWaitsBehind(end, graph, scene.hasRunDry || isAtGate);
+    const lines = waitingLinesOf(behind, host);
+    if (!lines.length || need === 'signal') return false;
+    if (isAsked) return true;
+    if (isTest) return behind.some(isRunnersWait) || (scene.hasRunDry && need === 'skipped');
+    // A debounce abandons its timer's promise, and `await new Promise(() => {})` is how a server waits for ever.
+    if (need === 'timer') return scene.hasRunDry && isUnrefd(end, host) && !lines.some(isInEndlessLoop);
+    if (need === 'forever' && !scene.hasRunDry && !end.scope?.request) return false;
+    if (!isAtGate && need !== 'skipped' && isIdleWorker(lines)) return false;
+    return need === 'skipped' || isAtGate || !!end.scope?.request || behind.some((wait) => isAwait(wait, host));
+  });
+}
+
+/** A test's timeout explains its own waits, and what an ended test left pending holds up nothing. */
+function isNotLeftToRunner({ scope }: Pick<Wait, 'scope'>): boolean {
+  return !scope?.test || (!scope.test.isOver && !!scope.test.hasNoTimeout);
+}
+
+function isWaitedFor({ isOfTests, scope }: OpenRequest): boolean {
+  return !isOfTests || !!scope.test?.hasNoTimeout;
+}
+
+/** An async function of the application's is paused here, as it was written or as a compiler lowered it. */
+function isAwait(wait: Wait, host: Host): boolean {
+  if (wait.reading.role === 'await') return !!ownLineOf(wait, host);
+  const helper = wait.reading.role === 'then' && wait.start.subscriber && callersIn(wait.reading.frames, host)[1];
+  return !!helper && /^(step|adopt|asyncGeneratorStep)$/.test(helper.raw.functionName ?? '');
+}
+
+/** `for (;;) await take();`, which nothing waits for in turn, has done all the work that there was. */
+function isIdleWorker(lines: Place[]): boolean {
+  return isInEndlessLoop(lines.at(-1) as Place);
+}
+
+/** The loop is the last statement of its function, so no work is left undone when it never ends. */
+function isInEndlessLoop(line: Place): boolean {
+  const node = syntaxOf(line)?.node;
+  const fn = node && functionAround(node);
+  const isEndless = (loop: Node) =>
+    /^(Do)?WhileStatement$/.test(loop.type) ||
+    (loop.type === 'ForStatement' && !loop.test) ||
+    (loop.type === 'ForOfStatement' && loop.await);
+  const loop = node && ancestry(node).findLast((outer) => isEndless(outer) && functionAround(outer) === fn);
+  if (!fn || !loop || fn.body.type !== 'BlockStatement') return false;
+  const hasNoEnd = !('test' in loop && loop.test && loop.test.type !== 'Literal') && loop.type !== 'ForOfStatement';
+  return hasNoEnd || (fn.body.body.at(-1)?.start ?? 0) <= loop.start;
+}
+
+/** `setTimeout(resolve).unref()` and `sleep(100, null, { ref: false })` */
+function isUnrefd(end: Wait, host: Host): boolean {
+  const call = endOf(end, host).call?.call;
+  return !!call && descendants(call).some((node) => /^(un)?ref$/.test(nameOf(node) ?? ''));
+}

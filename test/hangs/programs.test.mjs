@@ -1,0 +1,35 @@
+// The bare command, on programs that hang, exit half way, never exit or are healthy. Their marks:
+//   // GUILTY     A report accuses one such line, and none accuses another. With no such mark, nothing is accused.
+//   // PATTERN x  That report's pattern.
+//   // SHOWN      The text has this line as file:line.
+//   // OPEN       After Ctrl-C, a `kept-alive` report names each such line, and none names another.
+//   // SAYS x     The text holds x.
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import { describe, test } from 'node:test';
+import { linesOf } from '../support/marks.mjs';
+import { CLI, fixturesOf } from '../support/run.mjs';
+import { untilStopped } from './stopping.mjs';
+
+const fixture = fixturesOf(import.meta.url, 'programs');
+
+describe('the bare command', { concurrency: 4 }, () => {
+  for (const name of readdirSync(fixture())) {
+    test(name, async () => {
+      const file = fixture(name);
+      const noted = (word) => new RegExp(`// ${word} (.*)`).exec(readFileSync(file, 'utf8'))?.[1];
+      const guilty = linesOf(file, 'GUILTY');
+      const { reports, stderr } = await untilStopped([CLI, file], { expectsReport: guilty.length > 0 });
+      const accusing = reports.filter(({ kind }) => kind !== 'kept-alive');
+      assert.deepEqual(
+        accusing.map(({ pattern, site }) => [pattern, guilty.includes(site?.line)]),
+        guilty.length ? [[noted('PATTERN'), true]] : [],
+        stderr,
+      );
+      for (const line of linesOf(file, 'SHOWN')) assert.ok(stderr.includes(`${name}:${line}:`), stderr);
+      assert.ok(stderr.includes(noted('SAYS') ?? ''), stderr);
+      const open = reports.filter(({ kind }) => kind === 'kept-alive').map(({ site }) => site.line);
+      if (linesOf(file, 'OPEN').length) assert.deepEqual(open.sort(), linesOf(file, 'OPEN').sort(), stderr);
+    });
+  }
+});

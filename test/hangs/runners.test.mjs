@@ -1,0 +1,88 @@
+// Tests get the same explanations as programs.
+import assert from 'node:assert/strict';
+import { symlinkSync } from 'node:fs';
+import path from 'node:path';
+import { describe, test } from 'node:test';
+import { CLI, folderWith, MODULES, node } from '../support/run.mjs';
+import { untilStopped } from './stopping.mjs';
+
+const SHARED = `const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const ready = () => new Promise((resolve) => { if (process.env.NEVER) resolve(); });`;
+const READY = 2;
+const RUNNERS = {
+  mocha: ['node_modules/mocha/bin/mocha.js', '--timeout=1000'],
+  jest: ['node_modules/jest/bin/jest.js', '--runInBand', '--testTimeout=1000', '--transform={}'],
+  ava: ['node_modules/ava/entrypoints/cli.mjs'],
+  script: [],
+};
+
+/** The test's own code starts on line 3. */
+function commandFor(runner, code) {
+  const cwd = folderWith({ 'package.json': '{ "jest": {} }', 'a.test.js': `${SHARED}\n${code}` });
+  symlinkSync(MODULES, path.join(cwd, 'node_modules'));
+  return [[CLI, ...RUNNERS[runner], 'a.test.js'], { cwd }];
+}
+const runTests = (runner, code) => node(...commandFor(runner, code));
+const summaryOf = ({ reports }) => reports.map(({ pattern, site, test }) => [pattern, site.line, test?.name]);
+
+describe('in a test run', { concurrency: 2 }, () => {
+  for (const runner of ['mocha', 'jest']) {
+    test(`${runner}: a timeout names the earlier test that kept the lock`, async () => {
+      const code = `const mutex = new (require('async-mutex').Mutex)();
+        it('keeps', async () => { const release = await mutex.acquire(); if (process.env.NEVER) release(); });
+        it('waits', () => mutex.runExclusive(() => {}));`;
+      const result = await runTests(runner, code);
+      assert.deepEqual(summaryOf(result), [['not-released', 4, 'keeps']]);
+      assert.match(result.stderr, /The test "waits" timed out/);
+    });
+
+    test(`${runner}: a test that fails against its own timer gets the member that is pending`, async () => {
+      const code = `const fail = () => { throw new Error('late'); };
+        it('races', async () => { await Promise.race([ready(), sleep(200).then(fail)]); });
+        it('fails later', async () => { await Promise.race([ready(), sleep(1)]); await sleep(300); fail(); });
+        it('passes', async () => { await Promise.race([ready(), sleep(200)]); });`;
+      assert.deepEqual(summaryOf(await runTests(runner, code)), [['never-resolved', READY, 'races']]);
+    });
+
+    test(`${runner}: a run that lingers names the line and the test`, async () => {
+      const [args, options] = commandFor(
+        runner,
+        `it('passes', () => {});\nit('leaks', () => { setInterval(() => {}, 1000); });`,
+      );
+      const { reports } = await untilStopped(args, { ...options, expectsReport: true });
+      assert.deepEqual([reports[0].kind, reports[0].site.line, reports[0].test.name], ['kept-alive', 4, 'leaks']);
+    });
+  }
+
+  const OTHERS = {
+    tape: ['script', "require('tape')"],
+    tap: ['script', "require('tap').test"],
+    ava: ['ava', "require('ava')"],
+    'node:test': ['script', "require('node:test')"],
+  };
+  for (const [name, [runner, declare]] of Object.entries(OTHERS)) {
+    test(`${name}: a test that never ends is explained, and one that abandons a promise is not`, async () => {
+      const abandons = `${declare}('passes', async (t) => { (async () => { await new Promise(() => {}); })(); t.pass?.(); });`;
+      const hangs = await runTests(runner, `${abandons}\n${declare}('hangs', async () => { await ready(); });`);
+      assert.notEqual(hangs.status, 0);
+      assert.deepEqual(
+        summaryOf(hangs).map((one) => one.slice(0, 2)),
+        [['never-resolved', READY]],
+        hangs.stderr,
+      );
+      const passes = await runTests(runner, abandons);
+      assert.deepEqual([passes.status, passes.reports], [0, []]);
+    });
+  }
+
+  test('the options that the advice on fake timers names cure the hang', async () => {
+    const code = (options) => `it('ticks', async () => {
+      jest.useFakeTimers(${options});
+      await new Promise((done) => process.nextTick(done));
+    });`;
+    const { reports } = await runTests('jest', code(''));
+    assert.match(reports[0].advice, /advanceTimers: true.*doNotFake/);
+    for (const options of ['{ advanceTimers: true }', "{ doNotFake: ['nextTick'] }"])
+      assert.equal((await runTests('jest', code(options))).status, 0);
+  });
+});
