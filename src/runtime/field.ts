@@ -1,7 +1,9 @@
 import { FieldCarrier } from './identity';
 
 /** Works as a WeakMap does, with a private field on each key. A WeakMap with many short-lived keys slows the collector. */
-export function createField<Value>(): Pick<WeakMap<object, Value>, 'has' | 'get'> & { set(key: object, value: Value): void } {
+export function createField<Value>(): Pick<WeakMap<object, Value>, 'has' | 'get'> & {
+  set(key: object, value: Value): void;
+} {
   /** Newer engines add no private field to a frozen object. */
   const ofFrozen = new WeakMap<object, Value>();
   return class Field extends FieldCarrier {

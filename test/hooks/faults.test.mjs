@@ -35,9 +35,13 @@ describe('a storm of rejections', { concurrency: 2 }, () => {
 });
 
 test('a frozen promise is reported, and so is its late handler', async () => {
-  const code = "const lost = Object.freeze(Promise.reject(new Error('lost'))); setTimeout(() => lost.catch(String), 1);";
+  const code =
+    "const lost = Object.freeze(Promise.reject(new Error('lost'))); setTimeout(() => lost.catch(String), 1);";
   const { reports } = await traced(['-e', code], { env: { TRACE_DANGLING_POLICY: 'warn' } });
-  assert.deepEqual(reports.map(({ kind }) => kind), ['unhandled', 'handled-late']);
+  assert.deepEqual(
+    reports.map(({ kind }) => kind),
+    ['unhandled', 'handled-late'],
+  );
 });
 
 for (const kind of ['throws', 'rejects', 'rejects later']) {
