@@ -25,7 +25,7 @@ const tagUnderCoverage = {
 };
 
 /** The packages that are not bundled. */
-const INSTALLED = new Set(['cross-spawn', '@playwright/test']);
+const INSTALLED = new Set(['cross-spawn', 'ws', '@playwright/test']);
 
 /** `siblings` has the built files that stand for some of the entry's imports, so that no code is there twice. */
 function bundle(input, output, { siblings = {}, plugins = [], target = 'es2022' } = {}) {
@@ -144,6 +144,8 @@ export default [
   bundle('node/entries/loader.ts', 'dist/loader.cjs'),
   bundle('node/entries/testing.ts', 'dist/testing.cjs'),
   bundle('node/entries/cli.ts', 'dist/cli.cjs', { plugins: [compact] }),
+  // Some of its functions are sent to another process as text, so it is not minified.
+  bundle('node/attach/command.ts', 'dist/attach.cjs'),
   bundle('node/entries/preload.ts', 'dist/preload.cjs'),
   bundle('node/cli/repairs.ts', 'dist/repairs.cjs'),
   bundle('node/cli/shell-parser.ts', 'dist/shell.cjs', { plugins: [terser()] }),

@@ -26,7 +26,7 @@ export async function measure() {
   const heaps = {};
   for (const [load, run] of Object.entries(LOADS)) {
     heaps[load] = {};
-    for (const name of ['untraced', 'trace-dangling', 'trace-unhandled'])
+    for (const name of ['untraced', 'trace-dangling', 'bare command', 'trace-unhandled'])
       heaps[load][name] = await run({ ...SUBJECTS[name], flags: [...SMALL_HEAP, ...SUBJECTS[name].flags] });
   }
   printTable('MB of heap added', heaps, (heap, { untraced }) =>

@@ -1,7 +1,7 @@
-// npm run bench [-- time start memory browser pages floating tagging packages tests]
+// npm run bench [-- time start memory browser pages floating tagging packages tests attach]
 import { cpus } from 'node:os';
 
-const PARTS = ['time', 'start', 'memory', 'browser', 'pages', 'floating', 'tagging', 'packages', 'tests'];
+const PARTS = ['time', 'start', 'memory', 'browser', 'pages', 'floating', 'tagging', 'packages', 'tests', 'attach'];
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 const unknown = chosen.find((part) => !PARTS.includes(part));
 if (unknown) {

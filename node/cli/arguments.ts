@@ -31,6 +31,19 @@ export interface Invocation {
 
 export const WRITE_TAGS = 'trace-dangling --write-tags [--packages[=a,b]] [--debug] <file or folder>...';
 
+export const ATTACH = 'trace-dangling --attach <pid> [--json <file>]';
+
+/** Gives nothing unless `--attach` is among the flags before any command. */
+export function parseAttach(argv: string[]): { pid: number; variables: Record<string, string> } | undefined {
+  const words = argv.flatMap((word) => /^(--attach|--json)=([^]*)/.exec(word)?.slice(1) ?? word);
+  const at = words[0] === '--json' ? 2 : 0;
+  if (words[at] !== '--attach') return;
+  const [, pid = ''] = words.splice(at, 2);
+  if (!/^[1-9]\d*$/.test(pid)) refuse(`--attach needs the id of a process: ${ATTACH}`);
+  if (words.length && (words[0] !== '--json' || words.length > 2)) refuse(`--attach takes only --json: ${ATTACH}`);
+  return { pid: Number(pid), variables: parseArguments(words).variables };
+}
+
 /** Reads what follows `--write-tags`, where flags and paths may come in any order. */
 export function parseWriteTags(argv: string[]): { variables: Record<string, string>; targets: string[] } {
   const flags = argv.filter((word) => word.startsWith('--'));
@@ -53,6 +66,7 @@ export function parseArguments(argv: string[]): Invocation {
     invocation.lastFlag = written;
     if (/^(-h|--help)$/.test(written)) return { ...invocation, show: 'help' };
     if (/^(-v|--version)$/.test(written)) return { ...invocation, show: 'version' };
+    if (/^--attach\b/.test(written)) refuse(`--attach takes only --json: ${ATTACH}`);
     if (/^--write-tags\b/.test(written)) refuse(`--write-tags must come first: ${WRITE_TAGS}`);
     const [, flag = '', inline] = /^(--[\w-]+)(?:=([^]*))?$/.exec(written) ?? [];
     const name = Object.keys(DECLARATIONS).find((option) => flagOf(option) === flag) ?? flag.slice(2);

@@ -1,6 +1,6 @@
 import { DEFAULTS, flagOf, type OptionName } from '../../src/report/options';
 import { variableOf } from '../tracer/environment';
-import { WRITE_TAGS } from './arguments';
+import { ATTACH, WRITE_TAGS } from './arguments';
 
 // The help is kept apart from the declarations, so that the browser's file does not carry it. The type keeps it complete.
 const HELP: Record<OptionName, [value: string, meaning: string]> = {
@@ -25,11 +25,14 @@ export function helpText(): string {
   const row = (flag: string, meaning: string) => `  ${flag.padEnd(19)} ${meaning}`;
   return [
     'Usage: trace-dangling [options] [node options] <script or command> [args]',
+    `       ${ATTACH}`,
     `       ${WRITE_TAGS}`,
     '',
     'Runs a program, and names the line that left a promise rejection unhandled, or that made it hang.',
     'On Ctrl-C it shows where the program waits, and what keeps it alive.',
     'The Node, Bun and Deno processes that it starts are traced too.',
+    '',
+    '--attach asks a Node process that is running now where it waits. It needs no set-up.',
     '',
     '--write-tags adds tags to a finished build, and updates its source maps.',
     'trace-dangling/tags can then name the line at little cost, in production too.',

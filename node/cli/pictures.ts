@@ -73,6 +73,6 @@ function textOf(left: LeftPicture, moment: number, ending: string): string | und
     oneLine(
       `trace-dangling: ${subject} ${ending}. ${silence > BLOCKED_MS ? blocked : 'This is where it was, which may be no fault.'}`,
     ),
-    ...(shown ? [renderPicture(shown, style(true), (Math.max(moment, beatAt) - takenAt) / 1000)] : []),
+    ...(shown ? [renderPicture(shown, style(true), 'short', (Math.max(moment, beatAt) - takenAt) / 1000)] : []),
   ].join('\n');
 }

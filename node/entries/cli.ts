@@ -4,7 +4,7 @@ import { isatty } from 'node:tty';
 import { join } from 'node:path';
 import { asLines, oneLine } from '../../src/report/deliver/text';
 import { orNothing, setDebug } from '../../src/runtime/attempt';
-import { parseArguments, parseWriteTags } from '../cli/arguments';
+import { parseArguments, parseAttach, parseWriteTags } from '../cli/arguments';
 import { commandFor } from '../cli/command';
 import { inheritedDescriptors } from '../cli/descriptors';
 import { runInForeground } from '../cli/foreground';
@@ -37,6 +37,8 @@ function main(): void {
   // The descriptors are listed before anything here opens one of its own.
   const descriptors = inheritedDescriptors();
   if (process.argv[2] === '--write-tags') return writeTags(process.argv.slice(3));
+  const target = parseAttach(process.argv.slice(2));
+  if (target) return attach(target.pid, target.variables);
   const invocation = parseArguments(process.argv.slice(2));
   const { show, variables, nodeFlags, rest } = invocation;
   if (show) return console.log(show === 'help' ? helpText() : version());
@@ -87,6 +89,16 @@ function writeTags(argv: string[]): void {
   const options = checkEnvironment({ ...process.env, ...variables });
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   (require('./tagger.cjs') as typeof import('../tagging/tagger')).writeTags(targets, options);
+}
+
+function attach(pid: number, variables: Record<string, string>): void {
+  const { json } = checkEnvironment({ ...process.env, ...variables });
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  const command = require('./attach.cjs') as typeof import('../attach/command');
+  command.attach(pid, json).catch((error: Error) => {
+    printAll('stderr', [asLines(error.message)]);
+    process.exitCode = BAD_USAGE;
+  });
 }
 
 function version(): string {

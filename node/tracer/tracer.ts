@@ -16,7 +16,7 @@ import { analysis } from './sources/load-analysis';
 import { interceptEvents } from './observe/events';
 import { endPicture } from './deliver/picture-file';
 import { ranDry, reportAtExit, reportBeforeExit } from './hangs/at-end';
-import { watchLive } from './hangs/live';
+import { answerForAttach, watchLive } from './hangs/live';
 import { followLogger } from './observe/logging';
 import { IS_LAUNCHER } from '../platform/launchers';
 import { createInterceptors, type Session } from './observe/interceptors';
@@ -43,6 +43,8 @@ export interface Tracer extends Api, Testing {
   register(options?: Options, env?: NodeJS.ProcessEnv): void;
   /** No code of the program's has run yet. */
   notePreloaded(): void;
+  /** For `--attach`: the proven hangs and the picture, as JSON. Gives nothing unless waits are followed. */
+  explainNow(): string | undefined;
 }
 
 const STANDBY =
@@ -98,6 +100,7 @@ export const tracer: Tracer = {
     const stack = originOf(promise)?.stack;
     return stack && copyForProgram(analysis().framesOf(readStack(stack)));
   },
+  explainNow: () => attempt(answerForAttach),
   notePreloaded() {
     isFirst = true;
   },

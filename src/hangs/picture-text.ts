@@ -1,70 +1,93 @@
 // The text of a picture. It reads no source, so the CLI can print one for a process that has died.
+import { assemble, NO_SITE } from '../report/assemble';
 import {
-  shortFrameLine,
   nameLines,
   oneLine,
   position,
   renderSections,
-  type Section,
+  shortFrameLine,
+  traceLines,
   type Style,
 } from '../report/deliver/text';
-import type { Frame, Report } from '../report/report';
+import type { HttpRequest, Report } from '../report/report';
 
 /** Ages are in seconds. They are absent where nothing recorded them. */
 export interface Picture {
-  /** Each chain of waiting lines, the innermost first. */
-  waits: { frames: Frame[]; count: number; age?: number; codeFrame?: string }[];
+  /** A report for each chain of waiting lines. Its `count` is how many wait there. */
+  waits: (Report & { age?: number })[];
+  /** What that counts. Where nothing was recorded, one wait may show as several promises. */
+  noun?: 'promise';
+  /** `name` is a method and a path. */
   requests: { name: string; count: number; age?: number }[];
   keptAlive: Report[];
   /** How many promises were pending when some were first left out. */
   bound?: number;
 }
 
-const MOST_ENTRIES = 8;
-const MOST_FRAMES = 4;
+/** What a traced process tells `--attach`. */
+export interface Answer {
+  reports: Report[];
+  picture: Picture;
+}
+
+/** On Ctrl-C the picture must stay short. `--attach` was asked for it, so there it is longer and has code frames. */
+const SIZES = { short: { entries: 6, frames: 4 }, full: { entries: 20, frames: 10 } };
 
 export function isEmpty({ waits, requests, keptAlive }: Picture): boolean {
   return !waits.length && !requests.length && !keptAlive.length;
 }
 
 /** `later` is how many seconds have passed since the picture was taken. */
-export function renderPicture(picture: Picture, style: Style, later = 0, more: Section[] = []): string {
-  const tally = ({ count, age }: { count: number; age?: number }, noun: string) =>
-    `${count} ${noun}${count > 1 ? 's' : ''}${age === undefined ? '' : `, ${count > 1 ? 'the oldest ' : ''}for ${Math.round(age + later) || 'under 1'} s`}`;
-  const waitLines = (wait: Picture['waits'][number]) => [
-    tally(wait, 'wait'),
-    ...[
-      ...(wait.codeFrame?.split('\n').map(oneLine) ?? []),
-      ...shortened(
-        wait.frames.map((frame) => shortFrameLine(frame, style)),
-        MOST_FRAMES,
-      ),
-    ].map((line) => `  ${line}`),
-  ];
-  const handleLine = (report: Report) => {
-    const what = report.description.replace(/.* by |\.$/g, '');
-    const names = nameLines({ test: report.test && { name: report.test.name } }).map((name) => `, in ${name}`);
-    return oneLine(`${report.site ? `${position(report.site, style)}: ` : ''}${what}${names.join('')}`);
-  };
+export function renderPicture(picture: Picture, style: Style, size: keyof typeof SIZES, later = 0): string {
+  const { entries, frames } = SIZES[size];
+
+  function tally({ count, age }: { count: number; age?: number }, noun: string): string {
+    const counted = count === 1 ? `1 ${noun}` : `${count} ${noun}s`;
+    return age === undefined
+      ? counted
+      : `${counted}, ${count === 1 ? '' : 'the oldest '}for ${Math.round(age + later)} s`;
+  }
+
+  function waitText(wait: Picture['waits'][number]): string {
+    const lines = shortened(traceLines(wait.waiting ?? [], style, shortFrameLine), frames);
+    const code = size === 'full' ? (wait.codeFrame?.split('\n').map(oneLine) ?? []) : [];
+    return [tally(wait, picture.noun ?? 'wait'), ...lines, ...code].join('\n  ');
+  }
+
+  function handleLine({ site, test, description }: Report): string {
+    const what = description.replace(/.* kept alive by |\.$/g, '');
+    const [name] = nameLines({ test: test && { name: test.name } });
+    return oneLine(`${site ? `${position(site, style)}: ` : ''}${what}${name ? `, in ${name}` : ''}`);
+  }
+
   const bound = picture.bound ? [`Over ${picture.bound} promises were pending at once, and some were left out.`] : [];
-  const entries = picture.waits.map((wait) => waitLines(wait).join('\n'));
+  const requests = picture.requests.map((open) => `${routeText(open.name)}: ${tally(open, 'request')}`);
   return renderSections([
-    ['Waiting at', [...shortened(entries, MOST_ENTRIES).flatMap((entry) => entry.split('\n')), ...bound]],
-    [
-      'Open requests',
-      shortened(
-        picture.requests.map((open) => `${asRoute(open.name)}: ${tally(open, 'request')}`),
-        MOST_ENTRIES,
-      ),
-    ],
-    ['Kept alive by', shortened(picture.keptAlive.map(handleLine), 2 * MOST_ENTRIES)],
-    ...more,
+    ['Waiting at', [...shortened(picture.waits.map(waitText), entries).flatMap((text) => text.split('\n')), ...bound]],
+    ['Open requests', shortened(requests, entries)],
+    ['Kept alive by', shortened(picture.keptAlive.map(handleLine), 2 * entries)],
   ]);
 }
 
-function asRoute(name: string): string {
+/** The picture as lines of JSON. */
+export function reportsOf({ waits, requests, keptAlive }: Picture): Report[] {
+  const unanswered = requests.map(({ name, count }) => ({
+    ...assemble({ kind: 'stuck', reason: name, verdict: NO_SITE, made: [], thrown: [] }, String),
+    reason: undefined,
+    description: 'A request has no answer yet.',
+    request: requestNamed(name),
+    count,
+  }));
+  return [...waits, ...unanswered, ...keptAlive];
+}
+
+function requestNamed(name: string): HttpRequest {
   const [method = '', ...path] = name.split(' ');
-  return nameLines({ request: { method, path: path.join(' ') } })
+  return { method, path: path.join(' ') };
+}
+
+function routeText(name: string): string {
+  return nameLines({ request: requestNamed(name) })
     .join()
     .replace('the request ', '');
 }

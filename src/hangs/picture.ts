@@ -1,10 +1,10 @@
 // Where a process waits, which of its requests are open, and what keeps it alive. It accuses nobody.
-import { assemble } from '../report/assemble';
+import { assemble, NO_SITE } from '../report/assemble';
 import type { Report } from '../report/report';
 import { verdictAt } from '../report/site';
 import { groupBy } from '../runtime/group';
 import type { Host } from '../source/host';
-import { framesOf, isAppCode, packageAt, placesOf, type Place } from '../source/place';
+import { firstAppOrPackagePlace, framesOf, isAppCode, packageAt, placesOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
 import { graphOf, reach } from './graph';
 import { lineKey, liveWaitsBehind, waitingLinesOf } from './lines';
@@ -13,6 +13,8 @@ import { PATIENCE, type Scene, type Wait } from './wait';
 
 /** Of the promises from one stack, this many are followed upward. The rest are counted with the last of those. */
 const MOST_FOLLOWED = 200;
+
+const MOST_CHAINS = 100;
 
 const HOW_TO_CLOSE: [what: RegExp, advice: string][] = [
   [/timer/, 'Clear it when it is no longer needed, or call unref() on it.'],
@@ -25,7 +27,7 @@ const HOW_TO_CLOSE: [what: RegExp, advice: string][] = [
 export function pictureOf(scene: Scene, host: Host): Picture {
   const isOld = ({ time }: { time: number }) => scene.time - time >= PATIENCE;
   const graph = graphOf(scene.waits);
-  const waits = new Map<string, Picture['waits'][number]>();
+  const waits = new Map<string, { lines: Place[]; count: number; age: number }>();
   const lasting = graph.waits.filter((wait) => isOld(wait) && !wait.scope?.test?.isOver);
   const waitsAtLine = (wait: Wait) => waitingLinesOf([wait], host).length > 0;
   // Each chain is counted at the innermost of the application's lines in it.
@@ -37,8 +39,7 @@ export function pictureOf(scene: Scene, host: Host): Picture {
       if (index < MOST_FOLLOWED) lines = waitingLinesOf(liveWaitsBehind(wait, graph, true), host);
       const key = lines.map(lineKey).join();
       const { count = 0, age = 0 } = waits.get(key) ?? {};
-      if (key)
-        waits.set(key, { frames: framesOf(lines), count: count + 1, age: Math.max(age, scene.time - wait.time) });
+      if (key) waits.set(key, { lines, count: count + 1, age: Math.max(age, scene.time - wait.time) });
     }
   }
   const routes = groupBy(
@@ -46,11 +47,26 @@ export function pictureOf(scene: Scene, host: Host): Picture {
     ({ scope }) => `${scope.request?.method} ${scope.request?.path}`,
   );
   return {
-    waits: [...waits.values()].sort((one, other) => (other.age ?? 0) - (one.age ?? 0)),
+    waits: [...waits.values()]
+      .sort((one, other) => other.count - one.count || other.age - one.age)
+      .slice(0, MOST_CHAINS)
+      .map(({ lines, count, age }) => ({ ...waitsAt(lines, host), count, age })),
     requests: [...routes].map(([name, open]) => ({ name, count: open.length, age: scene.time - (open[0]?.time ?? 0) })),
     keptAlive: keptAlive({ ...scene, handles: scene.handles.filter(isOld) }, host),
     bound: scene.bound,
   };
+}
+
+/** The report on a chain of waiting lines. It says where the program waits, and gives no fix. */
+export function waitsAt(lines: Place[], host: Host): Report {
+  const site = firstAppOrPackagePlace(lines);
+  const verdict = {
+    ...(site ? verdictAt(site, undefined, host) : NO_SITE),
+    pattern: 'unknown' as const,
+    advice: 'This may be no fault.',
+  };
+  const report = assemble({ kind: 'stuck', reason: undefined, verdict, made: [], thrown: [] }, host.portableName);
+  return { ...report, description: 'The program is waiting here.', waiting: framesOf(lines) };
 }
 
 /** One report for each line of the application's that opened a handle. */

@@ -43,3 +43,8 @@ export interface Claim {
   inFlight: Set<unknown>;
   outer?: Claim;
 }
+
+/** A query or a `;jsessionid=` may hold a secret. A proxy is sent a whole URL, which may hold a password. */
+export function pathIn(target: string): string {
+  return target.replace(/^[a-z][\w+.-]*:\/\/[^/?#]*\/?/i, '/').replace(/[?#;][^]*/, '');
+}

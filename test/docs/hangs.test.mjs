@@ -1,6 +1,7 @@
 // Each example of a hang gets the report that the page shows, and following its fix cures it.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
+import { serve } from '../hangs/serving.mjs';
 import { untilStopped } from '../hangs/stopping.mjs';
 import { blocksBySection } from '../support/docs.mjs';
 import { CLI, folderWith, MODULES, node } from '../support/run.mjs';
@@ -8,7 +9,7 @@ import { CLI, folderWith, MODULES, node } from '../support/run.mjs';
 const sections = blocksBySection('docs/hangs.md');
 const codesOf = (title) => sections[title].map(({ code }) => code);
 const optionsFor = (program) => ({ cwd: folderWith({ 'app.js': program }), env: { NODE_PATH: MODULES } });
-const comparable = (text) => text.replace(/^ +/gm, '').replace(/(Process|for) \d+/g, '$1 N');
+const comparable = (text) => text.replace(/^ +(\d+ promises)?/gm, '').replace(/([Pp]rocess|for) \d+/g, '$1 N');
 
 function patched(program, diff) {
   const side = (sign) => diff.replace(new RegExp(`^\\${sign}.*\\n`, 'gm'), '').replace(/^./gm, '');
@@ -27,6 +28,17 @@ describe('docs/hangs.md', { concurrency: 2 }, () => {
       assert.deepEqual([fixed.status, fixed.stderr], [0, '']);
     });
   }
+
+  test('--attach', async () => {
+    const options = optionsFor(
+      `${codesOf('It hangs, and nothing is reported')[0]}server.on('request', () => console.log(0));`,
+    );
+    await serve(['--inspect-port=0', 'app.js'], options, async ({ child }) => {
+      const { stdout } = await node([CLI, '--attach', `${child.pid}`], options);
+      const [shown] = codesOf('It is hung now, and was not traced');
+      assert.ok(comparable(stdout).includes(comparable(shown.replace(/^\$.*\n/, ''))), stdout);
+    });
+  });
 
   test('the picture', async () => {
     const [program, shown] = codesOf('It hangs, and nothing is reported');

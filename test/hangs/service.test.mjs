@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { blocksBySection } from '../support/docs.mjs';
 import { lineOf } from '../support/marks.mjs';
 import { startPostgres } from '../support/postgres.mjs';
-import { CLI, fixturesOf, folderWith, MODULES } from '../support/run.mjs';
+import { CLI, fixturesOf, folderWith, MODULES, node } from '../support/run.mjs';
 import { cannotRun } from '../support/skip.mjs';
 import { serve } from './serving.mjs';
 
@@ -80,6 +80,18 @@ describe('the service', { concurrency: 2 }, () => {
       ]);
     });
     assert.deepEqual(accusationsIn(result), [], result.stderr);
+  });
+
+  withPostgres('--attach shows where it waits when it is hung under load, untraced', async () => {
+    await serve(['--inspect-port=0', SERVICE], { env: { PGPORT: `${postgres.port}` } }, async ({ child, get }) => {
+      await times(4, () => get('/orders/x'));
+      times(20, () => get('/health?token=secret'));
+      await get('/events');
+      const { stdout, reports } = await node([CLI, '--attach', `${child.pid}`]);
+      assert.equal(reports[0].site.line, lineOf(SERVICE, 'QUERY'), stdout);
+      assert.match(stdout, /GET \/health: 20 requests/);
+      assert.doesNotMatch(stdout + JSON.stringify(reports), /secret/);
+    });
   });
 
   withPostgres('the README shows a real report', async () => {

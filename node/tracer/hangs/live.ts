@@ -1,6 +1,6 @@
 // Under the CLI, looks at the process twice a second: it reports each hang that can be proven, and keeps a picture
 // ready for the CLI. It installs no signal handler, which would stop Ctrl-C from ending a busy loop.
-import type { Picture } from '../../../src/hangs/picture-text';
+import type { Answer, Picture } from '../../../src/hangs/picture-text';
 import { PATIENCE, type Scene } from '../../../src/hangs/wait';
 import { undoAll, type Undo } from '../../../src/runtime/patch';
 import { now } from '../../platform/clock';
@@ -9,7 +9,7 @@ import { BEAT_MS, leavePicture } from '../deliver/picture-file';
 import { analysis } from '../sources/load-analysis';
 import { secondsSinceTests } from '../tests/lifecycle';
 import { ageAll } from '../waits/ageing';
-import { isApplications, sceneNow, trackWaits } from '../waits/scene';
+import { areWaitsTracked, isApplications, sceneNow, trackWaits } from '../waits/scene';
 import { deliverHangs, isNew, keyOf } from './deliver';
 import { every } from './every';
 
@@ -28,6 +28,15 @@ const lingerers = new Set<string>();
 export function watchLive(): Undo {
   leavePicture();
   return undoAll([trackWaits(), every(BEAT_MS, tick)]);
+}
+
+export function answerForAttach(): string | undefined {
+  if (!areWaitsTracked()) return;
+  const scene = sceneNow({ isUrgent: true });
+  const reports = analysis()
+    .provenHangs(scene)
+    .map(({ report }) => report);
+  return JSON.stringify({ reports, picture: analysis().pictureOf(scene) } satisfies Answer);
 }
 
 function tick(): void {

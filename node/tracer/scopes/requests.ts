@@ -4,7 +4,7 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import type { IncomingMessage, Server } from 'node:http';
 import { attempt, peek } from '../../../src/runtime/attempt';
 import { undoAll, type Undo } from '../../../src/runtime/patch';
-import type { Request, Scope, Test } from '../../../src/hangs/scope';
+import { pathIn, type Request, type Scope, type Test } from '../../../src/hangs/scope';
 import { now } from '../../platform/clock';
 import { watchResources } from '../capture/callbacks';
 import { job } from '../capture/job';
@@ -147,9 +147,4 @@ function close(answer: Answer): void {
   open.delete(answer);
   arrival.endedAt = job.nextId;
   arrival.answer = arrival.server = arrival.handler = arrival.parser = undefined;
-}
-
-/** A query or a `;jsessionid=` may hold a secret. A proxy is sent a whole URL, which may hold a password. */
-function pathIn(target: string): string {
-  return target.replace(/^[a-z][\w+.-]*:\/\/[^/?#]*\/?/i, '/').replace(/[?#;][^]*/, '');
 }

@@ -8,7 +8,7 @@ import { stackKeptByLibrary } from '../../../src/source/library';
 import { framesOf, placesOf } from '../../../src/source/place';
 import type { RawFrame } from '../../../src/source/stack';
 import type { Report } from '../../../src/report/report';
-import { host, useScriptsInMemory } from './host';
+import { host, isOnDisk, useScriptsInMemory } from './host';
 import { setDebug } from '../../../src/runtime/attempt';
 import { explainFloating, type FloatingPromise } from '../../../src/report/floating';
 import { explainLeftOver } from '../../../src/report/left-over';
@@ -16,6 +16,7 @@ import { mayRunForOthers } from '../../../src/hangs/shared-work';
 import { keptAlive, pictureOf } from '../../../src/hangs/picture';
 import { hangsAtEnd, overdueWaits, provenHangs } from '../../../src/hangs/process';
 import { explainLostRace, explainTimeout, type Timeout } from '../../../src/hangs/timeout';
+import { explainBlocked, pictureOfUntraced, type Findings } from '../../../src/hangs/untraced';
 import type { Scene } from '../../../src/hangs/wait';
 import type { Test } from '../../../src/hangs/scope';
 
@@ -31,6 +32,9 @@ export const analysis = {
   explainTimeout: (scene: Scene, timeout: Timeout) => explainTimeout(scene, timeout, host),
   explainLostRace: (scene: Scene, test: Test, description: string) => explainLostRace(scene, test, description, host),
   pictureOf: (scene: Scene) => pictureOf(scene, host),
+  pictureOfUntraced: (findings: Findings) => pictureOfUntraced(findings, host),
+  explainBlocked: (stacks: RawFrame[][]) => explainBlocked(stacks, host),
+  isOnDisk,
   keptAlive: (scene: Scene) => keptAlive(scene, host),
   mayRunForOthers: (stacks: RawFrame[][], isAfterEnd: boolean) => mayRunForOthers(stacks, isAfterEnd, host),
   explainLeftOver: (dropped: RawFrame[], description: string) => explainLeftOver(dropped, description, host),

@@ -43,12 +43,7 @@ export const host: Host = {
 function load({ file, hash }: RawFrame): Script | undefined {
   if (isTooLarge(file, LARGEST_SOURCE)) return tooLarge(file);
   const saved = host.readSource?.(file);
-  // Node strips a byte-order mark from a module, and leaves it in CommonJS.
-  const text =
-    saved &&
-    [saved, withoutByteOrderMark(saved)].find(
-      (version) => !hash || (orNothing(() => hashOf(version)) ?? hash) === hash,
-    );
+  const text = versionThatRan(saved, hash);
   const inMemory = !text && hash ? orNothing(() => engineScript?.(hash)) : undefined;
   const script: Script | undefined = text ? { text } : inMemory && withoutJestsWrapper(inMemory);
   if (!script || script.text.length > LARGEST_SOURCE + LARGEST_MAP) return script && tooLarge(file);
@@ -67,6 +62,16 @@ function load({ file, hash }: RawFrame): Script | undefined {
   }
   // Node's type stripping keeps every position.
   return /\.[cm]?ts$/.test(file) && !isAsSaved ? { ...unmapped, shown: saved } : unmapped;
+}
+
+export function isOnDisk({ file, hash }: RawFrame): boolean {
+  return !!versionThatRan(host.readSource?.(file), hash);
+}
+
+/** Node strips a byte-order mark from a module, and leaves it in CommonJS. */
+function versionThatRan(saved: string | undefined, hash: string | undefined): string | undefined {
+  const versions = saved ? [saved, withoutByteOrderMark(saved)] : [];
+  return versions.find((version) => !hash || (orNothing(() => hashOf(version)) ?? hash) === hash);
 }
 
 function isTooLarge(file: string, limit: number): boolean {

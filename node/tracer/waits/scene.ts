@@ -32,7 +32,11 @@ export function trackWaits(): Undo {
   };
 }
 
-/** `isUrgent`: a test has failed, so a collection is worth its pause. */
+export function areWaitsTracked(): boolean {
+  return users > 0;
+}
+
+/** `isUrgent`: a test has failed, or the user has asked, so a collection is worth its pause. */
 export function sceneNow({ hasRunDry = false, isUrgent = false } = {}): Scene {
   ageAll();
   const time = now();

@@ -136,7 +136,7 @@ function asText(name: string): string {
 }
 
 /** A line for each of the application's frames, and one for each run of other frames. */
-function traceLines(frames: Frame[], style: Style): string[] {
+export function traceLines(frames: Frame[], style: Style, lineOf = frameLine): string[] {
   const runs: Frame[][] = [];
   let wasForeign = false;
   for (const frame of frames) {
@@ -145,7 +145,7 @@ function traceLines(frames: Frame[], style: Style): string[] {
     else runs.push([frame]);
     wasForeign = isForeign;
   }
-  return runs.map((run) => (run.length === 1 ? frameLine(run[0] as Frame, style) : foldedLine(run, style)));
+  return runs.map((run) => (run.length === 1 ? lineOf(run[0] as Frame, style) : foldedLine(run, style)));
 }
 
 function foldedLine(run: Frame[], { runners }: Style): string {
