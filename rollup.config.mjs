@@ -137,7 +137,7 @@ const linking = (id, file) => ({ siblings: { [id]: file } });
 const withTagger = { siblings: { '../module': './tagger.cjs', '../tagging/module': './tagger.cjs' } };
 
 export default [
-  bundle('node/tracer/tracer.ts', 'dist/tracer.cjs'),
+  bundle('node/tracer/tracer.ts', 'dist/tracer.cjs', { plugins: [compact] }),
   bundle('node/tracer/sources/analysis.ts', 'dist/analysis.cjs', { plugins: [compact] }),
   bundle('node/entries/index.ts', 'dist/index.cjs'),
   bundle('node/entries/register.ts', 'dist/register.cjs'),
@@ -158,8 +158,8 @@ export default [
   bundle('browser/entries/react-native.ts', 'dist/react-native.cjs', { target: 'es2018' }),
 
   script('browser/entries/tags-script.ts', 'browser-tags.js'),
-  bundle('browser/entries/tags.ts', ['dist/browser-tags.mjs', 'dist/browser-tags.cjs']),
-  bundle('node/entries/tags.ts', 'dist/tags.cjs'),
+  bundle('browser/entries/tags.ts', ['dist/browser-tags.mjs', 'dist/browser-tags.cjs'], { plugins: [compact] }),
+  bundle('node/entries/tags.ts', 'dist/tags.cjs', { plugins: [compact] }),
   bundle('node/entries/tags-if-node.ts', 'dist/tags-if-node.mjs', linking('./embedded-node', './embedded-node.mjs')),
   bundle('node/entries/production.ts', { file: 'dist/production.cjs', intro: buildId }, { plugins: [compact] }),
   bundle('node/entries/load-hooks.ts', { file: 'dist/load-hooks.cjs', intro: buildId }, { plugins: [compact] }),

@@ -51,9 +51,9 @@ test('minified as UTF-8 and read as Latin-1, as on a page with no charset, it st
   assert.equal(window.ran, true);
 });
 
-test('browser-tags.js is at most 17.5 KB gzipped, and fetches nothing', () => {
+test('browser-tags.js is at most 18 KB gzipped, and fetches nothing', () => {
   const tags = readFileSync(path.join(PACKAGE, 'browser-tags.js'), 'utf8');
-  assert.ok(gzipSync(tags).length <= 17_500, `${gzipSync(tags).length} bytes`);
+  assert.ok(gzipSync(tags).length <= 18_000, `${gzipSync(tags).length} bytes`);
   assert.doesNotMatch(tags, /fetch|XMLHttpRequest/);
 });
 

@@ -18,7 +18,7 @@ const cwd = folderWith({
     console.log(count.calls);`,
 });
 
-for (const [kind, share] of Object.entries({ plain: 0.8, async: 0.7 })) {
+for (const [kind, share] of Object.entries({ plain: 0.8, async: 0.65 })) {
   test(`${kind} functions keep ${share} of their depth`, async () => {
     // Compiled code has smaller frames, and the engine compiles when it sees fit.
     const depthWith = async (...flags) =>

@@ -1,6 +1,5 @@
 // In a storm, one bug drops promises from one stack many thousand times. While each repeat is only counted, its report
 // is a copy of the first one's verdict, and the error's own stack is not even read.
-import { describeReason } from '../../../src/report/reason';
 import type { Report } from '../../../src/report/report';
 import type { RawFrame } from '../../../src/source/stack';
 import { originOf } from '../capture/origin';
@@ -43,7 +42,7 @@ function commonTo(stack: Error): Common {
   return branch;
 }
 
-/** `explain` makes a whole report. The report of a repeat has no error trace, and names no test or request. */
+/** `explain` makes a whole report. The report of a repeat has no description and no error trace, and names no test or request. */
 export function abridgingRepeats(reason: unknown, promise: unknown, explain: () => Report): Report {
   const origin = originOf(promise);
   if (!origin?.stack || Array.isArray(origin.stack) || !Array.isArray(origin.stack.stack)) return explain();
@@ -51,7 +50,7 @@ export function abridgingRepeats(reason: unknown, promise: unknown, explain: () 
   if (common.report) {
     // An unformatted stack would keep the program's objects alive.
     origin.stack = common.stack;
-    return { ...common.report, reason, promise: promise as Promise<unknown>, description: describeReason(reason) };
+    return { ...common.report, reason, promise: promise as Promise<unknown> };
   }
   const report = explain();
   if (isPlainDrop(report)) {
@@ -62,7 +61,7 @@ export function abridgingRepeats(reason: unknown, promise: unknown, explain: () 
       request: undefined,
       history: undefined,
     };
-    common.report = { ...report, ...ofOneRejection, errorStack: [], notes: [] };
+    common.report = { ...report, ...ofOneRejection, description: '', errorStack: [], notes: [] };
     common.stack = readStack(origin.stack);
   }
   return report;

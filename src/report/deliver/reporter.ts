@@ -55,8 +55,8 @@ export function createReporter(outlet: Outlet): Reporter {
       const print = () =>
         attempt(() => {
           if (outlet.isCollected?.(report)) return;
-          if (!tally.printed++ || isAboutFailure) outlet.print(render(report, outlet.style(true)));
-          else if (/^10+$/.test(`${report.count}`)) outlet.print(renderRepeat(report, outlet.style(true)));
+          if (!tally.printed++ || isAboutFailure) outlet.print(render(described(report), outlet.style(true)));
+          else if (/^10+$/.test(`${report.count}`)) outlet.print(renderRepeat(described(report), outlet.style(true)));
         });
       const logger = !skipLogger && !reporter.isLogging && outlet.logger();
       if (logger) log(logger, report, print);
@@ -72,7 +72,7 @@ export function createReporter(outlet: Outlet): Reporter {
     };
     reporter.isLogging = true;
     try {
-      const result: unknown = logger(render(report, outlet.style(false)), copyForProgram(report));
+      const result: unknown = logger(render(described(report), outlet.style(false)), copyForProgram(report));
       if (typeof peek(result, 'then') === 'function') {
         (result as PromiseLike<unknown>).then(undefined, failed);
         outlet.awaiting?.(result, print);
@@ -83,4 +83,9 @@ export function createReporter(outlet: Outlet): Reporter {
     reporter.isLogging = false;
   }
   return reporter;
+}
+
+/** Most repeats in a storm are never printed, so they come without a description. */
+function described(report: Report): Report {
+  return report.description ? report : { ...report, description: describeReason(report.reason) };
 }
