@@ -21,10 +21,29 @@ const layerRules = LAYERS.map((layer, index) => {
   };
 });
 
+/**
+ * We take built-ins off their objects before a test can mock them, and pass on or print whatever the program gives or
+ * throws. An `async` with no `await` makes a native promise, whatever the program has done to `Promise`.
+ */
+const UNFIT_FOR_A_TRACER = [
+  'unbound-method',
+  'no-base-to-string',
+  'only-throw-error',
+  'prefer-promise-reject-errors',
+  'require-await',
+  ...['argument', 'assignment', 'call', 'member-access', 'return'].map((what) => `no-unsafe-${what}`),
+];
+
 export default tseslint.config(
   { ignores: ['dist/', '*.js', '**/.tap/', 'test/plugins/*/scratch/'] },
   js.configs.recommended,
   { files: ['**/*.{ts,tsx,mts}'], extends: [tseslint.configs.recommended] },
+  {
+    files: ['{src,node,browser}/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: Object.fromEntries(UNFIT_FOR_A_TRACER.map((rule) => [`@typescript-eslint/${rule}`, 'off'])),
+  },
   { files: ['**/*.{js,cjs,mjs}'], languageOptions: { globals: globals.node } },
   {
     files: ['src/**'],

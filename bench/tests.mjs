@@ -1,4 +1,4 @@
-// What hooks cost a test suite. `EARLIER=<folder of another build>` adds that build, to compare with.
+// What hooks cost a test suite.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
@@ -7,11 +7,9 @@ import { interleave, printTable, timesUntraced } from './rounds.mjs';
 import { fileAt } from './subjects.mjs';
 
 const TESTS = 1000;
-const { EARLIER } = process.env;
 const FLAGS = {
   untraced: [],
   'trace-dangling': ['--require', REGISTER],
-  ...(EARLIER && { earlier: ['--require', path.resolve(EARLIER, 'register.js')] }),
 };
 const RUNNERS = {
   'node:test': [],

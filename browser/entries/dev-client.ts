@@ -23,5 +23,5 @@ export function forwardReports(path: string, server: string): void {
       // The server has stopped. The console has the report.
     }
   }
-  observers.add(Object.assign(send, { [IS_FORWARDING]: true }));
+  observers.add(Object.assign((...args: Parameters<typeof send>) => void send(...args), { [IS_FORWARDING]: true }));
 }

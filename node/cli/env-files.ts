@@ -13,9 +13,6 @@ export function optionsInEnvFiles(args: string[], cwd: string): string | undefin
     return (match && (match[1] ?? args[index + 1])) ?? [];
   });
   return files
-    .map(
-      (file) =>
-        orNothing(() => util.parseEnv(readFileSync(resolve(cwd, file), 'utf8'))) as NodeJS.ProcessEnv | undefined,
-    )
+    .map((file) => orNothing<NodeJS.ProcessEnv>(() => ({ ...util.parseEnv(readFileSync(resolve(cwd, file), 'utf8')) })))
     .findLast((variables) => variables?.NODE_OPTIONS !== undefined)?.NODE_OPTIONS;
 }

@@ -1,5 +1,5 @@
 // Runs the program as if it had been started in our place: same streams, signals and way of ending.
-import type { ChildProcess, SendHandle, Serializable, StdioOptions } from 'node:child_process';
+import type { ChildProcess, Serializable, StdioOptions } from 'node:child_process';
 import { constants } from 'node:os';
 import spawn from 'cross-spawn';
 import type { Launch } from './launch';
@@ -85,6 +85,6 @@ function stdioWith(descriptors: number[]): StdioOptions {
 function relayMessages(child: ChildProcess): void {
   const ignoreClosed = () => {};
   child.on('message', (message, handle) => process.send?.(message, handle, undefined, ignoreClosed));
-  process.on('message', (message, handle) => child.send(message as Serializable, handle as SendHandle, ignoreClosed));
+  process.on('message', (message, handle) => child.send(message as Serializable, handle, ignoreClosed));
   process.on('disconnect', () => child.connected && child.disconnect());
 }

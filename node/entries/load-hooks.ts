@@ -27,7 +27,8 @@ export async function resolve(
   // The hook that was registered last runs outermost. By the time of the entry point, every preload has its own.
   if (context.parentURL === undefined && !isOutermost) {
     isOutermost = true;
-    await attempt(() => register('./load-hooks.mjs', pathToFileURL(__filename)));
+    // On this thread it gives a promise, though its type says otherwise.
+    await attempt((): unknown => register('./load-hooks.mjs', pathToFileURL(__filename)));
   }
   return next(specifier, context);
 }

@@ -14,5 +14,5 @@ interface Builtins {
 export function nodeModule<Name extends keyof Builtins>(name: Name): Builtins[Name] {
   // webpack warns of a plain call of `createRequire` whose argument it cannot work out.
   const load = process.getBuiltinModule ?? Reflect.apply(Module.createRequire, Module, [process.execPath]);
-  return load(name) as Builtins[Name];
+  return load(name);
 }

@@ -11,7 +11,7 @@ const LARGEST_BODY = 200_000;
 
 /** A page has asked for code that has the tags for `floating`. */
 export function notePage({ headers, socket }: IncomingMessage): void {
-  const origin = `${'encrypted' in socket ? 'https' : 'http'}://${headers.host ?? headers[':authority']}`;
+  const origin = `${'encrypted' in socket ? 'https' : 'http'}://${headers.host ?? String(headers[':authority'])}`;
   tellCliOnce({ type: 'page', origin, isChecked: true });
 }
 

@@ -87,7 +87,7 @@ export function explainerOf(scene: Scene, seconds: number, host: Host): Explaine
 export function merged(hangs: Hang[]): Hang[] {
   const causes = groupBy(
     hangs,
-    ({ pattern, site, candidates }) => `${pattern} ${(candidates ?? (site ? [site] : [])).map(lineKey)}`,
+    ({ pattern, site, candidates }) => `${pattern} ${(candidates ?? (site ? [site] : [])).map(lineKey).join()}`,
   );
   return [...causes.values()].map((same) => ({
     ...(same[0] as Hang),

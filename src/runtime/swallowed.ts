@@ -73,7 +73,7 @@ export function watchSwallowed<S>(capture: () => S, found: (swallowed: Swallowed
         patch(owner, 'withResolvers', {
           value: new Proxy(original, {
             apply(target, receiver) {
-              const parts = Reflect.apply(target, receiver, []) as PromiseWithResolvers<unknown>;
+              const parts: PromiseWithResolvers<unknown> = Reflect.apply(target, receiver, []);
               const watcher = watch();
               watcher.promise = parts.promise;
               parts.resolve = watcher.wrap('resolve', parts.resolve);

@@ -88,7 +88,7 @@ const FocusedParser = ParserWithoutRegExpCheck.extend(
         } else if (node.type === 'SequenceExpression') {
           node.expressions = node.expressions.filter((one, index, all) => !isFar(one) || index === all.length - 1);
         } else if (node.type === 'Program' || node.type === 'BlockStatement') {
-          node.body = node.body.filter((statement) => !isFar(statement)) as typeof node.body;
+          node.body = node.body.filter((statement) => !isFar(statement));
         }
         return node;
       }

@@ -35,13 +35,14 @@ export async function outcomesOf(promises: Iterable<object>, reason: unknown): P
   async function ask(promise: object): Promise<void> {
     outcomes.set(promise, 'pending');
     try {
-      await promise;
+      await (promise as Promise<unknown>);
       outcomes.set(promise, 'over');
     } catch (other) {
       outcomes.set(promise, Object.is(other, reason) ? 'failed' : 'over');
     }
   }
   for (const promise of new Set(promises)) void withoutRecordingRead(() => ask(promise));
+  // eslint-disable-next-line @typescript-eslint/await-thenable -- Each lets one microtask pass.
   for (let tick = 0; tick < TICKS; tick++) await null;
   return new Map(outcomes);
 }

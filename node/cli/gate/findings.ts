@@ -71,6 +71,6 @@ function inOrderOfSource({ site: one }: Finding, { site: other }: Finding): numb
 function withAbsoluteSite(finding: Finding, roots: string[]): Finding {
   if (isAbsolute(finding.site.file)) return finding;
   const files = roots.map((root) => resolve(root, finding.site.file));
-  const site = { ...finding.site, file: files.find(existsSync) ?? (files[0] as string) };
+  const site = { ...finding.site, file: files.find(existsSync) ?? files[0] ?? finding.site.file };
   return { ...finding, site, codeFrame: orNothing(() => codeFrame(readFileSync(site.file, 'utf8'), site)) };
 }
