@@ -86,3 +86,13 @@ describe('in a test run', { concurrency: 2 }, () => {
       assert.equal((await runTests('jest', code(options))).status, 0);
   });
 });
+
+test('an adapter says once that its runner has changed, and leaves the run alone', async () => {
+  const cwd = folderWith({
+    'node_modules/jest-runtime/build/index.js': 'exports.default = class Runtime { requireInternalModule() {} };',
+    'app.js': `const Runtime = require('./node_modules/jest-runtime/build/index.js').default;
+      for (const runtime of [new Runtime(), new Runtime()]) runtime.requireInternalModule();`,
+  });
+  const { status, stderr } = await node([CLI, 'app.js'], { cwd });
+  assert.deepEqual([status, stderr.match(/this version of Jest has no _environment/g)?.length], [0, 1]);
+});

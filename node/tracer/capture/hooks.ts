@@ -6,7 +6,7 @@ import { nodeModule } from '../../platform/builtin';
 import { NativePromise } from '../../platform/program';
 import { currentStep, watchCallbacks } from './callbacks';
 import { job } from './job';
-import { Origin, OriginField, Phase } from './origin';
+import { Origin, OriginField, Phase, type Extra } from './origin';
 import { gotHandler, settledHandled, settledUnhandled } from './release';
 import { newStackConstructor, stackConstructor } from './stacks';
 import { stepOf } from './steps';
@@ -92,26 +92,43 @@ export function takeHookFailure(): unknown {
 function init(promise: object, parent: object | undefined): void {
   // What a hook throws is an uncaught exception, and on a nearly full stack any call can throw.
   try {
-    for (const follower of followers) follower.making?.();
-    const origin = new Origin(job.nextId++);
     const isThen = speciesWasRead;
     speciesWasRead = false;
-    origin.job = job.number;
-    origin.step = currentStep();
-    new OriginField(promise, origin);
-    if (parent !== undefined) linkToParent(origin, parent, isThen);
-    // Each frame of ours would cost a frame of the program's, so the stacks are captured here and nowhere deeper.
-    if (parent === undefined || isThen || getPrototypeOf(parent) !== watchedPrototype)
-      origin.stack = new PrivateError();
-    // An `await` of a settled promise is over at once, so its line is never needed.
-    else if (needsWaits && origin.parentOrigin?.phase !== Phase.Resolved) origin.awaitStack = new AwaitError();
-    const extra = origin.parentOrigin?.branches === 1 ? origin.parentOrigin.extra : undefined;
-    if (extra?.reported) extra.lateHandler = adoptersStack() ?? new PrivateError();
-    for (const follower of followers) follower.made?.(promise, origin);
+    // V8 walks each frame of ours too, and slowly if it has many variables. So stacks are captured here, and first.
+    const canDangle = parent === undefined || isThen || getPrototypeOf(parent) !== watchedPrototype;
+    const stack = canDangle ? new PrivateError() : isWorthALine(parent) ? new AwaitError() : undefined;
+    const lateFor = record(promise, parent, isThen, canDangle, stack);
+    if (lateFor) lateFor.lateHandler = adoptersStack() ?? new PrivateError();
   } catch (error) {
     // Only an assignment is safe here. The promise goes without a trace, and the next report can say why.
     failure = error;
   }
+}
+
+/** An `await` of a settled promise is over at once, so its line is never needed. */
+function isWorthALine(awaited: object): boolean {
+  return needsWaits && OriginField.read(awaited)?.phase !== Phase.Resolved;
+}
+
+/** Gives the parent's extra record, if this is the first handler of a promise that has been reported. */
+function record(
+  promise: object,
+  parent: object | undefined,
+  isThen: boolean,
+  canDangle: boolean,
+  stack?: Error,
+): Extra | undefined {
+  for (const follower of followers) follower.making?.();
+  const origin = new Origin(job.nextId++);
+  origin.job = job.number;
+  origin.step = currentStep();
+  if (canDangle) origin.stack = stack;
+  else origin.awaitStack = stack;
+  new OriginField(promise, origin);
+  if (parent !== undefined) linkToParent(origin, parent, isThen);
+  for (const follower of followers) follower.made?.(promise, origin);
+  const extra = origin.parentOrigin?.branches === 1 ? origin.parentOrigin.extra : undefined;
+  return extra?.reported ? extra : undefined;
 }
 
 function linkToParent(origin: Origin, parent: object, isThen: boolean): void {

@@ -135,7 +135,11 @@ function ended(): void {
 function settled(_promise: object, origin: Origin): void {
   if (origin.branches > 0) origin.settledIn = currentScope();
   const isEarlierPromise = origin.job !== job.number && origin.parent === undefined && origin !== job.origin;
-  if (isEarlierPromise && ofJob !== undefined && !ofJob.mayBeNextJob) ofJob = { ...ofJob, mayBeNextJob: true };
+  if (isEarlierPromise && ofJob !== undefined && !ofJob.mayBeNextJob) {
+    // This is several times quicker than a spread.
+    const { test, request, claim, drop } = ofJob;
+    ofJob = { test, request, claim, drop, mayBeNextJob: true };
+  }
 }
 
 function onResource(type: string, resource: object): void {

@@ -8,7 +8,7 @@ import { afterTurn } from '../capture/turns';
 /** Turns the oldest record into text. Gives false when there is none. */
 export type Ager = () => boolean;
 
-const SHARE_OF_TIME = 0.03;
+const SHARE_OF_TIME = 0.015;
 /** An idle process may spend this many seconds at once. */
 const MOST_CREDIT = 0.1;
 

@@ -10,6 +10,7 @@ import { ageAll } from '../../waits/ageing';
 import { observe, onModule, onRead } from '../intercept';
 import { explainLateLog, markDrops } from '../left-overs';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
+import { hasParts } from '../parts';
 
 type Callable = (...args: unknown[]) => unknown;
 
@@ -57,6 +58,7 @@ export function watchJest(): Undo {
   const undos: (Undo | undefined)[] = [];
   // Jest loads circus with this method, after the files of `setupFiles`.
   const onRuntime = (exported: { default: { prototype: object } }) =>
+    hasParts('Jest', exported.default?.prototype, ['requireInternalModule']) &&
     undos.push(onRead(exported.default.prototype, 'requireInternalModule', follow));
   undos.push(onModule(/[\\/]jest-runtime[\\/]build[\\/]index\.js$/, onRuntime));
   return undoAll(undos);
@@ -64,7 +66,7 @@ export function watchJest(): Undo {
 
 function follow(runtime: Runtime): void {
   const { _environment: environment, _testPath: file } = runtime;
-  if (!environment || followed.has(environment)) return;
+  if (!hasParts('Jest', runtime, ['_environment']) || !environment || followed.has(environment)) return;
   followed.add(environment);
   useMapsOfJest(runtime);
   expectTests();

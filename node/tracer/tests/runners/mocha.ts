@@ -7,6 +7,7 @@ import type { Test } from '../../../../src/hangs/scope';
 import { enter } from '../../scopes/context';
 import { onConstruct } from '../intercept';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
+import { hasParts } from '../parts';
 
 interface Runnable {
   type: 'test' | 'hook';
@@ -20,7 +21,6 @@ interface Runnable {
 }
 
 interface Runner extends EventEmitter {
-  runSuite?: unknown;
   isParallelMode?(): boolean;
 }
 
@@ -32,7 +32,7 @@ export function watchMocha(): Undo {
     onConstruct<Runner>(
       prototype,
       '_defaultGrep',
-      (runner) => runner.runSuite && !runner.isParallelMode?.() && follow(runner),
+      (runner) => hasParts('Mocha', runner, ['runSuite']) && !runner.isParallelMode?.() && follow(runner),
     ),
   ]);
 }

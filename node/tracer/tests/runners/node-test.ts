@@ -10,6 +10,7 @@ import type { Test } from '../../../../src/hangs/scope';
 import { bind } from '../../scopes/context';
 import { onConstruct, onRead } from '../intercept';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
+import { hasParts } from '../parts';
 
 interface NodeTest {
   name: string;
@@ -38,7 +39,8 @@ export function watchNodeTest(): Undo {
   let unpatch: Undo | undefined;
   // The first to be made is the root, which is a plain `Test`.
   const stop = onConstruct<NodeTest>(AsyncResource.prototype, 'waitingOn', (root) => {
-    if (unpatch || root.constructor.name !== 'Test' || typeof root.getRunArgs !== 'function') return;
+    if (unpatch || root.constructor.name !== 'Test') return;
+    if (!hasParts('node:test', root, ['getRunArgs', 'run', 'pass', 'fail', 'postRun'])) return;
     expectTests();
     unpatch = patchTests(Object.getPrototypeOf(root) as NodeTest);
   });

@@ -6,6 +6,7 @@ import { enter } from '../../scopes/context';
 import { follow as followPromises } from '../../capture/hooks';
 import { onModule, onWrite } from '../intercept';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
+import { hasParts } from '../parts';
 
 interface TestInfo {
   titlePath: string[];
@@ -54,7 +55,7 @@ function watchTests({ currentTestInfo }: Globals): Undo {
 }
 
 function follow(info: TestInfo): Undo | undefined {
-  if (!info._timeoutManager) return;
+  if (!hasParts('Playwright', info, ['_timeoutManager', 'titlePath']) || !info._timeoutManager) return;
   const [, ...titles] = info.titlePath;
   /** The test, and the hooks of its suites that ran with it. */
   const runs: Test[] = [];

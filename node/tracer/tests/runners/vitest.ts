@@ -16,6 +16,7 @@ import { captureWith, sitesOf } from '../../capture/stacks';
 import { useMapsOfVitest } from '../../sources/vitest-maps';
 import { onRead, onWrite } from '../intercept';
 import { beginSuiteHook, beginTest, endTest, expectTests, explainFailure, noteTimeout } from '../lifecycle';
+import { hasParts } from '../parts';
 
 interface Task {
   type: string;
@@ -84,6 +85,7 @@ function onCurrent(task: Task | undefined): void {
   }
   for (const suite of openSuites) if (hasEnded(suite)) openSuites.delete(suite);
   if (!task) return openSuites.clear();
+  if (!hasParts('Vitest', task, ['type', 'name'])) return;
   if (task.type === 'suite') return void openSuites.add(task);
   const test = beginTest(titlesOf(task), task.file?.filepath);
   runs.set(test, task);
