@@ -8,13 +8,16 @@ import { folderWith, MODULES, ROOT } from '../test/support/run.mjs';
 const NAMES = ['untraced', 'tags', 'tags at load', 'trace-dangling', 'standby', 'trace-unhandled', 'trace'];
 
 export async function measure() {
-  const times = await interleave(NAMES, 61, (name) => {
-    const { flags, env, loads } = SUBJECTS[name];
-    const start = performance.now();
-    execFileSync(process.execPath, [...flags, `${loads}/loops.cjs`], { env });
-    return performance.now() - start;
-  });
-  printTable('Start-up', { 'ms added': times }, (time) => (time - times.untraced).toFixed(1));
+  const cwd = folderWith({ 'empty.cjs': '', 'empty.mjs': '' });
+  const timesOf = (script) =>
+    interleave(NAMES, 21, (name) => {
+      const { flags, env } = SUBJECTS[name];
+      const start = performance.now();
+      execFileSync(process.execPath, [...flags, script], { cwd, env });
+      return performance.now() - start;
+    });
+  const times = { CommonJS: await timesOf('empty.cjs'), 'ES module': await timesOf('empty.mjs') };
+  printTable('Start-up, ms added', times, (time, { untraced }) => (time - untraced).toFixed(0));
   const starts = {
     ESLint: await startsOf(copyOfEslint(), 'tags at load'),
     packages: await startsOf(userOfPackages(), 'packages at load'),
