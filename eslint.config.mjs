@@ -62,6 +62,9 @@ export default tseslint.config(
   {
     // Programs under test are wrong on purpose.
     files: ['test/**/fixtures/**'],
+    // Some hold a linter's comment, for the gate to read.
+    plugins: { '@typescript-eslint': tseslint.plugin },
+    linterOptions: { reportUnusedDisableDirectives: 'off' },
     languageOptions: {
       globals: { ...globals.browser, ...globals.worker, ...globals.jest, note: 'readonly', traceDangling: 'readonly' },
     },

@@ -1,10 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { ESLint } from 'eslint';
+import tseslint from 'typescript-eslint';
 import { ROOT } from '../support/run.mjs';
 
+// These files do not exist, so they have no types.
+const eslint = new ESLint({ cwd: ROOT, overrideConfig: tseslint.configs.disableTypeChecked });
+
 async function isAllowed(filePath, target) {
-  const [{ messages }] = await new ESLint({ cwd: ROOT }).lintText(`import '${target}';\n`, { filePath });
+  const [{ messages }] = await eslint.lintText(`import '${target}';\n`, { filePath });
   return !messages.some(({ ruleId }) => ruleId === 'no-restricted-imports');
 }
 
