@@ -4,7 +4,8 @@ import { functionAround, isFunction, ownNodesOf, returnedBy } from '../syntax/fu
 import { ancestry, contains, programOf, type Node } from '../syntax/tree';
 import { collectsResults, dropsResultsAtOnce } from './built-ins';
 import { functionCanFail } from './can-fail';
-import { ANY, fateOf, keysTakenFrom, userOf, type Fate } from './flow/fate';
+import { fateOf, keysTakenFrom, userOf } from './flow/fate';
+import { ANY, type Fate } from './flow/outcome';
 import { isHandledInTime } from './flow/storage';
 import { takesRejections } from './handlers';
 import { collectorOf } from './receivers';

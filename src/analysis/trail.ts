@@ -1,5 +1,6 @@
 // The facts: who made a promise, who handed it on, and who did not. Read from its creation stack, outward.
-import { ANY, fateOf, type Fate, type Path } from './flow/fate';
+import { fateOf } from './flow/fate';
+import { ANY, type Fate, type Path } from './flow/outcome';
 import { isAppCode, syntaxOf, type Place } from '../source/place';
 import { argumentsOf, callAt, calleeName, calleeOf, callInChain } from '../syntax/calls';
 import { functionAround, functionName, functionWithHeadAt, isClass, type Fn } from '../syntax/functions';

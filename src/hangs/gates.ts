@@ -3,7 +3,7 @@
 import { awaitedCallAt } from './awaited';
 import type { Host } from '../source/host';
 import { isAppCode, packageAt, placesOf, syntaxOf, type Place } from '../source/place';
-import { argumentsOf, callAt, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
+import { argumentsOf, callAt, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, isFunction } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
 import { valueOf } from '../syntax/scopes';
@@ -40,6 +40,7 @@ export interface Taking extends Holding {
 }
 
 const GATE_WORDS = /pool|(?<![bc])lock|mutex|sema|queue|limit|acquire|tarn|bottleneck|throat/i;
+const ADDS_JOB = /^(push|unshift|add|enqueue|schedule)(Async)?$/;
 const ONLY_WAITS = /acquire|connect|lock|wait|exclusive/i;
 
 /** Gives nothing for a promise that no lock could have made. */
@@ -59,7 +60,7 @@ export function gateOf(wait: Wait, graph: Graph, host: Host): Gate | undefined {
     maker,
     has,
     call,
-    isNamedLikeOne: GATE_WORDS.test(words),
+    isNamedLikeOne: GATE_WORDS.test(words) || (!isAppCode(maker) && !!call && ADDS_JOB.test(calleeName(call) ?? '')),
     isPool: /pool|tarn|mutex|sema|lock/i.test(words),
     isOpaque: !isAppCode(maker) && !ONLY_WAITS.test(names) && !(call && argumentsOf(call).some(isFunction)),
     sharesFunction: ({ frames }) =>
@@ -106,7 +107,9 @@ export function holdersOf(gate: Gate, takings: Taking[], graph: Graph, host: Hos
     !isOfOtherLock(wait.parent);
   const isOfOtherLock = (wait: Wait) =>
     callersIn(wait.reading.frames, host).some((place) => areOtherLocks(callOfJob(place), gate.call));
-  return graph.waits.filter((wait) => graph.above(wait).length > 0 && (holds(wait) || runsUnseenJob(wait)));
+  return graph.waits.filter(
+    (wait) => (graph.above(wait).length > 0 || wait.reading.role === 'then') && (holds(wait) || runsUnseenJob(wait)),
+  );
 }
 
 /** The name by which a call knows its lock: the `mutex` of `this.mutex.acquire()`, and the `limit` of `limit(job)`. */

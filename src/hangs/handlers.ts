@@ -2,23 +2,25 @@
 import type { Identifier } from 'acorn';
 import { placeOfFunction } from '../source/original';
 import { isAppCode, placesOf, syntaxOf } from '../source/place';
-import { isChaining } from '../analysis/built-ins';
-import { argumentsOf, calleeName, calleeOf, callOf, isCall } from '../syntax/calls';
+import type { RawFrame } from '../source/stack';
+import type { Host } from '../source/host';
+import { argumentsOf, callAt, calleeOf, callOf, isCall } from '../syntax/calls';
 import { isFunction, type Fn } from '../syntax/functions';
 import { isLoweredBody } from '../syntax/lowered';
 import { nameOf } from '../syntax/names';
 import { mentionsOf, valueOf } from '../syntax/scopes';
-import { ancestry, closestAncestor, parentOf, type Node } from '../syntax/tree';
+import { ancestry, closestAncestor, descendants, parentOf, type Node } from '../syntax/tree';
 import type { Case, Hang } from './hang';
 import { callersIn } from './lines';
 import type { OpenRequest } from './wait';
 
+const MOST_HELPERS = 3;
 const NO_ANSWER = 'This function has ended, and has neither answered the request nor passed it on.';
 /** These leave the answer to later, or to other code. */
 const LEAVES_TO_LATER = /^(pipe|send(File|Stream)|download|render|format|socket|connection|res|raw|on|once|bind)$/;
 
 /** Gives nothing unless that function has ended, and has left nothing behind that could answer. */
-export function explainUnanswered(request: OpenRequest, { graph, host, isOld }: Case): Hang | undefined {
+export function explainUnanswered(request: OpenRequest, { scene, graph, host, isOld }: Case): Hang | undefined {
   if (!isOld(request) || request.hasBegunAnswer) return;
   // A package may leave a promise of its own pending, as for the end of a connection that this request opened.
   const own = graph.waits.filter(({ scope }) => scope?.request === request.scope.request);
@@ -27,7 +29,10 @@ export function explainUnanswered(request: OpenRequest, { graph, host, isOld }: 
   const place = start && placesOf([start], host).find(isAppCode);
   const node = place && syntaxOf(place)?.node;
   const handler = node && closestAncestor(node, isFunction);
-  const last = handler && lastToHaveIt(handler, handler.params);
+  // A library's own `then` makes no promise that we could see pending, so only one that is known to be native counts.
+  const thens = scene.passes.filter(({ frames }) => frames[0]?.functionName === 'Promise.then');
+  const chained = thens.flatMap(({ frames }) => chainingCallIn(frames, place?.raw.file, host) ?? []);
+  const last = handler && lastToHaveIt(handler, handler.params, chained);
   if (!last) return;
   const fix =
     last.params.length > 2 ? 'Call next() or end the response on every path.' : 'End the response on every path.';
@@ -41,20 +46,20 @@ export function explainUnanswered(request: OpenRequest, { graph, host, isOld }: 
 }
 
 /** The function itself, or the one function of its file that it leaves the request to. Nothing, if any other code may have it. */
-function lastToHaveIt(fn: Fn, params: Node[], depth = 0): Fn | undefined {
-  if (params.some(({ type }) => type === 'RestElement') || depth > 3) return;
+function lastToHaveIt(fn: Fn, params: Node[], chained: Node[], depth = 0): Fn | undefined {
+  if (depth > MOST_HELPERS || params.some(isUnclear) || descendants(fn).some((node) => nameOf(node) === 'arguments'))
+    return;
   const names = params.filter((param): param is Identifier => param.type === 'Identifier');
   const uses = names.flatMap((name) => mentionsOf(name).slice(1));
-  if (uses.some((use) => isInCallback(use, fn) || isUsedLater(use))) return;
-  // The request alone is most often passed on only to be read, as in `await userOf(request)`.
-  const passed = uses.filter((use) => !callOf(use) && parentOf(use)?.type !== 'MemberExpression' && !isRequest(use));
+  if (uses.some((use) => isInCallback(use, fn, chained) || isUsedLater(use))) return;
+  const passed = uses.filter((use) => !callOf(use) && parentOf(use)?.type !== 'MemberExpression' && !isOnlyRead(use));
   const takers = new Set(passed.map(parentOf));
   if (!takers.size) return fn;
   const helpers = [...takers].map((call) => (isCall(call) ? localFunction(calleeOf(call)) : undefined));
   const lasts = [...takers].map((call, index) => {
     const helper = helpers[index];
     const given = helper?.params.filter((_, at) => uses.includes(argumentsOf(call as Node)[at] as Identifier));
-    return helper && given && lastToHaveIt(helper, given, depth + 1);
+    return helper && given && lastToHaveIt(helper, given, chained, depth + 1);
   });
   if (lasts.includes(undefined)) return;
   const onlyPassesOn = takers.size === 1 && uses.every((use) => takers.has(parentOf(use)));
@@ -62,17 +67,38 @@ function lastToHaveIt(fn: Fn, params: Node[], depth = 0): Fn | undefined {
   return onlyPassesOn ? lasts[0] : lasts.every((helper) => helper && alwaysAnswers(helper)) ? fn : undefined;
 }
 
-function isRequest(use: Node): boolean {
-  return /^_?req(uest)?$/.test(nameOf(use) ?? '');
+/** `(...all) => {}` and `({ res }) => {}` */
+function isUnclear(param: Node): boolean {
+  return (
+    param.type !== 'Identifier' &&
+    !(param.type === 'ObjectPattern' && !descendants(param).some((node) => LEAVES_TO_LATER.test(nameOf(node) ?? '')))
+  );
 }
 
-/** A promise's callback would show as a wait. Any other may still come. */
-function isInCallback(use: Node, fn: Fn): boolean {
+/** `await userOf(request)` and `const { query } = request`, but not `queue.push(request)`. */
+function isOnlyRead(use: Node): boolean {
+  const user = parentOf(use) as Node;
+  const isForResult = isCall(user)
+    ? parentOf(user)?.type !== 'ExpressionStatement'
+    : user.type === 'VariableDeclarator' && user.id.type === 'ObjectPattern';
+  return /^_?req(uest)?$/.test(nameOf(use) ?? '') && isForResult;
+}
+
+/** The callback of a native promise would show as a wait. Any other may still come. */
+function isInCallback(use: Node, fn: Fn, chained: Node[]): boolean {
   const around = ancestry(use);
+  const isChained = (callback: Node) => chained.some(({ end }) => end === parentOf(callback)?.end);
   return around
     .slice(0, around.indexOf(fn))
     .filter(isFunction)
-    .some((inner) => !isLoweredBody(inner) && !isChaining(calleeName(parentOf(inner) as Node)));
+    .some((inner) => !isLoweredBody(inner) && !isChained(inner));
+}
+
+function chainingCallIn(frames: RawFrame[], file: string | undefined, host: Host): Node | undefined {
+  const caller = frames.find((frame) => frame.file);
+  const [place] = caller && caller.file === file ? placesOf([caller], host) : [];
+  const syntax = place && syntaxOf(place);
+  return syntax && callAt(syntax.tree, syntax.offset);
 }
 
 function isUsedLater(use: Node): boolean {

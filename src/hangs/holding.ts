@@ -1,5 +1,6 @@
 // Reads the code after a call that may take a lock or a pooled thing: does each way out of its function give it back?
 import type { Identifier } from 'acorn';
+import { isChaining } from '../analysis/built-ins';
 import { argumentsOf, calleeName, calleeOf, callOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, isFunction, isPause, ownNodesOf } from '../syntax/functions';
 import { nameOf, rootOf } from '../syntax/names';
@@ -49,11 +50,18 @@ export function holdingAfter(call: Node, isTaking = TAKES.test(calleeName(call) 
   if (!release && !isTaking) return { outcome: 'none' };
   if (isUsing) return { outcome: 'safe', span };
   if (isReturned || uses.some(isReturnedValue)) return { outcome: 'returned', span };
-  const isInCallback = (node: Node) => (functionAround(node) ?? programOf(node)) !== home;
+  const callbacksAround = (node: Node) =>
+    ancestry(node).filter((outer) => isFunction(outer) && outer !== home && contains(home, outer));
+  const isInCallback = (node: Node) =>
+    callbacksAround(node).some((callback) => !isChaining(calleeName(parentOf(callback) as Node)));
   const isHandedOn = release
     ? releases.some(isInCallback) || uses.some(isReleaseItself)
     : uses.some(escapes) || (!names.length && isReleasedElsewhere(call));
   if (isHandedOn) return { outcome: 'handedOn', span: { ...span, to: home.end } };
+  const chained = releases.flatMap((one) => callbacksAround(one).slice(0, 1));
+  // query().then(() => release()) keeps it when the query fails, unless another callback gives it back then.
+  if (chained.length)
+    return { outcome: chained.some(isForFailure) ? 'safe' : 'leaky', span, wayOut: after.find(mayThrow), release };
   const body = isFunction(home) ? home.body : home;
   const { isHeld, exits, throws } = flowOf(body, !contains(body, call), { call, releases, uses });
   const wayOut = exits[0] ?? throws.find(({ type }) => type === 'ThrowStatement') ?? (isHeld ? undefined : throws[0]);
@@ -64,6 +72,8 @@ export function holdingAfter(call: Node, isTaking = TAKES.test(calleeName(call) 
 function resultOf(call: Node): { home: Node; names: Identifier[]; isUsing?: boolean; isReturned?: boolean } {
   const home = functionAround(call) ?? programOf(call);
   const parent = parentOf(call) as Node;
+  // await pool.acquire().promise
+  if (parent.type === 'MemberExpression' && nameOf(parent) === 'promise') return resultOf(parent);
   const [callback] = nameOf(parent) === 'then' && callOf(parent) ? argumentsOf(callOf(parent) as Node) : [];
   if (isFunction(callback)) return { home: callback, names: callback.params.flatMap(namesIn) };
   const value = isPause(parent) ? parent : call;
@@ -75,6 +85,12 @@ function resultOf(call: Node): { home: Node; names: Identifier[]; isUsing?: bool
   const declaration = parentOf(holder);
   const isUsing = declaration?.type === 'VariableDeclaration' && declaration.kind.endsWith('using');
   return { home, names: namesIn(holder.id), isUsing };
+}
+
+/** The callback of a `catch` or a `finally`, or the second one of a `then`. */
+function isForFailure(callback: Node): boolean {
+  const call = parentOf(callback) as Node;
+  return calleeName(call) !== 'then' || argumentsOf(call)[1] === callback;
 }
 
 function namesIn(pattern: Node): Identifier[] {

@@ -18,8 +18,10 @@ export type ExplainEnd = (end: Wait) => Hang | 'circle' | undefined;
 const SAME_MOMENT = 0.05;
 
 const RELEASE = 'Give it back on every path: put the code after this line in a try, and release in its finally.';
-const DEADLOCK =
-  'This waits for a lock, a pool or a queue that is held by work which is waiting for this line. Use what the outer call holds already, such as its transaction. Or make this call after the outer one has ended, and take locks in one order everywhere.';
+const REORDER =
+  'Use what the outer call holds already, such as its transaction. Or make this call after the outer one has ended, and take locks in one order everywhere.';
+const DEADLOCK = `This waits for a lock, a pool or a queue that is held by work which is waiting for this line. ${REORDER}`;
+const CIRCLE = `This waits for a promise that is itself waiting for this line. ${REORDER}`;
 
 /** `waiters` are the promises from one stack that wait at the gate. */
 export function explainGate(gate: Gate, waiters: Wait[], about: Case, explainEnd: ExplainEnd): ReturnType<ExplainEnd> {
@@ -154,5 +156,5 @@ export function circleOf(circle: Wait[], { host }: Case): Hang {
     host,
   );
   const [site] = lines.length ? lines : waitingLinesOf(upward, host).slice(-1);
-  return { pattern: 'deadlock', site, advice: DEADLOCK, ends: [oldest], work: oldest };
+  return { pattern: 'deadlock', site, advice: CIRCLE, ends: [oldest], work: oldest };
 }

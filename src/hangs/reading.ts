@@ -17,8 +17,9 @@ export function continues(reading: Reading, earlier: Reading): boolean {
   return reading.key === earlier.key || !reading.key || !earlier.key;
 }
 
-export function functionKey({ file, functionStart }: RawFrame): string {
-  return `${file} function ${functionStart}`;
+/** A module's own code starts where its first function may. */
+export function functionKey(frame: RawFrame): string {
+  return `${frame.file} function ${methodOf(frame)} ${frame.functionStart}`;
 }
 
 function classify(frames: RawFrame[], isReaction: boolean): Omit<Reading, 'frames'> {

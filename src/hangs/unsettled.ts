@@ -1,5 +1,10 @@
 // Explains the promise at the end of a chain by itself: that nothing can settle it, or else only what it waits for.
 import { isAppCode, type Place } from '../source/place';
+import { isCall } from '../syntax/calls';
+import { ownNodesOf } from '../syntax/functions';
+import { rootOf } from '../syntax/names';
+import { mentionsOf } from '../syntax/scopes';
+import { contains } from '../syntax/tree';
 import { dependencyOf, endOf, subjectOf, type End, type Need } from './ends';
 import type { Case, Hang } from './hang';
 import { waitingLinesOf, waitsBehind } from './lines';
@@ -52,14 +57,26 @@ export function neverResolved(wait: Wait, about: Case): Hang | undefined {
   return hang && { ...hang, pattern: 'never-resolved', advice: `${hang.advice} ${fix}` };
 }
 
+/** `function deferred() { let resolve; …; return { promise, resolve }; }` serves many lines, and is at fault in none. */
+function isGeneralHelper({ store, call }: End): boolean {
+  const holder = store && rootOf(store);
+  const home = call?.fn;
+  return (
+    holder?.type === 'Identifier' &&
+    !!home &&
+    mentionsOf(holder).every((mention) => contains(home, mention)) &&
+    ownNodesOf(home).filter(isCall).length === 1
+  );
+}
+
 /** Accuses nobody. `isBusy`: the promise keeps waiting for new ones. */
 export function stillWaiting(wait: Wait, { graph, host }: Case, isBusy = false): Hang | undefined {
   const end = endOf(wait, host);
-  const site: Place | undefined = end.call?.place ?? waitingLinesOf(waitsBehind([wait], graph), host)[0];
+  const [, caller] = end.places.filter(isAppCode);
+  const maker = isGeneralHelper(end) && caller ? caller : end.call?.place;
+  const site: Place | undefined = maker ?? waitingLinesOf(waitsBehind([wait], graph), host)[0];
   if (!site) return;
   const [waitsFor] = TEXTS[isBusy ? 'running' : end.need];
-  // `sleep` and `deferred` are called from many lines, and only one of those is at fault.
-  const caller = end.places.filter(isAppCode)[1];
   return {
     pattern: 'unknown',
     site,

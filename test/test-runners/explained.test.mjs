@@ -82,7 +82,7 @@ const ADVICE = {
   stored: /Nothing calls the resolve/,
   returned: /an event that has not come/,
   'handed on': /Neither resolve/,
-  circle: /held by work which is waiting for this line/,
+  circle: /itself waiting/,
   guarded: /Nothing calls the resolve/,
   sleep: /a timer that has not fired/,
   generator: /Nothing calls the resolve/,

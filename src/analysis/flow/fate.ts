@@ -6,52 +6,19 @@ import { isAsync, isAwaitHelper, isLoweredBody } from '../../syntax/lowered';
 import { propertyName, nameOf } from '../../syntax/names';
 import { isTag, tagAround } from '../../syntax/tags';
 import { ancestry, contains, parentOf, type Node } from '../../syntax/tree';
+import { ANY, isWaitedFor, type Fate, type Path } from './outcome';
 import { fateOfStored } from './storage';
 import { isBeforeCleanUp } from '../../syntax/clean-up';
 import { firstMentionsOf } from '../../syntax/values';
 import { builtInNamed, isChaining, OWNERS_OF_BUILT_INS } from '../built-ins';
 import { memo } from '../../runtime/memo';
 
-/** The keys that lead from a value to the promise inside it. Empty when the value is the promise. */
-export type Path = readonly string[];
-
-/** The key of an element of any array, map or set, and any key that is known only at run time. */
-export const ANY = '*';
-
-/** A fate is proven, or it is guessed. A guessed one has `otherwise`. */
-export interface Fate {
-  /**
-   * `late`: stored, and handled further on. `passed`: given to a function that we cannot see into.
-   * `iterated`: a `for await` reads from it, and whether that waits for it is up to its maker.
-   */
-  outcome: 'discarded' | 'returned' | 'handled' | 'late' | 'stored' | 'passed' | 'iterated';
-  /** The node that handles it, returns it or is passed it. */
-  at?: Node;
-  /** `returned`: where it is in the value that the caller gets. */
-  path?: Path;
-  /**
-   * What became of it here, should the guess be wrong. `db.all([save()])` is only named like a wait, `return track(save())`
-   * may return something else, and `if (isOffline) return; return saving;` may take the first path.
-   */
-  otherwise?: Fate;
-  /** It is kept on `this` under these keys, which a constructor hands to its caller. */
-  onThis?: Path;
-  /**
-   * Why code that looks as if it waits does not, or not in time.
-   * - `cleanUp`: `try { return save(); } finally { await close(); }`
-   * - `helper`: `const saving = save(); await tick(); await assert.rejects(saving);`
-   * - `nesting`: `await Promise.all([[save()]])`
-   * - `oldValue`: `load().then(() => { saving = save(); }); await saving;`
-   */
-  obstacle?: 'cleanUp' | 'helper' | 'nesting' | 'oldValue';
-  /** `iterated`: the loop reads this property of it, as in `for await (const line of child.stdout)`. */
-  iteratedKey?: string;
-}
-
 /** Where the promise is, and how many more variables it may be followed through. */
 export interface Search {
   path: Path;
   budget: { variables: number };
+  /** A stored value is followed on from each of its uses. */
+  follow: typeof follow;
 }
 
 const DISCARDED: Fate = { outcome: 'discarded' };
@@ -59,26 +26,16 @@ const STORED: Fate = { outcome: 'stored' };
 const MOST_VARIABLES = 12;
 const PASS_VALUE_ON = new Set(['ChainExpression', 'LogicalExpression', 'ConditionalExpression', 'SequenceExpression']);
 
-const searchFrom = (node: Node, path: Path) => follow(node, { path, budget: { variables: MOST_VARIABLES } });
+const searchFrom = (node: Node, path: Path) => follow(node, { path, follow, budget: { variables: MOST_VARIABLES } });
 const fateOfPromise = memo((node: Node) => searchFrom(node, []));
 
 export function fateOf(node: Node, path: Path = []): Fate {
   return path.length ? searchFrom(node, path) : fateOfPromise(node);
 }
 
-/** Its own function waits for it, at once or further on. */
-export function isWaitedFor({ outcome }: Fate): boolean {
-  return outcome === 'handled' || outcome === 'late';
-}
-
 /** `return save()`, where no variable and no other call comes between. */
 export function leavesAtOnce(call: Node, { at, otherwise }: Fate): boolean {
   return !!at && contains(at, call) && !otherwise;
-}
-
-/** Whether the promise went into a function that we cannot see into, and is only guessed to have come out. */
-export function isGuessedRelay(fate: Fate | undefined): boolean {
-  return fate?.otherwise?.outcome === 'passed';
 }
 
 /** `resolve(retry())`, once it is known that the promise got no handler. The outer promise had settled by then. */
@@ -104,7 +61,7 @@ export function keysTakenFrom(call: Node): string[] {
   return [...new Set(keys)].filter((key) => key !== undefined);
 }
 
-export function follow(node: Node, search: Search): Fate {
+function follow(node: Node, search: Search): Fate {
   const { path } = search;
   const parent = parentOf(node);
   // `const { whole } = tale` reads a getter.

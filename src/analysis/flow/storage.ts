@@ -3,7 +3,8 @@ import { functionAround, getterThatReturns, isFunction, isInLoop, isPause, ownNo
 import { propertyName, rootOf } from '../../syntax/names';
 import { membersNamed, mentionsOf } from '../../syntax/scopes';
 import { ancestry, contains, parentOf, programOf, type Node } from '../../syntax/tree';
-import { ANY, follow, isGuessedRelay, isWaitedFor, type Fate, type Path, type Search } from './fate';
+import type { Search } from './fate';
+import { ANY, isGuessedRelay, isWaitedFor, type Fate, type Path } from './outcome';
 import { isLinkOfChain, isListenerOrTimer, receiverOf } from '../receivers';
 import { firstIndexWhere } from '../../runtime/search';
 
@@ -60,10 +61,11 @@ function isOnThis(root: Node): boolean {
 }
 
 function fateOfUse({ node, path }: Use, store: Node, search: Search): Fate {
-  const fate = follow(node, { ...search, path });
+  const fate = search.follow(node, { ...search, path });
   const getter = fate.outcome === 'returned' && !path.length ? getterThatReturns(node) : undefined;
   // `return { get whole() { return whole; } }`
-  if (getter?.holder.type === 'ObjectExpression') return follow(getter.holder, { ...search, path: [getter.key] });
+  if (getter?.holder.type === 'ObjectExpression')
+    return search.follow(getter.holder, { ...search, path: [getter.key] });
   if (fate.outcome === 'handled' && isReadBefore(node, store)) return { outcome: 'stored', obstacle: 'oldValue' };
   const isLate = fate.outcome === 'passed' && isInAwait(node) && pausesBetween(parentOf(store) ?? store, node);
   return isLate ? { outcome: 'late', at: fate.at, obstacle: 'helper' } : fate;

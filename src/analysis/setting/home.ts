@@ -6,7 +6,8 @@ import { isAsync, writtenAs } from '../../syntax/lowered';
 import { testCallOf, type TestCall } from '../../syntax/test-calls';
 import { ancestry, parentOf, programOf, type Node } from '../../syntax/tree';
 import { collectsResults, dropsResultsAtOnce, EMITTER_METHOD, REACT_EFFECT } from '../built-ins';
-import { ANY, fateOf, isWaitedFor } from '../flow/fate';
+import { fateOf } from '../flow/fate';
+import { ANY, isWaitedFor } from '../flow/outcome';
 import { ignoresResult, isLinkOfChain, receiverOfValue, receiversOf, usesOf, type Receiver } from '../receivers';
 
 export interface Home {

@@ -1,5 +1,5 @@
 // A promise that was put in a collection, which a throw then left half-filled with nobody to wait for it.
-import { ANY } from '../flow/fate';
+import { ANY } from '../flow/outcome';
 import { isHandledInTime } from '../flow/storage';
 import { isAppCode } from '../../source/place';
 import { calleeName } from '../../syntax/calls';

@@ -1,7 +1,7 @@
 // A trail may rest on guessed fates. The promise is known to have no handler, and that disproves some of them.
 import { firstResult } from '../../runtime/search';
 import { isAppCode } from '../../source/place';
-import { isGuessedRelay, type Fate } from '../flow/fate';
+import { isGuessedRelay, type Fate } from '../flow/outcome';
 import { handsOverInResult, type Step, type Trail } from '../trail';
 import { endsInHandler } from './find';
 

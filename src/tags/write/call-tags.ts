@@ -1,6 +1,7 @@
 // The tags of one call: what its own function does with the result, in the words that a report would use.
 import { collectsResults, isChaining } from '../../analysis/built-ins';
-import { ANY, fateOf, keysTakenFrom, leavesAtOnce, type Fate } from '../../analysis/flow/fate';
+import { fateOf, keysTakenFrom, leavesAtOnce } from '../../analysis/flow/fate';
+import { ANY, type Fate } from '../../analysis/flow/outcome';
 import { isHandledInTime } from '../../analysis/flow/storage';
 import { describeSite, dropAt } from '../../analysis/describe';
 import { queueOf } from '../../analysis/handlers';

@@ -1,6 +1,7 @@
 // The tags of a package's call whose promise leaves its function. Whoever gets that promise is usually the one to blame.
 import type { Mistake } from '../../analysis/advice';
-import { ANY, fateOf, isGuessedRelay, leavesAtOnce, type Fate, type Path } from '../../analysis/flow/fate';
+import { fateOf, leavesAtOnce } from '../../analysis/flow/fate';
+import { ANY, isGuessedRelay, type Fate, type Path } from '../../analysis/flow/outcome';
 import { mayGivePromise } from '../../analysis/promising';
 import { collectorOf, usesOf } from '../../analysis/receivers';
 import { collects } from '../../analysis/site/abandoned';

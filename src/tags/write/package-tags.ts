@@ -1,7 +1,8 @@
 // What a tag in a package says. A package is at fault only for a promise that it gave to nobody.
 import type { Mistake } from '../../analysis/advice';
 import { describeSite, dropAt } from '../../analysis/describe';
-import { isGivenToResolve, type Fate } from '../../analysis/flow/fate';
+import { isGivenToResolve } from '../../analysis/flow/fate';
+import type { Fate } from '../../analysis/flow/outcome';
 import { usesOf } from '../../analysis/receivers';
 import { mayBeExposed } from '../../analysis/site/shapes/exposed';
 import { packageAt, type Place } from '../../source/place';

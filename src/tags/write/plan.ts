@@ -1,5 +1,5 @@
 // What the tagger decides, before any text is written.
-import type { Fate } from '../../analysis/flow/fate';
+import type { Fate } from '../../analysis/flow/outcome';
 import type { Place } from '../../source/place';
 import type { Call } from '../../syntax/calls';
 import type { Fn } from '../../syntax/functions';

@@ -3,7 +3,8 @@
 // The application keeps every tag, since its commonest drop is a bare `save();` in a file that never mentions a promise.
 import type { Program } from 'acorn';
 import { builtInNamed, collectsResults, isChaining } from '../../analysis/built-ins';
-import { fateOf, isGuessedRelay, userOf } from '../../analysis/flow/fate';
+import { fateOf, userOf } from '../../analysis/flow/fate';
+import { isGuessedRelay } from '../../analysis/flow/outcome';
 import { receiverOf } from '../../analysis/receivers';
 import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall, type Call } from '../../syntax/calls';
 import {

@@ -1,6 +1,7 @@
 // Who gets the promise of a function, as far as its own file shows.
 import { builtInNamed, collectsResults, EMITTER_METHOD } from '../../analysis/built-ins';
-import { ANY, fateOf, isWaitedFor } from '../../analysis/flow/fate';
+import { fateOf } from '../../analysis/flow/fate';
+import { ANY, isWaitedFor } from '../../analysis/flow/outcome';
 import {
   ignoresResult,
   isLinkOfChain,

@@ -1,7 +1,8 @@
 // A package may keep its promise on an object that it returns: `render().promise`, `db.transaction().done`.
 // Then the application had the means to handle it, and its call is the site.
 import type { Class } from 'acorn';
-import { fateOf, isGuessedRelay, type Fate, type Path } from '../../flow/fate';
+import { fateOf } from '../../flow/fate';
+import { isGuessedRelay, type Fate, type Path } from '../../flow/outcome';
 import { isAppCode, type Place } from '../../../source/place';
 import { argumentsOf, calleeName, callOf, isCall, receiverOfCall } from '../../../syntax/calls';
 import {

@@ -5,7 +5,8 @@ import { functionAround, functionName, isClass, returnedBy } from '../../../synt
 import { propertyName } from '../../../syntax/names';
 import { closestAncestor, parentOf, type Node } from '../../../syntax/tree';
 import { expressionsFor, resolved } from '../../../syntax/values';
-import { fateOf, type Fate } from '../../flow/fate';
+import { fateOf } from '../../flow/fate';
+import type { Fate } from '../../flow/outcome';
 import { readAwait, readStep } from '../../trail';
 import type { MoveRule } from '../drop';
 
