@@ -2,7 +2,7 @@
 import { isAppCode, type Place } from '../source/place';
 import { isInMockingLibrary } from '../source/tests';
 import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
-import { functionAround, isFunction } from '../syntax/functions';
+import { functionAround, isFunction, returnedBy } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
 import { ancestry, parentOf, programOf, type Node } from '../syntax/tree';
 import type { Drop } from './site/drop';
@@ -15,7 +15,7 @@ import { ignoresResult, receiversOf } from './receivers';
 import { isOnPurpose, mayFloat } from './may-float';
 import { isBehindThenable, isInPlaywright } from './site/shapes/thenables';
 import { isHandledInTime } from './flow/storage';
-import { stepsOf, type Trail } from './trail';
+import { stepsOf, type Step, type Trail } from './trail';
 import { nodeOf } from './describe';
 
 /** What hooks saw of a promise that has no handler, and the site that was chosen for it. */
@@ -50,6 +50,7 @@ const QUIET: Rule[] = [
   isTestRunners,
   isTrapInTest,
   isUnproven,
+  mayNeverHaveBeenPassed,
   isThenOfThenable,
   isWaitForEvent,
   isClosingCallOfEntry,
@@ -168,6 +169,12 @@ function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: F
 /** `save();` or `rows.forEach(async () => {})` */
 function isDiscardedInSource({ kind, step: { fate, fn } }: Drop): boolean {
   return kind === 'call' ? fate?.outcome === 'discarded' : !!fn && receiversOf(fn).some(ignoresResult);
+}
+
+/** `check(run())`, where `run` is `const task = start(); if (isFull) return refuse(); return task;`. `check` may have got the other. */
+function mayNeverHaveBeenPassed({ trail, drop: { step } }: FloatingEvidence): boolean {
+  const hasOtherWayOut = ({ fn, fate }: Step) => !!fn && !!fate?.otherwise && returnedBy(fn).length > 1;
+  return step.call === trail.last?.call && step.fate?.outcome === 'passed' && trail.carriers.some(hasOtherWayOut);
 }
 
 /** `then(...handlers) { return this.promise.then(...handlers); }`. The engine calls it with both handlers. */
