@@ -20,7 +20,7 @@ const RELAYED: NodeJS.Signals[] = [
 const CONSOLE_EVENTS: NodeJS.Signals[] = ['SIGINT', 'SIGBREAK'];
 
 /** These ask a program to stop. It may catch one and exit with any code, and a shell reports one as 128 plus its number. */
-const STOPPING: NodeJS.Signals[] = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGKILL', 'SIGBREAK'];
+export const STOPPING: NodeJS.Signals[] = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGKILL', 'SIGBREAK'];
 
 /** How the program ended. */
 export interface End {

@@ -7,7 +7,7 @@ import { orNothing, setDebug } from '../../src/runtime/attempt';
 import { parseArguments, parseAttach, parseWriteTags } from '../cli/arguments';
 import { commandFor } from '../cli/command';
 import { inheritedDescriptors } from '../cli/descriptors';
-import { runInForeground } from '../cli/foreground';
+import { runInForeground, STOPPING } from '../cli/foreground';
 import { helpText } from '../cli/help';
 import { keepTraced } from '../cli/launch';
 import { withBunPreload } from '../cli/node-options';
@@ -63,7 +63,7 @@ function main(): void {
     onStopRequest: () => pictures?.noteSignal(),
     onExit(end) {
       try {
-        if (end.isInterrupted) pictures?.print();
+        if (end.signal ? STOPPING.includes(end.signal) : end.isInterrupted) pictures?.print();
         const run = folder?.read();
         if (run && !gate && !end.isInterrupted && !run.entries.length && isatty(2)) printAll('stderr', [NOTHING]);
         const isClean = run && gate ? gate.finish(run, end) : !hasReports(run);

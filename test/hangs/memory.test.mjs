@@ -34,13 +34,13 @@ test('the one of 6,000 that hangs is named', async () => {
 test('past the bound, the oldest wait is still named, and the report says that a bound was met', async () => {
   const code = `const connect = () => new Promise((resolve) => { if (process.env.NEVER) resolve(); });
     (async () => { await connect(); })();
-    globalThis.crowd = Array.from({ length: 110_000 }, () => new Promise((resolve) => (globalThis.last = resolve)));`;
+    globalThis.crowd = Array.from({ length: 60_000 }, () => new Promise((resolve) => (globalThis.last = resolve)));`;
   const { reports } = await node([CLI, 'app.js'], { cwd: folderWith({ 'app.js': code }) });
   assert.deepEqual(
     reports.map(({ site }) => site.line),
     [1],
   );
-  assert.match(reports[0].notes.join(), /Over 100000 promises/);
+  assert.match(reports[0].notes.join(), /Over 50000 promises/);
 });
 
 test('pendingAfter names a hang that 25,000 short sleeps follow', async () => {

@@ -47,6 +47,9 @@ const STREAMS = /^(TCP|PIPE|TTY)WRAP$/;
 /** A package may open a socket many calls below the application's. Timers are many, and are set nearer to it. */
 const MORE_FRAMES = { timer: 6, other: 30 };
 const BETWEEN_TIDYING = 64;
+const MOST_YOUNG = 256;
+/** Past this many, no more timers are followed. Some of their lines are sure to be known by then. */
+const MOST_HANDLES = 5000;
 
 let young: Young[] = [];
 let tidyAt = BETWEEN_TIDYING;
@@ -54,6 +57,7 @@ const aged = new Map<Handle & Work, { type: string; resource: WeakRef<Resource> 
 /** How much each socket had sent when what it read last settled a promise. */
 const sentAtAnswer = new WeakMap<Resource, number>();
 let openSince = new Map<unknown, number>();
+let refused = 0;
 let purgeAt = BETWEEN_TIDYING;
 
 export function followHandles(): Undo {
@@ -99,14 +103,21 @@ function onResource(type: string, resource: Resource): void {
   if (type === 'TickObject' || type === 'GETADDRINFOREQWRAP') return carryStep(type, resource, false);
   const isTimer = type === 'Timeout';
   // Node's own timers for idle sockets are born without a ref.
-  if (!KINDS[type] || (isTimer && !resource.hasRef?.())) return;
+  if (!KINDS[type] || (isTimer && (!resource.hasRef?.() || isFull()))) return;
   if (young.length >= tidyAt) {
     young = young.filter(({ resource }) => !resource._destroyed);
+    if (young.length > MOST_YOUNG) while (ageNewest());
     tidyAt = 2 * young.length + BETWEEN_TIDYING;
   }
   const stack = captureWith(isTimer ? MORE_FRAMES.timer : MORE_FRAMES.other);
   young.push({ type, resource, stack, step: currentStep(), id: job.nextId, time: now(), scope: currentScope() });
   ageAfterTurn(job.promise);
+}
+
+function isFull(): boolean {
+  if (aged.size < MOST_HANDLES) return false;
+  if (++refused % MOST_HANDLES === 0) stillOpen();
+  return true;
 }
 
 function ageNewest(): boolean {

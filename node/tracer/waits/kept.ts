@@ -12,7 +12,7 @@ export interface Kept extends Wait {
 }
 
 /** Past this many, a new wait is left out if its line has plenty already. At twice as many, each new one is. */
-export const MOST_WAITS = 100_000;
+export const MOST_WAITS = 50_000;
 const PLENTY = 500;
 const FEWEST_TO_PURGE = 2000;
 
@@ -23,12 +23,16 @@ let purgeAt = FEWEST_TO_PURGE;
 let wasBoundMet = false;
 let gc: (() => void) | undefined;
 
+export function hasRoomFor(reading: Reading): boolean {
+  if (kept.size >= purgeAt) purge();
+  const hasRoom = kept.size < ((copies.get(reading) ?? 0) < PLENTY ? 2 * MOST_WAITS : MOST_WAITS);
+  wasBoundMet ||= !hasRoom;
+  return hasRoom;
+}
+
 export function keep(wait: Kept, promise: object): void {
   wait.isPending = true;
-  if (kept.size >= purgeAt) purge();
-  const count = copies.get(wait.reading) ?? 0;
-  if (kept.size >= (count < PLENTY ? 2 * MOST_WAITS : MOST_WAITS)) return void (wasBoundMet = true);
-  copies.set(wait.reading, count + 1);
+  copies.set(wait.reading, (copies.get(wait.reading) ?? 0) + 1);
   wait.promise = new WeakRef(promise);
   kept.add(wait);
 }

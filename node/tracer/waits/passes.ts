@@ -15,7 +15,7 @@ import { addAger, ageAfterTurn, ageWithinBudget } from './ageing';
 /** Of the promises that settle before any can be read, this many of the latest are kept. */
 const MOST_UNREAD = 128;
 const MOST_STACKS = 2000;
-const MOST_WAITED = 10_000;
+const MOST_WAITED = 1000;
 /** In seconds. */
 const SHORTEST_WAIT = 0.02;
 

@@ -13,7 +13,7 @@ import { Phase, type AsyncStep, type Origin, type Resumption } from '../capture/
 import { sharedText, type Stack } from '../capture/stacks';
 import { readSteps } from '../capture/steps';
 import { addAger, ageAfterTurn } from './ageing';
-import { forget, keep, type Kept } from './kept';
+import { forget, hasRoomFor, keep, type Kept } from './kept';
 
 /** Of a longer chain of resumptions, only the start is kept. */
 const MOST_RESUMPTIONS = 6;
@@ -29,6 +29,7 @@ let promises: object[] = [];
 let origins: Origin[] = [];
 let next = 0;
 let tidyAt = BETWEEN_TIDYING;
+let isCrowd = false;
 let lowestHeap = Infinity;
 /** The reaction that the running microtask made last, unless a promise has settled since. */
 let lastReaction: Origin | undefined;
@@ -116,7 +117,9 @@ function tidy(): void {
   promises.length = origins.length = kept;
   next = 0;
   tidyAt = 2 * kept + BETWEEN_TIDYING;
-  if (kept > MOST_YOUNG || (tidyAt > before && isHeapGrowing())) while (ageOldest());
+  // Once a turn has proved to be a crowd, its stacks are read while they are young, and so are cheap to collect.
+  isCrowd = kept > (isCrowd ? BETWEEN_TIDYING / 2 : MOST_YOUNG);
+  if (isCrowd || (tidyAt > before && isHeapGrowing())) while (ageOldest());
 }
 
 /** A promise that never settles is garbage to the program, and one turn can fill the heap with what such stacks hold. */
@@ -143,13 +146,23 @@ function ageOldest(): boolean {
 }
 
 function age(promise: object, origin: Origin): void {
-  if (isYoung(origin)) keep(waitOf(origin), promise);
+  if (!isYoung(origin)) return;
+  if (origin.wait || hasRoomFor(readingFor(origin))) return keep(waitOf(origin), promise);
+  origin.previous = undefined;
+}
+
+/** From here on, the record has its stack as text. */
+function readingFor(origin: Origin): Reading {
+  const reading = read(origin.stack ?? origin.awaitStack, origin.isReaction);
+  origin.stack &&= reading.frames;
+  origin.awaitStack &&= reading.frames;
+  return reading;
 }
 
 function waitOf(origin: Origin): Kept {
   if (origin.wait) return origin.wait as Kept;
   const { id, parent, parentOrigin, phase, step } = origin;
-  const reading = read(origin.stack ?? origin.awaitStack, origin.isReaction);
+  const reading = readingFor(origin);
   const wait: Kept = {
     id,
     job: origin.job,
@@ -168,8 +181,7 @@ function waitOf(origin: Origin): Kept {
     promise: undefined,
   };
   origin.wait = wait;
-  origin.stack &&= reading.frames;
-  origin.awaitStack = origin.previous = undefined;
+  origin.previous = undefined;
   // The parent may be older than the following of waits. One that looks settled may be about to follow another.
   if (parent && parentOrigin && phase === Phase.New) {
     age(parent, parentOrigin);
