@@ -5,7 +5,7 @@ import type { Host } from '../source/host';
 import { originalName } from '../source/original';
 import { isAppCode, packageAt, type Place } from '../source/place';
 import { argumentsOf, calleeName, calleeOf, callOf, isCall } from '../syntax/calls';
-import { functionAround, isFunction, type Fn } from '../syntax/functions';
+import { functionAround, isFunction, ownNodesOf, type Fn } from '../syntax/functions';
 import { nameOf, nameTokenOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
 import { ancestry, descendants, parentOf, type Node } from '../syntax/tree';
@@ -18,13 +18,26 @@ import type { Reading, Wait } from './wait';
  * - `unused`: `new Promise((resolve) => { save(); })`
  * - `skipped`: `new Promise((resolve) => { if (isReady) resolve(); })`
  * - `callback`: `new Promise((resolve) => read((error) => error || resolve()))`
+ * - `callee`: `new Promise((resolve, reject) => read((error) => (error ? reject(error) : resolve())))`
  * - `kept`: `new Promise((resolve) => waiters.push(resolve))`
  * - `signal`: `once(process, 'SIGTERM')`, which is meant never to come.
- * - `foreign`: Node or a package made it.
+ * - `foreign`: Node made it, or a package that only waits for an event or a stream.
+ * - `package`: any other package made it, and may itself be waiting for any code.
  * - `running`: it is a call's, and what that waits for is not known.
  */
 export type Need =
-  'forever' | 'unused' | 'skipped' | 'callback' | 'kept' | 'timer' | 'event' | 'signal' | 'foreign' | 'running';
+  | 'forever'
+  | 'unused'
+  | 'skipped'
+  | 'callback'
+  | 'callee'
+  | 'package'
+  | 'kept'
+  | 'timer'
+  | 'event'
+  | 'signal'
+  | 'foreign'
+  | 'running';
 
 export interface End {
   /** Where the promise was made. */
@@ -37,6 +50,7 @@ export interface End {
 }
 
 const LISTENS = /^(on|once|add(Event)?Listener|prepend(Once)?Listener)$/;
+const ONLY_LISTENS = /event|emitter|stream|defer|wait/;
 const SETS_TIMER = /^set(Timeout|Interval|Immediate)$/;
 const STORES = /^(push|unshift|set|add|enqueue)$/;
 const BRANCHES = /^(If|Switch|Try)Statement$|^(Conditional|Logical)Expression$/;
@@ -81,7 +95,9 @@ function readEnd(wait: Wait, host: Host): End {
   return { places, call, ...(isFunction(executor) ? needInExecutor(executor) : { need: 'callback' }) };
 }
 
-function needOfForeign({ raw }: Place, call: Node | undefined): Need {
+function needOfForeign(maker: Place, call: Node | undefined): Need {
+  const { raw, owner } = maker;
+  if (owner === 'package') return ONLY_LISTENS.test(packageAt(maker) ?? '') ? 'foreign' : 'package';
   if (raw.file === 'node:timers/promises') return 'timer';
   if (raw.file !== 'node:events') return 'foreign';
   return call && isForSignal(call) ? 'signal' : 'event';
@@ -103,7 +119,24 @@ function needInExecutor(executor: Fn): Pick<End, 'need' | 'store'> {
   const store = settlers.map((use) => storeOf(use, executor)).find(Boolean);
   if (store) return { need: 'kept', store };
   const isCalledAtOnce = (use: Node) => !!callOf(use) && functionAround(use) === executor;
-  return { need: !executor.async && [...uses, ...rejections].every(isCalledAtOnce) ? 'skipped' : 'callback' };
+  const all = [...uses, ...rejections];
+  if (!executor.async && all.every(isCalledAtOnce)) return { need: 'skipped' };
+  const isSure = (use: Node) => !callOf(use) || (!isCalledAtOnce(use) && alwaysCalls(functionAround(use)?.body, all));
+  return { need: uses.every(isSure) ? 'callee' : 'callback' };
+}
+
+/** Whether each path through this code calls one of these. */
+function alwaysCalls(code: Node | null | undefined, callees: Node[]): boolean {
+  if (code?.type === 'IfStatement' || code?.type === 'ConditionalExpression')
+    return alwaysCalls(code.consequent, callees) && alwaysCalls(code.alternate, callees);
+  if (code?.type === 'ExpressionStatement') return alwaysCalls(code.expression, callees);
+  if (code?.type === 'ReturnStatement') return alwaysCalls(code.argument, callees);
+  if (code?.type !== 'BlockStatement') return isCall(code ?? undefined) && callees.includes(calleeOf(code as Node));
+  const sure = code.body.findIndex((statement) => alwaysCalls(statement, callees));
+  const leavesEarly = (statement: Node) =>
+    ownNodesOf(statement).some(({ type }) => type === 'ReturnStatement') &&
+    !(statement.type === 'IfStatement' && alwaysCalls(statement.consequent, callees));
+  return sure >= 0 && !code.body.slice(0, sure).some(leavesEarly);
 }
 
 /** `setTimeout(resolve)` and `setTimeout(() => resolve())`, but not `setTimeout(() => ready && resolve())`. */

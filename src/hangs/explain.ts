@@ -55,7 +55,9 @@ export function explainerOf(scene: Scene, seconds: number, host: Host): Explaine
   function isLost(wait: Wait): boolean {
     const end = endOf(wait, host);
     // A call whose `await` is not known, or a reaction that is about to run, is no cause.
-    if (end.need === 'running' || wait.parent || isAtGate(wait)) return false;
+    if (end.need === 'running' || wait.parent) return false;
+    // The call into a package or a lock is most often a victim.
+    if (end.need === 'package' || isAtGate(wait)) return false;
     return isSettledByNothing(end) || scene.hasRunDry || (end.need !== 'timer' && scene.isCollected(wait));
   }
 

@@ -41,8 +41,12 @@ export function hangsAtEnd(scene: Scene, isAsked: boolean, host: Host): Found[] 
     ...about.circles().filter(({ ends }) => ends.some(isNotLeftToRunner)),
     ...ends.flatMap((end) => about.prove(end) ?? []),
   ];
-  // With no cause in sight, the wait at a lock is all that there is to show.
-  const hangs = proven.length ? proven : ends.flatMap((end) => (about.isAtGate(end) && stillWaiting(end, about)) || []);
+  // With no cause in sight, the wait at a lock or in a package is all that there is to show.
+  const hangs = proven.length
+    ? proven
+    : ends
+        .filter((end) => !end.parent && endOf(end, host).need !== 'running')
+        .flatMap((end) => stillWaiting(end, about) ?? []);
   const description = 'The program ended while it was waiting for a promise.';
   return merged(hangs).map((hang) => reportOn(hang, 'never-settled', description, about));
 }

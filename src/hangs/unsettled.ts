@@ -22,6 +22,11 @@ const TEXTS: Record<Need, [waitsFor: string, fix: string]> = {
     'Neither resolve() nor reject() has been called.',
     'Nothing is left that could. Call one of them on every path, that of an error too.',
   ],
+  callee: [
+    'The callback that would settle this promise has not been called.',
+    'Nothing is left that could. Look for a path, in the code that was given the callback, that never calls it.',
+  ],
+  package: ['This waits for {subject}.', ''],
   kept: [
     'Its resolve() is kept for other code to call, and none has.',
     'Nothing is left that could. Call it on every path of the code that should wake this.',
@@ -84,7 +89,7 @@ export function stillWaiting(wait: Wait, { graph, host }: Case, isBusy = false):
     ends: [wait],
     work: wait,
     made: end.places,
-    dependency: end.need === 'foreign' ? dependencyOf(end) : undefined,
+    dependency: end.need === 'foreign' || end.need === 'package' ? dependencyOf(end) : undefined,
     related: [
       ['Called from', caller ? [caller] : []],
       ['Could wake it', wakersOf(end)],
