@@ -73,6 +73,11 @@ export const OTHER_CONTEXTS = {
     twin: `test('a', () => WORK);`,
     moved: `test('a', async () => { BUG });`,
   },
+  'a test whose done has another name': {
+    code: `test('a', (finish) => { BUG finish(); });`,
+    twin: `test('a', () => WORK);`,
+    moved: `test('a', async () => { BUG });`,
+  },
   'a suite': {
     code: `describe('all', () => { BUG test('a', () => note('next')); });`,
     twin: `beforeAll(() => WORK); test('a', () => note('next'));`,

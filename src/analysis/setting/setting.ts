@@ -1,10 +1,11 @@
 // Chooses the harm to tell and the fix to offer, from the code around a site.
 import { cleanUpAround } from '../../syntax/clean-up';
-import { callOf } from '../../syntax/calls';
+import { calleeOf, callOf, isCall } from '../../syntax/calls';
 import { functionAround, isFunction, tryAround, type Fn } from '../../syntax/functions';
 import { mentionsOf } from '../../syntax/scopes';
 import { ancestry, contains, parentOf, statementAround, type Node } from '../../syntax/tree';
 import type { Fix, Harm, Setting } from '../fixes';
+import { receiversOf } from '../receivers';
 import { answerGivenBy, isFollowedByExit, isRetry, type Answer } from './dependants';
 import { homeIn, homeOf, testAround, type Home } from './home';
 import { isKeptForLaterCalls, isProbe } from './left-running';
@@ -107,7 +108,10 @@ function settlingParameterOf(fn: Fn): Extract<Node, { type: 'Identifier' }> | un
   const { kind } = homeIn(fn);
   const named = fn.params.filter((parameter) => parameter.type === 'Identifier');
   if (kind === 'executor') return named[0];
-  return kind === 'test' || kind === 'hook' ? named.find(({ name }) => /^(done|cb|callback)$/.test(name)) : undefined;
+  if (kind !== 'test' && kind !== 'hook') return;
+  // A test calls no parameter but its `done`, unless that comes from the table of `test.each(rows)()`.
+  const hasTable = receiversOf(fn).some(({ call }) => call && isCall(calleeOf(call)));
+  return named.find((one) => /^(done|cb|callback)$/.test(one.name) || (!hasTable && mentionsOf(one).some(callOf)));
 }
 
 /** Whether nothing runs after it in its function, so that a `return` would skip nothing. */
