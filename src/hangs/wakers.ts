@@ -4,7 +4,7 @@ import { calleeName, calleeOf, callOf, isCall, receiverOfCall } from '../syntax/
 import { functionAround, functionName, type Fn } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
 import { membersNamed, mentionsOf } from '../syntax/scopes';
-import { descendants, parentOf, programOf, type Node } from '../syntax/tree';
+import { descendants, isAssigned, parentOf, programOf, type Node } from '../syntax/tree';
 import type { End } from './ends';
 
 const ONLY_ADDS = /^(push|unshift|set|add|enqueue|has|includes|length|size|promise)$/;
@@ -38,11 +38,6 @@ function takesFromStore(use: Node): boolean {
   if (callOf(use)) return true;
   if (parent?.type === 'MemberExpression') return !ONLY_ADDS.test(nameOf(parent) ?? '') && !isAssigned(parent);
   return parent?.type === 'ForOfStatement' || isCall(parent);
-}
-
-function isAssigned(node: Node): boolean {
-  const parent = parentOf(node);
-  return parent?.type === 'AssignmentExpression' && parent.left === node;
 }
 
 function callsOf(fn: Fn | undefined): Node[] {

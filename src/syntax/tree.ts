@@ -36,6 +36,11 @@ export function statementAround(node: Node): Node {
   return ancestry(node).find(({ type }) => /(Statement|Declaration)$/.test(type)) ?? node;
 }
 
+export function isAssigned(node: Node): boolean {
+  const parent = parentOf(node);
+  return parent?.type === 'AssignmentExpression' && parent.left === node;
+}
+
 export function programOf(node: Node): Program {
   let root = node;
   for (let at = parentOf(node); at; at = parentOf(at)) root = at;

@@ -2,7 +2,7 @@
 import { calleeName, callOf, isCall, receiverOfCall } from '../../syntax/calls';
 import { nameOf, propertyName } from '../../syntax/names';
 import { isTag, tagAround } from '../../syntax/tags';
-import { descendants, parentOf, statementAround, type Node } from '../../syntax/tree';
+import { descendants, isAssigned, parentOf, statementAround, type Node } from '../../syntax/tree';
 import { expressionsFor, firstMentionsOf } from '../../syntax/values';
 import { builtInNamed, HANDLE_KEYS, isChaining } from '../built-ins';
 import type { Harm } from '../fixes';
@@ -39,8 +39,8 @@ export function useOf(value: Node, isThroughVariable = false): Use | undefined {
     case 'MemberExpression':
       if (parent.object !== value) return 'read';
       if (isChaining(propertyName(parent)) || HANDLE_KEYS.has(propertyName(parent))) return;
-      // In `ky.get(url).json()`, the method may be the promise's own.
-      return callOf(parent) ? 'handedOn' : 'read';
+      // In `ky.get(url).json()` and `ready.status = 'fulfilled'`, the member may be the promise's own.
+      return callOf(parent) || isAssigned(parent) ? 'handedOn' : 'read';
     case 'BinaryExpression':
     case 'TemplateLiteral':
     case 'SwitchStatement':
