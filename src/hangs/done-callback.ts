@@ -3,12 +3,12 @@ import type { Host } from '../source/host';
 import { placeOfCall } from '../source/original';
 import { syntaxOf, type Place } from '../source/place';
 import { argumentsOf, isCall, receiverOfCall } from '../syntax/calls';
-import { isFunction, ownNodesOf, type Fn } from '../syntax/functions';
+import { ownNodesOf, type Fn } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
-import { closestAncestor, contains, descendants, statementAround, type Node } from '../syntax/tree';
+import { contains, descendants, statementAround, type Node } from '../syntax/tree';
 import type { Chain } from './graph';
 import type { Hang } from './hang';
-import { callersIn } from './lines';
+import { callersIn, functionAt } from './lines';
 
 /** `save().then(done)` and `save(() => done())`: a statement that made the chain's first promise mentions the callback. */
 export function leadsToDone({ links }: Chain, testFunction: Place | undefined, host: Host): boolean {
@@ -37,11 +37,6 @@ export function explainDone(testFunction: Place | undefined): Hang | undefined {
   if (!call) return { pattern: 'unknown', site: testFunction, advice: uncalled, ends: [] };
   const advice = "This call was given the callback that leads to the test's done(), and that has not been called.";
   return { pattern: 'unknown', site: placeOfCall(testFunction, call), advice, ends: [] };
-}
-
-function functionAt(place: Place | undefined): Fn | undefined {
-  const start = place && syntaxOf(place)?.node;
-  return start && closestAncestor(start, isFunction);
 }
 
 /** The name of `done`, and those of `const finish = () => done()` and `args.push(finish)`. */

@@ -52,7 +52,7 @@ export interface End {
 const LISTENS = /^(on|once|add(Event)?Listener|prepend(Once)?Listener)$/;
 const ONLY_LISTENS = /event|emitter|stream|defer|wait/;
 const SETS_TIMER = /^set(Timeout|Interval|Immediate)$/;
-const STORES = /^(push|unshift|set|add|enqueue)$/;
+export const STORES = /^(push|unshift|set|add|enqueue)$/;
 const BRANCHES = /^(If|Switch|Try)Statement$|^(Conditional|Logical)Expression$/;
 const SIGNALS = /^(SIG[A-Z\d]+|beforeExit|exit|abort|uncaughtException|unhandledRejection|disconnect)$/;
 

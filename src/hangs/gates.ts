@@ -5,8 +5,9 @@ import type { Host } from '../source/host';
 import { isAppCode, packageAt, placesOf, syntaxOf, type Place } from '../source/place';
 import { argumentsOf, callAt, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, isFunction } from '../syntax/functions';
+import { writtenAs } from '../syntax/lowered';
 import { nameOf } from '../syntax/names';
-import { valueOf } from '../syntax/scopes';
+import { mentionsOf, valueOf } from '../syntax/scopes';
 import { ancestry, contains, parentOf, type Node } from '../syntax/tree';
 import { endOf } from './ends';
 import { reach, type Graph } from './graph';
@@ -72,7 +73,7 @@ export function gateOf(wait: Wait, graph: Graph, host: Host): Gate | undefined {
 export function takingsAt(gate: Gate, { passes }: Scene, host: Host): Taking[] {
   const takings = passes.flatMap((pass) => {
     const maker = callersIn(pass.frames, host).find(({ raw, owner }) => raw.file && owner !== 'tool');
-    return maker && gate.has(maker) && pass.outcome !== 'gaveUp' ? takingOf(pass, gate, host) : [];
+    return maker && gate.has(maker) && !pass.hasFailed ? takingOf(pass, gate, host) : [];
   });
   return takings.filter(({ call }) => !areOtherLocks(call, gate.call));
 }
@@ -115,6 +116,15 @@ export function holdersOf(gate: Gate, takings: Taking[], graph: Graph, host: Hos
 /** The name by which a call knows its lock: the `mutex` of `this.mutex.acquire()`, and the `limit` of `limit(job)`. */
 export function lockNameOf(call: Node | undefined): string | undefined {
   return call && nameOf(lockOf(call));
+}
+
+/** `const mutex = new Mutex()` at the top of a module is one lock. `this.mutex` and `locks.get(key)` may be many. */
+export function isOnlyLock(call: Node): boolean {
+  const lock = lockOf(call);
+  const [declaration] = lock.type === 'Identifier' ? mentionsOf(lock) : [];
+  const home = declaration && functionAround(declaration);
+  // A test runner wraps each module in a function.
+  return /pool|^db$/i.test(lockNameOf(call) ?? '') || (!!declaration && (!home || home !== functionAround(call)));
 }
 
 function lockOf(call: Node): Node {
@@ -167,11 +177,18 @@ function callIn(place: Place): Node | undefined {
 }
 
 function ownGate(maker: Place, keepers: Node[]): Gate['has'] {
+  const made = syntaxOf(maker)?.node;
+  const inner = made && functionAround(made);
+  // A compiler may have moved the body of an async function into a function of its own.
+  const written = inner && writtenAs(inner);
   return (place) => {
     if (place.raw.file !== maker.raw.file) return false;
     const node = syntaxOf(place)?.node;
     const fn = node && ancestry(node).find(isFunction);
-    return functionKey(place.raw) === functionKey(maker.raw) || keepers.some(({ start }) => start === fn?.start);
+    return (
+      functionKey(place.raw) === functionKey(maker.raw) ||
+      [...keepers, written].some((one) => !!fn && one?.start === fn.start)
+    );
   };
 }
 

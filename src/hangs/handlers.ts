@@ -4,15 +4,16 @@ import { placeOfFunction } from '../source/original';
 import { isAppCode, placesOf, syntaxOf } from '../source/place';
 import type { RawFrame } from '../source/stack';
 import type { Host } from '../source/host';
-import { argumentsOf, callAt, calleeOf, callOf, isCall } from '../syntax/calls';
+import { argumentsOf, callAt, calleeName, calleeOf, callOf, isCall } from '../syntax/calls';
 import { isFunction, type Fn } from '../syntax/functions';
 import { isLoweredBody } from '../syntax/lowered';
 import { nameOf } from '../syntax/names';
 import { mentionsOf, valueOf } from '../syntax/scopes';
-import { ancestry, closestAncestor, descendants, parentOf, type Node } from '../syntax/tree';
+import { ancestry, descendants, parentOf, type Node } from '../syntax/tree';
+import { STORES } from './ends';
 import type { Case, Hang } from './hang';
-import { callersIn } from './lines';
-import type { OpenRequest } from './wait';
+import { callersIn, functionAt } from './lines';
+import type { Handle, OpenRequest } from './wait';
 
 const MOST_HELPERS = 3;
 const NO_ANSWER = 'This function has ended, and has neither answered the request nor passed it on.';
@@ -20,19 +21,16 @@ const NO_ANSWER = 'This function has ended, and has neither answered the request
 const LEAVES_TO_LATER = /^(pipe|send(File|Stream)|download|render|format|socket|connection|res|raw|on|once|bind)$/;
 
 /** Gives nothing unless that function has ended, and has left nothing behind that could answer. */
-export function explainUnanswered(request: OpenRequest, { scene, graph, host, isOld }: Case): Hang | undefined {
-  if (!isOld(request) || request.hasBegunAnswer) return;
-  // A package may leave a promise of its own pending, as for the end of a connection that this request opened.
-  const own = graph.waits.filter(({ scope }) => scope?.request === request.scope.request);
-  if (own.some(({ reading }) => reading.role !== 'source' && callersIn(reading.frames, host).some(isAppCode))) return;
-  const start = request.handler();
-  const place = start && placesOf([start], host).find(isAppCode);
-  const node = place && syntaxOf(place)?.node;
-  const handler = node && closestAncestor(node, isFunction);
+export function explainUnanswered(request: OpenRequest, about: Case): Hang | undefined {
+  const { scene, host, isOld } = about;
+  if (!isOld(request) || request.hasBegunAnswer || busyRequestsOf(about).has(request.scope.request)) return;
+  const [place, ...earlier] = request.handlers().map((start) => start && placesOf([start], host).find(isAppCode));
+  const handler = functionAt(place);
+  if (!place || !handler || earlier.map(functionAt).some(storesResponse)) return;
   // A library's own `then` makes no promise that we could see pending, so only one that is known to be native counts.
   const thens = scene.passes.filter(({ frames }) => frames[0]?.functionName === 'Promise.then');
-  const chained = thens.flatMap(({ frames }) => chainingCallIn(frames, place?.raw.file, host) ?? []);
-  const last = handler && lastToHaveIt(handler, handler.params, chained);
+  const chained = thens.flatMap(({ frames }) => chainingCallIn(frames, place.raw.file, host) ?? []);
+  const last = lastToHaveIt(handler, handler.params, chained);
   if (!last) return;
   const fix =
     last.params.length > 2 ? 'Call next() or end the response on every path.' : 'End the response on every path.';
@@ -43,6 +41,32 @@ export function explainUnanswered(request: OpenRequest, { scene, graph, host, is
     ends: [],
     work: request,
   };
+}
+
+const busyRequests = new WeakMap<Case['scene'], Set<unknown>>();
+
+/** The requests for which the application has a wait or a timer. A package may leave either behind for good. */
+function busyRequestsOf({ scene, host }: Case): Set<unknown> {
+  if (!busyRequests.has(scene)) {
+    const waits = scene.waits.filter(
+      ({ reading }) => reading.role !== 'source' && callersIn(reading.frames, host).some(isAppCode),
+    );
+    const opener = ({ stacks }: Handle) => callersIn(stacks[0] ?? [], host).find(({ owner }) => owner !== 'runtime');
+    const timers = scene.handles.filter(
+      (handle) => /timer|interval/.test(handle.what) && opener(handle)?.owner === 'app',
+    );
+    busyRequests.set(scene, new Set([...waits, ...timers].map(({ scope }) => scope?.request)));
+  }
+  return busyRequests.get(scene) as Set<unknown>;
+}
+
+/** `clients.add(response); next();` */
+function storesResponse(middleware: Fn | undefined): boolean {
+  const response = middleware?.params.at(middleware.params.length > 3 ? 2 : 1);
+  const isStored = (user: Node) =>
+    /^(Property|ArrayExpression|AssignmentExpression)$/.test(user.type) ||
+    (isCall(user) && STORES.test(calleeName(user) ?? ''));
+  return response?.type === 'Identifier' && mentionsOf(response).some((use) => isStored(parentOf(use) as Node));
 }
 
 /** The function itself, or the one function of its file that it leaves the request to. Nothing, if any other code may have it. */

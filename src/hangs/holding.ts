@@ -20,6 +20,10 @@ export interface Holding {
   span?: { home: Node; from: number; to: number };
   /** For `leaky`: the `return`, the `throw`, or the call that may throw. It is absent when the code just ends. */
   wayOut?: Node;
+  /** For `leaky`: only an error that leaves the function keeps it. */
+  needsFailure?: boolean;
+  /** A variable gets what the call gives. */
+  hasResult?: boolean;
   /** The first call that gives it back. */
   release?: Node;
 }
@@ -56,16 +60,31 @@ export function holdingAfter(call: Node, isTaking = TAKES.test(calleeName(call) 
     callbacksAround(node).some((callback) => !isChaining(calleeName(parentOf(callback) as Node)));
   const isHandedOn = release
     ? releases.some(isInCallback) || uses.some(isReleaseItself)
-    : uses.some(escapes) || (!names.length && isReleasedElsewhere(call));
+    : names.some((name) => !mentionsOf(name).every((mention) => contains(home, mention))) ||
+      uses.some(escapes) ||
+      (!names.length && isReleasedElsewhere(call));
   if (isHandedOn) return { outcome: 'handedOn', span: { ...span, to: home.end } };
   const chained = releases.flatMap((one) => callbacksAround(one).slice(0, 1));
   // query().then(() => release()) keeps it when the query fails, unless another callback gives it back then.
   if (chained.length)
-    return { outcome: chained.some(isForFailure) ? 'safe' : 'leaky', span, wayOut: after.find(mayThrow), release };
+    return {
+      outcome: chained.some(isForFailure) ? 'safe' : 'leaky',
+      span,
+      wayOut: after.find(mayThrow),
+      needsFailure: true,
+      release,
+    };
   const body = isFunction(home) ? home.body : home;
   const { isHeld, exits, throws } = flowOf(body, !contains(body, call), { call, releases, uses });
   const wayOut = exits[0] ?? throws.find(({ type }) => type === 'ThrowStatement') ?? (isHeld ? undefined : throws[0]);
-  return { outcome: wayOut || isHeld ? 'leaky' : 'safe', span, wayOut: release && wayOut, release };
+  const facts = {
+    span,
+    release,
+    wayOut: release && wayOut,
+    needsFailure: !isHeld && !exits.length,
+    hasResult: names.length > 0,
+  };
+  return { outcome: wayOut || isHeld ? 'leaky' : 'safe', ...facts };
 }
 
 /** The variables that get the result: `const release = await lock()` and `lock().then((release) => …)`. */

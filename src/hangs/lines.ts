@@ -2,8 +2,10 @@
 import { stepsOf, trailOf, type Step } from '../analysis/trail';
 import { attempt } from '../runtime/attempt';
 import type { Host } from '../source/host';
-import { isAppCode, placesOf, type Place } from '../source/place';
+import { isAppCode, placesOf, syntaxOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
+import { isFunction, type Fn } from '../syntax/functions';
+import { closestAncestor } from '../syntax/tree';
 import { reach, type Graph } from './graph';
 import { methodOf } from './reading';
 import type { Wait } from './wait';
@@ -50,6 +52,12 @@ export function waitingLinesOf(waits: Iterable<Wait>, host: Host): Place[] {
   return [...lines.values()];
 }
 
+/** The function that begins at this place. */
+export function functionAt(place: Place | undefined): Fn | undefined {
+  const start = place && syntaxOf(place)?.node;
+  return start && closestAncestor(start, isFunction);
+}
+
 export function lineKey({ frame }: Place): string {
   return `${frame.file}:${frame.line}`;
 }
@@ -86,7 +94,7 @@ export function liveWaitsBehind(end: Wait, graph: Graph, countsRaces: boolean): 
 }
 
 /** A `new Promise` that subscribes to another most often adds a time limit to it. */
-function isRace({ reading: { role, frames } }: Wait): boolean {
+export function isRace({ reading: { role, frames } }: Wait): boolean {
   const [top, caller] = frames;
   return role === 'source' && !!top && /^(race|any|Promise)$/.test(methodOf(top)) && !isCompilersHelper(caller);
 }

@@ -2,20 +2,25 @@
 import { placeOfCall } from '../source/original';
 import { isAppCode, movePlace, placesOf, syntaxOf, type Place } from '../source/place';
 import { calleeOf, isCall } from '../syntax/calls';
-import { functionAround, ownNodesOf } from '../syntax/functions';
+import { functionAround, functionWithHeadAt, isFunction, ownNodesOf } from '../syntax/functions';
+import { writtenAs } from '../syntax/lowered';
 import { nameOf } from '../syntax/names';
+import { contains } from '../syntax/tree';
 import { endOf } from './ends';
-import { holdersOf, lockNameOf, takingsAt, type Gate, type Taking } from './gates';
+import { holdersOf, isOnlyLock, lockNameOf, takingsAt, type Gate, type Taking } from './gates';
 import { reach } from './graph';
 import type { Case, Hang } from './hang';
-import { lineKey, waitingLinesOf } from './lines';
-import type { Wait } from './wait';
+import { callersIn, lineKey, waitingLinesOf } from './lines';
+import type { Pass, Wait } from './wait';
 
 /** Explains the promise at the end of a holder's chain. `circle` means that it waits at a gate that is being explained. */
 export type ExplainEnd = (end: Wait) => Hang | 'circle' | undefined;
 
 /** A pool lets the next caller through just before it answers the one that made room. In seconds. */
 const SAME_MOMENT = 0.05;
+
+/** If passes were lost this many seconds before a taking, so may its failure have been. */
+const BUSY = 1;
 
 const RELEASE = 'Give it back on every path: put the code after this line in a try, and release in its finally.';
 const REORDER =
@@ -67,7 +72,7 @@ function handlesOf(gate: Gate, what: string | RegExp, { scene, host }: Case): Ca
 }
 
 function explainLeak(gate: Gate, queued: Wait[], takings: Taking[], about: Case): Hang | undefined {
-  const leaks = takings.filter(({ outcome }) => outcome === 'leaky');
+  const leaks = takings.filter((taking) => mayHaveLeaked(taking, gate, takings, about));
   const [last] = leaks;
   if (!last?.place || !last.call || !about.isOld(last.pass) || !(gate.isNamedLikeOne || last.release)) return;
   // A later call that got through may be the one that holds it, out of our sight.
@@ -81,7 +86,7 @@ function explainLeak(gate: Gate, queued: Wait[], takings: Taking[], about: Case)
   if (takings.slice(0, takings.indexOf(last)).some(mayHold)) return;
 
   const siteOf = ({ place, call }: Taking) => placeOfCall(place as Place, call as NonNullable<Taking['call']>);
-  const isSurelyLast = last.pass.outcome === 'waited' || about.scene.lastLostPass < last.pass.time;
+  const isSurelyLast = isOnlyLock(last.call) && (last.pass.hasWaited || about.scene.lastLostPass < last.pass.time);
   const isSurelySameLock = lockNameOf(last.call) === lockNameOf(gate.call);
   const isRival = ({ call }: Taking) =>
     call !== last.call && (!isSurelyLast || (!isSurelySameLock && lockNameOf(call) !== lockNameOf(last.call)));
@@ -96,9 +101,31 @@ function explainLeak(gate: Gate, queued: Wait[], takings: Taking[], about: Case)
     site: siteOf(last),
     advice: `This took a lock or a pooled thing, and its function has ended without giving it back. ${wayOutText(last)} ${RELEASE}`,
     ends: queued,
-    work: last.pass,
+    work: failureOf(last, about) ?? (isOnlyLock(last.call) ? last.pass : undefined),
     inferred: true,
   };
+}
+
+/** Most code would keep its lock if something threw, so that counts only where something did. */
+function mayHaveLeaked(taking: Taking, gate: Gate, all: Taking[], about: Case): boolean {
+  const { outcome, needsFailure, release, hasResult, pass } = taking;
+  if (outcome !== 'leaky') return false;
+  // A busy process may not have seen the failure.
+  if (needsFailure) return !!failureOf(taking, about) || about.scene.lastLostPass > pass.time - BUSY;
+  // `await limiter.acquire()` may take a token that a timer or a peer makes good.
+  return !!release || about.scene.hasRunDry || (!!hasResult && gate.isPool) || all.some((other) => other.release);
+}
+
+/** The latest rejection of a promise that the taking function made. */
+function failureOf({ needsFailure, span, place }: Taking, { scene, host }: Case): Pass | undefined {
+  const isInFunction = (frame: Place) => {
+    const node = frame.raw.file === place?.raw.file ? syntaxOf(frame)?.node : undefined;
+    const home = isFunction(span?.home) ? writtenAs(span.home) : span?.home;
+    return !!node && !!home && (contains(home, node) || functionWithHeadAt(node, node.start)?.start === home.start);
+  };
+  return needsFailure
+    ? scene.passes.find(({ hasFailed, frames }) => hasFailed && callersIn(frames, host).some(isInFunction))
+    : undefined;
 }
 
 function wayOutText({ place, wayOut, release }: Taking): string {

@@ -2,11 +2,12 @@
 import { assemble, NO_SITE } from '../report/assemble';
 import type { Report } from '../report/report';
 import { verdictAt } from '../report/site';
+import { chainFrom } from '../runtime/chain';
 import { groupBy } from '../runtime/group';
 import type { Host } from '../source/host';
 import { firstAppOrPackagePlace, framesOf, isAppCode, packageAt, placesOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
-import { graphOf, reach } from './graph';
+import { graphOf, reach, type Graph } from './graph';
 import { lineKey, liveWaitsBehind, waitingLinesOf } from './lines';
 import type { Picture } from './picture-text';
 import { PATIENCE, type Scene, type Wait } from './wait';
@@ -36,7 +37,7 @@ export function pictureOf(scene: Scene, host: Host): Picture {
   for (const alike of groupBy(innermost, ({ reading }) => reading).values()) {
     let lines: Place[] = [];
     for (const [index, wait] of alike.entries()) {
-      if (index < MOST_FOLLOWED) lines = waitingLinesOf(liveWaitsBehind(wait, graph, true), host);
+      if (index < MOST_FOLLOWED) lines = linesThrough(wait, graph, host);
       const key = lines.map(lineKey).join();
       const { count = 0, age = 0 } = waits.get(key) ?? {};
       if (key) waits.set(key, { lines, count: count + 1, age: Math.max(age, scene.time - wait.time) });
@@ -55,6 +56,13 @@ export function pictureOf(scene: Scene, host: Host): Picture {
     keptAlive: keptAlive({ ...scene, handles: scene.handles.filter(isOld) }, host),
     bound: scene.bound,
   };
+}
+
+/** A loop that polls has only young waits, below the one that has lasted. */
+function linesThrough(wait: Wait, graph: Graph, host: Host): Place[] {
+  const behind = liveWaitsBehind(wait, graph, true);
+  const below = chainFrom(wait, (link) => (graph.below(link).length === 1 ? graph.below(link)[0] : undefined));
+  return behind.length ? waitingLinesOf([...below.reverse(), ...behind], host) : [];
 }
 
 /** The report on a chain of waiting lines. It says where the program waits, and gives no fix. */

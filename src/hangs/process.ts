@@ -1,6 +1,7 @@
 // Picks the hangs of a whole process that are worth a report, while it runs or as it ends.
 // Healthy programs leave many promises pending for good, so most of this file is about what to leave out.
 import type { Host } from '../source/host';
+import { ownerOf } from '../source/owner';
 import { syntaxOf, type Place } from '../source/place';
 import { functionAround } from '../syntax/functions';
 import { ancestry, descendants, type Node } from '../syntax/tree';
@@ -10,7 +11,7 @@ import { explainerOf, merged, type Explainer } from './explain';
 import { chainsFrom, topsOf } from './graph';
 import { explainUnanswered } from './handlers';
 import { reportOn, type Found, type Hang } from './hang';
-import { callersIn, lineKey, liveWaitsBehind, makerOf, ownLineOf, waitingLinesOf } from './lines';
+import { callersIn, isRace, lineKey, liveWaitsBehind, makerOf, ownLineOf, waitingLinesOf } from './lines';
 import { isRunners, isTestRun } from './test-run';
 import { stillWaiting } from './unsettled';
 import { PATIENCE, type OpenRequest, type Scene, type Wait } from './wait';
@@ -76,21 +77,30 @@ export function overdueWaits(scene: Scene, seconds: number, host: Host): Found[]
 function endsThatMatter(about: Explainer, isAsked: boolean): Wait[] {
   const { scene, graph, host, isOld } = about;
   const isTest = isTestRun(scene);
-  const isRunnersWait = (wait: Wait) => !!wait.parent && isRunners(makerOf(wait, host)?.raw.file ?? '');
+  const isRunnersWait = ({ parent, reading }: Wait) => {
+    const first = reading.frames.find(({ file }) => isRunners(file) || ownerOf(file) === 'app');
+    // node:test waits through Node's safe copy of `Promise.race`, and that `await` shows no frame of the runner's.
+    const isNodesRace = !first && reading.frames.some(({ file }) => file.endsWith('primordials'));
+    return !!parent && (isNodesRace || (!!first && !first.isAsync && isRunners(first.file)));
+  };
   return about.ends.filter((end) => {
     if (!isOld(end) || !graph.above(end).length || end.scope?.request?.isOver()) return false;
     if (!isAsked && !isNotLeftToRunner(end)) return false;
     const { need } = endOf(end, host);
     const isAtGate = need !== 'timer' && about.isAtGate(end);
-    const behind = liveWaitsBehind(end, graph, scene.hasRunDry || isAtGate);
+    const behind = liveWaitsBehind(end, graph, scene.hasRunDry || isAtGate || !!end.scope?.test);
     const lines = waitingLinesOf(behind, host);
     if (!lines.length || need === 'signal') return false;
     if (isAsked) return true;
+    // A race of the test's own may yet end it.
+    if (isTest && behind.slice(1).some((wait) => isRace(wait) && makerOf(wait, host)?.owner === 'app'))
+      return scene.hasRunDry;
     if (isTest) return behind.some(isRunnersWait) || (scene.hasRunDry && need === 'skipped');
     // A debounce abandons its timer's promise, and `await new Promise(() => {})` is how a server waits for ever.
     if (need === 'timer') return scene.hasRunDry && isUnrefd(end, host) && !lines.some(isInEndlessLoop);
     if (need === 'forever' && !scene.hasRunDry && !end.scope?.request) return false;
-    if (!isAtGate && need !== 'skipped' && isIdleWorker(lines)) return false;
+    // A worker may idle at a semaphore too. Only a holder shows that a wait there is a hang.
+    if (need !== 'skipped' && isIdleWorker(lines)) return isAtGate && !!about.prove(end);
     return need === 'skipped' || isAtGate || !!end.scope?.request || behind.some((wait) => isAwait(wait, host));
   });
 }

@@ -41,7 +41,7 @@ const NO_LINE =
 
 /** Gives nothing for a test that has finished, though too late. */
 export function explainTimeout(scene: Scene, timeout: Timeout, host: Host): Found[] {
-  const about = explainerOf(scene, PATIENCE, host);
+  const about = explainerOf(scene, scene.hasRunDry ? 0 : PATIENCE, host);
   const testFunction = timeout.testFunction && placesOf([timeout.testFunction], host).find(isAppCode);
   const starts = startsOf(timeout, about);
   if (!starts.length && !timeout.takesDone) return [];
@@ -49,6 +49,8 @@ export function explainTimeout(scene: Scene, timeout: Timeout, host: Host): Foun
     (chain) => !timeout.takesDone || leadsToDone(chain, testFunction, host),
   );
   const hangs = likeliest(chains, about);
+  // The parent of a file's process ends this way after Ctrl-C.
+  if (scene.hasRunDry && !hangs.length && !timeout.takesDone) return [];
   const requests = scene.requests.filter(({ scope }) => scope.test === timeout.test);
   const all = hangs.length
     ? hangs

@@ -42,7 +42,7 @@ const TEXTS: Record<Need, [waitsFor: string, fix: string]> = {
   signal: ['This waits for a signal that has not come.', 'Nothing is left that could send it.'],
   foreign: [
     'This waits for {subject}.',
-    `Nothing is left that could give it what it needs, such as an event or the end of a stream. ${ALREADY} Start to wait before it can come, and see that it comes on every path.`,
+    `Nothing is left that could give it what it needs, such as an event or the end of a stream. ${ALREADY} Or the code that should bring it, such as a stream's callback, was skipped on some path.`,
   ],
   running: [
     'This call has not finished.',

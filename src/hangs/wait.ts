@@ -56,8 +56,9 @@ export interface Wait extends Work {
 
 /** The latest promise from one stack that has settled. At a lock or a pool, that is a call which got through. */
 export interface Pass extends Work {
-  /** `gaveUp`: it waited and was then rejected, as by a time limit. */
-  outcome: 'atOnce' | 'waited' | 'gaveUp';
+  /** It was rejected. That is known only of the application's promises, and of those that had waited. */
+  hasFailed: boolean;
+  hasWaited: boolean;
   frames: RawFrame[];
   time: number;
 }
@@ -80,8 +81,8 @@ export interface OpenRequest extends Work {
   hasBegunAnswer: boolean;
   /** It came while a test ran. `scope` has that test for as long as it runs alone. */
   isOfTests: boolean;
-  /** Where the last function that was given the request begins. Asking is costly. */
-  handler(): RawFrame | undefined;
+  /** Where each function that was given the request begins, the last one first. Asking is costly. */
+  handlers(): (RawFrame | undefined)[];
 }
 
 export interface Scene {

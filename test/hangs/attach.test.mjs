@@ -118,7 +118,7 @@ describe('the picture', { concurrency: 2 }, () => {
   });
 
   const LEAK = `const mutex = new (require('async-mutex').Mutex)();
-    async function keep() { await mutex.acquire(); }
+    async function keep() { const release = await mutex.acquire(); if (process.env.NEVER) release(); }
     setInterval(() => mutex, 1000);
     keep().then(keep); setTimeout(() => { ${READY} }, 1200);`;
 

@@ -54,6 +54,15 @@ describe('in a test run', { concurrency: 2 }, () => {
     });
   }
 
+  test('node:test, which has no time limit, names the earlier test that kept the lock', async () => {
+    const code = `const mutex = new (require('async-mutex').Mutex)(), { it } = require('node:test');
+      it('keeps', async () => { const release = await mutex.acquire(); if (process.env.NEVER) release(); });
+      it('waits', () => mutex.runExclusive(() => {}));`;
+    const [[cli, file], options] = commandFor('script', code);
+    const { reports } = await untilStopped([cli, '--test', file], { ...options, expectsReport: true });
+    assert.deepEqual(summaryOf({ reports })[0], ['not-released', 4, 'keeps']);
+  });
+
   const OTHERS = {
     tape: ['script', "require('tape')"],
     tap: ['script', "require('tap').test"],
@@ -63,7 +72,9 @@ describe('in a test run', { concurrency: 2 }, () => {
   for (const [name, [runner, declare]] of Object.entries(OTHERS)) {
     test(`${name}: a test that never ends is explained, and one that abandons a promise is not`, async () => {
       const abandons = `${declare}('passes', async (t) => { (async () => { await new Promise(() => {}); })(); t.pass?.(); });`;
-      const hangs = await runTests(runner, `${abandons}\n${declare}('hangs', async () => { await ready(); });`);
+      const [args, options] = commandFor(runner, `${abandons}\n${declare}('hangs', async () => { await ready(); });`);
+      // From Node 24 on, its own runner waits for ever.
+      const hangs = await untilStopped(args, { ...options, after: /Warning\n/ });
       assert.notEqual(hangs.status, 0);
       assert.deepEqual(
         summaryOf(hangs).map((one) => one.slice(0, 2)),

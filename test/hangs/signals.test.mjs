@@ -20,6 +20,14 @@ describe('a signal', { concurrency: 3 }, () => {
     });
   }
 
+  test('so does a program that shuts down by itself, and a loop that polls shows its line', async () => {
+    const code = `let isReady; process.on('SIGINT', () => (isReady = true));
+      async function poll() { while (!isReady) await new Promise((resolve) => setTimeout(resolve, 20)); }
+      (async () => { await poll(); })();`;
+    const { status, stderr } = await untilStopped([CLI, 'app.js'], appWith(code));
+    assert.deepEqual([status, /at poll \(app.js:2:.*\n +at app.js:3:/.test(stderr)], [0, true], stderr);
+  });
+
   test('so does a kill of the program', async () => {
     const code = `${IDLE} setTimeout(() => process.kill(process.pid, 'SIGKILL'), 4000);`;
     const { signal, stderr } = await node([CLI, 'app.js'], appWith(code));

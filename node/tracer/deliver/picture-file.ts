@@ -1,6 +1,6 @@
 // Each thread leaves its latest picture in the CLI's folder, since one that dies by a signal can say nothing.
 import fs from 'node:fs';
-import type { Picture } from '../../../src/hangs/picture-text';
+import { isEmpty, type Picture } from '../../../src/hangs/picture-text';
 import { orNothing } from '../../../src/runtime/attempt';
 import { append } from '../../platform/append';
 import { thisThread, type Writer } from './json-file';
@@ -14,7 +14,7 @@ export interface LeftPicture extends Writer {
   takenAt: number;
   /** When the event loop was last seen to turn. */
   beatAt: number;
-  /** When `process.exit()` or a crash ended it. */
+  /** When it ended, if that was not by a signal. */
   exitedAt?: number;
   /** The file that its reports go to. */
   json?: string;
@@ -36,11 +36,13 @@ export function leavePicture(picture?: Picture): void {
   write(left);
 }
 
-/** A process that has run dry was not hung, and has nothing to show. */
+/** Nothing keeps alive a process that has run dry. It may still have been waiting when a signal made it shut down. */
 export function endPicture(hasRunDry: boolean): void {
   const known = left;
-  if (known && (hasRunDry || !known.picture)) orNothing(() => unlinkSync(fileOf(known)));
-  else if (known) write({ ...known, exitedAt: now() });
+  if (!known) return;
+  const picture = known.picture && { ...known.picture, ...(hasRunDry && { keptAlive: [] }) };
+  if (picture && !isEmpty(picture)) write({ ...known, picture, exitedAt: now() });
+  else orNothing(() => unlinkSync(fileOf(known)));
 }
 
 /** The signal may come in the middle of a write. Once the CLI has ended, its folder is gone. */

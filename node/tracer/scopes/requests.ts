@@ -30,8 +30,8 @@ export class Arrival implements Request {
   readonly time = now();
   /** The tests that were running as it came. */
   readonly during: Test[] = [...runningTests];
-  /** The function that has to answer it or pass it on, where a framework has said so. */
-  handler: unknown;
+  /** The middleware and handlers that were given it, where a framework has said so. */
+  handlers: unknown[] | undefined;
   /** The async resource of its connection. */
   parser: object | undefined;
 
@@ -75,10 +75,10 @@ export function openRequests(): Arrival[] {
   return [...open.values()];
 }
 
-/** The function that was last given the request. */
-export function handlerOf({ handler, server }: Arrival): unknown {
+/** The functions that were given the request, the last one first. */
+export function handlersOf({ handlers, server }: Arrival): unknown[] {
   const listeners = server?.listeners(server.listenerCount('request') ? 'request' : 'stream');
-  return handler ?? (listeners?.length === 1 ? listeners[0] : undefined);
+  return handlers ? [...handlers].reverse() : listeners?.length === 1 ? listeners : [];
 }
 
 function listen<Message>(channel: string, onMessage: (message: Message) => void): Undo {
@@ -146,5 +146,5 @@ function close(answer: Answer): void {
   if (!arrival) return;
   open.delete(answer);
   arrival.endedAt = job.nextId;
-  arrival.answer = arrival.server = arrival.handler = arrival.parser = undefined;
+  arrival.answer = arrival.server = arrival.handlers = arrival.parser = undefined;
 }

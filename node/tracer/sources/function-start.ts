@@ -16,8 +16,15 @@ interface Location {
 /** The inspector can only be given a value by way of a global. */
 const SLOT = '$traceDanglingFunction$';
 
+const starts = new WeakMap<object, RawFrame | undefined>();
+
 export function startOfFunction(fn: unknown): RawFrame | undefined {
   if (typeof fn !== 'function') return;
+  if (!starts.has(fn)) starts.set(fn, locate(fn));
+  return starts.get(fn);
+}
+
+function locate(fn: object): RawFrame | undefined {
   const undo = patch(program, SLOT, { value: fn });
   const location = orNothing(locateSlot);
   undo?.();

@@ -29,8 +29,8 @@ export interface Step {
   takingDone?: unknown;
   /** The test's `globalThis`, if it has one of its own. */
   global?: object;
-  /** What happened, if it was not quite a timeout. */
-  ending?: string;
+  /** The runner gave up because nothing was left to run. */
+  hasRunDry?: boolean;
 }
 
 interface Evidence {
@@ -80,16 +80,16 @@ export function beginSuiteHook(titles: string[], type: string, file: string | un
   return Object.assign(beginTest([...titles, `${type} hook`], file), { isHook: true });
 }
 
-export function noteTimeout(test: Test, { isRunnersWait, hook, takingDone, global = program, ending }: Step): void {
+export function noteTimeout(test: Test, { isRunnersWait, hook, takingDone, global = program, hasRunDry }: Step): void {
   const known = evidence.get(test);
   if (!known) return;
   const subject = test.isHook
     ? quoted(test.name)
     : `${hook ? `The ${hook} hook of the` : 'The'} test ${quoted(test.name)}`;
   const hangs = attempt(() =>
-    analysis().explainTimeout(sceneNow({ isUrgent: true }), {
+    analysis().explainTimeout(sceneNow({ isUrgent: true, hasRunDry }), {
       test,
-      description: `${subject} ${ending ?? 'timed out'}.`,
+      description: `${subject} ${hasRunDry ? 'was still waiting when nothing was left to run' : 'timed out'}.`,
       since: known.since,
       isRunnersWait,
       takesDone: !!takingDone,

@@ -1,4 +1,4 @@
-// Express and its router wrap each middleware and handler in a layer. This notes the last that each request entered.
+// Express and its router wrap each middleware and handler in a layer. This notes those that each request entered.
 import { undoAll, type Undo } from '../../../src/runtime/patch';
 import { currentScope } from '../scopes/context';
 import type { Arrival } from '../scopes/requests';
@@ -22,5 +22,5 @@ export function watchLayers(): Undo {
 
 function noteLayer({ handle }: Layer): void {
   const request = currentScope()?.request as Arrival | undefined;
-  if (request?.answer) request.handler = handle;
+  if (request?.answer) (request.handlers ??= []).push(handle);
 }

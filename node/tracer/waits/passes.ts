@@ -2,6 +2,7 @@
 // that got through still holds, or a waiter would have followed it.
 import type { Pass } from '../../../src/hangs/wait';
 import { undoAll, type Undo } from '../../../src/runtime/patch';
+import { ownerOf } from '../../../src/source/owner';
 import type { RawFrame } from '../../../src/source/stack';
 import { now } from '../../platform/clock';
 import { follow } from '../capture/hooks';
@@ -20,13 +21,14 @@ const MOST_WAITED = 1000;
 const SHORTEST_WAIT = 0.02;
 
 interface Unread extends Pick<Origin, 'id' | 'scope' | 'stack' | 'step' | 'time'> {
-  /** It is kept only if it had to wait. Such a call may have given up, and then did not get through. */
-  promise: object | undefined;
+  promise: object;
+  hasWaited: boolean;
 }
 
 const unread = new Array<Unread | undefined>(MOST_UNREAD);
 const waited: Unread[] = [];
 const passes = new Map<RawFrame[], Pass & Work>();
+const failures = new Map<RawFrame[], Pass & Work>();
 /** How many have settled, and how many of those were read or passed over. */
 let count = 0;
 let read = 0;
@@ -39,13 +41,14 @@ export function followPasses(): Undo {
     addAger(ageOldest),
     () => waited.splice(0),
     () => passes.clear(),
+    () => failures.clear(),
     () => unread.fill(undefined),
   ]);
 }
 
 /** The latest comes first. */
 export function latestPasses(): Pass[] {
-  return [...passes.values()].sort((one, other) => other.time - one.time);
+  return [...passes.values(), ...failures.values()].sort((one, other) => other.time - one.time);
 }
 
 /** When a promise last settled that there was no time to read. */
@@ -57,7 +60,7 @@ function settled(promise: object, { id, scope, stack, step, wait, time: madeAt }
   if (stack === undefined) return;
   const time = now();
   const hasWaited = time - madeAt > SHORTEST_WAIT;
-  const pass = { id, scope, stack, step, time, promise: hasWaited ? promise : undefined };
+  const pass = { id, scope, stack, step, time, promise, hasWaited };
   ageAfterTurn(promise);
   // A call that queued at a lock must not be lost in a crowd. Its stack is text already, so it costs little.
   if (hasWaited && wait !== undefined && waited.length < MOST_WAITED) return void waited.push(pass);
@@ -83,13 +86,14 @@ function remember(pass: Unread | undefined): boolean {
   if (!pass) return false;
   const { promise, ...rest } = pass;
   const frames = sharedText(pass.stack);
-  if (pass.time < (passes.get(frames)?.time ?? 0)) return true;
-  const outcome = !promise ? 'atOnce' : stateOf(promise) === 'rejected' ? 'gaveUp' : 'waited';
-  // One that gave up must not hide an earlier one that got through.
-  if (outcome === 'gaveUp' && passes.has(frames)) return true;
+  // Reading a promise's state is slow. It matters where a call gave up waiting, and where the application failed.
+  const isWorthReading = pass.hasWaited || ownerOf(frames.find(({ file }) => file)?.file ?? '') === 'app';
+  const hasFailed = isWorthReading && stateOf(promise) === 'rejected';
+  const latest = hasFailed ? failures : passes;
+  if (pass.time < (latest.get(frames)?.time ?? 0)) return true;
   readSteps(pass.step);
-  passes.delete(frames);
-  passes.set(frames, { ...rest, stack: frames, frames, outcome });
-  if (passes.size > MOST_STACKS) passes.delete(passes.keys().next().value as RawFrame[]);
+  latest.delete(frames);
+  latest.set(frames, { ...rest, stack: frames, frames, hasFailed });
+  if (latest.size > MOST_STACKS) latest.delete(latest.keys().next().value as RawFrame[]);
   return true;
 }

@@ -6,7 +6,7 @@ import { now } from '../../platform/clock';
 import { OWN_FILE } from '../../platform/own-file';
 import { isAlone } from '../scopes/context';
 import { namesOf } from '../scopes/names';
-import { handlerOf, openRequests, type Arrival } from '../scopes/requests';
+import { handlersOf, openRequests, type Arrival } from '../scopes/requests';
 import { startOfFunction } from '../sources/function-start';
 import { ageAll } from './ageing';
 import { followHandles, openHandles } from './handles';
@@ -84,6 +84,6 @@ function describeRequest(request: Arrival): OpenRequest {
     time,
     isOfTests: during.length > 0,
     hasBegunAnswer: !!answer?.headersSent,
-    handler: () => startOfFunction(handlerOf(request)),
+    handlers: () => handlersOf(request).map(startOfFunction),
   };
 }

@@ -85,12 +85,12 @@ function onFailure(node: NodeTest, error: unknown): void {
   const ending = endingOf(node, error);
   if (test && ending && !test.isOver) {
     const takingDone = node.fn.length === 2 ? node.fn : undefined;
-    noteTimeout(test, { isRunnersWait, takingDone, ending, hook: node.hookType });
+    noteTimeout(test, { isRunnersWait, takingDone, hasRunDry: ending === 'ran dry', hook: node.hookType });
   }
   if (isHook(node)) endSuiteHook(node, true);
 }
 
-function endingOf(node: NodeTest, error: unknown): string | undefined {
+function endingOf(node: NodeTest, error: unknown): 'timed out' | 'ran dry' | undefined {
   const isTimeout = (failure: unknown) => peek(failure, 'failureType') === 'testTimeoutFailure';
   if (
     isTimeout(error) ||
@@ -98,8 +98,7 @@ function endingOf(node: NodeTest, error: unknown): string | undefined {
   )
     return 'timed out';
   // The runner's timers keep nothing alive, so a hang often ends this way first.
-  if (/event loop has already resolved/.test(String(peek(error, 'message'))))
-    return 'was still waiting when nothing was left to run';
+  if (/event loop has already resolved/.test(String(peek(error, 'message')))) return 'ran dry';
 }
 
 function endSuiteHook(hook: NodeTest, hasFailed = false): void {
