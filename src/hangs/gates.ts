@@ -2,7 +2,7 @@
 // any library: the gate is just the code that made the promise.
 import { awaitedCallAt } from './awaited';
 import type { Host } from '../source/host';
-import { isAppCode, packageAt, placesOf, syntaxOf, type Place } from '../source/place';
+import { isAppCode, packageAt, syntaxOf, type Place } from '../source/place';
 import { argumentsOf, callAt, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, isFunction } from '../syntax/functions';
 import { writtenAs } from '../syntax/lowered';
@@ -12,7 +12,7 @@ import { ancestry, contains, parentOf, type Node } from '../syntax/tree';
 import { endOf } from './ends';
 import { reach, type Graph } from './graph';
 import { holdingAfter, type Holding } from './holding';
-import { callersIn, makerOf, ownLineOf } from './lines';
+import { callersIn, makerOf, ownLineOf, placesWithHelpers } from './lines';
 import { functionKey } from './reading';
 import type { Pass, Scene, Wait } from './wait';
 import { keepersOf } from './wakers';
@@ -72,7 +72,9 @@ export function gateOf(wait: Wait, graph: Graph, host: Host): Gate | undefined {
 /** The calls that got through this gate, or through another that may be the same. The latest comes first. */
 export function takingsAt(gate: Gate, { passes }: Scene, host: Host): Taking[] {
   const takings = passes.flatMap((pass) => {
-    const maker = callersIn(pass.frames, host).find(({ raw, owner }) => raw.file && owner !== 'tool');
+    const maker = callersIn(pass.frames, host).find(
+      (place) => place.raw.file && (place.owner !== 'tool' || gate.has(place)),
+    );
     return maker && gate.has(maker) && !pass.hasFailed ? takingOf(pass, gate, host) : [];
   });
   return takings.filter(({ call }) => !areOtherLocks(call, gate.call));
@@ -145,7 +147,7 @@ function isOwnObject(lock: Node): boolean {
 function takingOf(pass: Pass, gate: Gate, host: Host): Taking {
   let taking: Taking = { pass, outcome: 'none' };
   // `const getClient = () => pool.connect()` only passes it on. An `at async` frame is such a caller too.
-  for (const place of placesOf(pass.frames, host).filter((one) => isAppCode(one) && !gate.has(one))) {
+  for (const place of placesWithHelpers(pass.frames, host).filter((one) => isAppCode(one) && !gate.has(one))) {
     const call = place.raw.isAsync ? awaitedCallAt(place) : callIn(place);
     const isPassedOn = taking.outcome === 'returned';
     if (!call) return { ...taking, outcome: 'handedOn' };

@@ -5,6 +5,7 @@ import type { Host } from '../source/host';
 import { isAppCode, placesOf, syntaxOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
 import { isFunction, type Fn } from '../syntax/functions';
+import { isInHelper } from '../syntax/lowered';
 import { closestAncestor } from '../syntax/tree';
 import { reach, type Graph } from './graph';
 import { methodOf } from './reading';
@@ -18,9 +19,17 @@ export function callersIn(stack: RawFrame[], host: Host): Place[] {
   if (!callers.has(stack))
     callers.set(
       stack,
-      placesOf(stack, host).filter(({ raw }) => !raw.isAsync),
+      placesWithHelpers(stack, host).filter(({ raw }) => !raw.isAsync),
     );
   return callers.get(stack) as Place[];
+}
+
+/** A compiler may write its helper for async functions into the application's own file. */
+export function placesWithHelpers(stack: RawFrame[], host: Host): Place[] {
+  return placesOf(stack, host).map((place) => {
+    const node = isAppCode(place) ? syntaxOf(place)?.node : undefined;
+    return node && isInHelper(node) ? { ...place, owner: 'tool' } : place;
+  });
 }
 
 /** The functions that had the promise, the innermost first. */

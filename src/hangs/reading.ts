@@ -32,7 +32,7 @@ function classify(frames: RawFrame[], isReaction: boolean): Omit<Reading, 'frame
     return { role: isCatch ? 'catch' : 'then', key: next && callKey(next), subscriber: subscriberIn(frames) };
   }
   if (/^(next|return|throw)$/.test(name)) return { role: 'call' };
-  return { role: 'source', key: subscribes(top) && next ? callKey(next) : undefined };
+  return { role: 'source', key: subscribes(top) && next ? sourceKey(frames.slice(1)) : undefined };
 }
 
 /** `Promise.all([save()])`, or `new Promise((resolve) => save().then(resolve))`. */
@@ -43,7 +43,7 @@ function subscriberIn(frames: RawFrame[]): string | undefined {
   // A runner calls a whole test from an executor, and the test's own `then`s are no part of that.
   const between = frames.slice(0, index).filter((frame) => !isBuiltIn(frame));
   const isExecutors = between.every(({ file }) => file === caller.file);
-  return isExecutors && between.length <= MOST_EXECUTOR_FRAMES ? callKey(caller) : undefined;
+  return isExecutors && between.length <= MOST_EXECUTOR_FRAMES ? sourceKey(frames.slice(index + 1)) : undefined;
 }
 
 function withoutProxy(all: RawFrame[], ownFile: string | undefined): RawFrame[] {
@@ -70,4 +70,13 @@ function isBuiltIn({ line }: RawFrame): boolean {
 
 function callKey({ file, line, column }: RawFrame): string {
   return `${file} call ${line}:${column}`;
+}
+
+/** A compiler's helper makes the promise of every async function on one line, so its caller counts too. */
+function sourceKey(callers: RawFrame[]): string {
+  return callers
+    .slice(0, 2)
+    .filter(({ isAsync }) => !isAsync)
+    .map(callKey)
+    .join();
 }

@@ -7,8 +7,9 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, test } from 'node:test';
+import { buildSync } from 'esbuild';
 import { linesOf } from '../support/marks.mjs';
-import { CLI, fixturesOf } from '../support/run.mjs';
+import { CLI, fixturesOf, folderWith } from '../support/run.mjs';
 import { untilStopped } from './stopping.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'programs');
@@ -32,4 +33,12 @@ describe('the bare command', { concurrency: 4 }, () => {
       if (linesOf(file, 'OPEN').length) assert.deepEqual(open.sort(), linesOf(file, 'OPEN').sort(), stderr);
     });
   }
+});
+
+test('a lock of the application’s own names its holder after a compiler has lowered it', async () => {
+  const cwd = folderWith();
+  const source = fixture('own-lock-error-path.cjs');
+  buildSync({ entryPoints: [source], outfile: `${cwd}/out.cjs`, target: 'es2015', sourcemap: true });
+  const { reports } = await untilStopped([CLI, 'out.cjs'], { cwd, expectsReport: true });
+  assert.deepEqual([reports[0].pattern, reports[0].site.line], ['not-released', ...linesOf(source, 'GUILTY')]);
 });

@@ -63,6 +63,15 @@ describe('in a test run', { concurrency: 2 }, () => {
     assert.deepEqual(summaryOf({ reports })[0], ['not-released', 4, 'keeps']);
   });
 
+  test('a test’s child that exits half way prints nothing of ours', async () => {
+    const code = `it('is quiet', () => {
+      const { stderr } = require('child_process').spawnSync(process.execPath, ['-e', '(async () => { await new Promise(() => {}); })()']);
+      require('assert').equal(String(stderr), '');
+    }).timeout(20_000);`;
+    const { status, reports } = await runTests('mocha', code);
+    assert.deepEqual([status, reports], [0, []]);
+  });
+
   const OTHERS = {
     tape: ['script', "require('tape')"],
     tap: ['script', "require('tap').test"],

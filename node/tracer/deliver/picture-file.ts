@@ -24,7 +24,7 @@ export const BEAT_MS = 500;
 export const PICTURE_ENDING = '.picture';
 
 // Built-ins are taken at load, before a test can mock them.
-const { renameSync, unlinkSync } = fs;
+const { existsSync, renameSync, unlinkSync } = fs;
 const { now } = Date;
 
 let left: LeftPicture | undefined;
@@ -56,4 +56,13 @@ function write(picture: LeftPicture): void {
 
 function fileOf({ pid, threadId }: Writer): string {
   return `${runFile}.${pid}-${threadId}${PICTURE_ENDING}`;
+}
+
+/** A test may assert on all that its child prints, and may start one that exits half way on purpose. */
+export function noteTestsHere(): void {
+  if (runFile) orNothing(() => append(`${runFile}.${process.pid}.tests`, ''));
+}
+
+export function isChildOfTests(): boolean {
+  return existsSync(`${runFile}.${process.ppid}.tests`);
 }

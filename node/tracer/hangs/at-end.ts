@@ -1,6 +1,7 @@
 // Reports what the application is still waiting for when nothing is left to run.
 import { isTestRun } from '../../../src/hangs/test-run';
 import { captureWith, sitesOf } from '../capture/stacks';
+import { isChildOfTests } from '../deliver/picture-file';
 import { analysis } from '../sources/load-analysis';
 import { hasRunner } from '../tests/lifecycle';
 import { isApplications, sceneNow } from '../waits/scene';
@@ -10,7 +11,8 @@ import { deliverHangs } from './deliver';
 export function reportAtExit(isAsked: boolean): void {
   if (!ranDry() || (hasRunner() && !isAsked)) return;
   const scene = sceneNow({ hasRunDry: true });
-  if (isAsked || scene.waits.some(isApplications)) deliverHangs(analysis().hangsAtEnd(scene, isAsked));
+  const isWanted = scene.waits.some(isApplications) && (!isChildOfTests() || isTestRun(scene));
+  if (isAsked || isWanted) deliverHangs(analysis().hangsAtEnd(scene, isAsked));
 }
 
 /** tape, tap and AVA give up on a test from this event. A program may go on from it, so only tests are judged here. */

@@ -1,11 +1,12 @@
 // Under the CLI, looks at the process twice a second: it reports each hang that can be proven, and keeps a picture
 // ready for the CLI. It installs no signal handler, which would stop Ctrl-C from ending a busy loop.
 import type { Answer, Picture } from '../../../src/hangs/picture-text';
+import { isRunners } from '../../../src/hangs/test-run';
 import { PATIENCE, type Scene } from '../../../src/hangs/wait';
 import { undoAll, type Undo } from '../../../src/runtime/patch';
 import { now } from '../../platform/clock';
 import { reporter } from '../deliver/outlet';
-import { BEAT_MS, leavePicture } from '../deliver/picture-file';
+import { BEAT_MS, leavePicture, noteTestsHere } from '../deliver/picture-file';
 import { analysis } from '../sources/load-analysis';
 import { secondsSinceTests } from '../tests/lifecycle';
 import { ageAll } from '../waits/ageing';
@@ -27,6 +28,7 @@ const lingerers = new Set<string>();
 
 export function watchLive(): Undo {
   leavePicture();
+  if (isRunners(process.argv[1] ?? '')) noteTestsHere();
   return undoAll([trackWaits(), every(BEAT_MS, tick)]);
 }
 

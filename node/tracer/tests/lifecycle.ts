@@ -10,6 +10,7 @@ import { now } from '../../platform/clock';
 import { program } from '../../platform/program';
 import { job } from '../capture/job';
 import { reporter } from '../deliver/outlet';
+import { noteTestsHere } from '../deliver/picture-file';
 import { isNew } from '../hangs/deliver';
 import { isWithin, markShared, runningTests, startContext } from '../scopes/context';
 import { namesIn } from '../scopes/names';
@@ -48,6 +49,7 @@ let lastEnd: number | undefined;
 /** A runner was found, so scopes and waits are needed from now on. */
 export function expectTests(): void {
   startContext();
+  if (!stopFollowing) noteTestsHere();
   stopFollowing ??= undoAll([trackWaits(), followLeftOvers()]);
 }
 
