@@ -144,8 +144,7 @@ export default [
   bundle('node/entries/loader.ts', 'dist/loader.cjs'),
   bundle('node/entries/testing.ts', 'dist/testing.cjs'),
   bundle('node/entries/cli.ts', 'dist/cli.cjs', { plugins: [compact] }),
-  // Some of its functions are sent to another process as text, so it is not minified.
-  bundle('node/attach/command.ts', 'dist/attach.cjs'),
+  bundle('node/attach/command.ts', 'dist/attach.cjs', { plugins: [compact] }),
   bundle('node/entries/preload.ts', 'dist/preload.cjs'),
   bundle('node/cli/repairs.ts', 'dist/repairs.cjs'),
   bundle('node/cli/shell-parser.ts', 'dist/shell.cjs', { plugins: [terser()] }),

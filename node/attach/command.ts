@@ -17,7 +17,7 @@ import { checkTarget, describe, nodesUnder } from './processes';
 import type { Session } from './session';
 
 const CANNOT_KNOW =
-  'so it cannot say who holds a lock, how old a wait is, or which line opened a handle. A wait that nothing could wake has been collected, and is not shown. To see those, start it with: npx trace-dangling <its command>';
+  'so it cannot say who holds a lock, how old a wait is, or which line opened a handle. Nor does it show a wait that nothing could wake, one on a promise with several handlers, or one in a worker or in code compiled below ES2017. To see those, start it with: npx trace-dangling <its command>';
 const WHY_NOT: Record<string, string> = {
   none: 'This process is not traced,',
   tags: 'This process has only tags,',

@@ -18,6 +18,12 @@ export interface Listener {
   isOwn: boolean;
 }
 
+export interface Inspector {
+  /** The address of its WebSocket. */
+  url: string;
+  listener: Listener;
+}
+
 const DEFAULT_PORT = 9229;
 const LISTENING = '0A';
 const ANSWER_MS = 3000;
@@ -74,10 +80,7 @@ export async function inspectorAt({ host, port }: Listener): Promise<string | un
 }
 
 /** An inspector among the process's listeners, but for those with these inodes. */
-export async function newInspector(
-  pid: number,
-  before: string[],
-): Promise<{ url: string; listener: Listener } | undefined> {
+export async function newInspector(pid: number, before: string[]): Promise<Inspector | undefined> {
   for (const listener of listenersNear(pid).filter(({ isOwn, inode }) => isOwn && !before.includes(inode))) {
     const url = await inspectorAt(listener);
     if (url) return { url, listener };

@@ -1,7 +1,7 @@
 // What Linux says of another process. SIGUSR1 kills a process that does not expect it, so all of this comes first.
 import { readdirSync, readFileSync, readlinkSync, statSync } from 'node:fs';
 import { constants } from 'node:os';
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { refuse } from '../../src/report/options';
 import { orNothing } from '../../src/runtime/attempt';
 
@@ -32,14 +32,18 @@ export function checkTarget(pid: number): void {
   if (process.platform !== 'linux')
     refuse('--attach works on Linux only, where it can check a process before it signals it');
   const [state] = statusOf(pid, 'State');
-  if (!state || state === 'Z') refuse(`there is no process ${pid}`);
+  if (!isAlive(pid)) refuse(`there is no process ${pid}`);
   if (statusOf(pid, 'Tgid')[0] !== `${pid}`) refuse(`${pid} is a thread of process ${statusOf(pid, 'Tgid')[0]}`);
   const [, user] = statusOf(pid, 'Uid');
   if (Number(user) !== process.geteuid?.())
     refuse(`process ${pid} belongs to another user (${user}). Run this as that user`);
   const below = nodesUnder(pid);
   if (below.length && (!isNode(pid) || isWrapper(pid) || below.some(isClusterWorker)))
-    refuse([`process ${pid} only starts others. Attach to one of these`, ...below.map(describe)].join('\n  '));
+    refuse(
+      [`process ${pid} is a wrapper or a cluster's primary. Attach to one of these`, ...below.map(describe)].join(
+        '\n  ',
+      ),
+    );
   if (!isNode(pid)) refuse(`process ${pid} is not Node, but ${basename(programOf(pid)) || 'a part of the system'}`);
   if (state === 'T') refuse(`process ${pid} is suspended, so it cannot answer`);
   if (orNothing(() => readlinkSync(`/proc/${pid}/ns/net`)) !== readlinkSync('/proc/self/ns/net'))
@@ -48,8 +52,19 @@ export function checkTarget(pid: number): void {
     );
 }
 
-export function catchesSigusr1(pid: number): boolean {
-  return ((BigInt(`0x${statusOf(pid, 'SigCgt')[0] ?? 0}`) >> BigInt(constants.signals.SIGUSR1 - 1)) & 1n) === 1n;
+export function isAlive(pid: number): boolean {
+  return /^[^Z]/.test(statusOf(pid, 'State')[0] ?? '');
+}
+
+/** Throws where the signal is seen to have another meaning. A listener in a file that the script loads cannot be seen. */
+export function checkSigusr1(pid: number): void {
+  const caught = BigInt(`0x${statusOf(pid, 'SigCgt')[0] ?? 0}`);
+  if (!((caught >> BigInt(constants.signals.SIGUSR1 - 1)) & 1n))
+    refuse(`process ${pid} does not take SIGUSR1, as under --disable-sigusr1, so its inspector cannot be opened`);
+  const flags = [variableOf(pid, 'NODE_OPTIONS'), ...argumentsOf(pid)].join(' ');
+  const script = orNothing(() => readFileSync(resolve(`/proc/${pid}/cwd`, scriptOf(pid)), 'utf8')) ?? '';
+  if (/-signal[= ]SIGUSR1/.test(flags) || /process\.(on|once)\(\s*.SIGUSR1/.test(script))
+    refuse(`process ${pid} has its own use for SIGUSR1, so that signal would open no inspector`);
 }
 
 /** Each with its script alone, since an argument may hold a secret. */

@@ -169,6 +169,20 @@ describe('it does no harm', { concurrency: 2 }, () => {
     assert.deepEqual([/true/.test(stdout), /still unhandled/.test(stderr)], [true, true]);
   });
 
+  test('several at once take turns', () =>
+    withProgram(`${WAITS} job(); ${READY}`, async ({ child, port }) => {
+      const all = await Promise.all([1, 2, 3].map(() => attach(child.pid)));
+      assert.deepEqual(
+        all.map(({ status, reports }) => [status, reports[0].site.line]),
+        [
+          [0, 3],
+          [0, 3],
+          [0, 3],
+        ],
+      );
+      assert.deepEqual([child.signalCode, await isListening(port)], [null, false]);
+    }));
+
   test('an inspector that was open stays open', () =>
     withProgram(
       `${WAITS} job(); ${READY}`,
@@ -240,6 +254,9 @@ describe('it refuses, and sends no signal', { concurrency: 2 }, () => {
     assertLeavesAlone(READY, /does not take SIGUSR1/, { flags: ['--disable-sigusr1'] }),
   );
 
+  test('a script with its own listener for SIGUSR1', () =>
+    assertLeavesAlone(`process.on('SIGUSR1', () => console.error('inspector')); ${READY}`, /its own use for SIGUSR1/));
+
   test('a port that another process has', async () => {
     const other = createServer(() => assert.fail('the other process was asked')).listen(0, '127.0.0.1');
     await once(other, 'listening');
@@ -251,7 +268,7 @@ describe('it refuses, and sends no signal', { concurrency: 2 }, () => {
   test('a cluster’s primary, whose workers it lists', () => {
     const code = `const cluster = require('cluster');
       if (cluster.isPrimary) cluster.fork().on('online', () => console.log(0))`;
-    return assertLeavesAlone(code, /only starts others.*\n +\d+ \(.*app\.js\)/);
+    return assertLeavesAlone(code, /Attach to one of these.*\n +\d+ \(.*app\.js\)/);
   });
 
   test('npm start, whose application it lists', async () => {
@@ -259,9 +276,10 @@ describe('it refuses, and sends no signal', { concurrency: 2 }, () => {
     const cwd = folderWith({ ...files, 'app.js': `${READY} process.stdin.resume();` });
     const npm = spawn('npm', ['start', '--silent'], { cwd });
     const [pid] = await once(npm.stdout, 'data');
-    await assertRefuses(npm.pid, new RegExp(`only starts others.*\\n +${parseInt(pid)} \\(app\\.js\\)\\n$`)).finally(
-      () => npm.stdin.end(),
-    );
+    await assertRefuses(
+      npm.pid,
+      new RegExp(`Attach to one of these.*\\n +${parseInt(pid)} \\(app\\.js\\)\\n$`),
+    ).finally(() => npm.stdin.end());
   });
 });
 
