@@ -17,6 +17,8 @@ export interface Scope {
 export interface Span {
   /** When another one first ran. From then on, a queue may run that one's jobs under this one's name. */
   sharedFrom?: number;
+  /** An earlier one may have left jobs in a queue. */
+  followsAnother?: boolean;
   endedAt?: number;
 }
 

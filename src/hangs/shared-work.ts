@@ -5,22 +5,50 @@ import { ownerOf } from '../source/owner';
 import { placesOf, syntaxOf } from '../source/place';
 import type { RawFrame } from '../source/stack';
 import { argumentsOf, calleeName, isCall, receiverOfCall } from '../syntax/calls';
-import { functionAround, functionName, isPause, ownNodesOf, type Fn } from '../syntax/functions';
+import { functionAround, functionName, isInLoop, isPause, ownNodesOf, type Fn } from '../syntax/functions';
 import { isInHelper } from '../syntax/lowered';
 import { nameOf, rootOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
+import { testCallOf } from '../syntax/test-calls';
 import { ancestry, contains, descendants, parentOf, type Node } from '../syntax/tree';
 
 const TAKES_NEXT = /^_*(shift|pop|splice|dequeue|poll|delete|remove(First|Head)|(take|get)Next\w*)$/;
 
-/** `stacks` are those of a promise and of the async steps before it. `isAfterEnd`: its test or request was over. */
-export function mayRunForOthers(stacks: RawFrame[][], isAfterEnd: boolean, host: Host): boolean {
+const ADDS = /^(push|unshift|add|enqueue)$/;
+
+export interface Lineage {
+  /** Those of a promise, and of the async steps before it. */
+  stacks: RawFrame[][];
+  /** Its test or request was over by then. */
+  isAfterEnd: boolean;
+  testName?: string;
+}
+
+export function mayRunForOthers({ stacks, isAfterEnd, testName }: Lineage, host: Host): boolean {
   const frames = new Set([...new Set(stacks)].flatMap((stack) => framesInScope(stack)));
-  return placesOf([...frames], host).some((place) => {
+  for (const place of placesOf([...frames], host)) {
     const node = place.owner === 'tool' ? undefined : syntaxOf(place)?.node;
     const fn = node && !isInHelper(node) && functionAround(node);
-    return !!fn && (takesFromQueue(fn, node) || (isAfterEnd && repeats(fn, node)));
-  });
+    if (!fn) continue;
+    if (takesFromQueue(fn, node) || goesThroughQueue(fn, node) || (isAfterEnd && repeats(fn, node))) return true;
+    // Whatever ran it, a job that is written inside the test is that test's.
+    if (testName && ancestry(node).some((outer) => isTestNamed(outer, testName))) return false;
+  }
+  return false;
+}
+
+function isTestNamed(call: Node, name: string): boolean {
+  const [title] = isCall(call) && testCallOf(call) === 'test' ? argumentsOf(call) : [];
+  return title?.type === 'Literal' && ` > ${name}`.endsWith(` > ${title.value}`);
+}
+
+/** `jobs.push(job); for (const next of jobs) next();`, and the same with `map`. */
+function goesThroughQueue(fn: Fn, call: Node): boolean {
+  const isOfIteration = /^(map|forEach)$/.test(calleeName(parentOf(fn) as Node) ?? '');
+  const home = isOfIteration ? functionAround(fn) : isInLoop(call) && fn;
+  const changed = (node: Node) =>
+    isCall(node) && ADDS.test(calleeName(node) ?? '') ? receiverOfCall(node) : listTakenFrom(node);
+  return !!home && ownNodesOf(home).some((node) => isShared(changed(node), home));
 }
 
 /** Below these frames, the code ran in another scope. */
@@ -64,12 +92,13 @@ function isPushedTo(list: Node): boolean {
   return list.type === 'Identifier' && mentionsOf(list).some((mention) => nameOf(parentOf(mention)) === 'push');
 }
 
-/** A field, or a variable from outside the function. */
+/** A field, a parameter, or a variable from outside the function. */
 function isShared(list: Node | undefined, fn: Fn): boolean {
   const root = list && rootOf(list);
   if (root?.type !== 'Identifier') return !!root;
   const mentions = mentionsOf(root);
   if (mentions.some((mention) => !contains(fn, mention))) return true;
+  if (fn.params.some((param) => param === mentions[0])) return !/^_?args$/.test(root.name);
   // const queue = this.queue, or const { queue } = this
   const declarator = mentions[0] && ancestry(mentions[0]).find(({ type }) => type === 'VariableDeclarator');
   const value = declarator?.type === 'VariableDeclarator' ? declarator.init : undefined;

@@ -55,7 +55,7 @@ export function describeReason(reason: unknown): string {
     if (cause !== undefined) add(cause, 'Caused by: ', depth + 1);
   }
   add(reason, '', 0);
-  return cut(withoutColours(lines.join('\n')), LONGEST_DESCRIPTION);
+  return cut(withoutUrlSecrets(withoutColours(lines.join('\n'))), LONGEST_DESCRIPTION);
 }
 
 /** `throw response` is common, and a Response has no properties of its own to show. */
@@ -65,6 +65,14 @@ function describeResponse(value: unknown): string | undefined {
     orNothing(() => String(peek(value, key) ?? '')),
   );
   return cut(['Response', status, text, url?.replace(/[?;#][^]*/, '')].filter(Boolean).join(' '));
+}
+
+/** An error's message may quote a URL, with its password or its `?token=`. */
+export function withoutUrlSecrets(text: string): string {
+  return text.replace(
+    /(:\/\/[^\s/:@]*:)[^\s/@]+(?=@)|([?&][\w-]{0,30}(?:token|key|secret|password|signature)=)[^\s&]+/gi,
+    '$1$2***',
+  );
 }
 
 /** Assertion libraries colour their messages. Any other escape sequence stays, to be printed as text. */

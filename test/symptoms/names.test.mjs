@@ -16,6 +16,8 @@ const SHARE_CONTEXT = [
   'generic-pool 2',
   'a pool of callbacks',
   'a poller',
+  'a batch',
+  'a list that its first caller goes through',
 ];
 
 describe('200 requests at once, behind', { concurrency: 2 }, () => {
@@ -63,4 +65,28 @@ test('an upgrade is not named after the connection’s last request, and a path 
       ['upgrade', undefined],
     ],
   );
+});
+
+test('a job that an earlier test left in a queue gets no name, and a test’s own job keeps its name', async () => {
+  const code = `const jobs = [];
+    const add = (job) => jobs.push(job) > 1 && jobs.splice(0).forEach((next) => next());
+    it('first', () => { add(() => { Promise.reject(new Error('first')); }); });
+    it('second', (done) => { add(() => { Promise.reject(new Error('second')); }); setTimeout(done, 20); });`;
+  const command = [CLI, '--policy=warn', path.join(MODULES, 'mocha/bin/mocha.js'), 'a.test.js'];
+  const { reports } = await node(command, { cwd: folderWith({ 'a.test.js': code }) });
+  assert.deepEqual(
+    reports.filter(({ kind }) => kind === 'unhandled').map(({ reason, test }) => [reason.message, test?.name]),
+    [
+      ['first', undefined],
+      ['second', 'second'],
+    ],
+  );
+});
+
+test('a password or a token in a URL is not printed', async () => {
+  const code =
+    "Promise.reject(new Error('cannot reach https://ada:' + 'hunter' + '@example.com/a?page=2&api_key=' + 'hunter'))";
+  const { reports } = await traced(['-e', code], { env: { TRACE_DANGLING_POLICY: 'warn' } });
+  const masked = 'cannot reach https://ada:***@example.com/a?page=2&api_key=***';
+  assert.deepEqual([reports[0].reason.message, reports[0].description], [masked, `Error: ${masked}`]);
 });

@@ -1,5 +1,5 @@
 import { oneLine } from '../../../src/report/deliver/text';
-import { summarize } from '../../../src/report/reason';
+import { summarize, withoutUrlSecrets } from '../../../src/report/reason';
 import type { Report } from '../../../src/report/report';
 import { peek } from '../../../src/runtime/attempt';
 import { append } from '../../platform/append';
@@ -30,7 +30,7 @@ export function appendReport(file: string, report: Report, { pid, threadId } = t
     pid,
     threadId,
     ...report,
-    reason: { name, message },
+    reason: { name, message: withoutUrlSecrets(message) },
     promise: undefined,
     compiledKeys: undefined,
   });

@@ -4,7 +4,7 @@ import { isInMockingLibrary } from '../../../src/source/tests';
 import { OWN_FILE } from '../../platform/own-file';
 import { stackId } from '../capture/promises-of-turn';
 import { captureWith, isTruncated, readStack } from '../capture/stacks';
-import { namesOf, workNow } from '../scopes/names';
+import { quickNamesOf, workNow } from '../scopes/names';
 
 /** Our own frames, and those of the mocking library. */
 const INNER_FRAMES = 12;
@@ -24,7 +24,7 @@ export function noteMockCall(mockOf: MockOf): void {
   if (!isInMockingLibrary(frames[0]?.file ?? '')) return;
   const stack = frames.slice(frames.findIndex(({ file }) => !isInMockingLibrary(file)));
   const about = { parentStack: [], isForked: false, hasParent: false, needsProof: true };
-  calls.push({ ...about, stack, truncated: isTruncated(error), mockOf, names: namesOf(workNow(error)) });
+  calls.push({ ...about, stack, truncated: isTruncated(error), mockOf, names: quickNamesOf(workNow(error)) });
 }
 
 export function takeMockCalls(): FloatingPromise[] {

@@ -16,7 +16,7 @@ import { noteMockCall, takeMockCalls } from '../mocks/calls';
 import { watchJestMocks } from '../mocks/jest';
 import { lookForVitestMocks } from '../mocks/vitest';
 import { analysis } from '../sources/load-analysis';
-import { namesOf } from '../scopes/names';
+import { quickNamesOf } from '../scopes/names';
 import { watchWhatIsChecked } from './checked';
 import { isNewReturnInTry } from './returns';
 import { stateOf } from './state';
@@ -64,14 +64,14 @@ function report(read: () => FloatingPromise | undefined): void {
 
 function returnedOf({ stack, hasParent, origin }: NewPromise): FloatingPromise | undefined {
   if (!isNewReturnInTry(sitesOf(stack))) return;
-  const facts = { hasParent, isHandled: true, isForked: false, needsProof: false, entry, names: namesOf(origin) };
+  const facts = { hasParent, isHandled: true, isForked: false, needsProof: false, entry, names: quickNamesOf(origin) };
   return { ...facts, stack: readStack(stack), truncated: isTruncated(stack), parentStack: [] };
 }
 
 function floatingOf(made: NewPromise): FloatingPromise | undefined {
   const { promise, stack, hasParent, parentStack, isForked, isCutShort, mayHaveUnseenHandler } = made;
   const frames = readStack(stack);
-  const names = namesOf({ id: made.origin.id, scope: made.origin.scope, stack: frames, step: made.step });
+  const names = quickNamesOf({ id: made.origin.id, scope: made.origin.scope, stack: frames, step: made.step });
   const common = { needsProof: !!isCutShort || isOfSubclass(promise), mayHaveUnseenHandler, entry, names };
   // What a spy attaches for its own records is no handler, so it is the promise before it that floats.
   if (isSpysHandler(frames)) {

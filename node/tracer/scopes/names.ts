@@ -1,6 +1,6 @@
 // The names of a test and a request, for a report: right, or absent.
 import type { Names } from '../../../src/report/report';
-import type { Scope, Span } from '../../../src/hangs/scope';
+import type { Request, Scope, Test } from '../../../src/hangs/scope';
 import { currentStep } from '../capture/callbacks';
 import { job } from '../capture/job';
 import type { AsyncStep } from '../capture/origin';
@@ -21,15 +21,23 @@ export function workNow(stack: Stack): Work {
   return { id: job.nextId, scope: currentScope(), stack, step: currentStep() };
 }
 
-/** The test and the request whose work this surely is. */
-export function ownersOf(work: Work | undefined): Scope {
+/** The test and the request whose work this surely is. `isQuick` reads no source for one that ran alone. */
+export function ownersOf(work: Work | undefined, isQuick = false): Scope {
   if (!work) return {};
   const { test, request } = trusted(work.scope);
-  return { test: isWorkOf(test, work) ? test : undefined, request: isWorkOf(request, work) ? request : undefined };
+  return {
+    test: isWorkOf(test, work, isQuick) ? test : undefined,
+    request: isWorkOf(request, work, isQuick) ? request : undefined,
+  };
 }
 
 export function namesOf(work: Work | undefined): Names {
   return namesIn(ownersOf(work));
+}
+
+/** The gate asks for the names of many promises that turn out to be no finding. */
+export function quickNamesOf(work: Work): Names {
+  return namesIn(ownersOf(work, true));
 }
 
 export function namesIn({ test, request }: Scope): Names {
@@ -40,9 +48,12 @@ export function namesIn({ test, request }: Scope): Names {
 }
 
 /** A queue starts each job in the scope of whoever made room for it. Only the code on the way here shows that. */
-function isWorkOf(span: Span | undefined, { id, stack, step }: Work): boolean {
-  if (span?.sharedFrom === undefined || id < span.sharedFrom || !stack) return true;
+function isWorkOf(span: Test | Request | undefined, { id, stack, step }: Work, isQuick: boolean): boolean {
+  if (!span || !stack) return true;
+  const isShared = span.sharedFrom !== undefined && id >= span.sharedFrom;
+  if (!isShared && (isQuick || !span.followsAnother)) return true;
   const isAfterEnd = span.endedAt !== undefined && id >= span.endedAt;
   if (isAfterEnd && step?.isCut) return false;
-  return !analysis().mayRunForOthers([readStack(stack), ...readSteps(step)], isAfterEnd);
+  const stacks = [readStack(stack), ...readSteps(step)];
+  return !analysis().mayRunForOthers({ stacks, isAfterEnd, testName: 'name' in span ? span.name : undefined });
 }

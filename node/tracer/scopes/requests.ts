@@ -25,6 +25,7 @@ const FEWEST_TO_PRUNE = 8;
 export class Arrival implements Request {
   sharedFrom: number | undefined = undefined;
   endedAt: number | undefined = undefined;
+  readonly followsAnother: boolean = !!latest;
   /** The id of the first promise after it. */
   readonly since = job.nextId;
   readonly time = now();

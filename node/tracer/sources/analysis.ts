@@ -12,7 +12,7 @@ import { host, isOnDisk, useScriptsInMemory } from './host';
 import { setDebug } from '../../../src/runtime/attempt';
 import { explainFloating, type FloatingPromise } from '../../../src/report/floating';
 import { explainLeftOver } from '../../../src/report/left-over';
-import { mayRunForOthers } from '../../../src/hangs/shared-work';
+import { mayRunForOthers, type Lineage } from '../../../src/hangs/shared-work';
 import { keptAlive, pictureOf } from '../../../src/hangs/picture';
 import { hangsAtEnd, overdueWaits, provenHangs } from '../../../src/hangs/process';
 import { explainLostRace, explainTimeout, type Timeout } from '../../../src/hangs/timeout';
@@ -36,7 +36,7 @@ export const analysis = {
   explainBlocked: (stacks: RawFrame[][]) => explainBlocked(stacks, host),
   isOnDisk,
   keptAlive: (scene: Scene) => keptAlive(scene, host),
-  mayRunForOthers: (stacks: RawFrame[][], isAfterEnd: boolean) => mayRunForOthers(stacks, isAfterEnd, host),
+  mayRunForOthers: (lineage: Lineage) => mayRunForOthers(lineage, host),
   explainLeftOver: (dropped: RawFrame[], description: string) => explainLeftOver(dropped, description, host),
   explainFloating: (floating: FloatingPromise) =>
     explainFloating(floating, {

@@ -71,6 +71,7 @@ export function secondsSinceTests(): number {
 export function beginTest(titles: string[], file: string | undefined, parent?: Test): Test {
   const test: Test = { name: titles.filter(Boolean).join(' > '), file, parent, isOver: false, isHook: false };
   evidence.set(test, { since: job.nextId });
+  test.followsAnother = !!latest;
   markShared(latest);
   if ([...runningTests].some((other) => !isWithin(test, other))) markShared(test);
   runningTests.add((latest = test));
