@@ -36,8 +36,10 @@ export function withTracerKept(script: string, options: string, permit: string):
   const additions = parse(script).flatMap((words) => {
     const command = valuesOf(words);
     return words.flatMap(({ text, pos }, index) => {
-      if (text.startsWith(VARIABLE) && setsNodeOptions(command, index))
-        return { at: pos + VARIABLE.length, text: quote(`${options} `) };
+      // In `export "NODE_OPTIONS=…"`, the word's own quote is closed and opened again around ours.
+      const [start, opening = ''] = new RegExp(`^(["']?)${VARIABLE}`).exec(text) ?? [];
+      if (start && setsNodeOptions(command, index))
+        return { at: pos + start.length, text: opening + quote(`${options} `) + opening };
       const isNodesFlag = PERMISSION.test(text) && text.startsWith('-') && command.slice(0, index).some(isNode);
       return isNodesFlag ? { at: pos + text.length, text: ` ${quote(permit)}` } : [];
     });

@@ -82,6 +82,7 @@ test('messages pass between a parent that forked the CLI and the program', async
 
 const SMALL_HEAP = '--max-old-space-size=99';
 const PROJECTS = {
+  'a script exports it in quotes': { script: `export "NODE_OPTIONS=${SMALL_HEAP}" && node app.js` },
   'a script sets NODE_OPTIONS': { script: `NODE_OPTIONS=${SMALL_HEAP} node app.js` },
   'a nested script exports it': { script: 'npm run -s inner' },
   '.npmrc has node-options': { script: 'node app.js', files: { '.npmrc': `node-options=${SMALL_HEAP}` } },
