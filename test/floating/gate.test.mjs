@@ -89,6 +89,13 @@ describe('the summary', { concurrency: 2 }, () => {
     assert.match(stderr, /--ignore 'save\(\)'/);
   });
 
+  test('findings on one callee that need another fix are shown apart, and no flag hides them', async () => {
+    const others = 'if (save()) process.title;\n(async () => { try { return save(); } catch {} })().catch(String);';
+    const { stderr } = await gate(project({ 'app.js': HEAD + 'save();\n'.repeat(4) + others }), ['app.js']);
+    assert.match(stderr, /always true[^]*return await[^]*save\(\) \(4\)[^]*The same at app\.js:3, 4, 5\./);
+    assert.doesNotMatch(stderr, /--ignore/);
+  });
+
   test('four findings on one callee get the flag that sets them aside', async () => {
     const { stderr } = await gate(project({ 'app.js': `${HEAD}${'save();\n'.repeat(4)}process.title;` }), ['app.js']);
     assert.match(stderr, /--ignore 'save\(\)'/);
