@@ -156,8 +156,8 @@ export const THROWING_BUILT_INS = /^(parse|URL|BigInt|decodeURI(Component)?|atob
 
 /** Node's functions that return the promise that they make, by their module and by their name. */
 export const PROMISING_MODULES =
-  /^node:(internal\/)?(fs|dns|stream|readline|timers)\/promises$|^node:internal\/(util|crypto\/webcrypto|streams\/operators)$/;
-export const PROMISING_FUNCTIONS = /\b(fetch|once|rejects|doesNotReject|pipeTo)]?$/;
+  /^node:(internal\/)?(fs|dns|stream|readline|timers)\/promises$|^node:child_process$|^node:internal\/(util|crypto\/webcrypto|streams\/operators)$/;
+export const PROMISING_FUNCTIONS = /\b(fetch|once|rejects|doesNotReject|pipeTo|terminate)]?$/;
 
 /** `element.onclick = …` and `emitter.on(…)` */
 export const EVENT_PROPERTY = /^on[a-z]{4,}$/;

@@ -11,6 +11,7 @@ import {
   tryAround,
   type Fn,
 } from '../syntax/functions';
+import { isAssertion } from '../syntax/test-calls';
 import { propertyName, nameOf, rootOf } from '../syntax/names';
 import { membersNamed, mentionsOf, valueOf } from '../syntax/scopes';
 import { writtenAs } from '../syntax/lowered';
@@ -35,10 +36,12 @@ export function canFail(places: Place[], parent: Place[] = []): boolean {
   const maker = steps.find(({ place, body }) => body || place.owner !== 'tool');
   if (!maker) return true;
   if (maker.isAsync) return asyncStepCanFail(maker);
-  const isMadeByRuntime = places
+  const inRuntime = places
     .slice(0, places.indexOf(maker.place))
-    .some(({ raw, owner }) => raw.file && owner === 'runtime');
-  if (isMadeByRuntime || !maker.call) return true;
+    .find(({ raw, owner }) => raw.file && owner === 'runtime');
+  // A worker's `terminate()` only waits for its exit.
+  if (inRuntime) return inRuntime.raw.file !== 'node:internal/worker';
+  if (!maker.call) return true;
   // In the application, a last handler says that failures are taken care of. A package's may be there to throw.
   if (!isAppCode(maker.place) && argumentsOf(maker.call).some(hasThrow)) return true;
   return callCanFail(maker.call, 0, () => !parent.length || canFail(parent));
@@ -118,8 +121,11 @@ function mayThrow(call: Node, depth: number): boolean {
   const name = calleeName(call) ?? '';
   if (THROWING_BUILT_INS.test(name)) return true;
   if (isOfPromise(call)) return false;
+  const throwsAtOnce = (fn: Fn) => !fn.async && (depth >= MOST_NESTED_CALLS || hasUncaughtRisk(fn, depth + 1));
   const own = ownFunctionOf(call);
-  if (own) return !own.async && (depth >= MOST_NESTED_CALLS || hasUncaughtRisk(own, depth + 1));
+  if (own) return throwsAtOnce(own);
+  const method = ownMethodOf(call);
+  if ((method && throwsAtOnce(method)) || isAssertion(call)) return true;
   if (!isCall(call) || call.type === 'NewExpression' || isTag(call) || isPlainBuiltIn(call) || isCleanUp(call))
     return false;
   const isForChecking = [name, nameOf(rootOf(calleeOf(call))) ?? ''].some((one) => CHECKS.test(one));

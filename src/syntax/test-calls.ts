@@ -1,8 +1,8 @@
-// The calls with which a file declares its tests, as the user wrote them or as a compiler left them.
+// The calls with which a file declares its tests and asserts, as the user wrote them or as a compiler left them.
 import { argumentsOf, calleeOf, isCall } from './calls';
 import { isDeclared } from './scopes';
 import { moduleOf } from './imports';
-import { propertyName } from './names';
+import { nameOf, propertyName, rootOf } from './names';
 import type { Node } from './tree';
 
 export type TestCall = 'test' | 'hook' | 'suite';
@@ -28,6 +28,16 @@ export function testCallOf(call: Node): TestCall | undefined {
     return /^(before|after)$/.test(root.name) && !isHolder && isDeclared(call, root.name) ? undefined : kind;
   // `context.run(store, fn)` is no suite.
   return argumentsOf(call).length > 1 && (root.name !== 'context' || !names.length) ? kind : undefined;
+}
+
+/** `assert.fail(error)`, `expect(save()).rejects.toThrow()`, and a call of anything from Node's `assert`. */
+export function isAssertion(call: Node): boolean {
+  const { root, names } = namesIn(call);
+  const module = moduleOf(rootOf(calleeOf(call)));
+  return (
+    [nameOf(root), names[0]].some((name) => name === 'assert' || name === 'expect') ||
+    /^(node:)?assert(\/strict)?$/.test(module ?? '')
+  );
 }
 
 function kindNamed(name: string): TestCall | undefined {
