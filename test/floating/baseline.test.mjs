@@ -164,6 +164,19 @@ describe('after an edit', { concurrency: 2 }, () => {
     });
   }
 
+  for (const drop of ["save('payment');", "try { return db.save('order'); } catch {}"]) {
+    test(`a mended line’s entry does not cover ${drop}`, async () => {
+      const program = (body) => `${HEAD}const db = { save };\nasync function run() { ${body} }\nrun().catch(String);`;
+      const cwd = project({ 'app.js': program("save('metrics');") });
+      await gate(cwd, ['--update-baseline', 'app.js']);
+      edit(cwd, "save('metrics');", `await $& ${drop}`);
+      const { status, stderr } = await gate(cwd, ['app.js']);
+      assert.deepEqual([status, /is mended, and this is another/.test(stderr)], [1, true], stderr);
+      await gate(cwd, ['--update-baseline', 'app.js']);
+      assert.equal((await gate(cwd, ['app.js'])).status, 0);
+    });
+  }
+
   test('a drop passes with other arguments, and beside a new call that does not float', async () => {
     const cwd = await adopted();
     edit(cwd, 'save();', 'save(1);');

@@ -42,6 +42,8 @@ export function compare(findings: Finding[], baseline: Baseline, roots: Roots): 
     const [now = 0, allowed = 0] = [seen.get(key), counts.get(key)];
     const withRemark = (remark: string) => ({ ...finding, advice: `${finding.advice} ${remark}` });
     if (!allowed) return finding;
+    if (replacesMended(finding, baseline.hashes.get(key)))
+      return withRemark('The line that the baseline allows in this function is mended, and this is another.');
     if (isAdded(finding, baseline.hashes.get(key)))
       return withRemark('The baseline allows another such line in this function.');
     // A key has no position. So when it has more findings than before, any may be the new one, and all are listed.
@@ -121,11 +123,27 @@ function keysWithHashes(
 
 /** The source has more sites with this key than were recorded, and this is one of the new ones. The old may not have run. */
 function isAdded(finding: Finding, recorded: string[] | undefined): boolean {
-  const code = siteOf(finding)?.hash().split('-')[0];
+  const code = codeOf(siteOf(finding)?.hash());
   if (!recorded || !code) return false;
   const now = sitesWith(finding.key, finding.site.file).hashes;
   const withSameCode = (hashes: string[]) => hashes.filter((hash) => hash.startsWith(code)).length;
   return now.length > recorded.length && withSameCode(now) > withSameCode(recorded);
+}
+
+/** Its code was not recorded, and each line that was is still there and no longer floats. So it is no edit of one of them. */
+function replacesMended(finding: Finding, recorded: string[] = []): boolean {
+  const own = siteOf(finding);
+  if (!own || !recorded.length) return false;
+  const sites = sitesIn(finding.site.file)?.filter(({ key }) => key === own.key) ?? [];
+  return recorded.every((hash) => {
+    const same = sites.filter((site) => codeOf(site.hash()) === codeOf(hash));
+    return same.length > 0 && !same.some((site) => site === own || site.mayFloat());
+  });
+}
+
+/** The part of a hash that stands for the site's own code. */
+function codeOf(hash = ''): string {
+  return hash.split('-')[0] as string;
 }
 
 function homesOf(key: string, { version, hashes }: Baseline, { root, projects }: Roots): Home[] {
