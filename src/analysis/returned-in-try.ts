@@ -6,7 +6,9 @@ import { cleanUpAround } from '../syntax/clean-up';
 import { functionAround, isFunction, isPause, tryAround } from '../syntax/functions';
 import { isAsync } from '../syntax/lowered';
 import { nameOf, rootOf } from '../syntax/names';
-import { ancestry, parentOf, type Node } from '../syntax/tree';
+import { mentionsOf } from '../syntax/scopes';
+import { ancestry, parentOf, statementAround, type Node } from '../syntax/tree';
+import { variableMadeFor } from '../syntax/values';
 import { callCanFail } from './can-fail';
 import type { Harm } from './fixes';
 import { fateOf, leavesAtOnce } from './flow/fate';
@@ -19,7 +21,7 @@ export interface Guard {
 
 /** Gives nothing unless this call's result is returned as it is, and awaiting it would change what the function does. */
 export function guardSkippedBy(call: Node): Guard | undefined {
-  if (!isReturnedAsItIs(call) || isPlainWrapper(call)) return;
+  if (!isReturnedAsItIs(carrierOf(call)) || isPlainWrapper(call)) return;
   const cleanUp = cleanUpAround(call);
   if (cleanUp) return { node: cleanUp, harm: 'cleanUp' };
   const attempt = tryAround(call);
@@ -27,6 +29,14 @@ export function guardSkippedBy(call: Node): Guard | undefined {
   return attempt?.handler && !hasOwnEnding && !onlyFails(attempt.handler)
     ? { node: attempt, harm: 'uncaught' }
     : undefined;
+}
+
+/** The last `result` of `const result = save(); return result;`. Any other use of the variable may be what it is there for. */
+function carrierOf(call: Node): Node {
+  const variable = variableMadeFor(call);
+  const [use, another] = variable ? mentionsOf(variable).filter((mention) => mention !== variable) : [];
+  const isInSameBlock = use && parentOf(statementAround(use)) === parentOf(statementAround(call));
+  return isInSameBlock && !another && parentOf(use)?.type === 'ReturnStatement' ? use : call;
 }
 
 function isReturnedAsItIs(call: Node): boolean {

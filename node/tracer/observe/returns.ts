@@ -18,6 +18,8 @@ const MOST_STACKS_PER_CALL = 32;
 const LONGEST_RETURN = 400;
 const LONGEST_TRY = 20_000;
 const IN_RETURN = /\breturn\b(?!\s*(await|yield)\b)([^;]*|[^]*\)\s*\.)$/;
+const IN_DECLARATION = /\b(?:const|let|var)\s+([\w$]+)\s*=(?!\s*(await|yield)\b)[^;=]*$/;
+const RETURNED_NAME = /\breturn\s+([\w$]+)/;
 const TRY_OR_ITS_END = /\b(try)\s*\{|\}\s*(?:catch|finally)\b/g;
 const USING = /\busing\s+[\w$]+\s*=/;
 
@@ -61,9 +63,12 @@ function isNew(sites: NodeJS.CallSite[]): boolean {
 
 /** It may say yes wrongly, since the syntax is read afterwards. */
 function mayBeReturnedInTry({ text, hasUsing }: Calls, position: number): boolean {
-  if (!IN_RETURN.test(text.slice(Math.max(0, position - LONGEST_RETURN), position))) return false;
+  const before = text.slice(Math.max(0, position - LONGEST_RETURN), position);
+  const after = text.slice(position, position + LONGEST_TRY);
+  const variable = IN_DECLARATION.exec(before)?.[1];
+  if (!IN_RETURN.test(before) && !(variable && variable === RETURNED_NAME.exec(after)?.[1])) return false;
   let open = 0;
-  for (const [, isTry] of text.slice(position, position + LONGEST_TRY).matchAll(TRY_OR_ITS_END)) {
+  for (const [, isTry] of after.matchAll(TRY_OR_ITS_END)) {
     open += isTry ? 1 : -1;
     if (open < 0) return true;
   }
