@@ -52,6 +52,11 @@ const FIXES = {
   catchInside: ['i', 'Catch errors inside it, with try/catch or .catch().'],
   rejectInside: ['J', "Catch errors inside it, and pass them to the executor's reject."],
   doneInside: ['D', 'Catch errors inside it, and pass them to done.'],
+  assertOnPromise: [
+    'p',
+    'This assertion sees only a synchronous throw. Await the call, or an assertion on its promise.',
+  ],
+  plainSuite: ['s', 'Make it synchronous, and await in an async beforeAll() or before() hook.'],
 } satisfies Record<string, FixRow>;
 
 const OR_CATCH = 'If nothing needs to wait for it, add .catch() instead.';

@@ -41,6 +41,11 @@ const CASES = [
     'setTimeout(() => { if (save()) log(); });',
     [/\(\) => .*\}/, 'async () => { try { if (await save()) log(); } catch {} }'],
   ],
+  [
+    'Await the call, or an assertion on its promise',
+    'assert.doesNotThrow(() => save());',
+    ['assert.doesNotThrow', 'await assert.doesNotReject'],
+  ],
   ['Catch errors inside it', 'setTimeout(async () => { await save(); });', ['await save();', 'try { $& } catch {}']],
   [
     'catch errors and call reject()',

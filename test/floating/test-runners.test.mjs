@@ -38,3 +38,13 @@ test('tap looks after the promises of its subtests and assertions', async () => 
   });
   assert.deepEqual([status, reports], [0, []], output);
 });
+
+test('an async describe of Mocha’s is not told to catch its errors, and the advice mends it', async () => {
+  const load = "async () => { await require('node:fs/promises').stat('.'); }";
+  const reportsFor = async (body) => {
+    const files = { 'rows.test.js': `describe('rows', ${body});\nit('runs', () => {});` };
+    return (await runWith('mocha', 'cli', ['rows.test.js'], { env: { TRACE_DANGLING_FLOATING: '1' }, files })).reports;
+  };
+  assert.match((await reportsFor(load))[0].advice, /Make it synchronous, and await in an async beforeAll/);
+  assert.deepEqual(await reportsFor(`() => { before(${load}); it('reads', () => {}); }`), []);
+});

@@ -28,6 +28,8 @@ interface Facts extends Home {
   isRetry: boolean;
 }
 
+const THROW_ASSERTIONS = /^(expect|throws|doesNotThrow|notThrows)$/;
+
 /** The first of these that holds is the fix. */
 const FIXES: [Fix, (is: Facts) => unknown][] = [
   ['dropDone', (is) => is.settler?.kind === 'done' && (is.isUsed || is.settler.settlesNext)],
@@ -76,6 +78,10 @@ export function settingOfCall(call: Node, use: Harm | undefined): Setting {
 export function settingOfFunction(fn: Fn): Setting {
   const home = homeIn(fn);
   const settler = settlerOf(home, fn);
+  // To catch errors inside either of these would hide a test's failure.
+  if (home.kind === 'suite') return { harm: 'none', fix: 'plainSuite' };
+  if (receiversOf(fn).some(({ name = '' }) => THROW_ASSERTIONS.test(name)))
+    return { harm: 'none', fix: 'assertOnPromise' };
   const test = home.kind === 'listener' ? testAround(home) : undefined;
   if (settler) return { harm: 'none', fix: settler.kind === 'done' ? 'doneInside' : 'rejectInside' };
   return test ? { harm: test, fix: 'bridgeToTest' } : { harm: 'none', fix: 'catchInside' };
