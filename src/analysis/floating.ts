@@ -4,6 +4,7 @@ import { isInMockingLibrary } from '../source/tests';
 import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, isFunction, returnedBy } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
+import { isAssertion } from '../syntax/test-calls';
 import { ancestry, parentOf, programOf, type Node } from '../syntax/tree';
 import type { Drop } from './site/drop';
 import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
@@ -42,7 +43,12 @@ export interface FloatingEvidence {
 
 type Rule = (evidence: FloatingEvidence) => boolean;
 
-const ALWAYS_QUIET: Rule[] = [isNotTheApplications, ({ drop }) => !mayFloat(nodeOf(drop)), isDroppedOnPurpose];
+const ALWAYS_QUIET: Rule[] = [
+  isNotTheApplications,
+  ({ drop }) => !mayFloat(nodeOf(drop)),
+  isDroppedOnPurpose,
+  isAssertionAwaitedLater,
+];
 /** These do not apply to a test double's promise, nor to one that a thenable stands for. */
 const QUIET: Rule[] = [
   isEnginesOwn,
@@ -83,6 +89,11 @@ function isPlainlyDropped({ kind, step: { call, fate } }: Drop): boolean {
 function isWaitForEvent({ places, drop: { step } }: FloatingEvidence): boolean {
   const isWait = step.fate?.outcome === 'late' && !!step.call && /^waitFor/.test(calleeName(step.call) ?? '');
   return isWait && places.some(isInPlaywright);
+}
+
+/** `const refused = expect(save()).rejects.toThrow(); await runAllTimers(); await refused;`. It rejects only if the test fails anyway. */
+function isAssertionAwaitedLater({ isInTest, drop: { step } }: FloatingEvidence): boolean {
+  return isInTest && step.fate?.outcome === 'late' && !!step.call && isAssertion(step.call);
 }
 
 function isNotTheApplications({ drop }: FloatingEvidence): boolean {
@@ -162,7 +173,10 @@ function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: F
   if (mayHaveUnseenHandler && mayCrossRealms && !(call && isGivenToAssertion(call))) return true;
   // `for await` attaches its handlers without a promise hook.
   if (fate?.at?.type === 'ForOfStatement' && fate.at.await) return !call || !collectsResults(calleeName(call));
-  const isMadeElsewhere = framesOfNode(places).length > 0 || stepsOf(trail)[0]?.place.owner === 'package';
+  const maker = stepsOf(trail)[0]?.place;
+  // `clock.tickAsync(5);`. A mocking library hands on the promises that it makes.
+  if (fate?.outcome === 'discarded' && maker && isInMockingLibrary(maker.raw.file)) return false;
+  const isMadeElsewhere = framesOfNode(places).length > 0 || maker?.owner === 'package';
   return isMadeElsewhere && ((!!drop.inferred && !drop.property) || readsAsHandled);
 }
 

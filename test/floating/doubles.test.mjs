@@ -42,3 +42,19 @@ describe('the application’s line is a finding', { concurrency: 2 }, () => {
     });
   }
 });
+
+test('a test drops the promise of sinon’s clock', async () => {
+  const spec = `it('ticks', async () => {
+    const clock = require('sinon').useFakeTimers();
+    clock.tickAsync(5);
+    await clock.tickAsync(5);
+    clock.restore();
+  });`;
+  const options = { env: { TRACE_DANGLING_FLOATING: '1' }, files: { 'clock.test.js': spec } };
+  const { reports, output } = await runWith('mocha', 'cli', ['clock.test.js'], options);
+  assert.deepEqual(
+    reports.map(({ site }) => site.line),
+    [3],
+    output,
+  );
+});
