@@ -9,7 +9,7 @@ const CHECKS =
   /^(check(PatternErrors|YieldAwaitInDefaultParams|\w*Export|LVal\w+|PropClash|Params|Unreserved)|declareName|validateRegExpFlags|strictDirective|isSimpleParamList|adaptDirectivePrologue|isDirectiveCandidate|raise|raiseRecoverable|curPosition|(enter|exit)ClassBody|treatFunctionsAsVarInScope)$/;
 /** The statements that keep unused code alive. */
 const UNUSED =
-  /^(Parser\.(acorn|parseExpressionAt) =|(RegExpValidationState|Position|BranchID)\.prototype|pp\.getToken =|if \(typeof Symbol|function getOptions)/;
+  /^(Parser\.(acorn|parseExpressionAt) =|(RegExpValidationState|Position|BranchID)\.prototype|function getOptions)/;
 const OPTIONS = {
   ecmaVersion: '1e8',
   ...Object.fromEntries(

@@ -2,10 +2,10 @@
 import type { Drop, Evidence, MoveRule } from './drop';
 import { endsInHandler, functionHandedOver } from './find';
 import { isAppCode, packageAt, syntaxOf, type Place } from '../../source/place';
-import { calleeName, isCall } from '../../syntax/calls';
+import { calleeName, calleeOf, isCall } from '../../syntax/calls';
 import { functionAround, hasThrow, ownNodesOf, tryAround, type Fn } from '../../syntax/functions';
 import { bareBodyAround, isAsync } from '../../syntax/lowered';
-import { descendants, parentOf, programOf } from '../../syntax/tree';
+import { descendants, parentOf, programOf, type Node } from '../../syntax/tree';
 import { functionOf } from '../../syntax/values';
 import { rejectionHandlerOf, rethrowerAt } from '../handlers';
 import { isCallbackOfChain, isLinkOfChain, receiversOf } from '../receivers';
@@ -14,6 +14,7 @@ import { stepsOf, type Step, type Trail } from '../trail';
 const RETHROWN =
   'A package caught the failure of your function and passed it on, and then it was thrown again. Look for an error listener that throws, or that is missing.';
 const MOST_RETHROWERS = 4;
+const MOST_CALLS = 2;
 
 /** The outermost function of the application's whose failure a package was waiting for. */
 export const failedCallback = (drop: Drop, { earlier }: Evidence): Drop | undefined => {
@@ -38,8 +39,11 @@ export const rethrownFailure: MoveRule = (drop, evidence) => {
   return failed && { why: RETHROWN, candidates: [failed, ...rethrowersBeside(failed.step)] };
 };
 
-function failsByItself(fn: Fn): boolean {
-  return hasThrow(fn) || ownNodesOf(fn).some((node) => isCall(node) && calleeName(node) === 'reject');
+/** Vue's handler throws from a function two calls further on, in the same file. */
+function failsByItself(fn: Fn | undefined, callsLeft = MOST_CALLS): boolean {
+  const fails = (call: Node) =>
+    calleeName(call) === 'reject' || (callsLeft > 0 && failsByItself(functionOf(calleeOf(call)), callsLeft - 1));
+  return !!fn && (hasThrow(fn) || ownNodesOf(fn).filter(isCall).some(fails));
 }
 
 /** The callbacks in the same script that throw what they are given. */
