@@ -146,7 +146,7 @@ export default [
   bundle('node/entries/cli.ts', 'dist/cli.cjs', { plugins: [compact] }),
   bundle('node/attach/command.ts', 'dist/attach.cjs', { plugins: [compact] }),
   bundle('node/entries/preload.ts', 'dist/preload.cjs'),
-  bundle('node/cli/repairs.ts', 'dist/repairs.cjs'),
+  bundle('node/cli/repairs.ts', 'dist/repairs.cjs', { plugins: [compact] }),
   bundle('node/cli/shell-parser.ts', 'dist/shell.cjs', { plugins: [terser()] }),
 
   script('browser/entries/script.ts', 'browser.js'),
@@ -168,7 +168,7 @@ export default [
   // The host may not compile it for its own target.
   embedded('page', 'browser/entries/embedded.ts', 'es2018'),
   embedded('dev', 'browser/entries/dev-client.ts'),
-  bundle('node/entries/vite.ts', { file: 'dist/vite.cjs', exports: 'default' }, withTagger),
+  bundle('node/entries/vite.ts', { file: 'dist/vite.cjs', exports: 'default' }, { ...withTagger, plugins: [compact] }),
   bundle('node/entries/webpack.ts', { file: 'dist/webpack.cjs', exports: 'default' }),
   bundle('node/entries/webpack-loader.ts', { file: 'dist/webpack-loader.cjs', exports: 'default' }, withTagger),
   bundle('node/entries/next.ts', 'dist/next.cjs'),
