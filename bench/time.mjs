@@ -3,7 +3,7 @@ import { interleave, formatRatio, printTable, timesUntraced } from './rounds.mjs
 import { loadServer } from './server.mjs';
 import { SUBJECTS } from './subjects.mjs';
 
-const ROUNDS = 7;
+const ROUNDS = 3;
 const program =
   (file, ...args) =>
   ({ flags, env, loads }) =>
