@@ -265,3 +265,9 @@ test('sources are named from the root of the workspace that lists their package'
     assert.deepEqual([site.file, fingerprint], [name, byHooks.fingerprint]);
   }
 });
+
+test('a compressed file that is no copy is left alone', async () => {
+  const cwd = folderWith({ 'app.js': PLAIN, 'app.js.gz': gzipSync('something else') });
+  assert.equal((await writeTags(cwd, 'app.js')).status, 0);
+  assert.equal(String(gunzipSync(readFileSync(path.join(cwd, 'app.js.gz')))), 'something else');
+});

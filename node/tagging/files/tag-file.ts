@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { existsSync, readFileSync } from 'node:fs';
 import zlib from 'node:zlib';
+import { orNothing } from '../../../src/runtime/attempt';
 import { hasTags } from '../../../src/syntax/tag-names';
 import { NO_TAGS } from '../../../src/tags/write/no-tags-comment';
 import { tagModule, type Module, type TaggedModule } from '../module';
@@ -26,10 +27,15 @@ export interface Outcome {
 /** A comment after the last statement says that this very file is done. It holds its own offset, which bundling moves. */
 const SEAL = /\/\*tagged:(\d+)\*\//g;
 
-const COMPRESSORS: Record<string, ((text: string) => Buffer) | undefined> = {
-  '.gz': (text) => zlib.gzipSync(text, { level: 9 }),
-  '.br': zlib.brotliCompressSync,
-  '.zst': Reflect.get(zlib, 'zstdCompressSync'),
+type Codec = (data: string | Buffer) => Buffer;
+
+const CODECS: Record<string, [compress: Codec | undefined, expand: Codec]> = {
+  '.gz': [(text) => zlib.gzipSync(text, { level: 9 }), zlib.gunzipSync],
+  '.br': [zlib.brotliCompressSync, zlib.brotliDecompressSync],
+  '.zst': [
+    Reflect.get(zlib, 'zstdCompressSync') as Codec | undefined,
+    Reflect.get(zlib, 'zstdDecompressSync') as Codec,
+  ],
 };
 
 /** Throws when the file or its map cannot be read, or when `refusal` says why it must stay. All is then left whole. */
@@ -73,10 +79,12 @@ function isSealed(code: string): boolean {
 function withCompressedCopies(texts: Record<string, string>): Record<string, string | Buffer> {
   const contents: Record<string, string | Buffer> = { ...texts };
   for (const [file, text] of Object.entries(texts)) {
-    for (const [ending, compress] of Object.entries(COMPRESSORS)) {
+    for (const [ending, [compress, expand]] of Object.entries(CODECS)) {
       if (!existsSync(file + ending)) continue;
       if (!compress) throw new Error(`this Node cannot write its ${ending} copy`);
-      contents[file + ending] = compress(text);
+      // One that holds something else is no copy, and could not be built again.
+      const isCopy = orNothing(() => expand(readFileSync(file + ending)).equals(readFileSync(file)));
+      if (isCopy) contents[file + ending] = compress(text);
     }
   }
   return contents;
