@@ -52,7 +52,7 @@ function isWorkOf(span: Test | Request | undefined, { id, stack, step }: Work, i
   if (!span || !stack) return true;
   const isShared = span.sharedFrom !== undefined && id >= span.sharedFrom;
   if (!isShared && (isQuick || !span.followsAnother)) return true;
-  const isAfterEnd = span.endedAt !== undefined && id >= span.endedAt;
+  const isAfterEnd = span.endedAt !== undefined && id > span.endedAt;
   if (isAfterEnd && step?.isCut) return false;
   const stacks = [readStack(stack), ...readSteps(step)];
   return !analysis().mayRunForOthers({ stacks, isAfterEnd, testName: 'name' in span ? span.name : undefined });
