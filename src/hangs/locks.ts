@@ -72,7 +72,10 @@ function handlesOf(gate: Gate, what: string | RegExp, { scene, host }: Case): Ca
 }
 
 function explainLeak(gate: Gate, queued: Wait[], takings: Taking[], about: Case): Hang | undefined {
-  const leaks = takings.filter((taking) => mayHaveLeaked(taking, gate, takings, about));
+  const leaks = likeliestOf(
+    takings.filter((taking) => mayHaveLeaked(taking, gate, takings, about)),
+    about,
+  );
   const [last] = leaks;
   if (!last?.place || !last.call || !about.isOld(last.pass) || !(gate.isNamedLikeOne || last.release)) return;
   // A later call that got through may be the one that holds it, out of our sight.
@@ -101,7 +104,7 @@ function explainLeak(gate: Gate, queued: Wait[], takings: Taking[], about: Case)
     site: siteOf(last),
     advice: `This took a lock or a pooled thing, and its function has ended without giving it back. ${wayOutText(last)} ${RELEASE}`,
     ends: queued,
-    work: failureOf(last, about) ?? (isOnlyLock(last.call) ? last.pass : undefined),
+    work: failureOf(last, about) ?? (isSurelyLast ? last.pass : undefined),
     inferred: true,
   };
 }
@@ -114,6 +117,12 @@ function mayHaveLeaked(taking: Taking, gate: Gate, all: Taking[], about: Case): 
   if (needsFailure) return !!failureOf(taking, about) || about.scene.lastLostPass > pass.time - BUSY;
   // `await limiter.acquire()` may take a token that a timer or a peer makes good.
   return !!release || about.scene.hasRunDry || (!!hasResult && gate.isPool) || all.some((other) => other.release);
+}
+
+/** One whose failure was seen outweighs one whose failure may only have been missed. Of those, the latest count. */
+function likeliestOf(leaks: Taking[], about: Case): Taking[] {
+  const seen = leaks.filter((taking) => !taking.needsFailure || failureOf(taking, about));
+  return seen.length ? seen : leaks.filter(({ pass }) => pass.time > (leaks[0]?.pass.time ?? 0) - BUSY);
 }
 
 /** The latest rejection of a promise that the taking function made. */
