@@ -1,7 +1,7 @@
 // The kinds of composed program that may get candidates or no line. Each names entries of the tables.
 
 const GUARDED = 'a handler that a package guards';
-const HANDLERS = ['a handler', 'a method as a handler', 'a handler that a package chains'];
+const HANDLERS = ['a handler', 'a named handler', 'a method as a handler', 'a handler that a package chains'];
 
 export const BY_TAGS = [
   // No tag sees a plain function's promise fail.
