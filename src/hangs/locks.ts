@@ -10,7 +10,7 @@ import { endOf } from './ends';
 import { holdersOf, isOnlyLock, lockNameOf, takingsAt, type Gate, type Taking } from './gates';
 import { reach } from './graph';
 import type { Case, Hang } from './hang';
-import { callersIn, lineKey, waitingLinesOf } from './lines';
+import { callersIn, lineKey, waitingLinesOf, waitsBehind } from './lines';
 import type { Pass, Wait } from './wait';
 
 /** Explains the promise at the end of a holder's chain. `circle` means that it waits at a gate that is being explained. */
@@ -47,7 +47,7 @@ export function explainGate(gate: Gate, waiters: Wait[], about: Case, explainEnd
   if (cause) return cause;
   const isLock = gate.isNamedLikeOne || takings.some(({ release }) => release);
   if (about.scene.hasRunDry || (isLock && !mayOpenAlone(gate, about)))
-    return deadlockOf(gate, ends[0] as Wait, holders, takings, about);
+    return deadlockOf(gate, ends[0] as Wait, takings, about);
 }
 
 /** `pool.query()` looks the same while it queues and while it runs. It cannot be running when every connection is idle. */
@@ -148,13 +148,11 @@ function wayOutText({ place, wayOut, release }: Taking): string {
 }
 
 /** `end` is where one of the holders waits. */
-function deadlockOf(gate: Gate, end: Wait, holders: Wait[], takings: Taking[], { graph, host }: Case): Hang {
-  const path = [...reach([end], graph.above).keys()];
+function deadlockOf(gate: Gate, end: Wait, takings: Taking[], { graph, host }: Case): Hang {
   const { places } = endOf(end, host);
-  const lines = [...places.filter(isAppCode).slice(0, 1), ...waitingLinesOf(path, host)];
+  const lines = [...places.filter(isAppCode).slice(0, 1), ...waitingLinesOf(waitsBehind([end], graph), host)];
   const site = lines.find((line) => !gate.has(line) && !isInWrapper(line, takings)) ?? lines[0];
-  const held = takings.filter(({ span, place }) => span && place && holders.length > 0);
-  const outer = held.filter((taking) => lines.some((line) => isInFunctionOf(taking, line)));
+  const outer = takings.filter((taking) => taking.span && lines.some((line) => isInFunctionOf(taking, line)));
   return {
     pattern: 'deadlock',
     site,
