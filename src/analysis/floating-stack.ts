@@ -17,8 +17,8 @@ export function isPlainlyQuiet(stack: RawFrame[]): boolean {
 }
 
 /**
- * Jest's sandbox has many of these. One is what an `await` makes: it has a parent, and no `then` on top of its stack.
- * The other comes from the runner's handlers of its own events, as under each call of `test()`.
+ * A runner's sandbox has many of these. One is what an `await` makes: it has a parent, and no `then` on top of its stack.
+ * The other comes from Jest's handlers of its own events, as under each call of `test()`.
  */
 export function isMadeForOwnUse([top]: RawFrame[], hasParent: boolean): boolean {
   return !!top && ((hasParent && ownerOf(top.file) !== 'runtime') || packageOf(top.file) === 'jest-circus');

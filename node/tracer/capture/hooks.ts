@@ -44,8 +44,8 @@ let PrivateError: ErrorConstructor;
 /** `new` on this captures just the line of an `await`. */
 let AwaitError: ErrorConstructor;
 let needsWaits = false;
-/** The prototype of the promises whose `then` is known to set `speciesWasRead`. */
-let watchedPrototype: unknown;
+/** The prototypes of the promises whose `then` is known to set `speciesWasRead`. */
+const watchedPrototypes = new WeakSet<object>();
 let speciesWasRead = false;
 /** What a hook last threw. */
 let failure: unknown;
@@ -55,15 +55,23 @@ export function startCapture(): Undo {
   // This makes a promise of its own, so it comes before the hooks.
   const stopCallbacks = watchCallbacks();
   const stopHooks = nodeModule('node:v8').promiseHooks.createHook({ init, settled, before, after }) as Undo;
-  // `await` makes promises that can never dangle. They have a parent, as `then`'s do, but only `then` reads this.
-  const species = patch(NativePromise, Symbol.species, {
+  return undoAll([stopHooks, tellThenFromAwait(NativePromise), stopCallbacks, after]);
+}
+
+/**
+ * `await` makes promises that can never dangle, and so need no stack. They have a parent, as `then`'s do, but only
+ * `then` reads the species. In a realm that is not watched, each promise gets a stack.
+ */
+export function tellThenFromAwait(RealmsPromise: PromiseConstructor): Undo | undefined {
+  const undo = patch(RealmsPromise, Symbol.species, {
     get() {
       speciesWasRead = true;
       return this;
     },
   });
-  watchedPrototype = species && NativePromise.prototype;
-  return undoAll([stopHooks, species, stopCallbacks, after]);
+  if (!undo) return;
+  watchedPrototypes.add(RealmsPromise.prototype);
+  return undoAll([undo, () => watchedPrototypes.delete(RealmsPromise.prototype)]);
 }
 
 export function follow(follower: Follower): Undo {
@@ -95,7 +103,7 @@ function init(promise: object, parent: object | undefined): void {
     const isThen = speciesWasRead;
     speciesWasRead = false;
     // V8 walks each frame of ours too, and slowly if it has many variables. So stacks are captured here, and first.
-    const canDangle = parent === undefined || isThen || getPrototypeOf(parent) !== watchedPrototype;
+    const canDangle = parent === undefined || isThen || !watchedPrototypes.has(getPrototypeOf(parent) as object);
     const stack = canDangle ? new PrivateError() : isWorthALine(parent) ? new AwaitError() : undefined;
     const lateFor = record(promise, parent, isThen, canDangle, stack);
     if (lateFor) lateFor.lateHandler = adoptersStack() ?? new PrivateError();

@@ -21,8 +21,8 @@ export interface NewPromise {
   parentStack?: Stack;
   /** At the end of its turn, something else waited for its parent too. */
   isForked: boolean;
-  /** In its turn, a promise of its class got a handler that the hooks could not place. */
-  mayHaveUnseenHandler?: boolean;
+  /** In its turn, a promise of its class got a handler that the hooks could not place. Asking is costly. */
+  mayHaveUnseenHandler?(): boolean;
   /** Its turn was cut short by `process.exit()` or a crash. */
   isCutShort?: boolean;
 }
@@ -62,12 +62,13 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
   let waker: NodeJS.Timeout | undefined;
 
   function endTurn(isCutShort?: boolean): void {
+    const handlers = unseenHandlers;
     for (const made of inTurn.filter(hasNoHandler)) {
       const key = stackId(made.stack);
       if (seen.has(key)) continue;
       if (seen.size >= MOST_STACKS) seen.clear();
       seen.add(key);
-      const mayHaveUnseenHandler = unseenHandlers.some((handler) => mayBeOn(made.promise, handler));
+      const mayHaveUnseenHandler = () => handlers.some((handler) => mayBeOn(made.promise, handler));
       floating.push({ ...made, isCutShort, mayHaveUnseenHandler, isForked: (made.parent?.branches ?? 0) > 1 });
     }
     inTurn.forEach(keepIfHandled);

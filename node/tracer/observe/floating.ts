@@ -69,31 +69,23 @@ function returnedOf({ stack, hasParent, origin }: NewPromise): FloatingPromise |
 }
 
 function floatingOf(made: NewPromise): FloatingPromise | undefined {
-  const { promise, stack, hasParent, parentStack, isForked, isCutShort, mayHaveUnseenHandler } = made;
-  const frames = readStack(stack);
-  const names = quickNamesOf({ id: made.origin.id, scope: made.origin.scope, stack: frames, step: made.step });
-  const common = { needsProof: !!isCutShort || isOfSubclass(promise), mayHaveUnseenHandler, entry, names };
+  const { promise, origin, step, isForked, isCutShort } = made;
+  const frames = readStack(made.stack);
   // What a spy attaches for its own records is no handler, so it is the promise before it that floats.
-  if (isSpysHandler(frames)) {
-    const spied = parentStack && !isForked ? readStack(parentStack) : [];
-    if (isPlainlyQuiet(spied)) return;
-    return {
-      ...common,
-      stack: spied,
-      truncated: isTruncated(parentStack ?? []),
-      parentStack: [],
-      isForked,
-      hasParent: false,
-    };
-  }
-  if (isMadeForOwnUse(frames, hasParent) || isPlainlyQuiet(frames) || hasFailed(made)) return;
+  const isSpied = isSpysHandler(frames);
+  if (isSpied ? isForked : isMadeForOwnUse(frames, made.hasParent)) return;
+  const stack = isSpied ? readStack(made.parentStack) : frames;
+  if (isPlainlyQuiet(stack) || (!isSpied && hasFailed(made))) return;
   return {
-    ...common,
-    stack: frames,
-    truncated: isTruncated(stack),
-    parentStack: readStack(parentStack),
+    stack,
+    truncated: isTruncated(isSpied ? (made.parentStack ?? []) : made.stack),
+    parentStack: isSpied ? [] : readStack(made.parentStack),
+    hasParent: !isSpied && made.hasParent,
     isForked,
-    hasParent,
+    needsProof: !!isCutShort || isOfSubclass(promise),
+    mayHaveUnseenHandler: made.mayHaveUnseenHandler?.(),
+    entry,
+    names: quickNamesOf({ id: origin.id, scope: origin.scope, stack: frames, step }),
   };
 }
 

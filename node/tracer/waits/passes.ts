@@ -91,9 +91,11 @@ function remember(pass: Unread | undefined): boolean {
   const hasFailed = isWorthReading && stateOf(promise) === 'rejected';
   const latest = hasFailed ? failures : passes;
   if (pass.time < (latest.get(frames)?.time ?? 0)) return true;
-  readSteps(pass.step);
+  // The steps serve only to name the test or request of a call that may be accused.
+  const step = frames.some(({ file }) => ownerOf(file) === 'app') ? pass.step : undefined;
+  readSteps(step);
   latest.delete(frames);
-  latest.set(frames, { ...rest, stack: frames, frames, hasFailed });
+  latest.set(frames, { ...rest, step, stack: frames, frames, hasFailed });
   if (latest.size > MOST_STACKS) latest.delete(latest.keys().next().value as RawFrame[]);
   return true;
 }

@@ -4,6 +4,7 @@ import { chainFrom } from '../../../../src/runtime/chain';
 import { undoAll, type Undo } from '../../../../src/runtime/patch';
 import type { RawFrame } from '../../../../src/source/stack';
 import type { Test } from '../../../../src/hangs/scope';
+import { tellThenFromAwait } from '../../capture/hooks';
 import { enter } from '../../scopes/context';
 import { useMapsOfJest, type JestRuntime } from '../../sources/jest-maps';
 import { ageAll } from '../../waits/ageing';
@@ -43,7 +44,7 @@ interface Tree {
 }
 
 interface Environment {
-  global: { console?: object };
+  global: { console?: object; Promise: PromiseConstructor };
   handleTestEvent?(event: Event, state: { rootDescribeBlock: Tree }): unknown;
 }
 
@@ -51,6 +52,8 @@ interface Runtime extends JestRuntime {
   _environment?: Environment;
   _testPath?: string;
 }
+
+const NATIVE_PROMISE = 'function Promise() { [native code] }';
 
 const followed = new WeakSet<Environment>();
 
@@ -71,6 +74,8 @@ function follow(runtime: Runtime): void {
   useMapsOfJest(runtime);
   expectTests();
   const { global, handleTestEvent } = environment;
+  // A set-up file may have put a library in its place. This needs no undoing, since the sandbox ends with its test file.
+  if (Function.prototype.toString.call(global.Promise) === NATIVE_PROMISE) tellThenFromAwait(global.Promise);
   const onEvent = listenerFor(file, global);
   environment.handleTestEvent = function (event, state) {
     attempt(() => onEvent(event, state.rootDescribeBlock));
