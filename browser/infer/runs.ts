@@ -30,7 +30,7 @@ export const HAS_WRAPPERS = 'sourceURL' in new Error();
 /** How far from its function's head a wrapper's column may be. */
 const WRAPPER_REACH = 200;
 
-export function asyncFunctionAt(place: Place, node: Fn | undefined): AsyncFunction | undefined {
+function asyncFunctionAt(place: Place, node: Fn | undefined): AsyncFunction | undefined {
   return node?.async
     ? { key: `${place.raw.file} ${node.start}`, node, entry: movePlace(place, node.start).raw }
     : undefined;

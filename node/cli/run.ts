@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { refuse } from '../../src/report/options';
 import { orNothing } from '../../src/runtime/attempt';
-import { proofOfWholeness, type Entry } from '../tracer/deliver/run-file';
+import { nothingLostMarker, type Entry } from '../tracer/deliver/run-file';
 
 export interface RunFolder {
   path: string;
@@ -31,11 +31,11 @@ export function openRun(): RunFolder {
   const file = join(path, 'run.jsonl');
   const remove = () => void orNothing(() => rmSync(path, { recursive: true, force: true }));
   process.on('exit', remove);
-  for (const empty of [file, proofOfWholeness(file)]) writeFileSync(empty, '');
+  for (const empty of [file, nothingLostMarker(file)]) writeFileSync(empty, '');
 
   function read(): Run {
     const bytes = orNothing(() => readFileSync(file));
-    const isProvenWhole = existsSync(proofOfWholeness(file));
+    const isNothingLost = existsSync(nothingLostMarker(file));
     const parsed = linesOf(bytes ?? Buffer.alloc(0)).map((line) => orNothing(() => JSON.parse(line) as Entry));
     const entries = parsed.filter((entry) => !!entry);
     const ran = entries.flatMap((entry) =>
@@ -43,7 +43,7 @@ export function openRun(): RunFolder {
     );
     const run = { entries, files: new Set(ran) };
     if (!bytes) return { ...run, loss: `something removed the gate's folder in ${tmpdir()}` };
-    if (isProvenWhole && entries.length === parsed.length) return run;
+    if (isNothingLost && entries.length === parsed.length) return run;
     return { ...run, loss: `a process could not write to ${tmpdir()}, which may be full` };
   }
   return { path, file, read, remove };

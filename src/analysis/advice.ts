@@ -1,6 +1,6 @@
 // Each kind of drop: its code in a tag, its pattern, and what to do about it.
 // Builds keep their tags, so a code never changes its meaning. Do not use `a`, `t`, `C` or `D`, which some builds hold.
-import { fixText, harmText, type Setting } from './fixes';
+import { fixText, harmText, type Situation } from './fixes';
 
 export type Pattern =
   | 'floating-call'
@@ -27,7 +27,7 @@ export interface Diagnosis {
   /** The package that dropped the promise. */
   dependency?: string;
   /** It is absent when there was no source to read, and in a tag that has the usual one. */
-  setting?: Setting;
+  situation?: Situation;
 }
 
 type Row = [code: string, pattern: Pattern, advice: string];
@@ -120,22 +120,22 @@ const MISTAKES = {
 } satisfies Record<string, Row>;
 
 /** What stands for each word in braces. */
-const BLANKS: Record<string, (diagnosis: Diagnosis & { setting: Setting }) => string> = {
-  harm: ({ setting }) => harmText(setting.harm),
-  fix: ({ setting }) => fixText(setting, 'it'),
-  fixList: ({ setting }) => fixText(setting, 'Promise.all() of the list'),
-  fixProperty: ({ setting, name }) => fixText(setting, `.${name}`),
-  fixLoop: ({ setting }) =>
-    setting.fix === 'await'
+const BLANKS: Record<string, (diagnosis: Diagnosis & { situation: Situation }) => string> = {
+  harm: ({ situation }) => harmText(situation.harm),
+  fix: ({ situation }) => fixText(situation, 'it'),
+  fixList: ({ situation }) => fixText(situation, 'Promise.all() of the list'),
+  fixProperty: ({ situation, name }) => fixText(situation, `.${name}`),
+  fixLoop: ({ situation }) =>
+    situation.fix === 'await'
       ? 'Use for...of with await, or await Promise.all(items.map(...)).'
-      : `Write Promise.all(items.map(...)) in its place. ${fixText(setting, 'that')}`,
+      : `Write Promise.all(items.map(...)) in its place. ${fixText(situation, 'that')}`,
   handleNow: () =>
     'call .catch(() => {}) on it here, in a statement of its own. The later await still gets the failure.',
-  orCatch: ({ setting }) => (setting.harm === 'none' ? ', or add .catch()' : ''),
-  alsoWait: ({ setting }) => waitIfHarmed(setting),
-  secondArgument: ({ setting }) => waitIfHarmed(setting) || 'Write .then(a).catch(b).',
-  rethrown: ({ setting }) =>
-    waitIfHarmed(setting) || `Do not throw from it${setting.fix === 'await' ? ', or await the chain' : ''}.`,
+  orCatch: ({ situation }) => (situation.harm === 'none' ? ', or add .catch()' : ''),
+  alsoWait: ({ situation }) => waitIfHarmed(situation),
+  secondArgument: ({ situation }) => waitIfHarmed(situation) || 'Write .then(a).catch(b).',
+  rethrown: ({ situation }) =>
+    waitIfHarmed(situation) || `Do not throw from it${situation.fix === 'await' ? ', or await the chain' : ''}.`,
   ignore: ({ dependency = '<package>' }) =>
     `Meanwhile, the option ignore silences this report: --ignore ${dependency}.`,
   name: ({ name = '' }) => name,
@@ -160,18 +160,21 @@ export const ADVICE_ON_CANDIDATES =
   'One of these failed, and nothing waits for its promise. Await it where it is called, or catch errors inside it if a package calls it.';
 
 export function adviceOn(diagnosis: Diagnosis): { pattern: Pattern; advice: string } {
-  const { mistake, setting = usualSetting(mistake) } = diagnosis;
+  const { mistake, situation = usualSituation(mistake) } = diagnosis;
   const [, pattern, text] = MISTAKES[mistake];
-  const filled = text.replace(/\{(\w+)}/g, (blank, word: string) => BLANKS[word]?.({ ...diagnosis, setting }) ?? blank);
+  const filled = text.replace(
+    /\{(\w+)}/g,
+    (blank, word: string) => BLANKS[word]?.({ ...diagnosis, situation }) ?? blank,
+  );
   return { pattern, advice: filled.replace(/ +/g, ' ').trim() };
 }
 
-/** A tag leaves this setting out, to stay short. */
-export function usualSetting(mistake: Mistake): Setting {
+/** A tag leaves this situation out, to stay short. */
+export function usualSituation(mistake: Mistake): Situation {
   return { harm: 'none', fix: mistake === 'ignoredCallback' ? 'catchInside' : 'await' };
 }
 
 /** Mending a chain's handler is not enough where the code must also wait for the chain. */
-function waitIfHarmed(setting: Setting): string {
-  return setting.harm === 'none' ? '' : `${harmText(setting.harm)} ${fixText(setting, 'the chain')}`;
+function waitIfHarmed(situation: Situation): string {
+  return situation.harm === 'none' ? '' : `${harmText(situation.harm)} ${fixText(situation, 'the chain')}`;
 }

@@ -65,7 +65,7 @@ export type Harm = keyof typeof HARMS;
 export type Fix = keyof typeof FIXES;
 
 /** What the code around a site means for its advice. */
-export interface Setting {
+export interface Situation {
   harm: Harm;
   fix: Fix;
 }
@@ -75,18 +75,18 @@ export function harmText(harm: Harm): string {
 }
 
 /** `subject` is what the user has to await. */
-export function fixText({ harm, fix }: Setting, subject: string): string {
+export function fixText({ harm, fix }: Situation, subject: string): string {
   const [, text, mayRunOn] = FIXES[fix] as FixRow;
   const first = text.replaceAll('{it}', () => subject);
   return mayRunOn && harm === 'none' ? `${first} ${OR_CATCH}` : first;
 }
 
-export function encodeSetting({ harm, fix }: Setting): string {
+export function encodeSituation({ harm, fix }: Situation): string {
   return HARMS[harm][0] + FIXES[fix][0];
 }
 
 /** A code from a later release gets the fix that is safest. */
-export function decodeSetting([harmCode, fixCode]: string): Setting {
+export function decodeSituation([harmCode, fixCode]: string): Situation {
   return {
     harm: (Object.keys(HARMS) as Harm[]).find((harm) => HARMS[harm][0] === harmCode) ?? 'handedOn',
     fix: (Object.keys(FIXES) as Fix[]).find((fix) => FIXES[fix][0] === fixCode) ?? 'await',

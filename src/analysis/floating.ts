@@ -10,8 +10,8 @@ import type { Drop } from './site/drop';
 import { collectsResults, isCombinator, PROMISING_FUNCTIONS, PROMISING_MODULES } from './built-ins';
 import { canFail } from './can-fail';
 import type { Site } from './describe';
-import { isTrap } from './setting/left-running';
-import { isGivenToAssertion, isTakenForResult } from './setting/use';
+import { isTrap } from './situation/left-running';
+import { isGivenToAssertion, isTakenForResult } from './situation/use';
 import { ignoresResult, receiversOf } from './receivers';
 import { isOnPurpose, mayFloat } from './may-float';
 import { isBehindThenable, isInPlaywright } from './site/shapes/thenables';
@@ -159,7 +159,7 @@ function isTrapInTest({ isInTest, drop: { step } }: FloatingEvidence): boolean {
 function harmsWithoutFailing({ isInTest, site, drop: { kind, step } }: FloatingEvidence): boolean {
   const { call, fate } = step;
   if (kind !== 'call' || !call || fate?.outcome === 'late') return false;
-  if (isTakenForResult(site.diagnosis().setting?.harm)) return true;
+  if (isTakenForResult(site.diagnosis().situation?.harm)) return true;
   return isInTest && (fate?.outcome === 'discarded' || isGivenToAssertion(call));
 }
 

@@ -9,14 +9,14 @@ import { isLostInInlining, originalName } from '../source/original';
 import { parentOf, type Node } from '../syntax/tree';
 import { firstMentionsOf } from '../syntax/values';
 import type { Diagnosis, Mistake } from './advice';
-import type { Harm, Setting } from './fixes';
+import type { Harm, Situation } from './fixes';
 import { fateOf, isGivenToResolve } from './flow/fate';
 import type { Fate } from './flow/outcome';
 import { isNoFunction, mayBeUndefined, queueOf, rejectionHandlerOf } from './handlers';
 import { builtInNamed, collectsResults, dropsResultsAtOnce, isChaining, isReducer } from './built-ins';
-import { homeOf, testAround } from './setting/home';
-import { settingOfCall, settingOfFunction } from './setting/setting';
-import { useOf } from './setting/use';
+import { homeOf, testAround } from './situation/home';
+import { situationOfCall, situationOfFunction } from './situation/situation';
+import { useOf } from './situation/use';
 
 /** What is known of the promise that a `then`, `catch` or `finally` was called on. */
 export interface Parent {
@@ -127,16 +127,16 @@ export function classify(drop: Drop, parent: Parent): Diagnosis {
     handler: isCall && call ? rejectionHandlerOf(call) : undefined,
   };
   const { mistake, name } = ENTRIES.find(({ when }) => when(facts)) as Entry;
-  return { mistake, name: name?.(facts), dependency: packageAt(dropper.place), setting: settingOf(mistake, facts) };
+  return { mistake, name: name?.(facts), dependency: packageAt(dropper.place), situation: situationOf(mistake, facts) };
 }
 
-function settingOf(mistake: Mistake, { kind, step: { call, fn }, use, isInPackage }: Facts): Setting | undefined {
+function situationOf(mistake: Mistake, { kind, step: { call, fn }, use, isInPackage }: Facts): Situation | undefined {
   if (isInPackage) return;
   // A loop's callback is mended where the loop is.
   const loop = kind === 'function' ? fn && receiverOf(fn)?.call : call;
-  if (mistake === 'loopCallback') return loop && settingOfCall(loop, undefined);
-  if (mistake === 'testedCallback') return loop && settingOfCall(loop, 'handedOn');
-  return kind === 'function' ? fn && settingOfFunction(fn) : call && settingOfCall(call, use);
+  if (mistake === 'loopCallback') return loop && situationOfCall(loop, undefined);
+  if (mistake === 'testedCallback') return loop && situationOfCall(loop, 'handedOn');
+  return kind === 'function' ? fn && situationOfFunction(fn) : call && situationOfCall(call, use);
 }
 
 /** An object that holds the promise is meant to be read. */

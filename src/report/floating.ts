@@ -1,11 +1,11 @@
 // The report on a promise that has not failed, and has no handler.
 import { canFail } from '../analysis/can-fail';
-import type { Setting } from '../analysis/fixes';
+import type { Situation } from '../analysis/fixes';
 import { isResultOfSite, isWorthReporting, type FloatingEvidence } from '../analysis/floating';
 import { describeSite, isSetAside, type Site } from '../analysis/describe';
 import { fileOfKey, subjectOfKey } from '../analysis/key-parts';
 import { guardSkippedBy, type Guard } from '../analysis/returned-in-try';
-import { homeOf, testAround } from '../analysis/setting/home';
+import { homeOf, testAround } from '../analysis/situation/home';
 import { chooseSite } from '../analysis/site/choose';
 import { isDrop, type Drop } from '../analysis/site/drop';
 import { isAsyncInImports, isLackingAwait, trailFromDouble } from '../analysis/site/shapes/doubles';
@@ -88,11 +88,11 @@ function explainReturn(floating: FloatingPromise, host: Host): Finding | undefin
   const rest = { parentPlaces: [], isFromDouble: false, isInTest: false };
   if (!isResultOfSite({ ...floating, ...rest, places, trail, drop, site: usual })) return;
 
-  const setting: Setting = { harm: guard.harm, fix: isAsync(step.fn) ? 'returnAwait' : 'asyncReturnAwait' };
+  const situation: Situation = { harm: guard.harm, fix: isAsync(step.fn) ? 'returnAwait' : 'asyncReturnAwait' };
   // When the clean-up pauses, the promise floats too, and both findings must be the same one.
   const site: Site = step.fate?.obstacle
     ? usual
-    : { ...usual, diagnosis: () => ({ mistake: 'returnedInTry', setting }) };
+    : { ...usual, diagnosis: () => ({ mistake: 'returnedInTry', situation }) };
   const report = findingAt(site, drop, places, floating, host);
   if (!report) return;
   const hasComment = isSetAside(drop, site.place.source ?? host.readSource?.(report.site.file), RETURN_RULES);

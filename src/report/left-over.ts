@@ -25,8 +25,8 @@ export function explainLeftOver(stack: RawFrame[], description: string, host: Ho
   if (!isDrop(drop) || !isAppCode(drop.step.place) || drop.inferred) return;
   const first = atStartOfChain(drop);
   const site = describeSite(first);
-  const { mistake, setting } = site.diagnosis();
-  const fix = mistake === 'loopCallback' || setting?.fix === 'useLoop' ? USE_LOOP : AWAIT;
+  const { mistake, situation } = site.diagnosis();
+  const fix = mistake === 'loopCallback' || situation?.fix === 'useLoop' ? USE_LOOP : AWAIT;
   const verdict = { ...verdictOnSite(site, first, undefined, host), advice: `${OUTLIVED} ${fix}` };
   if (!verdict.site) return;
   const parts = { reason: undefined, verdict, made: framesOf(places), thrown: [], notes: [NOT_PROVEN] };

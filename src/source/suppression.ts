@@ -9,7 +9,7 @@ const OURS = /^trace-dangling-ignore\b/;
 const LINTERS = /^(?<tool>eslint|oxlint|biome)-(?<verb>[a-z-]+)(?:\s+(?<rest>[^]*))?$/;
 
 /** The linters' rules on a dropped promise, and on a `return` that lacks its `await`. */
-export const FLOATING_RULES = /(^|\/)(no-(floating|misused)-promises|no(Floating|Misused)Promises)$/;
+const FLOATING_RULES = /(^|\/)(no-(floating|misused)-promises|no(Floating|Misused)Promises)$/;
 export const RETURN_RULES = /(^|\/)return-await$/;
 
 let latest = { source: '', rule: FLOATING_RULES, ranges: [] as Range[] };

@@ -24,7 +24,7 @@ function isHelper(fn: Fn): boolean {
 }
 
 /** The body that this call runs as an async function. A minifier renames the helper, so its shape counts too. */
-export function loweredBodyIn(call: Node): Fn | undefined {
+function loweredBodyIn(call: Node): Fn | undefined {
   if (call.type !== 'CallExpression') return;
   const args = argumentsOf(call);
   const last = args.at(-1);

@@ -1,9 +1,9 @@
-// What a tag says, as one short string: `<role><mistake><name>~<setting>|<file>:<line>:<column>`. The setting is optional.
+// What a tag says, as one short string: `<role><mistake><name>~<situation>|<file>:<line>:<column>`. The situation is optional.
 // A star at the end says that the position is in generated code.
 // In a package, the role is a capital and the name is the package's. A last `^` stands for `callsAsync`.
 // Builds keep these strings, and a later runtime must read them, so no letter ever changes its meaning.
-import { codeOf, diagnosisWithCode, usualSetting, type Diagnosis } from '../analysis/advice';
-import { decodeSetting, encodeSetting } from '../analysis/fixes';
+import { codeOf, diagnosisWithCode, usualSituation, type Diagnosis } from '../analysis/advice';
+import { decodeSituation, encodeSituation } from '../analysis/fixes';
 import type { Frame } from '../source/frames';
 
 export const Role = {
@@ -69,21 +69,30 @@ export interface Runtime {
 const GRAMMAR = /^(.)(.)([^|]*?)(?:~([a-zA-Z]{2}))?\|([^]*):(\d+):(\d+)(\*?)(\^?)$/;
 
 export function encodeTag(tag: Tag): string {
-  const { role, mistake, name = '', setting = usualSetting(mistake), site, isGenerated, dependency, callsAsync } = tag;
+  const {
+    role,
+    mistake,
+    name = '',
+    situation = usualSituation(mistake),
+    site,
+    isGenerated,
+    dependency,
+    callsAsync,
+  } = tag;
   const position = `${site.file}:${site.line}:${site.column}${isGenerated ? '*' : ''}${callsAsync ? '^' : ''}`;
   if (dependency) return `${role.toUpperCase()}${codeOf(mistake)}${dependency.replaceAll('|', '')}|${position}`;
-  const isUsual = encodeSetting(setting) === encodeSetting(usualSetting(mistake));
-  return `${role}${codeOf(mistake)}${name.replace(/[|~]/g, '')}${isUsual ? '' : `~${encodeSetting(setting)}`}|${position}`;
+  const isUsual = encodeSituation(situation) === encodeSituation(usualSituation(mistake));
+  return `${role}${codeOf(mistake)}${name.replace(/[|~]/g, '')}${isUsual ? '' : `~${encodeSituation(situation)}`}|${position}`;
 }
 
 export function decodeTag(text = ''): Tag | undefined {
-  const [, , code = '', name, setting, file, line, column, star, sign] = GRAMMAR.exec(text) ?? [];
+  const [, , code = '', name, situation, file, line, column, star, sign] = GRAMMAR.exec(text) ?? [];
   if (!file) return;
   return {
     role: roleIn(text),
     ...diagnosisWithCode(code),
     ...(isOfPackage(text) ? { dependency: name, callsAsync: sign === '^' } : { name }),
-    ...(setting && { setting: decodeSetting(setting) }),
+    ...(situation && { situation: decodeSituation(situation) }),
     site: { file, line: Number(line), column: Number(column) },
     isGenerated: !!star,
   };

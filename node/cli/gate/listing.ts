@@ -1,4 +1,5 @@
 // The new findings, as the summary lists them: by file, or by callee where many have the same one and the same advice.
+import { groupBy } from '../../../src/runtime/group';
 import { isChaining } from '../../../src/analysis/built-ins';
 import { subjectOfKey } from '../../../src/analysis/key-parts';
 import { adviceWithNames } from '../../../src/report/deliver/text';
@@ -10,7 +11,7 @@ const MOST_SHOWN_APART = 3;
 const WIDTH = 116;
 
 export function listOf(findings: Finding[]): string[] {
-  const alike = groupsOf(findings, ({ key, advice }) => `${subjectOfKey(key)} ${advice}`);
+  const alike = groupBy(findings, ({ key, advice }) => `${subjectOfKey(key)} ${advice}`);
   const groups = [...alike.values()]
     .map((group) => [subjectOfKey((group[0] as Finding).key), group] as const)
     .filter(
@@ -18,7 +19,7 @@ export function listOf(findings: Finding[]): string[] {
       ([subject, group]) => group.length > MOST_SHOWN_APART && !isChaining(subject.replace('()', '')),
     );
   const grouped = new Set(groups.flatMap(([, group]) => group));
-  const byFile = groupsOf(
+  const byFile = groupBy(
     findings.filter((one) => !grouped.has(one)),
     ({ site }) => site.file,
   );
@@ -47,7 +48,7 @@ function linesOf(finding: Finding): string[] {
 
 /** `isWhole`: no other finding has this callee, so `--ignore` would hide only these. */
 function linesOfGroup(subject: string, [first, ...others]: Finding[], isWhole: boolean): string[] {
-  const byFile = [...groupsOf(others, ({ site }) => site.file)];
+  const byFile = [...groupBy(others, ({ site }) => site.file)];
   const places = byFile.map(([file, inFile]) => `${shorten(file)}:${inFile.map(({ site }) => site.line).join(', ')};`);
   const rest =
     `The same at ${places.join(' ').slice(0, -1)}.`.match(new RegExp(`\\S.{0,${WIDTH}}(?= |$)|\\S+`, 'g')) ?? [];
@@ -58,14 +59,4 @@ function linesOfGroup(subject: string, [first, ...others]: Finding[], isWhole: b
       : [];
   const heading = `${subject} (${others.length + 1})`;
   return ['', heading, ...linesOf(first as Finding), ...[...rest, ...flag].map((line) => `    ${line}`)];
-}
-
-function groupsOf(findings: Finding[], nameOf: (finding: Finding) => string): Map<string, Finding[]> {
-  const groups = new Map<string, Finding[]>();
-  for (const finding of findings) {
-    const group = groups.get(nameOf(finding)) ?? [];
-    groups.set(nameOf(finding), group);
-    group.push(finding);
-  }
-  return groups;
 }

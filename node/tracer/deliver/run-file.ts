@@ -71,7 +71,7 @@ export const IS_UNDER_CLI = !!runFile;
 export const IS_UNDER_GATE = IS_UNDER_CLI && !!env[GATE_VARIABLE];
 
 /** A process that cannot write removes this file, which needs no free space. The CLI then knows that something is lost. */
-export function proofOfWholeness(file: string): string {
+export function nothingLostMarker(file: string): string {
   return `${file}.whole`;
 }
 
@@ -83,7 +83,7 @@ export function tellCli(entry: Entry, file = runFile): boolean {
     append(file, `\n${JSON.stringify(entry)}`, fs.constants.O_APPEND | fs.constants.O_WRONLY);
     return true;
   } catch {
-    orNothing(() => unlinkSync(proofOfWholeness(file)));
+    orNothing(() => unlinkSync(nothingLostMarker(file)));
     return false;
   }
 }

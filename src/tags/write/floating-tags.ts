@@ -1,6 +1,6 @@
 // The tags for `floating`. They go where the code alone shows that nothing will wait for a promise.
 import { callCanFail, functionCanFail, isResultOfPromisingCall } from '../../analysis/can-fail';
-import { isTakenForResult } from '../../analysis/setting/use';
+import { isTakenForResult } from '../../analysis/situation/use';
 import { describeSite, dropAt, isSetAside } from '../../analysis/describe';
 import { isClosingCall } from '../../analysis/floating';
 import { userOf } from '../../analysis/flow/fate';
@@ -17,7 +17,7 @@ import { isHandler, roleOf } from './roles';
 export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: number) => Place): Plan {
   /** Gives nothing for a site that is no finding. A team cannot fix a package's. */
   function textOf(node: Node, tag: Tag): string | undefined {
-    const isAlwaysWrong = isTakenForResult(tag.setting?.harm);
+    const isAlwaysWrong = isTakenForResult(tag.situation?.harm);
     if (
       tag.dependency ||
       !mayFloat(node) ||
@@ -64,7 +64,7 @@ export function withFloatingTags(plan: Plan, tree: Node, placeAt: (offset: numbe
 function droppedBy({ node, tag, method }: ValueTag): Node | undefined {
   const call = callInChain(node);
   if (!call || (method && method !== 'handed')) return;
-  if (isTakenForResult(tag.setting?.harm) && (tag.role === Role.discarded || tag.mistake === 'stored')) return call;
+  if (isTakenForResult(tag.situation?.harm) && (tag.role === Role.discarded || tag.mistake === 'stored')) return call;
   if (tag.role === Role.discarded) return userOf(node)?.type === 'ExpressionStatement' ? call : undefined;
   const fn = functionAround(node);
   if (tag.role !== Role.returned || !fn || fn.async) return;

@@ -4,7 +4,7 @@ import { builtInNamed, isNamedLikePlainMethod, isReducer } from '../../analysis/
 import { describeSite } from '../../analysis/describe';
 import { rethrowerAt } from '../../analysis/handlers';
 import { receiverOf, receiversOf } from '../../analysis/receivers';
-import { settingOfCall } from '../../analysis/setting/setting';
+import { situationOfCall } from '../../analysis/situation/situation';
 import { isAppCode, movePlace, type Place } from '../../source/place';
 import { callInChain } from '../../syntax/calls';
 import { returnedBy, type Fn } from '../../syntax/functions';
@@ -82,7 +82,7 @@ function tagOfLoopOver(fn: Fn, place: Place, role: Role): Tag | undefined {
     role,
     mistake: 'loopCallback',
     name,
-    setting: settingOfCall(call, undefined),
+    situation: situationOfCall(call, undefined),
     site: movePlace(place, token.start).frame,
   };
 }

@@ -4,7 +4,7 @@ import { calleeOf, callOf, isCall } from '../../syntax/calls';
 import { functionAround, isFunction, tryAround, type Fn } from '../../syntax/functions';
 import { mentionsOf } from '../../syntax/scopes';
 import { ancestry, contains, parentOf, statementAround, type Node } from '../../syntax/tree';
-import type { Fix, Harm, Setting } from '../fixes';
+import type { Fix, Harm, Situation } from '../fixes';
 import { receiversOf } from '../receivers';
 import { answerGivenBy, isFollowedByExit, isRetry, type Answer } from './dependants';
 import { homeIn, homeOf, testAround, type Home } from './home';
@@ -55,7 +55,7 @@ const FIXES: [Fix, (is: Facts) => unknown][] = [
 ];
 
 /** `use` is the harm that comes from what is done with the call's value. */
-export function settingOfCall(call: Node, use: Harm | undefined): Setting {
+export function situationOfCall(call: Node, use: Harm | undefined): Situation {
   const home = homeOf(call);
   const settler = settlerOf(home, call);
   const test = testAround(home);
@@ -75,7 +75,7 @@ export function settingOfCall(call: Node, use: Harm | undefined): Setting {
 }
 
 /** For a function whose promise is ignored. */
-export function settingOfFunction(fn: Fn): Setting {
+export function situationOfFunction(fn: Fn): Situation {
   const home = homeIn(fn);
   const settler = settlerOf(home, fn);
   // To catch errors inside either of these would hide a test's failure.
