@@ -1,8 +1,8 @@
 // What `--floating` costs the program that it watches: its longest stall, its memory, and the processor time of a bare Jest run.
 import { execFileSync } from 'node:child_process';
-import path from 'node:path';
-import { CLI, folderWith, MODULES } from '../test/support/run.mjs';
+import { CLI } from '../test/support/run.mjs';
 import { LOADS } from './copies.mjs';
+import { timesOfJest } from './jest.mjs';
 import { interleave, printTable, timesUntraced } from './rounds.mjs';
 import { fileAt } from './subjects.mjs';
 
@@ -17,24 +17,6 @@ export async function measure() {
     time.toFixed(0),
   );
   printTable('Untraced = 1', { 'peak memory': await best(`${LOADS}/all.cjs`) }, timesUntraced);
-  printTable('Untraced = 1 (target: 1.6)', { 'Jest, processor time': await timesOfJest() }, timesUntraced);
-}
-
-/** Six files of ten tests, which do next to nothing. The time includes the CLI's. */
-function timesOfJest() {
-  const suite = `const { add } = require('./add');
-    for (let n = 0; n < 10; n++) test('adds ' + n, async () => expect(await add(n, 1)).toBe(n + 1));`;
-  const cwd = folderWith({
-    'package.json': '{ "jest": { "cacheDirectory": "<rootDir>/.cache" } }',
-    'add.js': 'exports.add = async (one, other) => (await one) + other;',
-    ...Object.fromEntries([1, 2, 3, 4, 5, 6].map((number) => [`${number}.test.js`, suite])),
-  });
-  return interleave(Object.keys(STARTS), 5, (name) => {
-    const command = [process.execPath, ...STARTS[name], path.join(MODULES, 'jest/bin/jest.js'), '--runInBand'];
-    const script = 'TIMEFORMAT="%U %S"; { time "$@" &>/dev/null; } 2>&1';
-    const [user, system] = execFileSync('bash', ['-c', script, 'bash', ...command], { cwd, encoding: 'utf8' }).split(
-      ' ',
-    );
-    return Number(user) + Number(system);
-  });
+  const jest = await timesOfJest(STARTS, { files: 6, testsInFile: 10, rounds: 5 });
+  printTable('Untraced = 1 (target: 1.6)', { 'Jest, processor time': jest }, timesUntraced);
 }

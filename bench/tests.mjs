@@ -3,6 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { folderWith, MODULES, REGISTER } from '../test/support/run.mjs';
+import { timesOfJest } from './jest.mjs';
 import { interleave, printTable, timesUntraced } from './rounds.mjs';
 import { fileAt } from './subjects.mjs';
 
@@ -35,4 +36,6 @@ export async function measure() {
   }
   printTable('Processor time, untraced = 1', times, timesUntraced);
   printTable('MB of heap added', heaps, (bytes) => (bytes / 1e6).toFixed(1));
+  const small = await timesOfJest(FLAGS, { files: 1, testsInFile: 5000, rounds: 3 });
+  printTable('Untraced = 1 (target: 3)', { '5,000 small tests in Jest': small }, timesUntraced);
 }
