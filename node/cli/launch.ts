@@ -41,14 +41,17 @@ export function keepTraced({ words, env, cwd }: Launch): Launch {
   if (PERMISSION.test(options)) options += ` ${quote(MAY_READ_US)}`;
 
   if (script !== undefined) {
-    args[1] = withTracerKept(script, withPreload('', env), MAY_READ_US);
+    const isUnset = !withoutPreload(env.NODE_OPTIONS);
+    args[1] = withTracerKept(script, { options: withPreload('', env), permit: MAY_READ_US, isUnset });
   } else if (isNode(program)) {
     const index = nodeFlagsIn(args).findIndex((flag) => PERMISSION.test(flag));
     if (index >= 0) args.splice(index + 1, 0, MAY_READ_US);
   }
 
-  const replacers = commands.flatMap((one) => replacersIn(one, cwd));
-  if (script === undefined && replacesNodeOptions([basename(program), ...args])) replacers.push(basename(program));
+  // The edited script is read again, for what could not be edited.
+  const started = [[program, ...args], ...(script === undefined ? [] : commands)];
+  const replacers = new Set(started.flatMap((one) => replacersIn(one, cwd)));
+  if (script === undefined && replacesNodeOptions(words)) replacers.add(basename(program));
   for (const name of replacers) {
     const fix = `Keep the old value in it: ${settingNodeOptions(`${OLD_NODE_OPTIONS} ...`)}`;
     sayUntraced(
@@ -73,14 +76,14 @@ function replacersIn(command: string[], cwd: string): string[] {
   const scripts = new Map(
     [...scriptsRunUnseen([program, ...args], cwd)].map(([name, text]) => [`the script ${name}`, text]),
   );
-  // `bash -lc '…'`, or `cmd /c "…"`
-  if (SHELL.test(basename(program)) || /^cmd(\.exe)?$/i.test(basename(program)))
+  // `bash -lc '…'`, `eval '…'` or `cmd /c "…"`
+  if (SHELL.test(basename(program)) || /^(eval|cmd(\.exe)?)$/i.test(basename(program)))
     scripts.set(basename(program), args.at(-1)?.replace(/^"(.*)"$/s, '$1') ?? '');
   for (const file of [program, ...args.slice(0, 1)]) {
     const text = readRegularFile(resolve(cwd, file), LONGEST_SCRIPT) ?? '';
     if (file.endsWith('.sh') || /^#!.*sh\b/.test(text)) scripts.set(basename(file), text);
   }
-  const replaces = (text: string) => text.includes('NODE_OPTIONS=') && commandsIn(text).some(replacesNodeOptions);
+  const replaces = (text: string) => /NODE_OPTIONS|env -i/.test(text) && commandsIn(text).some(replacesNodeOptions);
   return [...scripts].filter(([, text]) => replaces(text)).map(([name]) => name);
 }
 

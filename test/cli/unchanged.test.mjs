@@ -84,6 +84,9 @@ const SMALL_HEAP = '--max-old-space-size=99';
 const PROJECTS = {
   'a script exports it in quotes': { script: `export "NODE_OPTIONS=${SMALL_HEAP}" && node app.js` },
   'a script sets NODE_OPTIONS': { script: `NODE_OPTIONS=${SMALL_HEAP} node app.js` },
+  'env sets it, after a flag': { script: `/usr/bin/env -u CI NODE_OPTIONS=${SMALL_HEAP} node app.js` },
+  'a script gives it a default': { script: `NODE_OPTIONS="\${NODE_OPTIONS:-${SMALL_HEAP}}" node app.js` },
+  'a script only prints it': { script: `echo export NODE_OPTIONS=${SMALL_HEAP}; node app.js set NODE_OPTIONS=1` },
   'a nested script exports it': { script: 'npm run -s inner' },
   '.npmrc has node-options': { script: 'node app.js', files: { '.npmrc': `node-options=${SMALL_HEAP}` } },
   'an --env-file has it': { script: 'node --env-file=.env app.js' },
@@ -103,6 +106,26 @@ for (const [name, { script, files }] of Object.entries(PROJECTS)) {
     ]);
     assert.deepEqual([ours.stdout, ours.status, ours.reports.length], [plain.stdout, plain.status, 1]);
     assert.doesNotMatch(ours.stderr, /trace-dangling:/);
+  });
+}
+
+for (const script of [
+  'echo `echo \\$HOME >/dev/null; NODE_OPTIONS=--no-warnings node args.js`',
+  'timeout 60 env NODE_OPTIONS=--no-warnings node args.js',
+  'node args.js exec web env NODE_OPTIONS=--no-warnings node app.js',
+  'eval "NODE_OPTIONS=--no-warnings node args.js"',
+  'env -i PATH="$PATH" node args.js',
+  'unset NODE_OPTIONS; node args.js',
+]) {
+  test(`a script that cannot be edited runs as it is, with a warning: ${script}`, async () => {
+    const cwd = folderWith({ 'args.js': 'console.log("ran", process.argv.slice(2))' });
+    const [plain, ours] = await Promise.all([
+      run('sh', ['-c', script], { cwd, env: { PATH } }),
+      cli(['sh', '-c', script], { cwd }),
+    ]);
+    assert.match(plain.stdout, /^ran/);
+    assert.deepEqual([ours.stdout, ours.status], [plain.stdout, 0]);
+    assert.match(ours.stderr, /^trace-dangling: \w+ sets NODE_OPTIONS, so what it starts may run untraced.*\n$/);
   });
 }
 
