@@ -56,22 +56,20 @@ describe('names the line', { concurrency: 2 }, () => {
     'dynamic.cjs': "import('./drop.mjs');",
     'later.cjs': "setTimeout(() => require('./dynamic.cjs'));",
     'moves.cjs': "process.chdir(require('node:os').tmpdir()); require('./dynamic.cjs');",
+    'launcher.cjs': "process.argv[1] = `${__dirname}/drop.mjs`; require('node:module').runMain();",
+    'evaluates.cjs': "eval(require('node:fs').readFileSync('dynamic.cjs', 'utf8'));",
+    'compiles.cjs': "new Function(require('node:fs').readFileSync('dynamic.cjs', 'utf8'))();",
     'worker.cjs': "new (require('node:worker_threads').Worker)('./drop.mjs').on('error', () => {});",
   };
-  const SITES = {
-    imports: 'drop.cjs',
-    nested: 'drop.cjs',
-    requires: 'drop.cjs',
-    dynamic: 'drop.mjs',
-    later: 'drop.mjs',
-    moves: 'drop.mjs',
-    worker: 'drop.mjs',
-  };
+  const REACH_COMMON_JS = ['drop.cjs', 'imports.mjs', 'nested.mjs', 'requires.cjs'];
   for (const flag of ['--import', '--require']) {
     for (const entry of Object.keys(FILES)) {
-      test(`${flag}, ${entry}`, async () => {
-        const { reports } = await node([flag, PRODUCTION, entry], optionsFor(project(FILES)));
-        assertBlames(reports, SITES[entry.split('.')[0]] ?? entry, PLAIN);
+      test(`${flag}, ${entry}, with an empty cache and a full one`, async () => {
+        const options = optionsFor(project(FILES));
+        for (let start = 0; start < 2; start++) {
+          const { reports } = await node([flag, PRODUCTION, entry], options);
+          assertBlames(reports, REACH_COMMON_JS.includes(entry) ? 'drop.cjs' : 'drop.mjs', PLAIN);
+        }
       });
     }
   }

@@ -9,11 +9,14 @@ import { readJson } from '../../platform/json';
 import { packageAround } from '../../platform/portable';
 import { connectToOtherThread, packagesToTag } from './packages';
 
-/**
- * `import('./a.js')`, a script that Node will take for a module, or a `vm` script that may import. The thread runs the
- * preloads again, so it must also start before a `chdir` can hide them.
- */
-const NEEDS_THREAD = /\bimport\s*\(|^\s*(import|export)\b|importModuleDynamically|\bchdir\b/m;
+/** Code that may lead to an ES module. To start the thread in vain costs only time. */
+const NEEDS_THREAD = [
+  /\bimport\s*\(/, //                         import('./a.js')
+  /^\s*(import|export)\b/m, //                a script that Node will take for a module
+  /\brunMain\b|importModuleDynamically/, //   a launcher, or a `vm` script that may import
+  /\beval\b|\b(Async)?Function\s*\(/, //       code that is made from text
+  /\bchdir\b/, //                             the thread runs the preloads again, and must still find them
+];
 /** With these, Node runs other code than the script, or may load it as a module. */
 const UNUSUAL_START = /(^|\s)(--(import|loader|experimental|eval|print|test)|-[ep]+\b)/;
 
@@ -26,7 +29,7 @@ export function tagOnLoadersThread(): void {
 
 /** Call it with each CommonJS module, before that runs. */
 export function startThreadFor(code: string): void {
-  if (isPutOff && NEEDS_THREAD.test(code)) startThread();
+  if (isPutOff && NEEDS_THREAD.some((sign) => sign.test(code))) startThread();
 }
 
 function startsAsCommonJs(): boolean {
