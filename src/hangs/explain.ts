@@ -73,7 +73,8 @@ export function explainerOf(scene: Scene, seconds: number, host: Host): Explaine
       const [back] = graph.below(chain.links.at(-1) as Wait).filter((link) => chain.links.includes(link));
       const circle = chain.links.slice(chain.links.indexOf(back as Wait));
       for (const behind of reach(circle, graph.above).keys()) explained.add(behind);
-      return circleOf(circle, about);
+      const hang = circleOf(circle, about);
+      return hang.site ? hang : [];
     });
   }
 

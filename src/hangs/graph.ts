@@ -1,6 +1,7 @@
 // Works out which pending promise waits for which. For `await save()` in `main`, the hooks see only that the `await`
 // waits for the promise of `save`. They do not see that the promise of `main` depends on that `await`. This file finds
 // such a promise, which it calls the owner: an async function's own promise, a race, or a promise that follows another.
+import { chainFrom } from '../runtime/chain';
 import { groupBy } from '../runtime/group';
 import type { Wait } from './wait';
 
@@ -130,7 +131,7 @@ function findOwners(waits: Wait[]): Map<Wait, Wait> {
   // In `await check(); return poll();`, the first `await` in `poll` looks as if it went on from its caller's.
   const unmatched = groupBy(openCalls, ({ reading }) => reading.key);
   for (const pause of waits.filter((wait) => isPause(wait) && !owners.has(wait)).reverse()) {
-    const fits = (call: Wait) => call.id < pause.id && call !== pause.parent && isSameWork(call, pause);
+    const fits = (call: Wait) => call.id < pause.id && isSameWork(call, pause) && !isMadeNatively(call, pause);
     own(pause, takeLast(unmatched.get(pause.reading.key ?? '') ?? [], fits));
   }
   return owners;
@@ -146,10 +147,17 @@ function isPause({ reading, isFollowing }: Wait): boolean {
   return reading.role === 'await' && !isFollowing;
 }
 
-/** The promise of `import()` looks like that of the function which calls it, and is what the `await` waits for. */
 function isCallOf(pause: Wait, call: Wait): boolean {
   const [one, other] = [call.reading.key, pause.reading.key];
-  return call !== pause.parent && call.job === pause.start.job && (!one || !other || one === other);
+  return call.job === pause.start.job && (!one || !other || one === other) && !isMadeNatively(call, pause);
+}
+
+/**
+ * Native code has no frame, so in `await import(name)` or `await binding.open().then(use)` its promise looks like that of
+ * the function which calls it. A function cannot wait for its own promise in the microtask that made that promise.
+ */
+function isMadeNatively(call: Wait, pause: Wait): boolean {
+  return call === pause.parent || (call.job === pause.job && chainFrom(pause, ({ parent }) => parent).includes(call));
 }
 
 function isSameWork({ scope: one }: Wait, { scope: other }: Wait): boolean {
