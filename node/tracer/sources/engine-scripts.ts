@@ -2,6 +2,8 @@
 import type { Session } from 'node:inspector';
 import { attempt, orNothing } from '../../../src/runtime/attempt';
 import { createCache } from '../../../src/runtime/cache';
+import { endingIn, JAVASCRIPT } from '../../../src/source/extensions';
+import type { RawFrame } from '../../../src/source/stack';
 import { mapUrlOf } from '../../../src/source/map-url';
 import { nodeModule } from '../../platform/builtin';
 import { pathOf } from '../../platform/path';
@@ -26,6 +28,7 @@ export interface EngineScript {
 
 const parsed = createCache<Parsed>(50_000);
 let session: Session | undefined;
+let entry: { hash: string; script?: EngineScript } | undefined;
 
 /** Gets the address of each script that the engine has compiled. */
 export const scriptListeners = new Set<(url: string) => void>();
@@ -38,7 +41,17 @@ export function lengthOfEngineScript(hash: string): number | undefined {
   return parsed.entries.get(hash)?.length;
 }
 
+/**
+ * The engine forgets a script once none of its functions is alive, as in an entry script that waits for a lost promise.
+ * This keeps the code of one that was compiled in memory.
+ */
+export function keepEntryScript({ file, hash }: RawFrame): void {
+  if (entry || !hash || file !== process.argv[1] || endingIn(JAVASCRIPT).test(file)) return;
+  entry = { hash, script: orNothing(() => engineScript(hash)) };
+}
+
 export function engineScript(hash: string): EngineScript | undefined {
+  if (hash === entry?.hash) return entry.script;
   const session = watchEngineScripts();
   const script = parsed.entries.get(hash);
   let text: string | undefined;

@@ -46,7 +46,9 @@ function load({ file, hash }: RawFrame): Script | undefined {
   const text = versionThatRan(saved, hash);
   const inMemory = !text && hash ? orNothing(() => engineScript?.(hash)) : undefined;
   const script: Script | undefined = text ? { text } : inMemory && withoutJestsWrapper(inMemory);
-  if (!script || script.text.length > LARGEST_SOURCE + LARGEST_MAP) return script && tooLarge(file);
+  // The code that ran is gone, and the file must not pass for it.
+  if (!script) return saved ? { text: '', saved } : undefined;
+  if (script.text.length > LARGEST_SOURCE + LARGEST_MAP) return tooLarge(file);
   const isAsSaved = !!text || script.text === saved;
   const keptMap = inMemory?.keptMap;
   const hasMap = !!keptMap || !!mapUrlOf(script.text);

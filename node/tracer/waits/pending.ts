@@ -12,6 +12,7 @@ import { job } from '../capture/job';
 import { Phase, type AsyncStep, type Origin, type Resumption } from '../capture/origin';
 import { sharedText, type Stack } from '../capture/stacks';
 import { readSteps } from '../capture/steps';
+import { keepEntryScript } from '../sources/engine-scripts';
 import { addAger, ageAfterTurn } from './ageing';
 import { forget, hasRoomFor, keep, type Kept } from './kept';
 
@@ -198,7 +199,10 @@ function asText(step: AsyncStep | undefined): AsyncStep | undefined {
 function read(stack: Stack | undefined, isReaction: boolean): Reading {
   const frames = sharedText(stack);
   const known = readings[isReaction ? 1 : 0];
-  if (!known.has(frames)) known.set(frames, readingOf(frames, isReaction, OWN_FILE));
+  if (!known.has(frames)) {
+    known.set(frames, readingOf(frames, isReaction, OWN_FILE));
+    frames.forEach(keepEntryScript);
+  }
   return known.get(frames) as Reading;
 }
 
