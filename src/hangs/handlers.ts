@@ -1,21 +1,23 @@
 // Explains a request that has no answer, by the last function that was given it.
 import type { Identifier } from 'acorn';
 import { placeOfFunction } from '../source/original';
-import { isAppCode, placesOf, syntaxOf } from '../source/place';
+import { isAppCode, placesOf, syntaxOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
 import type { Host } from '../source/host';
 import { argumentsOf, callAt, calleeName, calleeOf, callOf, isCall } from '../syntax/calls';
-import { isFunction, type Fn } from '../syntax/functions';
+import { functionAround, isFunction, type Fn } from '../syntax/functions';
 import { isLoweredBody } from '../syntax/lowered';
-import { nameOf } from '../syntax/names';
-import { mentionsOf, valueOf } from '../syntax/scopes';
+import { nameOf, rootOf } from '../syntax/names';
+import { mentionsOf } from '../syntax/scopes';
 import { ancestry, descendants, parentOf, type Node } from '../syntax/tree';
+import { functionCalledBy } from '../syntax/values';
 import { STORES } from './ends';
 import type { Case, Hang } from './hang';
 import { callersIn, functionAt } from './lines';
-import type { Handle, OpenRequest } from './wait';
+import type { FindFunction, Handle, OpenRequest } from './wait';
 
 const MOST_HELPERS = 3;
+const BRANCHES = /^(If|Switch)Statement$|^(Conditional|Logical)Expression$/;
 const NO_ANSWER = 'This function has ended, and has neither answered the request nor passed it on.';
 /** These leave the answer to later, or to other code. */
 const LEAVES_TO_LATER = /^(pipe|send(File|Stream)|download|render|format|socket|connection|res|raw|on|once|bind)$/;
@@ -24,7 +26,7 @@ const LEAVES_TO_LATER = /^(pipe|send(File|Stream)|download|render|format|socket|
 export function explainUnanswered(request: OpenRequest, about: Case): Hang | undefined {
   const { scene, host, isOld } = about;
   if (!isOld(request) || request.hasBegunAnswer || busyRequestsOf(about).has(request.scope.request)) return;
-  const [place, ...earlier] = request.handlers().map((start) => start && placesOf([start], host).find(isAppCode));
+  const [place, ...earlier] = request.handlers.map((find) => placeOfHandler(find, host));
   const handler = functionAt(place);
   if (!place || !handler || earlier.map(functionAt).some(storesResponse)) return;
   // A library's own `then` makes no promise that we could see pending, so only one that is known to be native counts.
@@ -41,6 +43,24 @@ export function explainUnanswered(request: OpenRequest, about: Case): Hang | und
     ends: [],
     work: request,
   };
+}
+
+function placeOfHandler(find: FindFunction, host: Host): Place | undefined {
+  const placeOf = (start?: RawFrame) => start && placesOf([start], host)[0];
+  const own = placeOf(find());
+  const wrapper = functionAt(own);
+  const variable = wrapper && wrappedBy(wrapper);
+  const place = variable ? placeOf(find(variable)) : own;
+  return place && isAppCode(place) ? place : undefined;
+}
+
+/** The `fn` of `(fn) => (req, res, next) => Promise.resolve(fn(req, res, next)).catch(next)`, which always calls it at once. */
+function wrappedBy(wrapper: Fn): string | undefined {
+  const given = functionAround(wrapper)?.params.map(nameOf) ?? [];
+  const code = descendants(wrapper.body);
+  const isPlain = !code.some((node) => isFunction(node) || BRANCHES.test(node.type));
+  const call = code.find((node) => isCall(node) && given.includes(nameOf(rootOf(calleeOf(node)))));
+  return isPlain && call && argumentsOf(call).length ? nameOf(rootOf(calleeOf(call))) : undefined;
 }
 
 const busyRequests = new WeakMap<Case['scene'], Set<unknown>>();
@@ -79,7 +99,7 @@ function lastToHaveIt(fn: Fn, params: Node[], chained: Node[], depth = 0): Fn | 
   const passed = uses.filter((use) => !callOf(use) && parentOf(use)?.type !== 'MemberExpression' && !isOnlyRead(use));
   const takers = new Set(passed.map(parentOf));
   if (!takers.size) return fn;
-  const helpers = [...takers].map((call) => (isCall(call) ? localFunction(calleeOf(call)) : undefined));
+  const helpers = [...takers].map((call) => (isCall(call) ? functionCalledBy(call) : undefined));
   const lasts = [...takers].map((call, index) => {
     const helper = helpers[index];
     const given = helper?.params.filter((_, at) => uses.includes(argumentsOf(call as Node)[at] as Identifier));
@@ -128,11 +148,6 @@ function chainingCallIn(frames: RawFrame[], file: string | undefined, host: Host
 function isUsedLater(use: Node): boolean {
   const parent = parentOf(use);
   return parent?.type === 'MemberExpression' && LEAVES_TO_LATER.test(nameOf(parent) ?? '');
-}
-
-function localFunction(callee: Node): Fn | undefined {
-  const value = callee.type === 'Identifier' ? valueOf(callee) : undefined;
-  return isFunction(value) ? value : undefined;
 }
 
 /** `function json(response, body) { response.end(JSON.stringify(body)); }` has one path. */

@@ -81,9 +81,12 @@ export interface OpenRequest extends Work {
   hasBegunAnswer: boolean;
   /** It came while a test ran. `scope` has that test for as long as it runs alone. */
   isOfTests: boolean;
-  /** Where each function that was given the request begins, the last one first. Asking is costly. */
-  handlers(): (RawFrame | undefined)[];
+  /** The functions that were given the request, the last one first. */
+  handlers: FindFunction[];
 }
+
+/** Where a function begins, or the one that it knows by this variable. Asking is costly. */
+export type FindFunction = (variable?: string) => RawFrame | undefined;
 
 export interface Scene {
   time: number;

@@ -1,6 +1,7 @@
 // Where a function's code begins. Only the inspector can say that of a function which is on no stack.
 import type { Runtime } from 'node:inspector';
 import { orNothing } from '../../../src/runtime/attempt';
+import { memo } from '../../../src/runtime/memo';
 import { patch } from '../../../src/runtime/patch';
 import type { RawFrame } from '../../../src/source/stack';
 import { pathOf } from '../../platform/path';
@@ -16,17 +17,19 @@ interface Location {
 /** The inspector can only be given a value by way of a global. */
 const SLOT = '$traceDanglingFunction$';
 
-const starts = new WeakMap<object, RawFrame | undefined>();
+const startsOf = memo<object, Map<string | undefined, RawFrame | undefined>>(() => new Map());
 
-export function startOfFunction(fn: unknown): RawFrame | undefined {
+/** With `variable`, it is the start of the function that this variable holds, in the scope around `fn`. */
+export function startOfFunction(fn: unknown, variable?: string): RawFrame | undefined {
   if (typeof fn !== 'function') return;
-  if (!starts.has(fn)) starts.set(fn, locate(fn));
-  return starts.get(fn);
+  const starts = startsOf(fn);
+  if (!starts.has(variable)) starts.set(variable, locate(fn, variable ? ['[[Scopes]]', '0', variable] : []));
+  return starts.get(variable);
 }
 
-function locate(fn: object): RawFrame | undefined {
+function locate(fn: object, path: string[]): RawFrame | undefined {
   const undo = patch(program, SLOT, { value: fn });
-  const location = orNothing(locateSlot);
+  const location = orNothing(() => readFromSlot([...path, '[[FunctionLocation]]'])) as Location | undefined;
   undo?.();
   const script = location && engineScriptWithId(location.scriptId);
   if (!script) return;
@@ -39,16 +42,16 @@ function locate(fn: object): RawFrame | undefined {
 }
 
 // A session in the same thread answers before `post` returns.
-function locateSlot(): Location | undefined {
+function readFromSlot(path: string[]): unknown {
   const session = watchEngineScripts();
-  let objectId = '';
-  let properties: Runtime.InternalPropertyDescriptor[] | undefined;
-  session.post('Runtime.evaluate', { expression: SLOT, objectGroup: SLOT }, (_, answer) => {
-    objectId = answer?.result.objectId ?? '';
-  });
-  session.post('Runtime.getProperties', { objectId, ownProperties: true }, (_, answer) => {
-    properties = answer?.internalProperties;
-  });
+  let found: Runtime.RemoteObject | undefined;
+  session.post('Runtime.evaluate', { expression: SLOT, objectGroup: SLOT }, (_, answer) => (found = answer?.result));
+  for (const key of path) {
+    session.post('Runtime.getProperties', { objectId: found?.objectId ?? '', ownProperties: true }, (_, answer) => {
+      const properties = [...(answer?.internalProperties ?? []), ...(answer?.result ?? [])];
+      found = properties.find(({ name }) => name === key)?.value;
+    });
+  }
   session.post('Runtime.releaseObjectGroup', { objectGroup: SLOT });
-  return properties?.find(({ name }) => name === '[[FunctionLocation]]')?.value?.value as Location | undefined;
+  return found?.value;
 }

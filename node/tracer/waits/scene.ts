@@ -84,6 +84,6 @@ function describeRequest(request: Arrival): OpenRequest {
     time,
     isOfTests: during.length > 0,
     hasBegunAnswer: !!answer?.headersSent,
-    handlers: () => handlersOf(request).map(startOfFunction),
+    handlers: handlersOf(request).map((handler) => (variable) => startOfFunction(handler, variable)),
   };
 }
