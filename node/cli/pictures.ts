@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { isEmpty, renderPicture } from '../../src/hangs/picture-text';
-import { oneLine } from '../../src/report/deliver/text';
+import { oneLine, position } from '../../src/report/deliver/text';
 import { orNothing } from '../../src/runtime/attempt';
 import { appendReport } from '../tracer/deliver/json-file';
 import { BEAT_MS, PICTURE_ENDING, type LeftPicture } from '../tracer/deliver/picture-file';
@@ -60,7 +60,7 @@ export function watchPictures(folder: string): Pictures {
 }
 
 function textOf(left: LeftPicture, moment: number, ending: string): string | undefined {
-  const { pid, threadId, script, picture, takenAt, beatAt, json } = left;
+  const { pid, threadId, script, picture, takenAt, beatAt, json, causes = [] } = left;
   const silence = moment - beatAt;
   // A worker that is silent has been ended, or sleeps until it has work.
   if (silence > BLOCKED_MS && threadId) return;
@@ -69,10 +69,12 @@ function textOf(left: LeftPicture, moment: number, ending: string): string | und
   if (json) for (const report of shown?.keptAlive ?? []) appendReport(json, report, left);
   const subject = threadId ? `A worker of process ${pid}` : `Process ${pid}${script ? ` (${shorten(script)})` : ''}`;
   const blocked = `Its event loop had been blocked for ${Math.round(silence / 1000)} s, by a busy loop or a synchronous call. To see the line, run trace-dangling --attach <pid> while it is.`;
+  const places = [...new Set(causes.map((site) => position(site, { shorten })))].join(' and ');
+  const waiting = places
+    ? `This is where it was. For the cause, see the report on ${places}.`
+    : 'This is where it was, which may be no fault.';
   return [
-    oneLine(
-      `trace-dangling: ${subject} ${ending}. ${silence > BLOCKED_MS ? blocked : 'This is where it was, which may be no fault.'}`,
-    ),
+    oneLine(`trace-dangling: ${subject} ${ending}. ${silence > BLOCKED_MS ? blocked : waiting}`),
     ...(shown ? [renderPicture(shown, style(true), 'short', (Math.max(moment, beatAt) - takenAt) / 1000)] : []),
   ].join('\n');
 }

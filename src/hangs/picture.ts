@@ -8,7 +8,7 @@ import type { Host } from '../source/host';
 import { firstAppOrPackagePlace, framesOf, isAppCode, packageAt, placesOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
 import { graphOf, reach, type Graph } from './graph';
-import { lineKey, liveWaitsBehind, waitingLinesOf } from './lines';
+import { lineKey, liveWaitsBehind, ownLineOf, waitingLinesOf } from './lines';
 import type { Picture } from './picture-text';
 import { PATIENCE, type Scene, type Wait } from './wait';
 
@@ -33,7 +33,12 @@ export function pictureOf(scene: Scene, host: Host): Picture {
   const waitsAtLine = (wait: Wait) => waitingLinesOf([wait], host).length > 0;
   // Each chain is counted at the innermost of the application's lines in it.
   const outer = reach(lasting.filter(waitsAtLine).flatMap(graph.above), graph.above);
-  const innermost = lasting.filter((wait) => waitsAtLine(wait) && !outer.has(wait));
+  const inner = lasting.filter((wait) => waitsAtLine(wait) && !outer.has(wait));
+  // What `fetch` waits for inside itself leads to the application's `await` too, and is no second wait.
+  const ownLines = new Set(inner.flatMap((wait) => ownLineOf(wait, host) ?? []).map(lineKey));
+  const isCounted = (wait: Wait) =>
+    !!ownLineOf(wait, host) || !waitingLinesOf([wait], host).some((line) => ownLines.has(lineKey(line)));
+  const innermost = inner.filter(isCounted);
   for (const alike of groupBy(innermost, ({ reading }) => reading).values()) {
     let lines: Place[] = [];
     for (const [index, wait] of alike.entries()) {
@@ -80,9 +85,10 @@ export function waitsAt(lines: Place[], host: Host): Report {
 /** One report for each line of the application's that opened a handle. */
 export function keptAlive(scene: Scene, host: Host): Report[] {
   const opened = scene.handles.flatMap((handle) => {
-    const places = handle.stacks.map((stack) => openersIn(stack, host)).find((stack) => stack.some(isAppCode));
-    const site = places?.find(isAppCode);
-    return places && site ? { handle, places, site } : [];
+    const stacks = handle.stacks.map((stack) => openersIn(stack, host));
+    const places = stacks.slice(0, stacks.findIndex((stack) => stack.some(isAppCode)) + 1).flat();
+    const site = places.find(isAppCode);
+    return site ? { handle, places, site } : [];
   });
   return [...groupBy(opened, ({ site }) => `${lineKey(site)}:${site.frame.column}`).values()].map((all) => {
     // A child comes with its pipes, and a worker with its ports.

@@ -28,6 +28,13 @@ describe('a signal', { concurrency: 3 }, () => {
     assert.deepEqual([status, /at poll \(app.js:2:.*\n +at app.js:3:/.test(stderr)], [0, true], stderr);
   });
 
+  test('after a report, the picture points back to its line, and counts a fetch once', async () => {
+    const code = `const server = require('node:http').createServer(() => {}).listen(0, '127.0.0.1', async () => {
+      await fetch('http://127.0.0.1:' + server.address().port); });`;
+    const { stderr } = await untilStopped([CLI, 'app.js'], { ...appWith(code), expectsReport: true });
+    assert.match(stderr, /For the cause, see the report on app.js:1:\d+\.\n.*Waiting at.*\n +1 wait, /);
+  });
+
   test('so does a kill of the program', async () => {
     const code = `${IDLE} setTimeout(() => process.kill(process.pid, 'SIGKILL'), 4000);`;
     const { signal, stderr } = await node([CLI, 'app.js'], appWith(code));

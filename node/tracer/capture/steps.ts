@@ -13,8 +13,8 @@ const MOST_STEPS_IN_SCOPE = 64;
 export function stepOf(reaction: Origin): AsyncStep {
   const isAwait = reaction.stack === undefined;
   const awaited = reaction.parentOrigin;
-  // `await 0` waits for a promise with no stack, whose step is the async function's own.
-  const stack = reaction.stack ?? awaited?.stack ?? awaited?.step?.stack;
+  // `await 0` waits for a promise with no stack, whose step is the async function's own. `await thenable` has only its line.
+  const stack = reaction.stack ?? awaited?.stack ?? awaited?.step?.stack ?? reaction.awaitStack;
   const step = stepAfter(reaction.step, stack, reaction.scope !== undefined);
   step.isAwait = isAwait;
   step.awaited = isAwait ? undefined : awaited?.stack;

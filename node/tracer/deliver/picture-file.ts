@@ -1,6 +1,7 @@
 // Each thread leaves its latest picture in the CLI's folder, since one that dies by a signal can say nothing.
 import fs from 'node:fs';
 import { isEmpty, type Picture } from '../../../src/hangs/picture-text';
+import type { Frame, Report } from '../../../src/report/report';
 import { orNothing } from '../../../src/runtime/attempt';
 import { append } from '../../platform/append';
 import { thisThread, type Writer } from './json-file';
@@ -16,10 +17,13 @@ export interface LeftPicture extends Writer {
   beatAt: number;
   /** When it ended, if that was not by a signal. */
   exitedAt?: number;
+  /** The sites of the hangs that it has reported. */
+  causes?: Frame[];
   /** The file that its reports go to. */
   json?: string;
 }
 
+const MOST_CAUSES = 3;
 export const BEAT_MS = 500;
 export const PICTURE_ENDING = '.picture';
 
@@ -34,6 +38,11 @@ export function leavePicture(picture?: Picture): void {
   left ??= { ...thisThread(), script: process.argv[1], takenAt: now(), beatAt: 0 };
   Object.assign(left, { beatAt: now(), json: jsonFile() }, picture && { picture, takenAt: now() });
   write(left);
+}
+
+/** The picture comes last on the screen, so it points back to this report. */
+export function noteCause({ site, pattern }: Report): void {
+  if (left && site && pattern !== 'unknown') left.causes = [...(left.causes ?? []), site].slice(-MOST_CAUSES);
 }
 
 /** Nothing keeps alive a process that has run dry. It may still have been waiting when a signal made it shut down. */

@@ -2,6 +2,7 @@
 import type { Found } from '../../../src/hangs/hang';
 import type { Wait } from '../../../src/hangs/wait';
 import { reporter } from '../deliver/outlet';
+import { noteCause } from '../deliver/picture-file';
 
 /** The promises behind the latest report on each cause. */
 const reported = new Map<string, Wait[]>();
@@ -10,7 +11,7 @@ const reported = new Map<string, Wait[]>();
 export function deliverHangs(hangs: Found[]): void {
   for (const hang of hangs.filter(isNew)) {
     reported.set(keyOf(hang), hang.ends.slice(0, 10));
-    reporter.deliver(hang.report);
+    if (reporter.deliver(hang.report)) noteCause(hang.report);
   }
 }
 
