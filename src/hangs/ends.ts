@@ -5,11 +5,12 @@ import type { Host } from '../source/host';
 import { originalName } from '../source/original';
 import { isAppCode, packageAt, type Place } from '../source/place';
 import { argumentsOf, calleeName, calleeOf, callOf, isCall } from '../syntax/calls';
-import { functionAround, isFunction, ownNodesOf, type Fn } from '../syntax/functions';
+import { functionAround, isFunction, type Fn } from '../syntax/functions';
 import { nameOf, nameTokenOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
 import { ancestry, descendants, parentOf, type Node } from '../syntax/tree';
 import { callersIn, isApplicationsCall, makerOf, stepsIn } from './lines';
+import { isOnEveryPath } from './ways-out';
 import type { Reading, Wait } from './wait';
 
 /**
@@ -121,22 +122,10 @@ function needInExecutor(executor: Fn): Pick<End, 'need' | 'store'> {
   const isCalledAtOnce = (use: Node) => !!callOf(use) && functionAround(use) === executor;
   const all = [...uses, ...rejections];
   if (!executor.async && all.every(isCalledAtOnce)) return { need: 'skipped' };
-  const isSure = (use: Node) => !callOf(use) || (!isCalledAtOnce(use) && alwaysCalls(functionAround(use)?.body, all));
+  const settles = (step: Node) => isCall(step) && all.some((use) => use === calleeOf(step));
+  const isSure = (use: Node) =>
+    !callOf(use) || (!isCalledAtOnce(use) && isOnEveryPath(functionAround(use)?.body, settles));
   return { need: uses.every(isSure) ? 'callee' : 'callback' };
-}
-
-/** Whether each path through this code calls one of these. */
-function alwaysCalls(code: Node | null | undefined, callees: Node[]): boolean {
-  if (code?.type === 'IfStatement' || code?.type === 'ConditionalExpression')
-    return alwaysCalls(code.consequent, callees) && alwaysCalls(code.alternate, callees);
-  if (code?.type === 'ExpressionStatement') return alwaysCalls(code.expression, callees);
-  if (code?.type === 'ReturnStatement') return alwaysCalls(code.argument, callees);
-  if (code?.type !== 'BlockStatement') return isCall(code ?? undefined) && callees.includes(calleeOf(code as Node));
-  const sure = code.body.findIndex((statement) => alwaysCalls(statement, callees));
-  const leavesEarly = (statement: Node) =>
-    ownNodesOf(statement).some(({ type }) => type === 'ReturnStatement') &&
-    !(statement.type === 'IfStatement' && alwaysCalls(statement.consequent, callees));
-  return sure >= 0 && !code.body.slice(0, sure).some(leavesEarly);
 }
 
 /** `setTimeout(resolve)` and `setTimeout(() => resolve())`, but not `setTimeout(() => ready && resolve())`. */

@@ -38,6 +38,8 @@ export interface Taking extends Holding {
   pass: Pass;
   place?: Place;
   call?: Node;
+  /** The call that names the lock. It is another than `call` when it is in a wrapper. */
+  onLock?: Node;
 }
 
 const GATE_WORDS = /pool|(?<![bc])lock|mutex|sema|queue|limit|acquire|tarn|bottleneck|throat/i;
@@ -71,13 +73,25 @@ export function gateOf(wait: Wait, graph: Graph, host: Host): Gate | undefined {
 
 /** The calls that got through this gate, or through another that may be the same. The latest comes first. */
 export function takingsAt(gate: Gate, { passes }: Scene, host: Host): Taking[] {
-  const takings = passes.flatMap((pass) => {
+  const through = passes.filter((pass) => {
     const maker = callersIn(pass.frames, host).find(
       (place) => place.raw.file && (place.owner !== 'tool' || gate.has(place)),
     );
-    return maker && gate.has(maker) && !pass.hasFailed ? takingOf(pass, gate, host) : [];
+    return maker && gate.has(maker) && !pass.hasFailed;
   });
-  return takings.filter(({ call }) => !areOtherLocks(call, gate.call));
+  const takings = through
+    .map((pass) => takingOf(pass, gate, host))
+    .filter(({ onLock }) => !areOtherLocks(onLock, gate.call));
+  // A name such as `wait` shows no lock, until another call of it is seen to be given back.
+  const names = new Set(takings.flatMap(({ call, release }) => (call && release && calleeName(call)) || []));
+  return takings.map((taking) => {
+    const { outcome, call, pass } = taking;
+    return outcome === 'none' && call && names.has(calleeName(call) ?? '') ? takingOf(pass, gate, host, true) : taking;
+  });
+}
+
+export function isLock(gate: Gate, takings: Taking[]): boolean {
+  return gate.isNamedLikeOne || takings.some(({ release }) => release);
 }
 
 /** The pending work that holds the gate: the jobs that it runs, and the functions that are paused after they took it. */
@@ -144,15 +158,23 @@ function isOwnObject(lock: Node): boolean {
   return isCall(value) && !/^(require|get\w*)$/.test(nameOf(calleeOf(value)) ?? '');
 }
 
-function takingOf(pass: Pass, gate: Gate, host: Host): Taking {
+/** `const getClient = () => pool.connect()` only passes it on, so the taking is its caller's. An `at async` frame is a caller too. */
+function takingOf(pass: Pass, gate: Gate, host: Host, isKnownToTake?: true): Taking {
   let taking: Taking = { pass, outcome: 'none' };
-  // `const getClient = () => pool.connect()` only passes it on. An `at async` frame is such a caller too.
   for (const place of placesWithHelpers(pass.frames, host).filter((one) => isAppCode(one) && !gate.has(one))) {
     const call = place.raw.isAsync ? awaitedCallAt(place) : callIn(place);
-    const isPassedOn = taking.outcome === 'returned';
     if (!call) return { ...taking, outcome: 'handedOn' };
-    taking = { ...holdingAfter(call, isPassedOn || undefined), pass, place, call };
-    if (taking.outcome !== 'returned') return taking;
+    const outer = {
+      ...holdingAfter(call, taking.call ? true : isKnownToTake),
+      pass,
+      place,
+      call,
+      onLock: taking.onLock ?? call,
+    };
+    // `begin()` takes it for a caller that goes on to call `commit()`.
+    if (taking.releasers && !(outer.release && taking.releasers.includes(calleeName(outer.release)))) return taking;
+    taking = outer;
+    if (taking.outcome !== 'returned' && !taking.releasers?.length) return taking;
   }
   return taking.outcome === 'returned' ? { ...taking, outcome: 'handedOn' } : taking;
 }

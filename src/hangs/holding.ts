@@ -1,24 +1,29 @@
 // Reads the code after a call that may take a lock or a pooled thing: does each way out of its function give it back?
 import type { Identifier } from 'acorn';
 import { isChaining } from '../analysis/built-ins';
+import { isPlainBuiltIn } from '../analysis/promising';
 import { argumentsOf, calleeName, calleeOf, callOf, isCall, receiverOfCall } from '../syntax/calls';
-import { functionAround, isFunction, isPause, ownNodesOf } from '../syntax/functions';
-import { nameOf, rootOf } from '../syntax/names';
+import { functionAround, functionName, isFunction, isPause, ownNodesOf, returnedBy } from '../syntax/functions';
+import { nameOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
-import { ancestry, contains, descendants, parentOf, programOf, type Node } from '../syntax/tree';
+import { ancestry, contains, descendants, parentOf, programOf, statementAround, type Node } from '../syntax/tree';
+import { expressionsFor } from '../syntax/values';
+import { flowOf, keeps, mayThrow } from './ways-out';
 
 /**
  * - `none`: the call takes nothing, as `pool.query(sql)`.
  * - `safe`: each way out gives it back, or the call runs a callback and gives it back itself.
  * - `returned`: the function's caller gets it.
  * - `handedOn`: other code is left to give it back.
+ * - `later`: work that the function starts is, as in `stream.on('end', () => release())`.
+ * - `raced`: `await Promise.race([lock.acquire(), timeout])`, where nothing gives back what comes too late.
  * - `leaky`: some way out keeps it.
  */
 export interface Holding {
-  outcome: 'none' | 'safe' | 'returned' | 'handedOn' | 'leaky';
+  outcome: 'none' | 'safe' | 'returned' | 'handedOn' | 'later' | 'raced' | 'leaky';
   /** The function, or the program, and the part of it in which the thing is held. */
   span?: { home: Node; from: number; to: number };
-  /** For `leaky`: the `return`, the `throw`, or the call that may throw. It is absent when the code just ends. */
+  /** The `return`, the `throw`, the call that may throw, the race or the later work. It is absent when the code just ends. */
   wayOut?: Node;
   /** For `leaky`: only an error that leaves the function keeps it. */
   needsFailure?: boolean;
@@ -26,13 +31,17 @@ export interface Holding {
   hasResult?: boolean;
   /** The first call that gives it back. */
   release?: Node;
+  /** For `handedOn`: the names of the other functions in the file that give it back. */
+  releasers?: (string | undefined)[];
 }
 
-/** What running a statement may lead to, while the thing is still held. */
-interface Flow {
-  isHeld: boolean;
-  exits: Node[];
-  throws: Node[];
+/** What becomes of the call's result, in the function that gets it. */
+interface Result {
+  home: Node;
+  /** The variables that get it. */
+  names: Identifier[];
+  /** `stored`: it goes into a property or a call, or its promise is not awaited here. */
+  fate?: 'using' | 'returned' | 'stored';
 }
 
 const TAKES =
@@ -40,10 +49,14 @@ const TAKES =
 const GIVES_BACK =
   /release|unlock|^(free|commit|rollback|done|end|leave|exit|signal|destroy|dispose|close|put|post|give\w*|return\w*|check[iI]n|up|v)$/i;
 
+const PLAINLY_GIVES_BACK = /release|unlock/i;
+
 /** `isTaking`: the call is known to give something that must be given back. */
 export function holdingAfter(call: Node, isTaking = TAKES.test(calleeName(call) ?? '')): Holding {
   if (argumentsOf(call).some(isFunction)) return { outcome: 'safe' };
-  const { home, names, isUsing, isReturned } = resultOf(call);
+  if (PLAINLY_GIVES_BACK.test(calleeName(call) ?? '')) return { outcome: 'none' };
+  const race = raceOf(call);
+  const { home, names, fate } = resultOf(race ?? call);
   const uses = names.flatMap((name) =>
     mentionsOf(name).filter(({ start }) => start > call.end && start !== name.start),
   );
@@ -52,58 +65,70 @@ export function holdingAfter(call: Node, isTaking = TAKES.test(calleeName(call) 
   const [release] = releases;
   const span = { home, from: call.end, to: releases.at(-1)?.end ?? home.end };
   if (!release && !isTaking) return { outcome: 'none' };
-  if (isUsing) return { outcome: 'safe', span };
-  if (isReturned || uses.some(isReturnedValue)) return { outcome: 'returned', span };
+  if (race) return { outcome: 'raced', span, release, wayOut: race };
+  if (fate === 'using') return { outcome: 'safe', span };
+  if (fate === 'returned' || uses.some(isReturnedValue)) return { outcome: 'returned', span };
+
+  const whole = { ...span, to: home.end };
   const callbacksAround = (node: Node) =>
     ancestry(node).filter((outer) => isFunction(outer) && outer !== home && contains(home, outer));
   const isInCallback = (node: Node) =>
     callbacksAround(node).some((callback) => !isChaining(calleeName(parentOf(callback) as Node)));
-  const isHandedOn = release
-    ? releases.some(isInCallback) || uses.some(isReleaseItself)
-    : names.some((name) => !mentionsOf(name).every((mention) => contains(home, mention))) ||
-      uses.some(escapes) ||
-      (!names.length && isReleasedElsewhere(call));
-  if (isHandedOn) return { outcome: 'handedOn', span: { ...span, to: home.end } };
+  const later = releases.find(isInCallback) ?? uses.find(isReleaseItself);
+  if (later) return { outcome: 'later', span: whole, release: later, wayOut: later };
+
+  const releasers = names.length ? [] : releasersOf(call);
+  const isKeptOutside =
+    fate === 'stored' || names.some((name) => !mentionsOf(name).every((one) => contains(home, one)));
+  if (releasers.length || (!release && (isKeptOutside || uses.some(escapes))))
+    return { outcome: 'handedOn', span: whole, releasers };
+
   const chained = releases.flatMap((one) => callbacksAround(one).slice(0, 1));
   // query().then(() => release()) keeps it when the query fails, unless another callback gives it back then.
-  if (chained.length)
-    return {
-      outcome: chained.some(isForFailure) ? 'safe' : 'leaky',
-      span,
-      wayOut: after.find(mayThrow),
-      needsFailure: true,
-      release,
-    };
+  if (chained.length) {
+    const outcome = chained.some(isForFailure) ? 'safe' : 'leaky';
+    return { outcome, span, wayOut: after.find(mayThrow), needsFailure: true, release };
+  }
+
   const body = isFunction(home) ? home.body : home;
-  const { isHeld, exits, throws } = flowOf(body, !contains(body, call), { call, releases, uses });
+  const flowPast = (ends: Node[]) => flowOf(body, !contains(body, call), { call, releases: ends, uses });
+  const needsFailure = !keeps(flowPast(releases));
+  const handOvers = needsFailure ? [] : after.filter((node) => !releases.includes(node) && handsOver(node, uses, body));
+  const flow = flowPast([...releases, ...handOvers]);
+  if (handOvers.length && !keeps(flow)) return { outcome: 'later', span: whole, release, wayOut: handOvers.at(-1) };
+  const { isHeld, exits, throws } = flow;
   const wayOut = exits[0] ?? throws.find(({ type }) => type === 'ThrowStatement') ?? (isHeld ? undefined : throws[0]);
-  const facts = {
-    span,
-    release,
-    wayOut: release && wayOut,
-    needsFailure: !isHeld && !exits.length,
-    hasResult: names.length > 0,
-  };
+  const facts = { span, release, wayOut: release && wayOut, needsFailure, hasResult: names.length > 0 };
   return { outcome: wayOut || isHeld ? 'leaky' : 'safe', ...facts };
 }
 
-/** The variables that get the result: `const release = await lock()` and `lock().then((release) => …)`. */
-function resultOf(call: Node): { home: Node; names: Identifier[]; isUsing?: boolean; isReturned?: boolean } {
+/** The `Promise.race([…])` that is all that gets the call's promise. */
+function raceOf(call: Node): Node | undefined {
+  const [use, another] = expressionsFor(call).filter((one) => parentOf(one)?.type !== 'VariableDeclarator');
+  const list = use && !another ? parentOf(use) : undefined;
+  const race = list?.type === 'ArrayExpression' ? parentOf(list) : undefined;
+  return isCall(race) && calleeName(race) === 'race' ? race : undefined;
+}
+
+/** `const release = await lock()` and `lock().then((release) => …)` */
+function resultOf(call: Node): Result {
   const home = functionAround(call) ?? programOf(call);
   const parent = parentOf(call) as Node;
   // await pool.acquire().promise
   if (parent.type === 'MemberExpression' && nameOf(parent) === 'promise') return resultOf(parent);
   const [callback] = nameOf(parent) === 'then' && callOf(parent) ? argumentsOf(callOf(parent) as Node) : [];
   if (isFunction(callback)) return { home: callback, names: callback.params.flatMap(namesIn) };
-  const value = isPause(parent) ? parent : call;
-  const holder = parentOf(value) as Node;
-  if (holder.type === 'AssignmentExpression' && holder.left.type === 'Identifier')
+  if (isFunction(home) && returnedBy(home).some((value) => contains(value, call)))
+    return { home, names: [], fate: 'returned' };
+
+  const holder = isPause(parent) ? parentOf(parent) : undefined;
+  if (holder?.type === 'ExpressionStatement') return { home, names: [] };
+  if (holder?.type === 'AssignmentExpression' && holder.left.type === 'Identifier')
     return { home, names: [holder.left] };
-  if (holder.type !== 'VariableDeclarator' || value === call)
-    return { home, names: [], isReturned: holder.type !== 'ExpressionStatement' || value === call };
+  if (holder?.type !== 'VariableDeclarator') return { home, names: [], fate: 'stored' };
   const declaration = parentOf(holder);
   const isUsing = declaration?.type === 'VariableDeclaration' && declaration.kind.endsWith('using');
-  return { home, names: namesIn(holder.id), isUsing };
+  return { home, names: namesIn(holder.id), fate: isUsing ? 'using' : undefined };
 }
 
 /** The callback of a `catch` or a `finally`, or the second one of a `then`. */
@@ -119,12 +144,14 @@ function namesIn(pattern: Node): Identifier[] {
 /** `release()`, `client.release()`, `pool.release(client)`, and `lock.release()` after `lock.acquire()`. */
 function givesBack(node: Node, taking: Node, uses: Node[]): boolean {
   if (!isCall(node)) return false;
-  if (uses.includes(calleeOf(node))) return true;
+  // `trx('users')` is a query.
+  if (uses.includes(calleeOf(node)) && !argumentsOf(node).length) return true;
   if (!GIVES_BACK.test(calleeName(node) ?? '')) return false;
+  if (uses.includes(calleeOf(node))) return true;
   const receiver = receiverOfCall(node);
   if (receiver && uses.includes(receiver)) return /^(?!exit|post|put|signal|up|v)/.test(calleeName(node) ?? '');
   const isSameOwner = nameOf(receiver) === nameOf(receiverOfCall(taking));
-  const isNamedSo = /release|unlock/i.test(calleeName(node) ?? '');
+  const isNamedSo = PLAINLY_GIVES_BACK.test(calleeName(node) ?? '');
   return (
     (isSameOwner && (!!receiver || isNamedSo)) || (isNamedSo && argumentsOf(node).some((one) => uses.includes(one)))
   );
@@ -143,69 +170,38 @@ function isReleaseItself(use: Node): boolean {
   return !callOf(use) && GIVES_BACK.test(nameOf(use) ?? '');
 }
 
-/** Anything but `client.query(sql)`. */
+/** Anything but `client.query(sql)`, `trx('users')` and `console.log(client)`. */
 function escapes(use: Node): boolean {
   const parent = parentOf(use);
+  if (isCall(parent)) return calleeOf(parent) !== use && !isPlainBuiltIn(parent);
   return parent?.type !== 'MemberExpression' || GIVES_BACK.test(nameOf(parent) ?? '');
 }
 
-/** `begin() { await lock.acquire(); }` beside `end() { lock.release(); }` */
-function isReleasedElsewhere(call: Node): boolean {
-  const takesToo = (release: Node) =>
-    ownNodesOf(functionAround(release) ?? release).some(
-      (node) => isCall(node) && calleeName(node) === calleeName(call),
-    );
-  return descendants(programOf(call)).some((node) => givesBack(node, call, []) && !takesToo(node));
+/**
+ * Work that is left running may give it back: `stream(client);` and `open.push(client);`. For a lock that gives no
+ * result, that can be any function which is called last, as in `start(job);`.
+ */
+function handsOver(node: Node, uses: Node[], body: Node): boolean {
+  if (!isCall(node) || parentOf(node)?.type !== 'ExpressionStatement' || isLog(node)) return false;
+  if (uses.length) return argumentsOf(node).some((argument) => uses.some((use) => isValueOf(argument, use)));
+  const isLast = body.type === 'BlockStatement' && body.body.at(-1) === statementAround(node);
+  return isLast && (receiverOfCall(node)?.type ?? 'ThisExpression') === 'ThisExpression' && !isPlainBuiltIn(node);
 }
 
-function flowOf(node: Node, isHeld: boolean, facts: { call: Node; releases: Node[]; uses: Node[] }): Flow {
-  const { call, releases, uses } = facts;
-  const flow: Flow = { isHeld, exits: [], throws: [] };
-  /** Runs a part, and gives whether the thing may be held after it. */
-  function run(part: Node | null | undefined, isHeldBefore: boolean): boolean {
-    const inner = part ? flowOf(part, isHeldBefore, facts) : { isHeld: isHeldBefore, exits: [], throws: [] };
-    flow.exits.push(...inner.exits);
-    flow.throws.push(...inner.throws);
-    return inner.isHeld;
-  }
-  const hasRelease = (part: Node) => releases.some((release) => contains(part, release));
-
-  switch (node.type) {
-    case 'Program':
-    case 'BlockStatement':
-      return { ...flow, isHeld: node.body.reduce((held, statement) => run(statement, held), isHeld) };
-    case 'IfStatement': {
-      const tested = run(node.test, isHeld);
-      // if (client) client.release();
-      const isSure = uses.includes(node.test);
-      return { ...flow, isHeld: [run(node.consequent, tested), run(node.alternate, tested && !isSure)].includes(true) };
-    }
-    case 'TryStatement': {
-      if (node.finalizer && hasRelease(node.finalizer)) return { ...flow, isHeld: false };
-      const tried = run(node.block, isHeld);
-      const caught = !!node.handler && run(node.handler.body, flow.throws.splice(0).length > 0);
-      return { ...flow, isHeld: tried || caught };
-    }
-    case 'ForStatement':
-    case 'ForInStatement':
-    case 'ForOfStatement':
-    case 'WhileStatement':
-    case 'DoWhileStatement':
-      return { ...flow, isHeld: run(node.body, isHeld) || isHeld };
-    case 'ReturnStatement':
-    case 'ThrowStatement':
-      if (run(node.argument, isHeld)) flow[node.type === 'ThrowStatement' ? 'throws' : 'exits'].unshift(node);
-      return { ...flow, isHeld: false };
-    case 'ContinueStatement': {
-      const loop = ancestry(node).find(({ type }) => /^(For|While|Do)/.test(type));
-      return isHeld && loop && contains(loop, call) ? { ...flow, isHeld: false, exits: [node] } : flow;
-    }
-    default:
-      if (contains(node, call) || hasRelease(node)) return { ...flow, isHeld: !hasRelease(node) };
-      return isHeld && !isFunction(node) ? { ...flow, throws: ownNodesOf(node).filter(mayThrow) } : flow;
-  }
+function isLog(call: Node): boolean {
+  return /^(console|log(ger)?)$/.test(nameOf(receiverOfCall(call)) ?? '');
 }
 
-function mayThrow(node: Node): boolean {
-  return isCall(node) ? nameOf(rootOf(calleeOf(node))) !== 'console' : isPause(node);
+/** `client` and `{ client }`, but not `client.id`. */
+function isValueOf(argument: Node, use: Node): boolean {
+  return contains(argument, use) && parentOf(use)?.type !== 'MemberExpression';
+}
+
+/** The `end` of `end() { lock.release(); }`, beside `begin() { await lock.acquire(); }`. */
+function releasersOf(call: Node): (string | undefined)[] {
+  const takes = (node: Node) =>
+    isCall(node) && (calleeName(node) === calleeName(call) || TAKES.test(calleeName(node) ?? ''));
+  const isOfTaker = (release: Node) => ancestry(release).some((fn) => isFunction(fn) && ownNodesOf(fn).some(takes));
+  const others = descendants(programOf(call)).filter((node) => givesBack(node, call, []) && !isOfTaker(node));
+  return others.flatMap((release) => functionAround(release) ?? []).map(functionName);
 }

@@ -2,11 +2,11 @@
 import { stepsOf, trailOf, type Step } from '../analysis/trail';
 import { attempt } from '../runtime/attempt';
 import type { Host } from '../source/host';
-import { isAppCode, placesOf, syntaxOf, type Place } from '../source/place';
+import { isAppCode, movePlace, placesOf, syntaxOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
-import { isFunction, type Fn } from '../syntax/functions';
+import { functionAround, functionName, isFunction, type Fn } from '../syntax/functions';
 import { isInHelper } from '../syntax/lowered';
-import { closestAncestor } from '../syntax/tree';
+import { closestAncestor, type Node } from '../syntax/tree';
 import { reach, type Graph } from './graph';
 import { methodOf } from './reading';
 import type { Wait } from './wait';
@@ -110,4 +110,10 @@ export function isRace({ reading: { role, frames } }: Wait): boolean {
 
 function isCompilersHelper(frame: RawFrame | undefined): boolean {
   return /^_*(awaiter|async)/.test(frame ? methodOf(frame) : '');
+}
+
+/** Another node of the same script, under the name of the function that it is in. */
+export function placeOfNode(place: Place, node: Node): Place {
+  const fn = isFunction(node) ? node : functionAround(node);
+  return movePlace({ ...place, raw: { ...place.raw, functionName: fn && functionName(fn) } }, node.start);
 }

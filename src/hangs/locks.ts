@@ -1,32 +1,23 @@
-// Explains a wait at a gate by its holder: one that has ended without giving it back, or one that is stuck itself.
-import { placeOfCall } from '../source/original';
-import { isAppCode, movePlace, placesOf, syntaxOf, type Place } from '../source/place';
+// Explains a wait at a gate by its holder, which may be stuck itself. `leaks.ts` looks for one that has ended.
+import { isAppCode, placesOf, syntaxOf, type Place } from '../source/place';
 import { calleeOf, isCall } from '../syntax/calls';
-import { functionAround, functionWithHeadAt, isFunction, ownNodesOf } from '../syntax/functions';
-import { writtenAs } from '../syntax/lowered';
+import { functionAround, ownNodesOf } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
-import { contains } from '../syntax/tree';
-import { endOf } from './ends';
-import { holdersOf, isOnlyLock, lockNameOf, takingsAt, type Gate, type Taking } from './gates';
+import { chainFrom } from '../runtime/chain';
+import { holdersOf, isLock, takingsAt, type Gate, type Taking } from './gates';
 import { reach } from './graph';
 import type { Case, Hang } from './hang';
-import { callersIn, lineKey, waitingLinesOf, waitsBehind } from './lines';
-import type { Pass, Wait } from './wait';
+import { explainLeak } from './leaks';
+import { callersIn, waitingLinesOf, waitsBehind } from './lines';
+import type { Wait } from './wait';
 
 /** Explains the promise at the end of a holder's chain. `circle` means that it waits at a gate that is being explained. */
 export type ExplainEnd = (end: Wait) => Hang | 'circle' | undefined;
 
-/** A pool lets the next caller through just before it answers the one that made room. In seconds. */
-const SAME_MOMENT = 0.05;
-
-/** If passes were lost this many seconds before a taking, so may its failure have been. */
-const BUSY = 1;
-
-const RELEASE = 'Give it back on every path: put the code after this line in a try, and release in its finally.';
 const REORDER =
-  'Use what the outer call holds already, such as its transaction. Or make this call after the outer one has ended, and take locks in one order everywhere.';
+  'Use what the outer call holds already, such as its transaction, or make this call after the outer one has ended. With two locks, take them in one order everywhere.';
 const DEADLOCK = `This waits for a lock, a pool or a queue that is held by work which is waiting for this line. ${REORDER}`;
-const CIRCLE = `This waits for a promise that is itself waiting for this line. ${REORDER}`;
+const CIRCLE = `This waits for a promise that is itself waiting for this line. Call the inner work directly, or wait for it after the outer work has ended.`;
 
 /** `waiters` are the promises from one stack that wait at the gate. */
 export function explainGate(gate: Gate, waiters: Wait[], about: Case, explainEnd: ExplainEnd): ReturnType<ExplainEnd> {
@@ -40,14 +31,15 @@ export function explainGate(gate: Gate, waiters: Wait[], about: Case, explainEnd
   const isMoving = takings.some(({ pass }) => gate.sharesFunction(pass) && !about.isOld(pass));
   if (isMoving) return;
   const { below } = about.graph;
-  const ends = [...reach(holders, below).keys()].filter((wait) => !below(wait).length);
+  const cameFrom = reach(holders, below);
+  const ends = [...cameFrom.keys()].filter((wait) => !below(wait).length);
   const causes = ends.map(explainEnd);
   if (!causes.length || causes.includes(undefined)) return;
   const cause = causes.find((one) => one !== 'circle');
   if (cause) return cause;
-  const isLock = gate.isNamedLikeOne || takings.some(({ release }) => release);
-  if (about.scene.hasRunDry || (isLock && !mayOpenAlone(gate, about)))
-    return deadlockOf(gate, ends[0] as Wait, takings, about);
+  const path = chainFrom(ends[0], (wait) => cameFrom.get(wait));
+  if (about.scene.hasRunDry || (isLock(gate, takings) && !mayOpenAlone(gate, about)))
+    return deadlockOf(gate, path, takings, about);
 }
 
 /** `pool.query()` looks the same while it queues and while it runs. It cannot be running when every connection is idle. */
@@ -71,86 +63,13 @@ function handlesOf(gate: Gate, what: string | RegExp, { scene, host }: Case): Ca
   return scene.handles.filter((handle) => handle.what.match(what) && isGates(placesOf(handle.stacks[0] ?? [], host)));
 }
 
-function explainLeak(gate: Gate, queued: Wait[], takings: Taking[], about: Case): Hang | undefined {
-  const leaks = likeliestOf(
-    takings.filter((taking) => mayHaveLeaked(taking, gate, takings, about)),
-    about,
-  );
-  const [last] = leaks;
-  if (!last?.place || !last.call || !about.isOld(last.pass) || !(gate.isNamedLikeOne || last.release)) return;
-  // A later call that got through may be the one that holds it, out of our sight.
-  const mayHold = ({ outcome, call, pass }: Taking) =>
-    outcome === 'handedOn' ||
-    (!about.scene.hasRunDry &&
-      gate.sharesFunction(pass) &&
-      pass.time > last.pass.time + SAME_MOMENT &&
-      !!lockNameOf(call) &&
-      lockNameOf(call) === lockNameOf(gate.call));
-  if (takings.slice(0, takings.indexOf(last)).some(mayHold)) return;
-
-  const siteOf = ({ place, call }: Taking) => placeOfCall(place as Place, call as NonNullable<Taking['call']>);
-  const isSurelyLast = isOnlyLock(last.call) && (last.pass.hasWaited || about.scene.lastLostPass < last.pass.time);
-  const isSurelySameLock = lockNameOf(last.call) === lockNameOf(gate.call);
-  const isRival = ({ call }: Taking) =>
-    call !== last.call && (!isSurelyLast || (!isSurelySameLock && lockNameOf(call) !== lockNameOf(last.call)));
-  const rivals = leaks.filter(isRival);
-  if (rivals.length) {
-    const candidates = [...new Map([last, ...rivals].map(siteOf).map((site) => [lineKey(site), site])).values()];
-    const advice = `One of these took a lock or a pooled thing, and has ended without giving it back. ${RELEASE}`;
-    return { pattern: 'not-released', candidates, advice, ends: queued, inferred: true };
-  }
-  return {
-    pattern: 'not-released',
-    site: siteOf(last),
-    advice: `This took a lock or a pooled thing, and its function has ended without giving it back. ${wayOutText(last)} ${RELEASE}`,
-    ends: queued,
-    work: failureOf(last, about) ?? (isSurelyLast ? last.pass : undefined),
-    inferred: true,
-  };
-}
-
-/** Most code would keep its lock if something threw, so that counts only where something did. */
-function mayHaveLeaked(taking: Taking, gate: Gate, all: Taking[], about: Case): boolean {
-  const { outcome, needsFailure, release, hasResult, pass } = taking;
-  if (outcome !== 'leaky') return false;
-  // A busy process may not have seen the failure.
-  if (needsFailure) return !!failureOf(taking, about) || about.scene.lastLostPass > pass.time - BUSY;
-  // `await limiter.acquire()` may take a token that a timer or a peer makes good.
-  return !!release || about.scene.hasRunDry || (!!hasResult && gate.isPool) || all.some((other) => other.release);
-}
-
-/** One whose failure was seen outweighs one whose failure may only have been missed. Of those, the latest count. */
-function likeliestOf(leaks: Taking[], about: Case): Taking[] {
-  const seen = leaks.filter((taking) => !taking.needsFailure || failureOf(taking, about));
-  return seen.length ? seen : leaks.filter(({ pass }) => pass.time > (leaks[0]?.pass.time ?? 0) - BUSY);
-}
-
-/** The latest rejection of a promise that the taking function made. */
-function failureOf({ needsFailure, span, place }: Taking, { scene, host }: Case): Pass | undefined {
-  const isInFunction = (frame: Place) => {
-    const node = frame.raw.file === place?.raw.file ? syntaxOf(frame)?.node : undefined;
-    const home = isFunction(span?.home) ? writtenAs(span.home) : span?.home;
-    return !!node && !!home && (contains(home, node) || functionWithHeadAt(node, node.start)?.start === home.start);
-  };
-  return needsFailure
-    ? scene.passes.find(({ hasFailed, frames }) => hasFailed && callersIn(frames, host).some(isInFunction))
-    : undefined;
-}
-
-function wayOutText({ place, wayOut, release }: Taking): string {
-  if (!release) return 'Nothing in it does so.';
-  if (!wayOut || !place) return 'One path through it has no release.';
-  const { line } = movePlace(place, wayOut.start).frame;
-  const keyword = /^(Return|Throw|Continue)Statement$/.exec(wayOut.type)?.[1]?.toLowerCase();
-  return keyword
-    ? `The ${keyword} on line ${line} skips the release.`
-    : `A failure, as on line ${line}, skips the release.`;
-}
-
-/** `end` is where one of the holders waits. */
-function deadlockOf(gate: Gate, end: Wait, takings: Taking[], { graph, host }: Case): Hang {
-  const { places } = endOf(end, host);
-  const lines = [...places.filter(isAppCode).slice(0, 1), ...waitingLinesOf(waitsBehind([end], graph), host)];
+/** `path` leads from the promise that a holder waits for, up to that holder. */
+function deadlockOf(gate: Gate, path: Wait[], takings: Taking[], { graph, host }: Case): Hang {
+  const [end, waiter = end] = path as [Wait, Wait?];
+  // A lock may give the inner call the very promise that it made for the outer one.
+  const inner = path.slice(waiter.job === end.job ? 0 : 1).filter(({ reading }) => reading.role !== 'call');
+  const calls = inner.flatMap(({ reading }) => callersIn(reading.frames, host).find(isAppCode) ?? []);
+  const lines = [...calls.slice(0, 1), ...waitingLinesOf(waitsBehind([end], graph), host)];
   const site = lines.find((line) => !gate.has(line) && !isInWrapper(line, takings)) ?? lines[0];
   const outer = takings.filter((taking) => taking.span && lines.some((line) => isInFunctionOf(taking, line)));
   return {

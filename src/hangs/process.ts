@@ -1,5 +1,6 @@
 // Picks the hangs of a whole process that are worth a report, while it runs or as it ends.
 // Healthy programs leave many promises pending for good, so most of this file is about what to leave out.
+import { isCombinator } from '../analysis/built-ins';
 import type { Host } from '../source/host';
 import { ownerOf } from '../source/owner';
 import { syntaxOf, type Place } from '../source/place';
@@ -12,6 +13,7 @@ import { chainsFrom, topsOf } from './graph';
 import { explainUnanswered } from './handlers';
 import { reportOn, type Found, type Hang } from './hang';
 import { callersIn, isRace, lineKey, liveWaitsBehind, makerOf, ownLineOf, waitingLinesOf } from './lines';
+import { methodOf } from './reading';
 import { isRunners, isTestRun } from './test-run';
 import { stillWaiting } from './unsettled';
 import { PATIENCE, type OpenRequest, type Scene, type Wait } from './wait';
@@ -49,7 +51,8 @@ export function hangsAtEnd(scene: Scene, isAsked: boolean, host: Host): Found[] 
         .filter((end) => !end.parent && endOf(end, host).need !== 'running')
         .flatMap((end) => stillWaiting(end, about) ?? []);
   const description = 'The program ended while it was waiting for a promise.';
-  return merged(hangs).map((hang) => reportOn(hang, 'never-settled', description, about));
+  const notes = proven.length ? [] : ['This is where it waited. The fault may be elsewhere.'];
+  return merged(hangs).map((hang) => reportOn({ notes, ...hang }, 'never-settled', description, about));
 }
 
 /** For `pendingAfter`: each chain of waits that has lasted this long, by its cause if that can be proven. */
@@ -100,7 +103,7 @@ function endsThatMatter(about: Explainer, isAsked: boolean): Wait[] {
     if (need === 'timer') return scene.hasRunDry && isUnrefd(end, host) && !lines.some(isInEndlessLoop);
     if (need === 'forever' && !scene.hasRunDry && !end.scope?.request) return false;
     // A worker may idle at a semaphore too. Only a holder shows that a wait there is a hang.
-    if (need !== 'skipped' && isIdleWorker(lines)) return isAtGate && !!about.prove(end);
+    if (need !== 'skipped' && isIdleWorker(behind, host)) return isAtGate && !!about.prove(end);
     return need === 'skipped' || isAtGate || !!end.scope?.request || behind.some((wait) => isAwait(wait, host));
   });
 }
@@ -122,8 +125,15 @@ function isAwait(wait: Wait, host: Host): boolean {
 }
 
 /** `for (;;) await take();`, which nothing waits for in turn, has done all the work that there was. */
-function isIdleWorker(lines: Place[]): boolean {
-  return isInEndlessLoop(lines.at(-1) as Place);
+function isIdleWorker(behind: Wait[], host: Host): boolean {
+  // `Promise.all([work(), work()])` waits for nothing until something waits for it.
+  const isOfCombinator = ({ reading: { role, frames } }: Wait) =>
+    role === 'then' && !!frames[1] && isCombinator(methodOf(frames[1]));
+  const outermost = waitingLinesOf(
+    behind.filter((wait) => !isOfCombinator(wait)),
+    host,
+  ).at(-1);
+  return !!outermost && isInEndlessLoop(outermost);
 }
 
 /** The loop is the last statement of its function, so no work is left undone when it never ends. */

@@ -8,9 +8,12 @@ import { contains } from '../syntax/tree';
 import { dependencyOf, endOf, subjectOf, type End, type Need } from './ends';
 import type { Case, Hang } from './hang';
 import { waitingLinesOf, waitsBehind } from './lines';
+import { skippersOf } from './skipped-callbacks';
 import type { Wait } from './wait';
 import { wakersOf } from './wakers';
 
+const SKIPPED =
+  'Nothing is left that could end the wait on the last line below. Each function before it has a path that does not call its callback. Call it on every path.';
 const ALREADY = 'It may already have come, before the wait began.';
 
 /** What it waits for, and the fix once that is known never to come. `{subject}` is a call of Node's or a package's. */
@@ -58,8 +61,14 @@ export function isSettledByNothing({ need }: End): boolean {
 /** Gives nothing when no line of the chain is the application's. */
 export function neverResolved(wait: Wait, about: Case): Hang | undefined {
   const hang = stillWaiting(wait, about);
-  const [, fix] = TEXTS[endOf(wait, about.host).need];
-  return hang && { ...hang, pattern: 'never-resolved', advice: `${hang.advice} ${fix}` };
+  if (!hang?.site) return;
+  const end = endOf(wait, about.host);
+  const proven: Hang = { ...hang, pattern: 'never-resolved', advice: `${hang.advice} ${TEXTS[end.need][1]}` };
+  // The call that waits may then be a victim.
+  const skippers = skippersOf(end);
+  return skippers.length
+    ? { ...proven, site: undefined, candidates: [...skippers, hang.site], advice: SKIPPED, related: [] }
+    : proven;
 }
 
 /** `function deferred() { let resolve; …; return { promise, resolve }; }` serves many lines, and is at fault in none. */
@@ -93,6 +102,7 @@ export function stillWaiting(wait: Wait, { graph, host }: Case, isBusy = false):
     related: [
       ['Called from', caller ? [caller] : []],
       ['Could wake it', wakersOf(end)],
+      ['May skip its callback', skippersOf(end)],
     ],
   };
 }

@@ -1,11 +1,12 @@
 // Where a promise's `resolve` is stored, finds the code that can call it, as far as the file's syntax tells.
-import { movePlace, type Place } from '../source/place';
+import type { Place } from '../source/place';
 import { calleeName, calleeOf, callOf, isCall, receiverOfCall } from '../syntax/calls';
 import { functionAround, functionName, type Fn } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
 import { membersNamed, mentionsOf } from '../syntax/scopes';
 import { descendants, isAssigned, parentOf, programOf, type Node } from '../syntax/tree';
 import type { End } from './ends';
+import { placeOfNode } from './lines';
 
 const ONLY_ADDS = /^(push|unshift|set|add|enqueue|has|includes|length|size|promise)$/;
 const MOST_WAKERS = 5;
@@ -24,7 +25,7 @@ export function wakersOf({ store, call }: End): Place[] {
       const calls = callsOf(functionAround(use));
       return calls.length ? calls : use;
     });
-  return [...new Set(lines)].slice(0, MOST_WAKERS).map((node) => movePlace(call.place, node.start));
+  return [...new Set(lines)].slice(0, MOST_WAKERS).map((node) => placeOfNode(call.place, node));
 }
 
 function usesOf(store: Node): Node[] {

@@ -6,10 +6,11 @@
 //   // SAYS x     The text holds x.
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
 import { describe, test } from 'node:test';
 import { buildSync } from 'esbuild';
 import { linesOf } from '../support/marks.mjs';
-import { CLI, fixturesOf, folderWith } from '../support/run.mjs';
+import { CLI, fixturesOf, folderWith, node, ROOT } from '../support/run.mjs';
 import { untilStopped } from './stopping.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'programs');
@@ -41,4 +42,56 @@ test('a lock of the application’s own names its holder after a compiler has lo
   buildSync({ entryPoints: [source], outfile: `${cwd}/out.cjs`, target: 'es2015', sourcemap: true });
   const { reports } = await untilStopped([CLI, 'out.cjs'], { cwd, expectsReport: true });
   assert.deepEqual([reports[0].pattern, reports[0].site.line], ['not-released', ...linesOf(source, 'GUILTY')]);
+});
+
+test('a lock that gives the inner call the promise of the outer one still names the inner call', async () => {
+  const cwd = folderWith({
+    'node_modules/lock/index.js': `let held;
+      exports.run = async (job) => {
+        while (held) await held;
+        let free;
+        held = new Promise((resolve) => (exports.free = free = resolve));
+        try { await job(); } finally { held = undefined; free(); }
+      };`,
+    'app.js': `const { run } = require('lock');
+      run(async () => {
+        await null;
+        await run(() => {});
+      });`,
+  });
+  const { reports } = await node([CLI, 'app.js'], { cwd });
+  assert.deepEqual([reports[0].pattern, reports[0].site.line], ['deadlock', 4]);
+});
+
+test('a function that may skip its callback is listed, and the call that waits is not accused', async () => {
+  const cwd = folderWith({
+    'app.mjs': `import { Readable, Transform, Writable } from 'node:stream';
+      import { pipeline } from 'node:stream/promises';
+      const filter = new Transform({ transform(text, _, done) { if (text.length > 1) done(null, text); } });
+      const sink = new Writable({ write(text, _, done) { if (text.length) return done(); setTimeout(done); } });
+      await pipeline(Readable.from(['a', 'bb']), filter, sink);`,
+  });
+  const [{ site, candidates }] = (await node([CLI, 'app.mjs'], { cwd })).reports;
+  assert.deepEqual([site, candidates.map(({ line }) => line)], [undefined, [3, 5]]);
+});
+
+describe('a script that was compiled in memory, and that the collector has taken', () => {
+  const code = `// A comment moves the lines.\n
+    (async () => {
+      await require('node:events').once(new EventTarget(), 'ready');
+    })();`;
+  async function reportOn(files, entry) {
+    const cwd = folderWith({ ...files, 'collect.js': 'setTimeout(() => setTimeout(() => (gc(), gc()), 100));' });
+    const preloads = ['-r', './collect.js', '-r', path.join(ROOT, 'node_modules/tsx/dist/cjs/index.cjs')];
+    return (await node([CLI, '--expose-gc', '--no-compilation-cache', ...preloads, entry], { cwd })).reports[0];
+  }
+
+  test('keeps its line when it is the entry', async () => {
+    assert.equal((await reportOn({ 'app.ts': code }, 'app.ts')).site.line, 4);
+  });
+
+  test('never passes for its source', async () => {
+    const { site, codeFrame, notes } = await reportOn({ 'app.js': "require('./job.ts')", 'job.ts': code }, 'app.js');
+    assert.deepEqual([path.basename(site.file), codeFrame, /compiled/.test(notes.join())], ['job.ts', undefined, true]);
+  });
 });

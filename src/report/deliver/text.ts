@@ -62,7 +62,7 @@ function allSections(report: Report, style: Style): Section[] {
 /** The cause comes first, then whose work it is, and then who waits. Each line is printed once. */
 function hangSections(report: Report, style: Style): Section[] {
   const { site, kind, pattern, candidates = [], related = [], waiting = [] } = report;
-  const printed = site ? [site] : [];
+  const printed = site ? [site] : [...candidates];
   const isSameLine = (one: Frame, other: Frame) => one.file === other.file && one.line === other.line;
   const listed = (frames: Frame[]) =>
     frames
