@@ -2,7 +2,7 @@
 import { fateOf } from './flow/fate';
 import { ANY, type Fate, type Path } from './flow/outcome';
 import { isAppCode, syntaxOf, type Place } from '../source/place';
-import { argumentsOf, callAt, calleeName, calleeOf, callInChain } from '../syntax/calls';
+import { argumentsOf, callAt, calleeName, calleeOf, callInChain, importAround } from '../syntax/calls';
 import { functionAround, functionName, functionWithHeadAt, isClass, type Fn } from '../syntax/functions';
 import { isInHelper, loweredBodyRunBy } from '../syntax/lowered';
 import { nameOf } from '../syntax/names';
@@ -125,7 +125,7 @@ export function readStep(place: Place): Step | undefined {
   const { tree, offset, node } = syntax;
   if (place.owner !== 'tool' && isInHelper(node)) place = { ...place, owner: 'tool' };
 
-  const call = callAt(tree, offset);
+  const call = (place.raw.isEntry && importAround(node)) || callAt(tree, offset);
   const head = functionWithHeadAt(node, offset);
   // In `async function save(id = nextId())`, the frame is at that call, and is not the function's own.
   const isInParameters = !!head && !!call && contains(head, call) && call.start < head.body.start;

@@ -1,7 +1,7 @@
 import type { CallExpression, ImportExpression, NewExpression, TaggedTemplateExpression } from 'acorn';
 import { isFunction } from './functions';
 import { nameOf, nameTokenOf, unwrap } from './names';
-import { descendants, nodeAt, parentOf, type Node } from './tree';
+import { ancestry, descendants, nodeAt, parentOf, type Node } from './tree';
 
 export type Call = CallExpression | NewExpression | TaggedTemplateExpression | ImportExpression;
 
@@ -68,7 +68,13 @@ export function siteOffsetOf(call: Node, text: string): number {
   return nameTokenOf(callee)?.start ?? (isCall(call) && opening >= 0 && opening < call.end ? opening : call.start);
 }
 
-/** `import()` has no position of its own in V8, and gets its statement's. */
+/** The `import()` whose argument holds this node. V8 reports it at the last part of that argument which ran. */
+export function importAround(node: Node): Node | undefined {
+  const outer = ancestry(node).find((one) => one.type === 'ImportExpression' || isFunction(one));
+  return isFunction(outer) ? undefined : outer;
+}
+
+/** With a literal, `import()` gets the position of its statement. */
 function importIn(node: Node): Node | undefined {
   let statement: Node | undefined = node;
   while (statement && !/Statement$|Declarator$/.test(statement.type) && !isFunction(statement)) {
