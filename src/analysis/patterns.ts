@@ -1,7 +1,7 @@
 // Which mistake a drop is.
 import type { Drop } from './site/drop';
 import { isAppCode, movePlace, packageAt } from '../source/place';
-import { calleeName, receiverOfCall } from '../syntax/calls';
+import { calleeName, callOf, receiverOfCall } from '../syntax/calls';
 import { functionAround, functionName } from '../syntax/functions';
 import { nameOf, nameTokenOf } from '../syntax/names';
 import { isLinkOfChain, receiverOf, receiversOf } from './receivers';
@@ -171,7 +171,17 @@ function isCallButNotBind(node: Node | undefined): boolean {
 }
 
 function receiverName({ kind, step, receiver }: Facts): string | undefined {
-  return kind === 'call' ? receiver : originalName(step.place, step.fn && receiverOf(step.fn)?.token, receiver);
+  if (kind === 'call') return receiver;
+  const { token } = (step.fn && receiverOf(step.fn)) ?? {};
+  // `exports.save = async () => {}` names the function, and gives it to nothing.
+  const holder = token && parentOf(token);
+  if (
+    holder?.type === 'MemberExpression' &&
+    !callOf(holder) &&
+    /^(exports|prototype)$/.test(nameOf(holder.object) ?? '')
+  )
+    return;
+  return originalName(step.place, token, receiver);
 }
 
 function takerName({ step: { place, fate } }: Facts): string | undefined {

@@ -15,7 +15,7 @@ import { lineOf } from '../source/lines';
 import { framesOf, isAppCode, movePlace, placesOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
 import { RETURN_RULES } from '../source/suppression';
-import { isTestPath } from '../source/tests';
+import { isInMockingLibrary, isTestPath } from '../source/tests';
 import { isAsync } from '../syntax/lowered';
 import { assemble } from './assemble';
 import { isFinding, type Finding } from './finding';
@@ -105,7 +105,8 @@ function returnPastGuardOn(trail: Trail): { step: Step; guard: Guard } | undefin
     const guard = step.call && isAppCode(step.place) && !step.path?.length ? guardSkippedBy(step.call) : undefined;
     if (guard && isWritten(guard, step.place)) return { step, guard };
     const isOnlyGuessed = !step.isAsync && (!step.fate || !!step.fate.otherwise);
-    if (isOnlyGuessed) return;
+    // A spy passes on what the function that it watches gave.
+    if (isOnlyGuessed && !isInMockingLibrary(step.place.raw.file)) return;
   }
 }
 

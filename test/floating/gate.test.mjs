@@ -65,6 +65,17 @@ describe('the summary', { concurrency: 2 }, () => {
     }
   });
 
+  test('says which rejections were ignored', async () => {
+    const cwd = project({ 'app.js': "Promise.reject(new Error('on purpose'));" });
+    const { status, stderr } = await gate(cwd, ['--policy=warn', '--ignore', 'purpose', 'app.js']);
+    assert.deepEqual([status, stderr.split('\n')[1]], [0, 'Set aside: each rejection that matches purpose.']);
+  });
+
+  test('an exported function is not said to be given to itself', async () => {
+    const cwd = project({ 'app.js': 'exports.save = async () => { await exports; };\nsetTimeout(exports.save);' });
+    assert.match((await gate(cwd, ['app.js'])).stderr, /When this function fails/);
+  });
+
   test('a worker that is terminated keeps its finding', async () => {
     const cwd = project({
       'job.js': `${HEAD}setTimeout(() => { save(); require('node:worker_threads').parentPort.postMessage(1); }); setTimeout(String, 60_000);`,

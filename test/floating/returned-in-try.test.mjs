@@ -43,14 +43,22 @@ for (const runner of ['jest', 'vitest']) {
     const code = `const write = async () => { await new Promise((resolve) => setTimeout(resolve)); };
       async function update() { try { return write(); } catch {} }
       async function careful() { try { return await write(); } catch {} }
-      test('updates', async () => { await update(); await careful(); });`;
+      const store = { write };
+      async function spied() { try { return store.write(); } catch {} }
+      test('updates', async () => {
+        ${runner === 'jest' ? 'jest' : 'vi'}.spyOn(store, 'write');
+        await update(); await careful(); await spied();
+      });`;
     const { reports, output } = await runWith(runner, 'cli', ['locks.test.js'], {
       env: { TRACE_DANGLING_FLOATING: '1' },
       files: { 'locks.test.js': code },
     });
     assert.deepEqual(
       reports.map(({ pattern, site }) => [pattern, site.line]),
-      [['returned-in-try', 2]],
+      [
+        ['returned-in-try', 2],
+        ['returned-in-try', 5],
+      ],
       output,
     );
   });

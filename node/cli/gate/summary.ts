@@ -82,7 +82,7 @@ function processesIn(entries: Run['entries']): string {
   return plural(length, 'traced process', 'traced processes');
 }
 
-function setAsideIn({ findings, comparison, blindSpots, unseen, written }: Outcome): string[] {
+function setAsideIn({ run, findings, comparison, blindSpots, unseen, written }: Outcome): string[] {
   const countOf = (by: Finding['setAsideBy']) => findings.filter(({ setAsideBy }) => setAsideBy === by).length;
   const counts = {
     'the baseline': written ? 0 : countOf(undefined) - comparison.fresh.length,
@@ -90,6 +90,10 @@ function setAsideIn({ findings, comparison, blindSpots, unseen, written }: Outco
     ignore: countOf('ignore'),
   };
   const parts = Object.entries(counts).flatMap(([by, count]) => (count ? `${count} by ${by}` : []));
+  const rules = new Set(
+    run.entries.flatMap((entry) => (entry.type === 'ignored' && entry.isRejection ? entry.rule : [])),
+  );
+  if (rules.size) parts.push(`each rejection that matches ${[...rules].join(' or ')}`);
   const accepted = written ? [] : blindSpots.filter((spot) => !unseen.includes(spot));
   if (accepted.length) parts.push(`what is not checked (${accepted.map(({ key }) => key).join(', ')})`);
   return parts.length ? [`Set aside: ${parts.join(', ')}.`] : [];

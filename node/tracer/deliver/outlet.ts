@@ -35,7 +35,7 @@ export const reporter = createReporter({
   isCollected: (report) => collected.has(report),
   noteIgnored(report, rule) {
     if (isFinding(report)) tellFinding({ ...report, setAsideBy: 'ignore' });
-    tellCliOnce({ type: 'ignored', rule: String(rule) });
+    tellCliOnce({ type: 'ignored', rule: String(rule), isRejection: report.kind === 'unhandled' });
   },
   record(report) {
     const { kind } = report;

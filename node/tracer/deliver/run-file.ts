@@ -48,7 +48,7 @@ export type Entry =
   | { type: 'explained' }
   | ({ type: 'blind' } & Unseen)
   /** This entry of `ignore` matched a report. */
-  | { type: 'ignored'; rule: string }
+  | { type: 'ignored'; rule: string; isRejection: boolean }
   /** A page that a test opened, or that a dev server gave tags to. Without floating tags, nothing in it is checked. */
   | { type: 'page'; origin: string; isChecked: boolean }
   /** A finding that was made from tags, or that a process has analysed itself, for its logger. */
