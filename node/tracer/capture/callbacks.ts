@@ -126,6 +126,10 @@ function recordStep(resource: object, isInScope: boolean): void {
   latest[slot] = new WeakRef(step);
 }
 
+export function giveStep(resource: object, step: AsyncStep): void {
+  if (!hasStep(resource)) StepField.write(resource, step);
+}
+
 function hasStep(resource: object): boolean {
   return !!StepField.read(resource);
 }

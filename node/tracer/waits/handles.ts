@@ -3,12 +3,12 @@ import { executionAsyncResource } from 'node:async_hooks';
 import type { Handle } from '../../../src/hangs/wait';
 import { undoAll, type Undo } from '../../../src/runtime/patch';
 import { now } from '../../platform/clock';
-import { carryStep, currentStep, watchResources, type Timer } from '../capture/callbacks';
+import { carryStep, currentStep, giveStep, watchResources, type Timer } from '../capture/callbacks';
 import { follow } from '../capture/hooks';
 import { job } from '../capture/job';
 import type { AsyncStep, Origin } from '../capture/origin';
-import { captureWith, sharedText, type Stack } from '../capture/stacks';
-import { readSteps } from '../capture/steps';
+import { captureWith } from '../capture/stacks';
+import { readSteps, stepAfter } from '../capture/steps';
 import { currentScope } from '../scopes/context';
 import type { Work } from '../scopes/names';
 import { addAger, ageAfterTurn } from './ageing';
@@ -23,8 +23,8 @@ interface Resource extends Partial<Timer> {
 interface Young extends Pick<Handle, 'id' | 'scope' | 'time'> {
   type: string;
   resource: Resource;
-  stack: Stack;
-  step: AsyncStep | undefined;
+  /** It has the stack that opened the handle. */
+  step: AsyncStep;
 }
 
 /** What each of Node's types is called. */
@@ -110,7 +110,11 @@ function onResource(type: string, resource: Resource): void {
     tidyAt = 2 * young.length + BETWEEN_TIDYING;
   }
   const stack = captureWith(isTimer ? MORE_FRAMES.timer : MORE_FRAMES.other);
-  young.push({ type, resource, stack, step: currentStep(), id: job.nextId, time: now(), scope: currentScope() });
+  const scope = currentScope();
+  const step = stepAfter(currentStep(), stack, !!scope);
+  // A scheduler sets each timer from the last one's callback, and only the first has the application's line.
+  if (isTimer) giveStep(resource, step);
+  young.push({ type, resource, step, id: job.nextId, time: now(), scope });
   ageAfterTurn(job.promise);
 }
 
@@ -123,10 +127,13 @@ function isFull(): boolean {
 function ageNewest(): boolean {
   const newest = young.pop();
   if (!newest || newest.resource._destroyed) return !!newest;
-  const { type, resource, stack, step, id, scope, time } = newest;
+  const { type, resource, step, id, scope, time } = newest;
   const what = resource._repeat ? 'an interval' : (KINDS[type] as string);
   if (aged.size >= purgeAt) stillOpen();
-  const stacks = [sharedText(stack), ...readSteps(step)];
-  aged.set({ what, id, time, scope, stacks, stack: stacks[0], step }, { type, resource: new WeakRef(resource) });
+  const stacks = readSteps(step);
+  aged.set(
+    { what, id, time, scope, stacks, stack: stacks[0], step: step.earlier },
+    { type, resource: new WeakRef(resource) },
+  );
   return true;
 }
