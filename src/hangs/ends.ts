@@ -21,7 +21,7 @@ import type { Reading, Wait } from './wait';
  * - `callback`: `new Promise((resolve) => read((error) => error || resolve()))`
  * - `callee`: `new Promise((resolve, reject) => read((error) => (error ? reject(error) : resolve())))`
  * - `kept`: `new Promise((resolve) => waiters.push(resolve))`
- * - `signal`: `once(process, 'SIGTERM')`, which is meant never to come.
+ * - `signal`: `once(process, 'SIGTERM')` or `once(bus, 'fatal')`, which is meant never to come.
  * - `foreign`: Node made it, or a package that only waits for an event or a stream.
  * - `package`: any other package made it, and may itself be waiting for any code.
  * - `running`: it is a call's, and what that waits for is not known.
@@ -53,9 +53,11 @@ export interface End {
 const LISTENS = /^(on|once|add(Event)?Listener|prepend(Once)?Listener)$/;
 const ONLY_LISTENS = /event|emitter|stream|defer|wait/;
 const SETS_TIMER = /^set(Timeout|Interval|Immediate)$/;
-export const STORES = /^(push|unshift|set|add|enqueue)$/;
+export const STORES = /^(push|unshift|splice|set|add|enqueue)$/;
 const BRANCHES = /^(If|Switch|Try)Statement$|^(Conditional|Logical)Expression$/;
-const SIGNALS = /^(SIG[A-Z\d]+|beforeExit|exit|abort|uncaughtException|unhandledRejection|disconnect)$/;
+const PROCESS_EVENTS = /^(SIG[A-Z\d]+|beforeExit|exit|uncaughtException|unhandledRejection|disconnect)$/;
+/** On any emitter, a healthy run may end with none of these. */
+const ALARMS = /^(abort|error|fatal|fail(ure)?|crash|panic|cancel|shutdown|terminate)/i;
 
 const ends = new WeakMap<Reading, End>();
 
@@ -98,10 +100,11 @@ function readEnd(wait: Wait, host: Host): End {
 
 function needOfForeign(maker: Place, call: Node | undefined): Need {
   const { raw, owner } = maker;
-  if (owner === 'package') return ONLY_LISTENS.test(packageAt(maker) ?? '') ? 'foreign' : 'package';
+  const listens = raw.file === 'node:events' || ONLY_LISTENS.test(packageAt(maker) ?? '');
+  if (listens && call && isForSignal(call)) return 'signal';
+  if (owner === 'package') return listens ? 'foreign' : 'package';
   if (raw.file === 'node:timers/promises') return 'timer';
-  if (raw.file !== 'node:events') return 'foreign';
-  return call && isForSignal(call) ? 'signal' : 'event';
+  return listens ? 'event' : 'foreign';
 }
 
 function needInExecutor(executor: Fn): Pick<End, 'need' | 'store'> {
@@ -137,16 +140,23 @@ function callThatSurelyCalls(callee: RegExp, use: Node, executor: Fn): Node | un
 }
 
 function isForSignal(call: Node): boolean {
-  const names = descendants(call, (node) => !isFunction(node));
+  // In `pEvent(bus, 'ready', { rejectionEvents: ['error'] })`, only 'ready' is waited for.
+  const names = descendants(call, (node) => !isFunction(node) && node.type !== 'ObjectExpression');
   const isOnProcess = names.some((node) => node.type === 'Identifier' && node.name === 'process');
-  const isSignal = (node: Node) => node.type === 'Literal' && SIGNALS.test(`${node.value}`);
-  return names.some((node) => isSignal(node) && (isOnProcess || (node as { value: unknown }).value === 'abort'));
+  const texts = names.flatMap((node) => (node.type === 'Literal' ? `${node.value}` : []));
+  return texts.some((text) => ALARMS.test(text) || (isOnProcess && PROCESS_EVENTS.test(text)));
 }
 
 /** The `waiters` of `waiters.push(resolve)`, and the `this.release` of `this.release = resolve`. */
 function storeOf(use: Node, executor: Fn): Node | undefined {
   for (const node of nodesAround(use, executor)) {
     if (node.type === 'AssignmentExpression') return node.left;
+    // const task = { resolve }; queue.push(task);
+    if (node.type === 'VariableDeclarator' && node.init?.type === 'ObjectExpression' && node.id.type === 'Identifier')
+      return mentionsOf(node.id)
+        .slice(1)
+        .map((task) => storeOf(task, executor))
+        .find(Boolean);
     const callee = isCall(node) ? calleeOf(node) : undefined;
     if (callee?.type === 'MemberExpression' && STORES.test(nameOf(callee) ?? '')) return callee.object;
   }

@@ -90,13 +90,16 @@ export function takingsAt(gate: Gate, { passes }: Scene, host: Host): Taking[] {
   });
 }
 
-export function isLock(gate: Gate, takings: Taking[]): boolean {
-  return gate.isNamedLikeOne || takings.some(({ release }) => release);
+/** It is named like one, or the call that waits is like one that took something and gives it back. */
+export function isLock({ isNamedLikeOne, call }: Gate, takings: Taking[]): boolean {
+  const isAlike = ({ release, onLock }: Taking) => release && onLock && call && calleeName(onLock) === calleeName(call);
+  return isNamedLikeOne || takings.some(isAlike);
 }
 
 /** The pending work that holds the gate: the jobs that it runs, and the functions that are paused after they took it. */
 export function holdersOf(gate: Gate, takings: Taking[], graph: Graph, host: Host): Wait[] {
-  const spans = takings.flatMap(({ span, place }) => (span && place ? { ...span, file: place.raw.file } : []));
+  const held = isLock(gate, takings) ? takings : [];
+  const spans = held.flatMap(({ span, place }) => (span && place ? { ...span, file: place.raw.file } : []));
   function isInSpan(place: Place): boolean {
     const node = spans.some(({ file }) => file === place.raw.file) ? syntaxOf(place)?.node : undefined;
     const isOwn = (home: Node) => !!node && (functionAround(node) ?? home).start === home.start && contains(home, node);
@@ -159,22 +162,16 @@ function isOwnObject(lock: Node): boolean {
 }
 
 /** `const getClient = () => pool.connect()` only passes it on, so the taking is its caller's. An `at async` frame is a caller too. */
-function takingOf(pass: Pass, gate: Gate, host: Host, isKnownToTake?: true): Taking {
+function takingOf(pass: Pass, gate: Gate, host: Host, isKnown = false): Taking {
   let taking: Taking = { pass, outcome: 'none' };
   for (const place of placesWithHelpers(pass.frames, host).filter((one) => isAppCode(one) && !gate.has(one))) {
     const call = place.raw.isAsync ? awaitedCallAt(place) : callIn(place);
     if (!call) return { ...taking, outcome: 'handedOn' };
-    const outer = {
-      ...holdingAfter(call, taking.call ? true : isKnownToTake),
-      pass,
-      place,
-      call,
-      onLock: taking.onLock ?? call,
-    };
+    const outer = { ...holdingAfter(call, isKnown || !!taking.call), pass, place, call, onLock: taking.onLock ?? call };
     // `begin()` takes it for a caller that goes on to call `commit()`.
-    if (taking.releasers && !(outer.release && taking.releasers.includes(calleeName(outer.release)))) return taking;
+    if (taking.outcome === 'handedOn') return outer.outcome === 'leaky' && outer.release ? outer : taking;
     taking = outer;
-    if (taking.outcome !== 'returned' && !taking.releasers?.length) return taking;
+    if (taking.outcome !== 'returned' && taking.outcome !== 'handedOn') return taking;
   }
   return taking.outcome === 'returned' ? { ...taking, outcome: 'handedOn' } : taking;
 }

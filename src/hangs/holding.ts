@@ -1,13 +1,21 @@
 // Reads the code after a call that may take a lock or a pooled thing: does each way out of its function give it back?
 import type { Identifier } from 'acorn';
 import { isChaining } from '../analysis/built-ins';
-import { isPlainBuiltIn } from '../analysis/promising';
-import { argumentsOf, calleeName, calleeOf, callOf, isCall, receiverOfCall } from '../syntax/calls';
-import { functionAround, functionName, isFunction, isPause, ownNodesOf, returnedBy } from '../syntax/functions';
+import { argumentsOf, calleeName, callOf, isCall } from '../syntax/calls';
+import { functionAround, isFunction, isPause, returnedBy } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
-import { ancestry, contains, descendants, parentOf, programOf, statementAround, type Node } from '../syntax/tree';
+import { ancestry, contains, descendants, parentOf, programOf, type Node } from '../syntax/tree';
 import { expressionsFor } from '../syntax/values';
+import {
+  escapes,
+  givesBack,
+  handsOver,
+  isNamedLikeTaking,
+  isNoTaking,
+  isReleasedElsewhere,
+  isReleaseItself,
+} from './releases';
 import { flowOf, keeps, mayThrow } from './ways-out';
 
 /**
@@ -31,8 +39,6 @@ export interface Holding {
   hasResult?: boolean;
   /** The first call that gives it back. */
   release?: Node;
-  /** For `handedOn`: the names of the other functions in the file that give it back. */
-  releasers?: (string | undefined)[];
 }
 
 /** What becomes of the call's result, in the function that gets it. */
@@ -44,27 +50,20 @@ interface Result {
   fate?: 'using' | 'returned' | 'stored';
 }
 
-const TAKES =
-  /acquire|^(lock|obtain|borrow|check[oO]ut|connect|get(Connection|Client|Lock))|(?<!un)Lock$|transaction$/i;
-const GIVES_BACK =
-  /release|unlock|^(free|commit|rollback|done|end|leave|exit|signal|destroy|dispose|close|put|post|give\w*|return\w*|check[iI]n|up|v)$/i;
-
-const PLAINLY_GIVES_BACK = /release|unlock/i;
-
-/** `isTaking`: the call is known to give something that must be given back. */
-export function holdingAfter(call: Node, isTaking = TAKES.test(calleeName(call) ?? '')): Holding {
+/** `isKnown`: the call is known to give something that must be given back. */
+export function holdingAfter(call: Node, isKnown = false): Holding {
   if (argumentsOf(call).some(isFunction)) return { outcome: 'safe' };
-  if (PLAINLY_GIVES_BACK.test(calleeName(call) ?? '')) return { outcome: 'none' };
+  if (!isKnown && isNoTaking(call)) return { outcome: 'none' };
   const race = raceOf(call);
   const { home, names, fate } = resultOf(race ?? call);
   const uses = names.flatMap((name) =>
     mentionsOf(name).filter(({ start }) => start > call.end && start !== name.start),
   );
   const after = descendants(home).filter((node) => node.start > call.end);
-  const releases = after.filter((node) => givesBack(node, call, uses));
+  const releases = after.filter((node) => givesBack(node, { call, uses, isKnown }));
   const [release] = releases;
   const span = { home, from: call.end, to: releases.at(-1)?.end ?? home.end };
-  if (!release && !isTaking) return { outcome: 'none' };
+  if (!release && !isKnown && !isNamedLikeTaking(call)) return { outcome: 'none' };
   if (race) return { outcome: 'raced', span, release, wayOut: race };
   if (fate === 'using') return { outcome: 'safe', span };
   if (fate === 'returned' || uses.some(isReturnedValue)) return { outcome: 'returned', span };
@@ -75,13 +74,14 @@ export function holdingAfter(call: Node, isTaking = TAKES.test(calleeName(call) 
   const isInCallback = (node: Node) =>
     callbacksAround(node).some((callback) => !isChaining(calleeName(parentOf(callback) as Node)));
   const later = releases.find(isInCallback) ?? uses.find(isReleaseItself);
+  // return { commit: () => client.release() }
+  if (later && isInReturn(later, home)) return { outcome: 'handedOn', span: whole };
   if (later) return { outcome: 'later', span: whole, release: later, wayOut: later };
 
-  const releasers = names.length ? [] : releasersOf(call);
   const isKeptOutside =
     fate === 'stored' || names.some((name) => !mentionsOf(name).every((one) => contains(home, one)));
-  if (releasers.length || (!release && (isKeptOutside || uses.some(escapes))))
-    return { outcome: 'handedOn', span: whole, releasers };
+  if ((!names.length && isReleasedElsewhere(call)) || (!release && (isKeptOutside || uses.some(escapes))))
+    return { outcome: 'handedOn', span: whole };
 
   const chained = releases.flatMap((one) => callbacksAround(one).slice(0, 1));
   // query().then(() => release()) keeps it when the query fails, unless another callback gives it back then.
@@ -118,8 +118,7 @@ function resultOf(call: Node): Result {
   if (parent.type === 'MemberExpression' && nameOf(parent) === 'promise') return resultOf(parent);
   const [callback] = nameOf(parent) === 'then' && callOf(parent) ? argumentsOf(callOf(parent) as Node) : [];
   if (isFunction(callback)) return { home: callback, names: callback.params.flatMap(namesIn) };
-  if (isFunction(home) && returnedBy(home).some((value) => contains(value, call)))
-    return { home, names: [], fate: 'returned' };
+  if (isInReturn(call, home)) return { home, names: [], fate: 'returned' };
 
   const holder = isPause(parent) ? parentOf(parent) : undefined;
   if (holder?.type === 'ExpressionStatement') return { home, names: [] };
@@ -129,6 +128,10 @@ function resultOf(call: Node): Result {
   const declaration = parentOf(holder);
   const isUsing = declaration?.type === 'VariableDeclaration' && declaration.kind.endsWith('using');
   return { home, names: namesIn(holder.id), fate: isUsing ? 'using' : undefined };
+}
+
+function isInReturn(node: Node, home: Node): boolean {
+  return isFunction(home) && returnedBy(home).some((value) => contains(value, node));
 }
 
 /** The callback of a `catch` or a `finally`, or the second one of a `then`. */
@@ -141,67 +144,10 @@ function namesIn(pattern: Node): Identifier[] {
   return descendants(pattern).filter((node) => node.type === 'Identifier');
 }
 
-/** `release()`, `client.release()`, `pool.release(client)`, and `lock.release()` after `lock.acquire()`. */
-function givesBack(node: Node, taking: Node, uses: Node[]): boolean {
-  if (!isCall(node)) return false;
-  // `trx('users')` is a query.
-  if (uses.includes(calleeOf(node)) && !argumentsOf(node).length) return true;
-  if (!GIVES_BACK.test(calleeName(node) ?? '')) return false;
-  if (uses.includes(calleeOf(node))) return true;
-  const receiver = receiverOfCall(node);
-  if (receiver && uses.includes(receiver)) return /^(?!exit|post|put|signal|up|v)/.test(calleeName(node) ?? '');
-  const isSameOwner = nameOf(receiver) === nameOf(receiverOfCall(taking));
-  const isNamedSo = PLAINLY_GIVES_BACK.test(calleeName(node) ?? '');
-  return (
-    (isSameOwner && (!!receiver || isNamedSo)) || (isNamedSo && argumentsOf(node).some((one) => uses.includes(one)))
-  );
-}
-
 /** `return client`, and `return { client, release }`. */
 function isReturnedValue(use: Node): boolean {
   const around = ancestry(use).slice(1);
   return (
     around.find(({ type }) => !/^(Property|ObjectExpression|ArrayExpression)$/.test(type))?.type === 'ReturnStatement'
   );
-}
-
-/** `stream.on('end', release)` */
-function isReleaseItself(use: Node): boolean {
-  return !callOf(use) && GIVES_BACK.test(nameOf(use) ?? '');
-}
-
-/** Anything but `client.query(sql)`, `trx('users')` and `console.log(client)`. */
-function escapes(use: Node): boolean {
-  const parent = parentOf(use);
-  if (isCall(parent)) return calleeOf(parent) !== use && !isPlainBuiltIn(parent);
-  return parent?.type !== 'MemberExpression' || GIVES_BACK.test(nameOf(parent) ?? '');
-}
-
-/**
- * Work that is left running may give it back: `stream(client);` and `open.push(client);`. For a lock that gives no
- * result, that can be any function which is called last, as in `start(job);`.
- */
-function handsOver(node: Node, uses: Node[], body: Node): boolean {
-  if (!isCall(node) || parentOf(node)?.type !== 'ExpressionStatement' || isLog(node)) return false;
-  if (uses.length) return argumentsOf(node).some((argument) => uses.some((use) => isValueOf(argument, use)));
-  const isLast = body.type === 'BlockStatement' && body.body.at(-1) === statementAround(node);
-  return isLast && (receiverOfCall(node)?.type ?? 'ThisExpression') === 'ThisExpression' && !isPlainBuiltIn(node);
-}
-
-function isLog(call: Node): boolean {
-  return /^(console|log(ger)?)$/.test(nameOf(receiverOfCall(call)) ?? '');
-}
-
-/** `client` and `{ client }`, but not `client.id`. */
-function isValueOf(argument: Node, use: Node): boolean {
-  return contains(argument, use) && parentOf(use)?.type !== 'MemberExpression';
-}
-
-/** The `end` of `end() { lock.release(); }`, beside `begin() { await lock.acquire(); }`. */
-function releasersOf(call: Node): (string | undefined)[] {
-  const takes = (node: Node) =>
-    isCall(node) && (calleeName(node) === calleeName(call) || TAKES.test(calleeName(node) ?? ''));
-  const isOfTaker = (release: Node) => ancestry(release).some((fn) => isFunction(fn) && ownNodesOf(fn).some(takes));
-  const others = descendants(programOf(call)).filter((node) => givesBack(node, call, []) && !isOfTaker(node));
-  return others.flatMap((release) => functionAround(release) ?? []).map(functionName);
 }

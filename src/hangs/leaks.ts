@@ -42,8 +42,10 @@ export function explainLeak(gate: Gate, queued: Wait[], takings: Taking[], about
   const siteOf = ({ place, call }: Taking) => placeOfCall(place as Place, call as NonNullable<Taking['call']>);
   const isSurelyLast = isOnlyLock(last.onLock) && (last.pass.hasWaited || about.scene.lastLostPass < last.pass.time);
   const isSurelySameLock = lockNameOf(last.onLock) === lockNameOf(gate.call);
+  // A call with no release at all may keep its connection on purpose, as for LISTEN, so it clears no other.
+  const clearsOthers = isSurelyLast && !!last.release;
   const isRival = ({ call, onLock }: Taking) =>
-    call !== last.call && (!isSurelyLast || (!isSurelySameLock && lockNameOf(onLock) !== lockNameOf(last.onLock)));
+    call !== last.call && (!clearsOthers || (!isSurelySameLock && lockNameOf(onLock) !== lockNameOf(last.onLock)));
   const rivals = leaks.filter(isRival);
   if (rivals.length) {
     const candidates = [...new Map([last, ...rivals].map(siteOf).map((site) => [lineKey(site), site])).values()];

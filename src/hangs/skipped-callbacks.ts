@@ -2,7 +2,8 @@
 // so this looks for it in the code around the call that waits.
 import type { Place } from '../source/place';
 import { argumentsOf, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
-import { isFunction, type Fn } from '../syntax/functions';
+import { isClass, isFunction, type Fn } from '../syntax/functions';
+import { nameOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
 import { contains, type Node } from '../syntax/tree';
 import { resolved } from '../syntax/values';
@@ -30,6 +31,11 @@ function functionsIn(node: Node, stepsLeft: number): Fn[] {
 
 function partsOf(value: Node): Node[] {
   if (isCall(value)) return [receiverOfCall(value) ?? calleeOf(value), ...argumentsOf(value)];
+  // A stream calls only the methods that are named like `_transform`.
+  if (isClass(value))
+    return value.body.body.flatMap((one) =>
+      one.type === 'MethodDefinition' && nameOf(one.key)?.startsWith('_') ? one.value : [],
+    );
   return value.type === 'ObjectExpression' ? value.properties.flatMap((one) => ('value' in one ? one.value : [])) : [];
 }
 

@@ -42,7 +42,7 @@ const TEXTS: Record<Need, [waitsFor: string, fix: string]> = {
     'This waits for an event that has not come.',
     `Nothing is left that could emit it. ${ALREADY} Listen before it can be emitted, and reject on the events that rule it out, such as "error".`,
   ],
-  signal: ['This waits for a signal that has not come.', 'Nothing is left that could send it.'],
+  signal: ['This waits for a signal or an alarm that has not come.', 'Nothing is left that could send it.'],
   foreign: [
     'This waits for {subject}.',
     `Nothing is left that could give it what it needs, such as an event or the end of a stream. ${ALREADY} Or the code that should bring it, such as a stream's callback, was skipped on some path.`,

@@ -10,7 +10,7 @@ import path from 'node:path';
 import { describe, test } from 'node:test';
 import { buildSync } from 'esbuild';
 import { linesOf } from '../support/marks.mjs';
-import { CLI, fixturesOf, folderWith, node, ROOT } from '../support/run.mjs';
+import { CLI, fixturesOf, folderWith, MODULES, node, ROOT } from '../support/run.mjs';
 import { untilStopped } from './stopping.mjs';
 
 const fixture = fixturesOf(import.meta.url, 'programs');
@@ -63,16 +63,58 @@ test('a lock that gives the inner call the promise of the outer one still names 
   assert.deepEqual([reports[0].pattern, reports[0].site.line], ['deadlock', 4]);
 });
 
+test('a slow call on something that is opened and closed is no deadlock', async () => {
+  const cwd = folderWith({
+    'node_modules/client/index.js': `const send = (ms) => new Promise((resolve) => require('child_process').exec('sleep ' + ms / 1000, resolve));
+      exports.open = exports.connect = async () => { await send(0); return { send, close() {} }; };`,
+    'app.js': `const client = require('client');
+      (async () => {
+        const one = await client.open();
+        const other = await client.connect();
+        await other.send(3500);
+        one.close();
+        other.close();
+      })();`,
+  });
+  const { status, stderr } = await node([CLI, 'app.js'], { cwd });
+  assert.deepEqual([status, stderr], [0, '']);
+});
+
+test('a connection that is kept on purpose does not clear the call that leaked', async () => {
+  const code = `const pool = require('generic-pool').createPool({ create: async () => process, destroy() {} }, { max: 2 });
+    async function find(id) {
+      const client = await pool.acquire();
+      if (id) pool.release(client);
+    }
+    async function listen() {
+      const client = await pool.acquire();
+      client.on('news', String);
+    }
+    find(0).then(listen).then(async () => await find(1));`;
+  const { reports } = await node([CLI, 'app.js'], { cwd: folderWith({ 'app.js': code }), env: { NODE_PATH: MODULES } });
+  assert.deepEqual([reports[0].site, reports[0].candidates.map(({ line }) => line)], [undefined, [7, 3]]);
+});
+
+test('a package that sets each timer from the last is kept alive by the line that started it', async () => {
+  const cwd = folderWith({
+    'node_modules/clock/index.js': 'exports.start = function tick() { setTimeout(tick, 300); };',
+    'app.js': "require('clock').start();",
+  });
+  const { stderr } = await untilStopped([CLI, 'app.js'], { cwd });
+  assert.match(stderr, /app\.js:1:18: a timer, opened through clock/);
+});
+
 test('a function that may skip its callback is listed, and the call that waits is not accused', async () => {
   const cwd = folderWith({
     'app.mjs': `import { Readable, Transform, Writable } from 'node:stream';
       import { pipeline } from 'node:stream/promises';
       const filter = new Transform({ transform(text, _, done) { if (text.length > 1) done(null, text); } });
       const sink = new Writable({ write(text, _, done) { if (text.length) return done(); setTimeout(done); } });
-      await pipeline(Readable.from(['a', 'bb']), filter, sink);`,
+      class Trim extends Transform { _transform(text, _, done) { if (text) done(null, text); } }
+      await pipeline(Readable.from(['a', 'bb']), filter, new Trim(), sink);`,
   });
   const [{ site, candidates }] = (await node([CLI, 'app.mjs'], { cwd })).reports;
-  assert.deepEqual([site, candidates.map(({ line }) => line)], [undefined, [3, 5]]);
+  assert.deepEqual([site, candidates.map(({ line }) => line)], [undefined, [3, 5, 6]]);
 });
 
 describe('a script that was compiled in memory, and that the collector has taken', () => {

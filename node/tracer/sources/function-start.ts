@@ -23,7 +23,9 @@ const startsOf = memo<object, Map<string | undefined, RawFrame | undefined>>(() 
 export function startOfFunction(fn: unknown, variable?: string): RawFrame | undefined {
   if (typeof fn !== 'function') return;
   const starts = startsOf(fn);
-  if (!starts.has(variable)) starts.set(variable, locate(fn, variable ? ['[[Scopes]]', '0', variable] : []));
+  const path = variable ? ['[[Scopes]]', '0', variable] : [];
+  // A bound function has no code of its own.
+  if (!starts.has(variable)) starts.set(variable, locate(fn, path) ?? locate(fn, [...path, '[[TargetFunction]]']));
   return starts.get(variable);
 }
 
