@@ -209,7 +209,7 @@ export function isClosingCall(call: Node): boolean {
   return isBareCall && !functionAround(call) && statement.type === 'ExpressionStatement' && closesScript(statement);
 }
 
-function closesScript(statement: Node): boolean {
+export function closesScript(statement: Node): boolean {
   const around = ancestry(statement).slice(1, -1);
   const isUnderIf = around.every(({ type }) => type === 'IfStatement' || type === 'BlockStatement');
   const later = programOf(statement).body.filter(({ start }) => start >= statement.end);

@@ -8,7 +8,7 @@ import { argumentsOf, calleeName, calleeOf, callOf, isCall } from '../syntax/cal
 import { functionAround, isFunction, type Fn } from '../syntax/functions';
 import { nameOf, nameTokenOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
-import { ancestry, descendants, parentOf, type Node } from '../syntax/tree';
+import { ancestry, contains, descendants, parentOf, type Node } from '../syntax/tree';
 import { callersIn, isApplicationsCall, makerOf, stepsIn } from './lines';
 import { isOnEveryPath } from './ways-out';
 import type { Reading, Wait } from './wait';
@@ -119,16 +119,18 @@ function needInExecutor(executor: Fn): Pick<End, 'need' | 'store'> {
   if (!settlers.length) return { need: 'unused' };
   const listeners = settlers.flatMap((use) => callThatSurelyCalls(LISTENS, use, executor) ?? []);
   if (listeners.length) return { need: listeners.every(isForSignal) ? 'signal' : 'event' };
-  if (settlers.some((use) => callThatSurelyCalls(SETS_TIMER, use, executor))) return { need: 'timer' };
+  const all = [...uses, ...rejections];
+  // In `if (isCached) return; setTimeout(resolve);` there may be no timer.
+  const hasNoGap = isOnEveryPath(executor.body, (step) => all.some((use) => contains(step, use)));
+  if (hasNoGap && settlers.some((use) => callThatSurelyCalls(SETS_TIMER, use, executor))) return { need: 'timer' };
   const store = settlers.map((use) => storeOf(use, executor)).find(Boolean);
   if (store) return { need: 'kept', store };
   const isCalledAtOnce = (use: Node) => !!callOf(use) && functionAround(use) === executor;
-  const all = [...uses, ...rejections];
   if (!executor.async && all.every(isCalledAtOnce)) return { need: 'skipped' };
   const settles = (step: Node) => isCall(step) && all.some((use) => use === calleeOf(step));
   const isSure = (use: Node) =>
     !callOf(use) || (!isCalledAtOnce(use) && isOnEveryPath(functionAround(use)?.body, settles));
-  return { need: uses.every(isSure) ? 'callee' : 'callback' };
+  return { need: hasNoGap && uses.every(isSure) ? 'callee' : 'callback' };
 }
 
 /** `setTimeout(resolve)` and `setTimeout(() => resolve())`, but not `setTimeout(() => ready && resolve())`. */

@@ -14,6 +14,7 @@ import { reach, type Graph } from './graph';
 import { holdingAfter, type Holding } from './holding';
 import { callersIn, makerOf, ownLineOf, placesWithHelpers } from './lines';
 import { functionKey } from './reading';
+import { leadsToRelease } from './releases';
 import type { Pass, Scene, Wait } from './wait';
 import { keepersOf } from './wakers';
 
@@ -24,6 +25,8 @@ export interface Gate {
   isNamedLikeOne: boolean;
   /** Its timers are time limits. Those of a queue may instead let the next job through. */
   isPool: boolean;
+  /** It lets one call through at a time. */
+  isExclusive: boolean;
   /** The call does not only wait for its turn, as `pool.query()` also waits for the database. */
   isOpaque: boolean;
   /** The application's call that waits at it. */
@@ -65,6 +68,7 @@ export function gateOf(wait: Wait, graph: Graph, host: Host): Gate | undefined {
     call,
     isNamedLikeOne: GATE_WORDS.test(words) || (!isAppCode(maker) && !!call && ADDS_JOB.test(calleeName(call) ?? '')),
     isPool: /pool|tarn|mutex|sema|lock/i.test(words),
+    isExclusive: /mutex|lock/i.test(words),
     isOpaque: !isAppCode(maker) && !ONLY_WAITS.test(names) && !(call && argumentsOf(call).some(isFunction)),
     sharesFunction: ({ frames }) =>
       frames.some((frame) => !frame.isAsync && functionKey(frame) === functionKey(maker.raw)),
@@ -169,7 +173,8 @@ function takingOf(pass: Pass, gate: Gate, host: Host, isKnown = false): Taking {
     if (!call) return { ...taking, outcome: 'handedOn' };
     const outer = { ...holdingAfter(call, isKnown || !!taking.call), pass, place, call, onLock: taking.onLock ?? call };
     // `begin()` takes it for a caller that goes on to call `commit()`.
-    if (taking.outcome === 'handedOn') return outer.outcome === 'leaky' && outer.release ? outer : taking;
+    const isPaired = outer.release && taking.call && leadsToRelease(outer.release, taking.call);
+    if (taking.outcome === 'handedOn' && !isPaired) return taking;
     taking = outer;
     if (taking.outcome !== 'returned' && taking.outcome !== 'handedOn') return taking;
   }

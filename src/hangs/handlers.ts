@@ -5,7 +5,7 @@ import { isAppCode, placesOf, syntaxOf, type Place } from '../source/place';
 import type { RawFrame } from '../source/stack';
 import type { Host } from '../source/host';
 import { argumentsOf, callAt, calleeName, calleeOf, callOf, isCall } from '../syntax/calls';
-import { functionAround, isFunction, type Fn } from '../syntax/functions';
+import { functionAround, isFunction, ownNodesOf, type Fn } from '../syntax/functions';
 import { isLoweredBody } from '../syntax/lowered';
 import { nameOf, rootOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
@@ -28,7 +28,7 @@ export function explainUnanswered(request: OpenRequest, about: Case): Hang | und
   if (!isOld(request) || request.hasBegunAnswer || busyRequestsOf(about).has(request.scope.request)) return;
   const [place, ...earlier] = request.handlers.map((find) => placeOfHandler(find, host));
   const handler = functionAt(place);
-  if (!place || !handler || earlier.map(functionAt).some(storesResponse)) return;
+  if (!place || !handler || earlier.map(functionAt).some(mayAnswerLater)) return;
   // A library's own `then` makes no promise that we could see pending, so only one that is known to be native counts.
   const thens = scene.passes.filter(({ frames }) => frames[0]?.functionName === 'Promise.then');
   const chained = thens.flatMap(({ frames }) => chainingCallIn(frames, place.raw.file, host) ?? []);
@@ -80,12 +80,13 @@ function busyRequestsOf({ scene, host }: Case): Set<unknown> {
   return busyRequests.get(scene) as Set<unknown>;
 }
 
-/** `clients.add(response); next();` */
-function storesResponse(middleware: Fn | undefined): boolean {
+/** `clients.add(response); next();` and `response.setTimeout(ms, giveUp); next();` */
+function mayAnswerLater(middleware: Fn | undefined): boolean {
   const response = middleware?.params.at(middleware.params.length > 3 ? 2 : 1);
   const isStored = (user: Node) =>
     /^(Property|ArrayExpression|AssignmentExpression)$/.test(user.type) ||
     (isCall(user) && STORES.test(calleeName(user) ?? ''));
+  if (middleware && ownNodesOf(middleware).some((node) => nameOf(node) === 'setTimeout')) return true;
   return response?.type === 'Identifier' && mentionsOf(response).some((use) => isStored(parentOf(use) as Node));
 }
 

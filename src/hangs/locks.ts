@@ -38,7 +38,7 @@ export function explainGate(gate: Gate, waiters: Wait[], about: Case, explainEnd
   const cause = causes.find((one) => one !== 'circle');
   if (cause) return cause;
   const path = chainFrom(ends[0], (wait) => cameFrom.get(wait));
-  if (about.scene.hasRunDry || (isLock(gate, takings) && !mayOpenAlone(gate, about)))
+  if (about.scene.hasRunDry || (isLock(gate, takings) && !mayOpenAlone(gate, takings, about)))
     return deadlockOf(gate, path, takings, about);
 }
 
@@ -50,9 +50,10 @@ function hasUnseenHolder(gate: Gate, about: Case): boolean {
   return !sockets.length || sockets.some(({ isAwaitingAnswer }) => isAwaitingAnswer);
 }
 
-/** A limit on the rate opens by a timer. */
-function mayOpenAlone(gate: Gate, about: Case): boolean {
-  return !gate.isPool && handlesOf(gate, /timer|interval/, about).length > 0;
+/** A limit on the rate opens by a timer, and a pool may have another holder whose release was left to a callback. */
+function mayOpenAlone(gate: Gate, takings: Taking[], about: Case): boolean {
+  const hasOtherHolder = takings.some(({ outcome }) => outcome === 'later' || outcome === 'handedOn');
+  return (hasOtherHolder && !gate.isExclusive) || (!gate.isPool && handlesOf(gate, /timer|interval/, about).length > 0);
 }
 
 function handlesOf(gate: Gate, what: string | RegExp, { scene, host }: Case): Case['scene']['handles'] {

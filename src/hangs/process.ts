@@ -1,19 +1,14 @@
 // Picks the hangs of a whole process that are worth a report, while it runs or as it ends.
 // Healthy programs leave many promises pending for good, so most of this file is about what to leave out.
-import { isCombinator } from '../analysis/built-ins';
 import type { Host } from '../source/host';
 import { ownerOf } from '../source/owner';
-import { syntaxOf, type Place } from '../source/place';
-import { functionAround } from '../syntax/functions';
-import { ancestry, descendants, type Node } from '../syntax/tree';
-import { nameOf } from '../syntax/names';
 import { endOf } from './ends';
 import { explainerOf, merged, type Explainer } from './explain';
 import { chainsFrom, topsOf } from './graph';
 import { explainUnanswered } from './handlers';
 import { reportOn, type Found, type Hang } from './hang';
+import { isBackgroundWork, isIdleWorker, isInEndlessLoop, isMainWork, isUnrefd } from './idle';
 import { callersIn, isRace, lineKey, liveWaitsBehind, makerOf, ownLineOf, waitingLinesOf } from './lines';
-import { methodOf } from './reading';
 import { isRunners, isTestRun } from './test-run';
 import { stillWaiting } from './unsettled';
 import { PATIENCE, type OpenRequest, type Scene, type Wait } from './wait';
@@ -100,7 +95,9 @@ function endsThatMatter(about: Explainer, isAsked: boolean): Wait[] {
       return scene.hasRunDry;
     if (isTest) return behind.some(isRunnersWait) || (scene.hasRunDry && need === 'skipped');
     // A debounce abandons its timer's promise, and `await new Promise(() => {})` is how a server waits for ever.
-    if (need === 'timer') return scene.hasRunDry && isUnrefd(end, host) && !lines.some(isInEndlessLoop);
+    if (need === 'timer')
+      return scene.hasRunDry && isUnrefd(end, host) && isMainWork(behind, host) && !lines.some(isInEndlessLoop);
+    if (need === 'event' && !end.scope?.request && isBackgroundWork(behind, host)) return false;
     if (need === 'forever' && !scene.hasRunDry && !end.scope?.request) return false;
     // A worker may idle at a semaphore too. Only a holder shows that a wait there is a hang.
     if (need !== 'skipped' && isIdleWorker(behind, host)) return isAtGate && !!about.prove(end);
@@ -122,36 +119,4 @@ function isAwait(wait: Wait, host: Host): boolean {
   if (wait.reading.role === 'await') return !!ownLineOf(wait, host);
   const helper = wait.reading.role === 'then' && wait.start.subscriber && callersIn(wait.reading.frames, host)[1];
   return !!helper && /^(step|adopt|asyncGeneratorStep)$/.test(helper.raw.functionName ?? '');
-}
-
-/** `for (;;) await take();`, which nothing waits for in turn, has done all the work that there was. */
-function isIdleWorker(behind: Wait[], host: Host): boolean {
-  // `Promise.all([work(), work()])` waits for nothing until something waits for it.
-  const isOfCombinator = ({ reading: { role, frames } }: Wait) =>
-    role === 'then' && !!frames[1] && isCombinator(methodOf(frames[1]));
-  const outermost = waitingLinesOf(
-    behind.filter((wait) => !isOfCombinator(wait)),
-    host,
-  ).at(-1);
-  return !!outermost && isInEndlessLoop(outermost);
-}
-
-/** The loop is the last statement of its function, so no work is left undone when it never ends. */
-function isInEndlessLoop(line: Place): boolean {
-  const node = syntaxOf(line)?.node;
-  const fn = node && functionAround(node);
-  const isEndless = (loop: Node) =>
-    /^(Do)?WhileStatement$/.test(loop.type) ||
-    (loop.type === 'ForStatement' && !loop.test) ||
-    (loop.type === 'ForOfStatement' && loop.await);
-  const loop = node && ancestry(node).findLast((outer) => isEndless(outer) && functionAround(outer) === fn);
-  if (!fn || !loop || fn.body.type !== 'BlockStatement') return false;
-  const hasNoEnd = !('test' in loop && loop.test && loop.test.type !== 'Literal') && loop.type !== 'ForOfStatement';
-  return hasNoEnd || (fn.body.body.at(-1)?.start ?? 0) <= loop.start;
-}
-
-/** `setTimeout(resolve).unref()` and `sleep(100, null, { ref: false })` */
-function isUnrefd(end: Wait, host: Host): boolean {
-  const call = endOf(end, host).call?.call;
-  return !!call && descendants(call).some((node) => /^(un)?ref$/.test(nameOf(node) ?? ''));
 }

@@ -17,7 +17,7 @@ export interface Taker {
 
 const TAKES =
   /acquire|^(lock|obtain|borrow|check[oO]ut|connect|reserve|get(Connection|Client|Lock))|(?<!un)Lock$|transaction$/i;
-const RELEASES = /release|unlock/i;
+const RELEASES = /(?<!waitFor|is)(release|unlock)/i;
 /** These give back whatever they are called on. */
 const FINISHES = /^(free|commit|rollback|leave|give\w*|return\w*|check[iI]n)$/;
 /** On a semaphore these give back. On its result, `client.post(url)`, they do not. */
@@ -47,7 +47,7 @@ export function givesBack(node: Node, { call, uses, isKnown }: Taker): boolean {
   if (receiver && uses.includes(receiver)) return RELEASES.test(name) || FINISHES.test(name) || closes;
 
   const isGivenResult = argumentsOf(node).some((argument) => uses.includes(argument));
-  const isSameOwner = nameOf(receiver) === nameOf(receiverOfCall(call));
+  const isSameOwner = haveSameOwner(node, call);
   if (RELEASES.test(name)) return isSameOwner || isGivenResult;
   const fits = FINISHES.test(name) || SIGNALS.test(name) || (closes && (isGivenResult || !!isKnown));
   return !!receiver && isSameOwner && fits;
@@ -58,13 +58,25 @@ export function isReleaseItself(use: Node): boolean {
   return !callOf(use) && isNamedLikeRelease(use);
 }
 
+function haveSameOwner(one: Node, other: Node): boolean {
+  return nameOf(receiverOfCall(one)) === nameOf(receiverOfCall(other));
+}
+
 function isNamedLikeRelease(node: Node): boolean {
   return [RELEASES, FINISHES, SIGNALS, CLOSES].some((names) => names.test(nameOf(node) ?? ''));
 }
 
+/** Whether the file that has `taking` also has the function which `call` runs, and that one gives something back. */
+export function leadsToRelease(call: Node, taking: Node): boolean {
+  const named = descendants(programOf(taking)).filter((fn) => isFunction(fn) && functionName(fn) === calleeName(call));
+  const names = named.flatMap(ownNodesOf).flatMap((node) => (isCall(node) && calleeName(node)) || []);
+  return names.some((name) => RELEASES.test(name) || FINISHES.test(name) || SIGNALS.test(name));
+}
+
 /** `end() { lock.release(); }` beside `begin() { await lock.acquire(); }` */
 export function isReleasedElsewhere(call: Node): boolean {
-  const takes = (node: Node) => isCall(node) && (calleeName(node) === calleeName(call) || isNamedLikeTaking(node));
+  const takes = (node: Node) =>
+    isCall(node) && haveSameOwner(node, call) && (calleeName(node) === calleeName(call) || isNamedLikeTaking(node));
   const isTaker = (fn: Fn) => functionName(fn) === calleeName(call) || ownNodesOf(fn).some(takes);
   const isOfTaker = (release: Node) => ancestry(release).filter(isFunction).some(isTaker);
   return descendants(programOf(call)).some(
