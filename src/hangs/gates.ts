@@ -9,6 +9,7 @@ import { writtenAs } from '../syntax/lowered';
 import { nameOf } from '../syntax/names';
 import { mentionsOf, valueOf } from '../syntax/scopes';
 import { ancestry, contains, parentOf, type Node } from '../syntax/tree';
+import { functionCalledBy } from '../syntax/values';
 import { endOf } from './ends';
 import { reach, type Graph } from './graph';
 import { holdingAfter, type Holding } from './holding';
@@ -181,11 +182,11 @@ function takingOf(pass: Pass, gate: Gate, host: Host, isKnown = false): Taking {
   return taking.outcome === 'returned' ? { ...taking, outcome: 'handedOn' } : taking;
 }
 
-/** The gate called this function of the application's. */
+/** The gate was given this function of the application's, and called it. A function that it calls by name is no job. */
 function isJob(place: Place, caller: Place | undefined, gate: Gate): boolean {
-  return (
-    isAppCode(place) && !gate.has(place) && !!caller && gate.has(caller) && !areOtherLocks(callOfJob(place), gate.call)
-  );
+  if (!isAppCode(place) || gate.has(place) || !caller || !gate.has(caller)) return false;
+  const call = isAppCode(caller) ? callIn(caller) : undefined;
+  return !(call && functionCalledBy(call)) && !areOtherLocks(callOfJob(place), gate.call);
 }
 
 /** The `limit(…)` of `limit(() => save())`. */
