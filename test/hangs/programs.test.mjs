@@ -21,7 +21,9 @@ describe('the bare command', { concurrency: 4 }, () => {
       const file = fixture(name);
       const noted = (word) => new RegExp(`// ${word} (.*)`).exec(readFileSync(file, 'utf8'))?.[1];
       const guilty = linesOf(file, 'GUILTY');
-      const { reports, stderr } = await untilStopped([CLI, file], { expectsReport: guilty.length > 0 });
+      // A handle is in the picture only a second or two after it opens, and a loaded machine starts slowly.
+      const quietMs = linesOf(file, 'OPEN').length ? 9000 : undefined;
+      const { reports, stderr } = await untilStopped([CLI, file], { expectsReport: guilty.length > 0, quietMs });
       const accusing = reports.filter(({ kind }) => kind !== 'kept-alive');
       assert.deepEqual(
         accusing.map(({ pattern, site }) => [pattern, guilty.includes(site?.line)]),
