@@ -173,14 +173,16 @@ function takingOf(pass: Pass, gate: Gate, host: Host, isKnown = false): Taking {
     const call = place.raw.isAsync ? awaitedCallAt(place) : callIn(place);
     if (!call) return { ...taking, outcome: 'handedOn' };
     const outer = { ...holdingAfter(call, isKnown || !!taking.call), pass, place, call, onLock: taking.onLock ?? call };
-    // `begin()` takes it for a caller that goes on to call `commit()`.
-    const isPaired = outer.release && taking.call && leadsToRelease(outer.release, taking.call);
-    if (taking.outcome === 'handedOn' && !isPaired) return taking;
+    if (taking.outcome === 'handedOn' && !isPaired(taking, outer)) return taking;
     taking = outer;
     if (taking.outcome !== 'returned' && taking.outcome !== 'handedOn') return taking;
   }
   return taking.outcome === 'returned' ? { ...taking, outcome: 'handedOn' } : taking;
 }
+
+/** `begin()` takes it for a caller that goes on to call `commit()`. */
+const isPaired = ({ call }: Taking, { release }: Taking): boolean =>
+  !!call && !!release && leadsToRelease(release, call);
 
 /** The gate was given this function of the application's, and called it. A function that it calls by name is no job. */
 function isJob(place: Place, caller: Place | undefined, gate: Gate): boolean {

@@ -92,9 +92,10 @@ export function holdingAfter(call: Node, isKnown = false): Holding {
 
   const body = isFunction(home) ? home.body : home;
   const flowPast = (ends: Node[]) => flowOf(body, !contains(body, call), { call, releases: ends, uses });
-  const needsFailure = !keeps(flowPast(releases));
+  const ownFlow = flowPast(releases);
+  const needsFailure = !keeps(ownFlow);
   const handOvers = needsFailure ? [] : after.filter((node) => !releases.includes(node) && handsOver(node, uses, body));
-  const flow = flowPast([...releases, ...handOvers]);
+  const flow = handOvers.length ? flowPast([...releases, ...handOvers]) : ownFlow;
   if (handOvers.length && !keeps(flow)) return { outcome: 'later', span: whole, release, wayOut: handOvers.at(-1) };
   const { isHeld, exits, throws } = flow;
   const wayOut = exits[0] ?? throws.find(({ type }) => type === 'ThrowStatement') ?? (isHeld ? undefined : throws[0]);

@@ -30,10 +30,10 @@ export function pictureOf(scene: Scene, host: Host): Picture {
   const graph = graphOf(scene.waits);
   const waits = new Map<string, { lines: Place[]; count: number; age: number }>();
   const lasting = graph.waits.filter((wait) => isOld(wait) && !wait.scope?.test?.isOver);
-  const waitsAtLine = (wait: Wait) => waitingLinesOf([wait], host).length > 0;
+  const atLines = lasting.filter((wait) => waitingLinesOf([wait], host).length > 0);
   // Each chain is counted at the innermost of the application's lines in it.
-  const outer = reach(lasting.filter(waitsAtLine).flatMap(graph.above), graph.above);
-  const inner = lasting.filter((wait) => waitsAtLine(wait) && !outer.has(wait));
+  const outer = reach(atLines.flatMap(graph.above), graph.above);
+  const inner = atLines.filter((wait) => !outer.has(wait));
   // What `fetch` waits for inside itself leads to the application's `await` too, and is no second wait.
   const ownLines = new Set(inner.flatMap((wait) => ownLineOf(wait, host) ?? []).map(lineKey));
   const isCounted = (wait: Wait) =>
