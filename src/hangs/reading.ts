@@ -7,7 +7,8 @@ import type { Reading } from './wait';
 const MOST_EXECUTOR_FRAMES = 3;
 
 /** `ownFile` holds the Proxy that `swallowed` puts over Promise. */
-export function readingOf(frames: RawFrame[], isReaction: boolean, ownFile?: string): Reading {
+export function readingOf(stack: RawFrame[], isReaction: boolean, ownFile?: string): Reading {
+  const frames = withoutTickQueue(stack);
   return { frames, ...classify(withoutProxy(frames, ownFile), isReaction) };
 }
 
@@ -44,6 +45,15 @@ function subscriberIn(frames: RawFrame[]): string | undefined {
   const between = frames.slice(0, index).filter((frame) => !isBuiltIn(frame));
   const isExecutors = between.every(({ file }) => file === caller.file);
   return isExecutors && between.length <= MOST_EXECUTOR_FRAMES ? sourceKey(frames.slice(index + 1)) : undefined;
+}
+
+/**
+ * A microtask has no caller. But after a `nextTick`, or between two timers that are due together, Node's tick queue runs
+ * it, and shows in its stack. That is a matter of timing, so it must not change what we say.
+ */
+function withoutTickQueue(frames: RawFrame[]): RawFrame[] {
+  const start = frames.findIndex(({ file }) => file === 'node:internal/process/task_queues');
+  return start < 0 ? frames : frames.filter(({ isAsync }, index) => index < start || isAsync);
 }
 
 function withoutProxy(all: RawFrame[], ownFile: string | undefined): RawFrame[] {

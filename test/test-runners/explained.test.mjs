@@ -77,6 +77,7 @@ const sortedLines = (frames) => frames.map(({ line }) => line).sort((one, other)
 const ADVICE = {
   resolve: /Neither resolve/,
   event: /an event that has not come/,
+  ticked: /an event that has not come/,
   member: /Neither resolve/,
   lock: /held by work which is waiting for this line/,
   stored: /Nothing calls the resolve/,

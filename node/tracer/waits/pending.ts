@@ -154,10 +154,9 @@ function age(promise: object, origin: Origin): void {
 
 /** From here on, the record has its stack as text. */
 function readingFor(origin: Origin): Reading {
-  const reading = read(origin.stack ?? origin.awaitStack, origin.isReaction);
-  origin.stack &&= reading.frames;
-  origin.awaitStack &&= reading.frames;
-  return reading;
+  origin.stack &&= sharedText(origin.stack);
+  origin.awaitStack &&= sharedText(origin.awaitStack);
+  return read(origin.stack ?? origin.awaitStack, origin.isReaction);
 }
 
 function waitOf(origin: Origin): Kept {
