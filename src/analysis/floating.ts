@@ -35,8 +35,6 @@ export interface FloatingEvidence {
   hasParent: boolean;
   /** It may have a handler that we did not see, or would have got one, so only a discarded call is certain. */
   needsProof: boolean;
-  /** In its turn, one realm awaited a promise of another, as Jest's sandbox and Node's own modules do. */
-  mayHaveUnseenHandler?: boolean;
   /** The script that the process was started with. */
   entry?: string;
 }
@@ -164,13 +162,10 @@ function harmsWithoutFailing({ isInTest, site, drop: { kind, step } }: FloatingE
 }
 
 /** The code reads as if the promise were handled, and what we saw is not enough to overrule that. */
-function isUnproven({ drop, trail, places, needsProof, mayHaveUnseenHandler }: FloatingEvidence): boolean {
+function isUnproven({ drop, trail, places, needsProof }: FloatingEvidence): boolean {
   const { call, fate } = drop.step;
   if (needsProof && !isDiscardedInSource(drop)) return true;
   const readsAsHandled = !!call && !!fate && isHandledInTime(call, fate);
-  const mayCrossRealms =
-    readsAsHandled || fate?.outcome === 'passed' || (framesOfNode(places).length > 0 && fate?.outcome !== 'discarded');
-  if (mayHaveUnseenHandler && mayCrossRealms && !(call && isGivenToAssertion(call))) return true;
   // `for await` attaches its handlers without a promise hook.
   if (fate?.at?.type === 'ForOfStatement' && fate.at.await) return !call || !collectsResults(calleeName(call));
   const maker = stepsOf(trail)[0]?.place;

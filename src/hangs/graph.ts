@@ -30,11 +30,8 @@ const CHAIN_END = 100;
 /** A call's first `await` comes soon after the call, so the search for it stops after this many others. */
 const MOST_CALLS_BETWEEN = 200;
 
-const MOST_PROMISES_IN_CALL = 10;
-
 export function graphOf(pending: Iterable<Wait>): Graph {
   const waits = [...pending].sort((one, other) => one.start.id - other.start.id);
-  linkAcrossRealms(waits);
   const owners = findOwners(waits);
   const owned = groupBy(waits, (wait) => owners.get(wait));
   const waiters = groupBy(waits, ({ parent }) => (parent?.isPending ? parent : undefined));
@@ -83,23 +80,6 @@ export function chainsFrom(graph: Graph, starts: Wait[], follows: (wait: Wait) =
 
 function isOnSameLines(one: Wait[], other: Wait[]): boolean {
   return one.length === other.length && one.every(({ reading }, index) => reading === other[index]?.reading);
-}
-
-/**
- * Jest runs tests in a realm of their own. While the debugger is on, V8 does not say which of Node's promises an `await`
- * there is for. It is the last that Node made just before, and that nothing else waits for.
- */
-function linkAcrossRealms(waits: Wait[]): void {
-  const byId = new Map(waits.map((wait) => [wait.id, wait]));
-  for (const link of waits) {
-    const wrapper = link.parent || link.isFollowing ? undefined : byId.get(link.adopter ?? -1);
-    if (!wrapper || link.reading.frames.some(({ file, isAsync }) => file && !isAsync)) continue;
-    const before = Array.from({ length: MOST_PROMISES_IN_CALL }, (_, index) => byId.get(wrapper.id - 1 - index));
-    const isNodes = (wait: Wait) => wait.reading.frames.find(({ file }) => file)?.file.startsWith('node:');
-    link.parent = before.find(
-      (wait) => wait?.job === wrapper.job && !wait.branches && wait.reading.role !== 'await' && isNodes(wait),
-    );
-  }
 }
 
 /** `waits` are in the order in which they began, so calls and their first `await`s nest as brackets do. */

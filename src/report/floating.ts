@@ -23,10 +23,7 @@ import type { Names } from './report';
 import { verdictOnSite } from './site';
 
 /** A promise that had no handler at the end of its turn, as plain data. */
-export interface FloatingPromise extends Pick<
-  FloatingEvidence,
-  'hasParent' | 'needsProof' | 'mayHaveUnseenHandler' | 'entry'
-> {
+export interface FloatingPromise extends Pick<FloatingEvidence, 'hasParent' | 'needsProof' | 'entry'> {
   stack: RawFrame[];
   truncated: boolean;
   parentStack: RawFrame[];

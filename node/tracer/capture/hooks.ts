@@ -52,10 +52,19 @@ let failure: unknown;
 
 export function startCapture(): Undo {
   PrivateError = stackConstructor();
-  // This makes a promise of its own, so it comes before the hooks.
+  // These make promises of their own, so they come before the hooks.
+  showWaitsAcrossRealms();
   const stopCallbacks = watchCallbacks();
   const stopHooks = nodeModule('node:v8').promiseHooks.createHook({ init, settled, before, after }) as Undo;
   return undoAll([stopHooks, tellThenFromAwait(NativePromise), stopCallbacks, after]);
+}
+
+/**
+ * Jest's sandbox awaits promises of Node's realm. While the debugger is on, V8 takes a shortcut to the sandbox's own `then`,
+ * and the hooks are not told which promise it is for. V8 gives up that shortcut once any promise has a `then` of its own.
+ */
+function showWaitsAcrossRealms(): void {
+  void Object.defineProperty(NativePromise.resolve(), 'then', { value: undefined });
 }
 
 /**
@@ -170,7 +179,7 @@ function before(promise: object): void {
       else OriginField.replace(origin.parent, FINISHED);
     }
     origin.phase = Phase.Started;
-    // The `then` that follows another realm's promise is given no parent.
+    // The `then` that follows a subclass's promise is given no parent.
     const isReaction =
       isFirstJob && (origin.parent !== undefined || (origin.adopter !== undefined && !origin.isReaction));
     origin.isFollowing = !isReaction;

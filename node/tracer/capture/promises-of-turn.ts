@@ -1,14 +1,12 @@
 // For `floating`: keeps the promises that this turn made, and picks out those with no handler when it ends.
 // It runs inside the hooks, so it only sorts them. They are analysed afterwards.
-import { ownerOf } from '../../../src/source/owner';
 import { setImmediate, setTimeout } from '../../platform/clock';
 import { loopTurn } from '../../platform/loop';
-import { RUNNERS } from '../sources/runners';
 import { runningTimer, unobserved } from './callbacks';
 import type { Follower } from './hooks';
 import { job } from './job';
 import { Phase, type AsyncStep, type Origin } from './origin';
-import { readStack, sitesOf, type Stack } from './stacks';
+import { sitesOf, type Stack } from './stacks';
 
 export interface NewPromise {
   promise: object;
@@ -21,16 +19,8 @@ export interface NewPromise {
   parentStack?: Stack;
   /** At the end of its turn, something else waited for its parent too. */
   isForked: boolean;
-  /** In its turn, a promise of its class got a handler that the hooks could not place. Asking is costly. */
-  mayHaveUnseenHandler?(): boolean;
   /** Its turn was cut short by `process.exit()` or a crash. */
   isCutShort?: boolean;
-}
-
-/** An `await` whose promise is known only by its class. `waiter` is the stack of the function that waits. */
-interface UnseenHandler {
-  prototype: object;
-  waiter?: Stack;
 }
 
 export interface PromisesOfTurn extends Follower {
@@ -57,23 +47,19 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
   const handled: NewPromise[] = [];
   let limit = MOST_IN_TURN;
   let turn = { loop: 0, timer: undefined as object | undefined };
-  let unseenHandlers: UnseenHandler[] = [];
   let isScheduled = false;
   let waker: NodeJS.Timeout | undefined;
 
   function endTurn(isCutShort?: boolean): void {
-    const handlers = unseenHandlers;
     for (const made of inTurn.filter(hasNoHandler)) {
       const key = stackId(made.stack);
       if (seen.has(key)) continue;
       if (seen.size >= MOST_STACKS) seen.clear();
       seen.add(key);
-      const mayHaveUnseenHandler = () => handlers.some((handler) => mayBeOn(made.promise, handler));
-      floating.push({ ...made, isCutShort, mayHaveUnseenHandler, isForked: (made.parent?.branches ?? 0) > 1 });
+      floating.push({ ...made, isCutShort, isForked: (made.parent?.branches ?? 0) > 1 });
     }
     inTurn.forEach(keepIfHandled);
     inTurn = [];
-    unseenHandlers = [];
     limit = MOST_IN_TURN;
   }
 
@@ -133,20 +119,8 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
     scheduleEnd();
   }
 
-  /** While the debugger is on, V8 does not say which promise of another realm an `await` is for. */
-  function noticeUnseenHandler(link: object): void {
-    const handler = {
-      prototype: Object.getPrototypeOf(link) as object,
-      waiter: job.origin?.step?.stack ?? job.origin?.stack,
-    };
-    if (unseenHandlers.length < MOST_IN_TURN) return void unseenHandlers.push(handler);
-    // Past the limit, it is enough to know that anyone may have waited.
-    unseenHandlers = [...new Set(unseenHandlers.map(({ prototype }) => prototype))].map((prototype) => ({ prototype }));
-  }
-
   return {
     made(promise, origin) {
-      if (job.origin?.isFollowing && !origin.isReaction) noticeUnseenHandler(promise);
       if (origin.stack !== undefined) add(promise, origin);
     },
     making: noticeTurn,
@@ -161,13 +135,6 @@ export function createPromisesOfTurn(afterTurn: () => void, isUrgent: boolean): 
     },
     takeHandled: () => handled.splice(0),
   };
-}
-
-/** A runner waits for promises of its own, and is not given a test's. */
-function mayBeOn(promise: object, { prototype, waiter }: UnseenHandler): boolean {
-  return (
-    Object.getPrototypeOf(promise) === prototype && ownerOf(readStack(waiter)[0]?.file ?? '', RUNNERS) !== 'runner'
-  );
 }
 
 function hasNoHandler({ origin }: NewPromise): boolean {

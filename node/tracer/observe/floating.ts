@@ -83,7 +83,6 @@ function floatingOf(made: NewPromise): FloatingPromise | undefined {
     hasParent: !isSpied && made.hasParent,
     isForked,
     needsProof: !!isCutShort || isOfSubclass(promise),
-    mayHaveUnseenHandler: made.mayHaveUnseenHandler?.(),
     entry,
     names: quickNamesOf({ id: origin.id, scope: origin.scope, stack: frames, step }),
   };

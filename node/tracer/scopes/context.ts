@@ -15,7 +15,7 @@ import { stepAfter } from '../capture/steps';
 /** These call back for as long as they live, and for whoever uses them next. */
 const LONG_LIVED =
   /^((TCP|PIPE)(SERVER)?WRAP|(TLS|UDP|TTY|SIGNAL|FSEVENT|PROCESS)WRAP|STATWATCHER|MESSAGEPORT|WORKER|JSSTREAM|HTTP2SESSION|HTTPINCOMINGMESSAGE)$/;
-/** The hooks do not always see what another realm's `then` waits for, so any other work may have woken it. */
+/** The hooks do not see what a subclass's `then` waits for, so any other work may have woken it. */
 const UNKNOWN_WAKER: Scope = {};
 
 /** The tests that have begun and not ended. */
