@@ -78,6 +78,8 @@ const ADVICE = {
   resolve: /Neither resolve/,
   event: /an event that has not come/,
   ticked: /an event that has not come/,
+  'passed up': /an event that has not come/,
+  raced: /an event that has not come/,
   member: /Neither resolve/,
   lock: /held by work which is waiting for this line/,
   stored: /Nothing calls the resolve/,
