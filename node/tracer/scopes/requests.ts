@@ -82,7 +82,7 @@ export function handlersOf({ handlers, server }: Arrival): unknown[] {
   return handlers ? [...handlers].reverse() : listeners?.length === 1 ? listeners : [];
 }
 
-function listen<Message>(channel: string, onMessage: (message: Message) => void): Undo {
+export function listen<Message>(channel: string, onMessage: (message: Message) => void): Undo {
   const listener = (message: unknown) => attempt(() => onMessage(message as Message));
   subscribe(channel, listener);
   return () => unsubscribe(channel, listener);
