@@ -35,7 +35,7 @@ export function explainDone(testFunction: Place | undefined): Hang | undefined {
   const isGiven = (call: Node) => isCall(call) && argumentsOf(call).some((argument) => mentions(argument, holders));
   const [call] = test ? ownNodesOf(test.body).filter(isGiven) : [];
   if (!call) return { pattern: 'unknown', site: testFunction, advice: uncalled, ends: [] };
-  const advice = "This call was given the callback that leads to the test's done(), and that has not been called.";
+  const advice = "This call leads to the test's done(). Either it has not called back, or its callback skipped done().";
   return { pattern: 'unknown', site: placeOfCall(testFunction, call), advice, ends: [] };
 }
 

@@ -58,7 +58,7 @@ export function reportOn(hang: Hang, kind: Kind, description: string, { scene, g
   const verdict = { ...shown, pattern, advice, dependency, inferred: !!hang.inferred };
   const notes = [
     ...(hang.notes ?? []),
-    ...victimsNote(hang, scene),
+    ...victimsNote(hang, scene, graph),
     ...(waiting.length > MOST_LISTED ? [`Only the first ${MOST_LISTED} waiting lines are listed.`] : []),
     ...(scene.bound
       ? [`Over ${scene.bound} promises were pending at once, and some of the latest were left out.`]
@@ -77,10 +77,13 @@ export function reportOn(hang: Hang, kind: Kind, description: string, { scene, g
 }
 
 /** `12 calls wait behind it, for the request GET /cart and 3 more.` */
-function victimsNote({ ends, work }: Hang, scene: Scene): string[] {
-  const victims = ends.filter((end) => end !== work);
+function victimsNote({ ends, work }: Hang, scene: Scene, graph: Graph): string[] {
+  const ownerOf = ({ scope }: Wait) => scope?.request ?? scope?.test;
+  // In a lock like `tail = tail.then(job)`, each call waits for a promise that the call before it made.
+  const waiterOf = (end: Wait) => graph.above(end).find((one) => ownerOf(one) !== ownerOf(end)) ?? end;
+  const victims = ends.filter((end) => end !== work).map(waiterOf);
   if (!victims.length) return [];
-  const owners = new Map(victims.map((victim) => [victim.scope?.request ?? victim.scope?.test, victim]));
+  const owners = new Map(victims.map((victim) => [ownerOf(victim), victim]));
   const sample = [...owners.values()].slice(0, 50);
   const names = [...new Set(sample.flatMap((victim) => nameLines(withoutFile(scene.namesOf(victim))).at(-1) ?? []))];
   const count = victims.length === 1 ? '1 call waits' : `${victims.length} calls wait`;

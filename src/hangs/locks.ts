@@ -50,10 +50,12 @@ function hasUnseenHolder(gate: Gate, about: Case): boolean {
   return !sockets.length || sockets.some(({ isAwaitingAnswer }) => isAwaitingAnswer);
 }
 
-/** A limit on the rate opens by a timer, and a pool may have another holder whose release was left to a callback. */
+/** A limit on the rate opens by a timer, and a holder may have left its release to a callback. A mutex has only its latest. */
 function mayOpenAlone(gate: Gate, takings: Taking[], about: Case): boolean {
-  const hasOtherHolder = takings.some(({ outcome }) => outcome === 'later' || outcome === 'handedOn');
-  return (hasOtherHolder && !gate.isExclusive) || (!gate.isPool && handlesOf(gate, /timer|interval/, about).length > 0);
+  const mayBeFreed = gate.isExclusive
+    ? takings.find(({ outcome }) => outcome !== 'none')?.outcome === 'later'
+    : takings.some(({ outcome }) => outcome === 'later' || outcome === 'handedOn');
+  return mayBeFreed || (!gate.isPool && handlesOf(gate, /timer|interval/, about).length > 0);
 }
 
 function handlesOf(gate: Gate, what: string | RegExp, { scene, host }: Case): Case['scene']['handles'] {

@@ -1,7 +1,7 @@
 // A queue, a lock or a stream stalls when a function that it runs does not call back. No promise leads to that function,
 // so this looks for it in the code around the call that waits.
 import type { Place } from '../source/place';
-import { argumentsOf, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
+import { argumentsOf, calleeName, calleeOf, isCall, receiverOfCall } from '../syntax/calls';
 import { isClass, isFunction, type Fn } from '../syntax/functions';
 import { nameOf } from '../syntax/names';
 import { mentionsOf } from '../syntax/scopes';
@@ -42,5 +42,7 @@ function partsOf(value: Node): Node[] {
 function maySkipCallback({ params, body }: Fn): boolean {
   const last = params.at(-1);
   if (last?.type !== 'Identifier' || !CALLBACK.test(last.name)) return false;
-  return !isOnEveryPath(body, (step) => mentionsOf(last).some((use) => contains(step, use)));
+  // A stream that is destroyed needs no callback.
+  const isDestroy = (step: Node) => isCall(step) && calleeName(step) === 'destroy';
+  return !isOnEveryPath(body, (step) => isDestroy(step) || mentionsOf(last).some((use) => contains(step, use)));
 }

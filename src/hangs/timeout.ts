@@ -5,6 +5,7 @@ import type { Host } from '../source/host';
 import { ownerOf } from '../source/owner';
 import { isAppCode, placesOf } from '../source/place';
 import type { RawFrame } from '../source/stack';
+import { isHttpClient, mayWaitForAnswer } from './clients';
 import { explainDone, leadsToDone } from './done-callback';
 import { endOf } from './ends';
 import { explainerOf, merged, type Explainer } from './explain';
@@ -35,7 +36,7 @@ const MOST_REPORTS = 3;
 const PATIENCE = 0.1;
 
 const FAKE_TIMERS =
-  "Fake timers are on, and a faked timer or tick fires only when the clock moves. Let it move by itself, with Jest's useFakeTimers({ advanceTimers: true }) or Vitest's { shouldAdvanceTime: true }. Or leave this function real, with doNotFake or toFake.";
+  "Fake timers are on, and a faked timer or tick fires only when the clock moves. If this waits for one, let the clock move by itself, with Jest's useFakeTimers({ advanceTimers: true }) or Vitest's { shouldAdvanceTime: true }. Or leave this function real, with doNotFake or toFake. Under node:test, call mock.timers.tick() before you wait.";
 const NO_LINE =
   'No line of yours is known to be waiting. If the code is compiled, target ES2017 or later. If --test-timeout ended a whole file, give the test a { timeout } of its own.';
 
@@ -106,21 +107,17 @@ function isOnTimer({ ends: [end], pattern }: Hang, host: Host): boolean {
   return pattern === 'unknown' && !!end && endOf(end, host).need === 'timer';
 }
 
-/** A wait for an answer begins before its request arrives, unless it is for the body of a `fetch`. */
-function mayWaitForAnswer({ pattern, ends: [end] }: Hang, request: OpenRequest, host: Host): boolean {
-  if (!end || pattern !== 'unknown') return !end;
-  const { need, places } = endOf(end, host);
-  if (places.some(({ raw }) => raw.file.includes('undici'))) return true;
-  return end.id < request.id && need !== 'timer' && need !== 'kept';
-}
-
 /** Goes on from a client's wait into the handler of its request. */
 function inServer(client: Hang, request: OpenRequest, about: Explainer): Hang {
   const { graph, scene, host } = about;
   const tops = topsOf(graph).filter(({ scope }) => scope?.request === request.scope.request);
   const [hang = explainUnanswered(request, about)] = likeliest(chainsFrom(graph, tops), about);
   const note = `A server in this process has not answered ${nameLines({ request: scene.namesOf(request).request }).join()}.`;
-  if (!hang) return { ...client, notes: [note] };
+  // The request may be a long poll that the test left open, and no cause of this wait.
+  if (!hang || !isHttpClient(client, host)) {
+    const handler = hang?.site ? [hang.site] : [];
+    return { ...client, notes: [note], related: [...(client.related ?? []), ['That request is at', handler]] };
+  }
   const lines = [
     ...(client.ends.length && client.site ? [client.site] : []),
     ...waitingLinesOf(waitsBehind(client.ends, graph), host),

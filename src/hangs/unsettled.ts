@@ -13,7 +13,7 @@ import type { Wait } from './wait';
 import { wakersOf } from './wakers';
 
 const SKIPPED =
-  'Nothing is left that could end the wait on the last line below. Each function before it has a path that does not call its callback. Call it on every path.';
+  'Nothing is left that could end the wait on the last line below. Each function before it has a path that does not call its callback. If one took that path, call it there too. If not, look for an event or the end of a stream that never came.';
 const ALREADY = 'It may already have come, before the wait began.';
 
 /** What it waits for, and the fix once that is known never to come. `{subject}` is a call of Node's or a package's. */

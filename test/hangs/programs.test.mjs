@@ -111,12 +111,22 @@ test('a function that may skip its callback is listed, and the call that waits i
     'app.mjs': `import { Readable, Transform, Writable } from 'node:stream';
       import { pipeline } from 'node:stream/promises';
       const filter = new Transform({ transform(text, _, done) { if (text.length > 1) done(null, text); } });
-      const sink = new Writable({ write(text, _, done) { if (text.length) return done(); setTimeout(done); } });
+      const sink = new Writable({ write(text, _, done) { if (!text) return this.destroy(); if (text.length) return done(); setTimeout(done); } });
       class Trim extends Transform { _transform(text, _, done) { if (text) done(null, text); } }
       await pipeline(Readable.from(['a', 'bb']), filter, new Trim(), sink);`,
   });
   const [{ site, candidates }] = (await node([CLI, 'app.mjs'], { cwd })).reports;
   assert.deepEqual([site, candidates.map(({ line }) => line)], [undefined, [3, 5, 6]]);
+});
+
+test('Promise.all() leads to the promise behind a thenable', async () => {
+  const cwd = folderWith({
+    'app.mjs': `const rows = new Promise((resolve) => { if (process.env.NEVER) resolve(); });
+      const query = { then: (...handlers) => rows.then(...handlers) };
+      await Promise.all([query, null]);`,
+  });
+  const [{ pattern, site }] = (await node([CLI, 'app.mjs'], { cwd })).reports;
+  assert.deepEqual([pattern, site.line], ['never-resolved', 1]);
 });
 
 describe('a script that was compiled in memory, and that the collector has taken', () => {

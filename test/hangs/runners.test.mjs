@@ -10,19 +10,19 @@ const SHARED = `const sleep = (ms) => new Promise((resolve) => setTimeout(resolv
 const ready = () => new Promise((resolve) => { if (process.env.NEVER) resolve(); });`;
 const READY = 2;
 const RUNNERS = {
-  mocha: ['node_modules/mocha/bin/mocha.js', '--timeout=1000'],
-  jest: ['node_modules/jest/bin/jest.js', '--runInBand', '--testTimeout=1000', '--transform={}'],
-  ava: ['node_modules/ava/entrypoints/cli.mjs'],
-  script: [],
+  mocha: (limit) => ['node_modules/mocha/bin/mocha.js', `--timeout=${limit}`],
+  jest: (limit) => ['node_modules/jest/bin/jest.js', '--runInBand', `--testTimeout=${limit}`, '--transform={}'],
+  ava: () => ['node_modules/ava/entrypoints/cli.mjs'],
+  script: () => [],
 };
 
 /** The test's own code starts on line 3. */
-function commandFor(runner, code) {
+function commandFor(runner, code, limit = 1000) {
   const cwd = folderWith({ 'package.json': '{ "jest": {} }', 'a.test.js': `${SHARED}\n${code}` });
   symlinkSync(MODULES, path.join(cwd, 'node_modules'));
-  return [[CLI, ...RUNNERS[runner], 'a.test.js'], { cwd }];
+  return [[CLI, ...RUNNERS[runner](limit), 'a.test.js'], { cwd }];
 }
-const runTests = (runner, code) => node(...commandFor(runner, code));
+const runTests = (...args) => node(...commandFor(...args));
 const summaryOf = ({ reports }) => reports.map(({ pattern, site, test }) => [pattern, site.line, test?.name]);
 
 describe('in a test run', { concurrency: 2 }, () => {
@@ -42,6 +42,38 @@ describe('in a test run', { concurrency: 2 }, () => {
         it('fails later', async () => { await Promise.race([ready(), sleep(1)]); await sleep(300); fail(); });
         it('passes', async () => { await Promise.race([ready(), sleep(200)]); });`;
       assert.deepEqual(summaryOf(await runTests(runner, code)), [['never-resolved', READY, 'races']]);
+    });
+
+    test(`${runner}: a lock that is a chain of promises names the test that waits`, async () => {
+      const code = `let tail = Promise.resolve();
+        function lock() { let free; const last = tail; tail = new Promise((resolve) => (free = resolve)); return last.then(() => free); }
+        it('keeps', async () => { const release = await lock(); if (process.env.NEVER) release(); });
+        it('waits', async () => { const release = await lock(); release(); });`;
+      assert.match((await runTests(runner, code)).stderr, /1 call waits behind it, for the test "waits"/);
+    });
+
+    test(`${runner}: a lock that a timer will free is no deadlock`, async () => {
+      const code = `it('waits', async () => { const mutex = new (require('async-mutex').Mutex)();
+          const release = await mutex.acquire();
+          setTimeout(release, 60_000).unref();
+          await mutex.acquire(); });`;
+      assert.deepEqual(summaryOf(await runTests(runner, code)), [['unknown', 6, 'waits']]);
+    });
+
+    test(`${runner}: a handler that does not answer is accused only when the test waits for it`, async () => {
+      const code = `const app = require('express')(), { once } = require('events'); let server, url;
+        app.get('/', (request, response) => { response.status(204); });
+        beforeEach(async () => { await once((server = app.listen(0, '127.0.0.1')), 'listening'); url = 'http://127.0.0.1:' + server.address().port; });
+        afterEach(() => { server.close().closeAllConnections(); });
+        it('asks', async () => { await fetch(url); });
+        it('polls', async () => { fetch(url).catch(() => {});
+          await once(server, 'news'); });`;
+      const result = await runTests(runner, code, 3000);
+      assert.deepEqual(summaryOf(result), [
+        ['not-answered', 4, 'asks'],
+        ['unknown', 9, 'polls'],
+      ]);
+      assert.match(result.stderr, /That request is at.*\n.*a\.test\.js:4:/);
     });
 
     test(`${runner}: a run that lingers names the line and the test`, async () => {
@@ -104,6 +136,18 @@ describe('in a test run', { concurrency: 2 }, () => {
     assert.match(reports[0].advice, /advanceTimers: true.*doNotFake/);
     for (const options of ['{ advanceTimers: true }', "{ doNotFake: ['nextTick'] }"])
       assert.equal((await runTests('jest', code(options))).status, 0);
+  });
+
+  test('so does the call that it names for node:test', async () => {
+    const code = (tick) => `setTimeout(() => {}, 2000);
+      require('node:test')('sleeps', { timeout: 1000 }, async ({ mock }) => {
+        mock.timers.enable({ apis: ['setTimeout'] });
+        const slept = sleep(10);
+        ${tick}
+        await slept;
+      });`;
+    assert.match((await runTests('script', code(''))).reports[0].advice, /mock\.timers\.tick\(\)/);
+    assert.equal((await runTests('script', code('mock.timers.tick(10);'))).status, 0);
   });
 });
 
