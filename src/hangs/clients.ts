@@ -17,8 +17,8 @@ export function mayWaitForAnswer({ pattern, ends: [end] }: Hang, request: OpenRe
   return end.id < request.id && need !== 'timer' && need !== 'kept';
 }
 
-/** `await api.get('/')` by the package that made its promise, and `new Promise((done) => http.get(url, done))` by its words. */
-export function isHttpClient({ site, ends: [end] }: Hang, host: Host): boolean {
+/** It is known by the package that made its promise, by words as in `http.get(url, done)`, or by the path in `api.get('/cart', done)`. */
+export function isHttpClient({ site, ends: [end] }: Hang, { scope }: OpenRequest, host: Host): boolean {
   if (!site) return true;
   const makers = (end ? endOf(end, host).places : []).flatMap((place) =>
     place.owner === 'runtime' ? place.raw.file : (packageAt(place) ?? []),
@@ -26,5 +26,5 @@ export function isHttpClient({ site, ends: [end] }: Hang, host: Host): boolean {
   const node = syntaxOf(site)?.node;
   const code = node ? descendants(statementAround(node)) : [];
   const words = code.map((part) => (part.type === 'Literal' ? String(part.value) : (nameOf(part) ?? '')));
-  return [...makers, ...words].some((word) => HTTP_WORDS.test(word));
+  return [...makers, ...words].some((word) => HTTP_WORDS.test(word) || word === scope.request?.path);
 }

@@ -114,7 +114,7 @@ function inServer(client: Hang, request: OpenRequest, about: Explainer): Hang {
   const [hang = explainUnanswered(request, about)] = likeliest(chainsFrom(graph, tops), about);
   const note = `A server in this process has not answered ${nameLines({ request: scene.namesOf(request).request }).join()}.`;
   // The request may be a long poll that the test left open, and no cause of this wait.
-  if (!hang || !isHttpClient(client, host)) {
+  if (!hang || !isHttpClient(client, request, host)) {
     const handler = hang?.site ? [hang.site] : [];
     return { ...client, notes: [note], related: [...(client.related ?? []), ['That request is at', handler]] };
   }

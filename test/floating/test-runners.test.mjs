@@ -39,6 +39,22 @@ test('tap looks after the promises of its subtests and assertions', async () => 
   assert.deepEqual([status, reports], [0, []], output);
 });
 
+test('Jest’s sandbox and Node wait for each other’s promises, and only a real drop is found', async () => {
+  const code = `const { stat } = require('node:fs/promises'), assert = require('node:assert');
+    it('waits', async () => {
+      await assert.rejects(async () => { throw new Error('no'); });
+      await Promise.all([stat('.'), Promise.resolve().then(() => stat('.'))]);
+      const kept = stat('.');
+      await stat('.').then(() => process.env.NEVER && kept);
+    });`;
+  const { reports, output } = await runWith('jest', 'cli', ['realms.test.js'], {
+    env: { TRACE_DANGLING_FLOATING: '1' },
+    files: { 'realms.test.js': code },
+  });
+  const lines = reports.map(({ site }) => site.line);
+  assert.deepEqual(lines, [5], output);
+});
+
 test('an async describe of Mocha’s is not told to catch its errors, and the advice mends it', async () => {
   const load = "async () => { await require('node:fs/promises').stat('.'); }";
   const reportsFor = async (body) => {

@@ -66,12 +66,15 @@ describe('in a test run', { concurrency: 2 }, () => {
         beforeEach(async () => { await once((server = app.listen(0, '127.0.0.1')), 'listening'); url = 'http://127.0.0.1:' + server.address().port; });
         afterEach(() => { server.close().closeAllConnections(); });
         it('asks', async () => { await fetch(url); });
+        const api = { get: (path, done) => require('http').get(url + path, done).on('error', () => {}) };
+        it('calls back', (done) => { api.get('/', done); });
         it('polls', async () => { fetch(url).catch(() => {});
           await once(server, 'news'); });`;
       const result = await runTests(runner, code, 3000);
       assert.deepEqual(summaryOf(result), [
         ['not-answered', 4, 'asks'],
-        ['unknown', 9, 'polls'],
+        ['not-answered', 4, 'calls back'],
+        ['unknown', 11, 'polls'],
       ]);
       assert.match(result.stderr, /That request is at.*\n.*a\.test\.js:4:/);
     });
