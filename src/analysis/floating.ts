@@ -165,14 +165,14 @@ function harmsWithoutFailing({ isInTest, site, drop: { kind, step } }: FloatingE
 function isUnproven({ drop, trail, places, needsProof }: FloatingEvidence): boolean {
   const { call, fate } = drop.step;
   if (needsProof && !isDiscardedInSource(drop)) return true;
-  const readsAsHandled = !!call && !!fate && isHandledInTime(call, fate);
   // `for await` attaches its handlers without a promise hook.
   if (fate?.at?.type === 'ForOfStatement' && fate.at.await) return !call || !collectsResults(calleeName(call));
   const maker = stepsOf(trail)[0]?.place;
   // `clock.tickAsync(5);`. A mocking library hands on the promises that it makes.
   if (fate?.outcome === 'discarded' && maker && isInMockingLibrary(maker.raw.file)) return false;
   const isMadeElsewhere = framesOfNode(places).length > 0 || maker?.owner === 'package';
-  return isMadeElsewhere && ((!!drop.inferred && !drop.property) || readsAsHandled);
+  if (!isMadeElsewhere) return false;
+  return (!!drop.inferred && !drop.property) || (!!call && !!fate && isHandledInTime(call, fate));
 }
 
 /** `save();` or `rows.forEach(async () => {})` */

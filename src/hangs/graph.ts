@@ -98,9 +98,8 @@ function findOwners(waits: Wait[]): Map<Wait, Wait> {
 
   for (const wait of waits) {
     const { role, key } = wait.reading;
-    if (role === 'source' && wait.parent) own(wait, subscriberOf(wait));
     // A race wraps each thenable or other realm's promise in one that has the race's own stack, and follows it.
-    else if (role === 'source' && key && !wait.isFollowing) sources.set(key, wait);
+    if (role === 'source' && key && !wait.isFollowing) sources.set(key, wait);
     else if (role === 'call' && !wait.isFollowing) openCalls.push(wait);
     else if (role === 'then' || role === 'catch') own(wait, subscriberOf(wait));
     else if (isPause(wait)) {

@@ -78,12 +78,12 @@ export function reportOn(hang: Hang, kind: Kind, description: string, { scene, g
 
 /** `12 calls wait behind it, for the request GET /cart and 3 more.` */
 function victimsNote({ ends, work }: Hang, scene: Scene, graph: Graph): string[] {
-  const ownerOf = ({ scope }: Wait) => scope?.request ?? scope?.test;
+  const spanOf = ({ scope }: Wait) => scope?.request ?? scope?.test;
   // In a lock like `tail = tail.then(job)`, each call waits for a promise that the call before it made.
-  const waiterOf = (end: Wait) => graph.above(end).find((one) => ownerOf(one) !== ownerOf(end)) ?? end;
+  const waiterOf = (end: Wait) => graph.above(end).find((one) => spanOf(one) !== spanOf(end)) ?? end;
   const victims = ends.filter((end) => end !== work).map(waiterOf);
   if (!victims.length) return [];
-  const owners = new Map(victims.map((victim) => [ownerOf(victim), victim]));
+  const owners = new Map(victims.map((victim) => [spanOf(victim), victim]));
   const sample = [...owners.values()].slice(0, 50);
   const names = [...new Set(sample.flatMap((victim) => nameLines(withoutFile(scene.namesOf(victim))).at(-1) ?? []))];
   const count = victims.length === 1 ? '1 call waits' : `${victims.length} calls wait`;

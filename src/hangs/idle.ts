@@ -20,7 +20,7 @@ const MAIN = /^(main|run|start|init|boot|$)/;
 export function isBackgroundWork(behind: Wait[], host: Host): boolean {
   const call = outermostCallOf(behind, host);
   if (!call || !isOnPurpose(callOf(parentOf(call) as Node) ?? call)) return false;
-  return !!functionAround(call) || !(isMainWork(behind, host) || MAIN.test(calleeName(call) ?? ''));
+  return !!functionAround(call) || !(closesScript(statementAround(call)) || MAIN.test(calleeName(call) ?? ''));
 }
 
 /** The script's last statement started it, or a package did, or it is a top-level `await`. */
