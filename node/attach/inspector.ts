@@ -63,7 +63,7 @@ async function whenOpen(pid: number, before: string[]): Promise<Inspector> {
     if (found) return found;
     if (!isAlive(pid))
       refuse(
-        `process ${pid} ended after SIGUSR1, and opened no inspector. It may have a listener of its own for that signal`,
+        `process ${pid} ended after SIGUSR1, before we reached its inspector. Something else may have stopped it, or it may have a listener of its own for that signal`,
       );
   }
   return refuse(
