@@ -61,7 +61,7 @@ const ALARMS = /^(abort|error|fatal|fail(ure)?|crash|panic|cancel|shutdown|termi
 
 const ends = new WeakMap<Reading, End>();
 
-export function endOf(wait: Wait, host: Host): End {
+export function endOf(wait: Pick<Wait, 'reading'>, host: Host): End {
   if (!ends.has(wait.reading)) ends.set(wait.reading, readEnd(wait, host));
   return ends.get(wait.reading) as End;
 }
@@ -83,7 +83,7 @@ export function dependencyOf({ places, call }: Pick<End, 'places' | 'call'>): st
   return called && packageAt(called);
 }
 
-function readEnd(wait: Wait, host: Host): End {
+function readEnd(wait: Pick<Wait, 'reading'>, host: Host): End {
   const places = callersIn(wait.reading.frames, host);
   const steps = stepsIn(places);
   const call = steps.find(isApplicationsCall);

@@ -43,7 +43,7 @@ export function isApplicationsCall({ place, call, isAsync }: Step): boolean {
 }
 
 /** The code that made the promise, past built-ins and compilers' helpers. */
-export function makerOf({ reading }: Wait, host: Host): Place | undefined {
+export function makerOf({ reading }: Pick<Wait, 'reading'>, host: Host): Place | undefined {
   return callersIn(reading.frames, host).find(({ raw, owner }) => raw.file && owner !== 'tool');
 }
 

@@ -15,7 +15,7 @@ import { reportOn, type Found, type Hang } from './hang';
 import { callersIn, lineKey, waitingLinesOf, waitsBehind } from './lines';
 import { methodOf, readingOf } from './reading';
 import { stillWaiting } from './unsettled';
-import type { OpenRequest, Scene, Wait } from './wait';
+import type { OpenRequest, Pass, Scene, Wait } from './wait';
 
 /** The part of a test that timed out: its body, or a hook. */
 export interface Timeout {
@@ -77,8 +77,20 @@ export function explainLostRace(scene: Scene, test: Test, description: string, h
   const { key } = readingOf(race.frames, false);
   const isMember = ({ id, start, scope }: Wait) => id > race.id && start.subscriber === key && scope?.test === test;
   const losers = about.graph.waits.filter((wait) => isMember(wait) && about.graph.isLoser(wait));
+  // A race that its work has won leaves losers too, and the test then failed for another reason.
+  const isDuringRace = ({ id, time }: Pass) =>
+    id < race.id && time <= race.time && losers.some((loser) => loser.time <= time);
+  if (!own.some((pass) => isDuringRace(pass) && isTimeLimit(pass, host))) return [];
+  // A timer that gives a value fails only a test that checks the race itself.
+  if (!race.hasFailed && callersIn(race.frames, host).find(isAppCode)?.frame.file !== test.file) return [];
   const hangs = likeliest(chainsFrom(about.graph, losers), about).filter((hang) => !isOnTimer(hang, host));
   return hangs.map((hang) => reportOn(hang, 'stuck', description, about));
+}
+
+/** `sleep(100)`, or a wait for an `AbortSignal`. */
+function isTimeLimit({ frames }: Pass, host: Host): boolean {
+  const { need } = endOf({ reading: readingOf(frames, false) }, host);
+  return need === 'timer' || need === 'signal';
 }
 
 /** The runner's wait for the test. A test that takes `done` gives it no promise, so then any that the test made. */

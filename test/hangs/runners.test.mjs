@@ -40,8 +40,15 @@ describe('in a test run', { concurrency: 2 }, () => {
       const code = `const fail = () => { throw new Error('late'); };
         it('races', async () => { await Promise.race([ready(), sleep(200).then(fail)]); });
         it('fails later', async () => { await Promise.race([ready(), sleep(1)]); await sleep(300); fail(); });
+        it('wins', async () => { await sleep(1); await Promise.race([ready(), (async () => 1)()]); fail(); });
+        it('throws', async () => { await Promise.race([ready(), (async () => fail())()]); });
         it('passes', async () => { await Promise.race([ready(), sleep(200)]); });`;
       assert.deepEqual(summaryOf(await runTests(runner, code)), [['never-resolved', READY, 'races']]);
+    });
+
+    test(`${runner}: so does one whose timer gives a value, which it then checks`, async () => {
+      const code = `it('checks', async () => { require('assert').ok(await Promise.race([ready(), sleep(200)])); });`;
+      assert.deepEqual(summaryOf(await runTests(runner, code)), [['never-resolved', READY, 'checks']]);
     });
 
     test(`${runner}: a lock that is a chain of promises names the test that waits`, async () => {
